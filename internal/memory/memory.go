@@ -1,0 +1,58 @@
+// Package memory knows how much memory the machine has, and allocates large arrays.
+package memory
+
+import (
+	"os"
+	"path"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"unsafe"
+
+	"github.com/pbnjay/memory"
+)
+
+// Total returns the bytes that this process may use: the machine's, or its container's limit if that is less.
+var Total = sync.OnceValue(func() int64 {
+	total := int64(memory.TotalMemory())
+	if total <= 0 {
+		total = 4 << 30
+	}
+	files := []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}
+	groups, _ := os.ReadFile("/proc/self/cgroup")
+	for line := range strings.Lines(string(groups)) {
+		if group, ok := strings.CutPrefix(strings.TrimSpace(line), "0::/"); ok {
+			for group = path.Clean(group); group != "." && group != "/"; group = path.Dir(group) {
+				files = append(files, path.Join("/sys/fs/cgroup", group, "memory.max"))
+			}
+		}
+	}
+	for _, file := range files {
+		text, _ := os.ReadFile(file)
+		if limit, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil && limit > 0 {
+			total = min(total, limit)
+		}
+	}
+	return total
+})
+
+const hugePage = 2 << 20
+
+// Make is make([]T, n) for an array that is read at random. It asks for huge pages, without which
+// most accesses to a large array also miss the address cache.
+func Make[T any](n int) []T {
+	array := make([]T, n)
+	if size := uintptr(n) * unsafe.Sizeof(*new(T)); size >= hugePage {
+		preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&array[0])), size))
+	}
+	return array
+}
+
+// Reuse is called between the phases of a large job that have just dropped so many bytes. It lets the
+// next phase take their place instead of adding to them.
+func Reuse(bytes int) {
+	if bytes >= 4*hugePage {
+		runtime.GC()
+	}
+}

@@ -1,0 +1,200 @@
+package lca
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// hubRule thins the edges that the paper would keep for having a low endpoint.
+//
+// Hub edges are kept. Every other edge has one owner, which goes through its edges by falling
+// standing and keeps one only if it knows no detour. It knows of hub edges, of the edges that it has
+// kept so far and, unless it is a leader, of those that the leader at either end has kept. Leaders
+// depend on no other owner, so a query reaches a bounded number of steps from its edge.
+type hubRule struct {
+	forest
+	stretch int
+	// heavy vertices go through the edges in their window only.
+	heavy func(v vertex) bool
+
+	settled memo[vertex, []vertex]
+	// An owner's pass may start a leader's, so there are two workspaces.
+	ofOwner, ofLeader pass
+}
+
+// pass is the state of one owner's walk through its edges.
+type pass struct {
+	reach reach
+	queue []queued
+	kept  []vertex
+}
+
+type queued struct {
+	place
+	v vertex
+}
+
+// maxSettled bounds the passes that are remembered.
+const maxSettled = 1 << 16
+
+func newHubRule(g oracle.Oracle, p Params, heavy func(vertex) bool) *hubRule {
+	limits := p.hubLimits()
+	return &hubRule{
+		forest:  forest{ranking: newRanking(g, p), hubLimits: limits},
+		stretch: int(min(p.Stretch, float64(limits.horizon))), heavy: heavy,
+	}
+}
+
+func (h *hubRule) decide(u, v vertex) Decision {
+	if h.hub(u) == v || h.hub(v) == u {
+		return keep("hub")
+	}
+	if !h.owns(u, v) {
+		u, v = v, u
+	}
+	// Many edges need no pass.
+	r := &h.ofOwner.reach
+	r.clear()
+	h.extend(r, u, none, 0)
+	if steps := h.meets(r, v, 0); steps >= 0 {
+		return drop("hub_path", h.detour(r, v, steps)...)
+	}
+	if slices.Contains(h.keptBy(u), v) {
+		return keep("owner")
+	}
+	return Decision{Rule: "owner", detour: func() []vertex { return h.settle(&h.ofOwner, u, v) }}
+}
+
+// keptBy returns the far ends of the edges, besides hub edges, that u owns and keeps.
+func (h *hubRule) keptBy(u vertex) []vertex {
+	if len(h.settled) > maxSettled {
+		h.settled = nil
+	}
+	return h.settled.get(u, func() []vertex {
+		p := &h.ofOwner
+		if h.place(u).leader {
+			p = &h.ofLeader
+		}
+		h.settle(p, u, none)
+		return slices.Clone(p.kept)
+	})
+}
+
+// settle runs u's pass, which leaves the edges that it keeps in p.kept. If it drops the edge to
+// target, it stops there and returns the detour.
+func (h *hubRule) settle(p *pass, u, target vertex) []vertex {
+	r := &p.reach
+	h.begin(r, u)
+	own := h.place(u)
+	edges := degreeIn(own.rank)
+	if own.large && h.heavy(u) {
+		edges = h.window
+	}
+	// Fetching all places before looking at any lets their cache misses overlap.
+	neighbors := h.g.Neighbors(u, 0, edges)
+	all := slices.Grow(p.queue[:0], len(neighbors))[:len(neighbors)]
+	for i, v := range neighbors {
+		all[i] = queued{*h.place(v), v}
+	}
+	p.queue, p.kept = all[:0], p.kept[:0]
+	for i := range all {
+		e := &all[i]
+		if !h.ownsAt(u, e.v, own, &e.place) {
+			continue
+		}
+		if steps := h.meets(r, e.v, 0); steps < 0 {
+			p.queue = append(p.queue, *e)
+		} else if e.v == target {
+			return h.detour(r, e.v, steps)
+		}
+	}
+	slices.SortFunc(p.queue, func(a, b queued) int {
+		switch {
+		case a.standing != b.standing:
+			return cmp.Compare(b.standing, a.standing)
+		case a.rank != b.rank:
+			return cmp.Compare(b.rank, a.rank)
+		}
+		return h.g.Compare(b.v, a.v)
+	})
+
+	few := 4*len(p.queue) <= edges
+	for i, e := range p.queue {
+		if steps := h.meets(r, e.v, 0); steps >= 0 {
+			if e.v == target {
+				return h.detour(r, e.v, steps)
+			}
+			continue
+		}
+		// A far leader's pass is dear. It is asked for a star that u has several edges into, which
+		// is where it tends to help, and for any star if few edges are left.
+		several := i > 0 && p.queue[i-1].hub == e.hub || i+1 < len(p.queue) && p.queue[i+1].hub == e.hub
+		if (several || few) && !own.leader && h.place(e.hub).leader {
+			if x, steps := h.meetsEdgeOf(r, e.hub); steps >= 0 {
+				if e.v == target {
+					return append(h.detour(r, x, steps), e.hub, e.v)
+				}
+				continue
+			}
+		}
+		p.kept = append(p.kept, e.v)
+		h.extend(r, e.v, u, 1)
+	}
+	return nil
+}
+
+// begin sets r to what u reaches before it has kept anything.
+func (h *hubRule) begin(r *reach, u vertex) {
+	var inherited []vertex
+	own := h.place(u)
+	if !own.leader && h.place(own.hub).leader {
+		inherited = h.keptBy(own.hub)
+	}
+	r.clear()
+	h.extend(r, u, none, 0)
+	for _, x := range inherited {
+		h.extend(r, x, own.hub, 2)
+	}
+}
+
+// extend adds v to the reach, and the chain of hubs above it.
+func (h *hubRule) extend(r *reach, v, from vertex, distance int) {
+	for r.improve(v, from, distance) && distance < h.stretch {
+		v, from, distance = h.hub(v), v, distance+1
+	}
+}
+
+// meets returns how many steps up v's chain of hubs the reach is met within the stretch, or -1.
+// spent edges of the detour lie beyond v.
+func (h *hubRule) meets(r *reach, v vertex, spent int) int {
+	left := h.stretch - spent
+	for steps := 0; ; steps++ {
+		if r.distance(v)+steps <= left {
+			return steps
+		}
+		if steps+1 >= left {
+			return -1
+		}
+		v = h.hub(v)
+	}
+}
+
+// meetsEdgeOf looks for a detour to a member of the leader's star through an edge that the leader keeps.
+func (h *hubRule) meetsEdgeOf(r *reach, leader vertex) (x vertex, steps int) {
+	for _, x := range h.keptBy(leader) {
+		if steps := h.meets(r, x, 2); steps >= 0 {
+			return x, steps
+		}
+	}
+	return none, -1
+}
+
+// detour returns the walk from the owner to v that meets found.
+func (h *hubRule) detour(r *reach, v vertex, steps int) []vertex {
+	if steps == 0 {
+		return r.pathTo(v)
+	}
+	return append(h.detour(r, h.hub(v), steps-1), v)
+}

@@ -1,0 +1,73 @@
+package lca
+
+import "slices"
+
+// reach is the set of vertices that an owner is known to reach by kept edges, with their distances.
+// It is a small hash table that empties in constant time.
+type reach struct {
+	slots []arrival
+	count int
+	epoch uint16
+}
+
+// arrival says that a vertex is so far from the owner, by way of another.
+type arrival struct {
+	at, from vertex
+	distance int16
+	epoch    uint16
+}
+
+const unreached = 1 << 14
+
+func (r *reach) clear() {
+	if r.epoch++; r.epoch == 0 || r.slots == nil {
+		r.slots, r.epoch = make([]arrival, 512), 1
+	}
+	r.count = 0
+}
+
+func (r *reach) slot(v vertex) *arrival {
+	mask := uint32(len(r.slots) - 1)
+	for i := uint32(v) * 0x9e3779b1 >> 12; ; i++ {
+		if slot := &r.slots[i&mask]; slot.epoch != r.epoch || slot.at == v {
+			return slot
+		}
+	}
+}
+
+func (r *reach) distance(v vertex) int {
+	if slot := r.slot(v); slot.epoch == r.epoch {
+		return int(slot.distance)
+	}
+	return unreached
+}
+
+// improve records an arrival and reports whether it is the nearest yet.
+func (r *reach) improve(v, from vertex, distance int) bool {
+	slot := r.slot(v)
+	if slot.epoch != r.epoch {
+		r.count++
+	} else if int(slot.distance) <= distance {
+		return false
+	}
+	*slot = arrival{v, from, int16(distance), r.epoch}
+	if 4*r.count > len(r.slots) {
+		old := r.slots
+		r.slots = make([]arrival, 2*len(old))
+		for _, a := range old {
+			if a.epoch == r.epoch {
+				*r.slot(a.at) = a
+			}
+		}
+	}
+	return true
+}
+
+// pathTo returns the path from the owner to a vertex that it reaches.
+func (r *reach) pathTo(v vertex) (path []vertex) {
+	for ; v != none; v = r.slot(v).from {
+		path = append(path, v)
+	}
+	slices.Reverse(path)
+	return path
+}

@@ -1,0 +1,282 @@
+package oracle
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"unsafe"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+)
+
+// ErrBudget says that a graph, or the part of it that one answer needs, exceeds the memory budget.
+var ErrBudget = errors.New("over the memory budget")
+
+// The memory that building a graph and deciding all its edges take at their peak, besides the IDs' own.
+const (
+	rowBytes    = 20
+	weightBytes = 24
+	vertexBytes = 56
+)
+
+// Footprint estimates the memory needed to hold so many rows and vertices and to find their spanner.
+func Footprint(rows, vertices int, weighted bool) int64 {
+	perRow := int64(rowBytes)
+	if weighted {
+		perRow += weightBytes
+	}
+	return int64(rows)*perRow + int64(vertices)*vertexBytes
+}
+
+// Builder collects the rows of an edge table and makes a Graph of them. It drops self-loops, and
+// keeps the lightest of the rows that name one edge. A Builder serves one goroutine; parallel scans
+// fill one each, and Merge them. The zero value builds an unweighted graph.
+type Builder struct {
+	// Weighted says that every row comes with a weight. Set it before the first row.
+	Weighted bool
+
+	parts []*part
+}
+
+// part holds the rows of one scan, as pairs of 32-bit codes. As long as every ID is an integer that
+// fits, a code is the ID itself. From the first that is not, codes are numbers in a dictionary.
+type part struct {
+	codes    [][]uint32
+	weights  [][]float64
+	rows     int
+	words    *dictionary
+	min, max uint32
+}
+
+const blockCodes = 64 << 10
+
+func (b *Builder) own() *part {
+	if len(b.parts) == 0 {
+		b.parts = []*part{{min: math.MaxUint32}}
+	}
+	return b.parts[0]
+}
+
+// room returns the index of a block with room for so many more rows.
+func (p *part) room(rows int, weighted bool) int {
+	last := len(p.codes) - 1
+	if last >= 0 && cap(p.codes[last])-len(p.codes[last]) >= 2*rows {
+		return last
+	}
+	size := max(2*rows, min(blockCodes, 2*p.rows))
+	p.codes = append(p.codes, make([]uint32, 0, size))
+	if weighted {
+		p.weights = append(p.weights, make([]float64, 0, size/2))
+	}
+	return last + 1
+}
+
+// AddInts adds the rows (src[i], dst[i]), faster than Add does.
+func (b *Builder) AddInts(src, dst []int64, weights []float64) {
+	p := b.own()
+	var all int64
+	for i, u := range src {
+		all |= u | dst[i]
+	}
+	if p.words != nil || all>>32 != 0 {
+		ends := make([]ID, 0, 256)
+		for i, u := range src {
+			if ends = append(ends, IntID(u), IntID(dst[i])); len(ends) == cap(ends) || i == len(src)-1 {
+				b.Add(ends, clip(weights, i+1-len(ends)/2, i+1))
+				ends = ends[:0]
+			}
+		}
+		return
+	}
+	block := p.room(len(src), b.Weighted)
+	codes, low, high := p.codes[block], p.min, p.max
+	for i, u := range src {
+		if u, v := uint32(u), uint32(dst[i]); u != v {
+			codes, low, high = append(codes, u, v), min(low, u, v), max(high, u, v)
+			if b.Weighted {
+				p.weights[block] = append(p.weights[block], weights[i])
+			}
+		}
+	}
+	p.rows += (len(codes) - len(p.codes[block])) / 2
+	p.codes[block], p.min, p.max = codes, low, high
+}
+
+// Add adds the rows (ends[2i], ends[2i+1]). It copies what it keeps of the IDs, and may overwrite ends.
+func (b *Builder) Add(ends []ID, weights []float64) {
+	p := b.own()
+	block := p.room(len(ends)/2, b.Weighted)
+	proper, narrow := ends[:0], p.words == nil
+	for i := 0; i+1 < len(ends); i += 2 {
+		u, v := ends[i], ends[i+1]
+		if u == v {
+			continue
+		}
+		proper = append(proper, u, v)
+		narrow = narrow && u.kind == Integer && v.kind == Integer && (u.number|v.number)>>32 == 0
+		if b.Weighted {
+			p.weights[block] = append(p.weights[block], weights[i/2])
+		}
+	}
+	if !narrow {
+		p.useDictionary(context.Background())
+	}
+	start := len(p.codes[block])
+	p.codes[block] = p.codes[block][:start+len(proper)]
+	p.rows += len(proper) / 2
+	codes := p.codes[block][start:]
+	if !narrow {
+		p.words.internAll(proper, codes)
+		return
+	}
+	for i, id := range proper {
+		codes[i] = uint32(id.number)
+		p.min, p.max = min(p.min, codes[i]), max(p.max, codes[i])
+	}
+}
+
+func (p *part) useDictionary(ctx context.Context) {
+	if p.words != nil {
+		return
+	}
+	p.words = newDictionary()
+	ids := make([]ID, 0, 256)
+	for _, block := range p.codes {
+		abortOn(ctx.Err())
+		for codes := range slices.Chunk(block, cap(ids)) {
+			ids = ids[:0]
+			for _, code := range codes {
+				ids = append(ids, IntID(int64(code)))
+			}
+			p.words.internAll(ids, codes)
+		}
+	}
+}
+
+// Merge moves other's rows to b.
+func (b *Builder) Merge(other *Builder) {
+	b.parts, other.parts = append(b.parts, other.parts...), nil
+}
+
+// Footprint estimates the memory that the rows so far will need.
+func (b *Builder) Footprint() (bytes int64) {
+	for _, p := range b.parts {
+		bytes += Footprint(p.rows, 0, b.Weighted)
+		if p.words != nil {
+			bytes += p.words.size()
+		}
+	}
+	return bytes
+}
+
+// Build empties the builder and returns the graph, in time linear in the rows but for sorting the
+// IDs. It fails with ErrBudget if the graph's Footprint exceeds budget.
+func (b *Builder) Build(ctx context.Context, workers int, budget int64) (*Graph, error) {
+	b.own()
+	footprint, parts := b.Footprint(), b.parts
+	b.parts = nil
+	rows, first, last, narrow := 0, uint32(math.MaxUint32), uint32(0), true
+	for _, p := range parts {
+		rows, first, last, narrow = rows+p.rows, min(first, p.min), max(last, p.max), narrow && p.words == nil
+	}
+	g := &Graph{}
+	var err error
+	if narrow && first < last && int(last-first) < 16*rows+1024 {
+		g.names, err = numberDensely(ctx, workers, parts, first, last)
+	} else {
+		g.names, err = numberByDictionary(ctx, workers, parts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if footprint+Footprint(0, g.Order(), false) > budget || g.Order() >= math.MaxInt32 {
+		return nil, ErrBudget
+	}
+
+	var edges [][]Vertex
+	var weights [][]float64
+	for _, p := range parts {
+		for _, codes := range p.codes {
+			edges = append(edges, unsafe.Slice((*Vertex)(unsafe.Pointer(unsafe.SliceData(codes))), len(codes)))
+		}
+		weights = append(weights, p.weights...)
+	}
+	if err := g.link(ctx, workers, edges); err != nil || !b.Weighted {
+		return g, err
+	}
+	return g, g.weigh(ctx, max(workers, 1), edges, weights)
+}
+
+// numberDensely turns codes that are integers between first and last into vertices.
+func numberDensely(ctx context.Context, workers int, parts []*part, first, last uint32) (names, error) {
+	var blocks [][]uint32
+	for _, p := range parts {
+		blocks = append(blocks, p.codes...)
+	}
+	bitmaps := make([][]uint64, max(1, min(workers, len(blocks), 4)))
+	for i := range bitmaps {
+		bitmaps[i] = make([]uint64, (last-first)/64+1)
+	}
+	err := parallel.For(ctx, len(bitmaps), len(blocks), func(worker, block int) {
+		present := bitmaps[worker]
+		for _, code := range blocks[block] {
+			present[(code-first)/64] |= 1 << ((code - first) % 64)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, present := range bitmaps[1:] {
+		for i, word := range present {
+			bitmaps[0][i] |= word
+		}
+	}
+	dense := newDenseNames(first, bitmaps[0])
+	return dense, parallel.For(ctx, workers, len(blocks), func(_, block int) {
+		codes := blocks[block]
+		for i, code := range codes {
+			codes[i] = uint32(dense.findInt(int64(code)))
+		}
+	})
+}
+
+// numberByDictionary merges the parts' dictionaries into the first, sorts it, and turns codes into its vertices.
+func numberByDictionary(ctx context.Context, workers int, parts []*part) (names, error) {
+	err := parallel.For(ctx, workers, len(parts), func(_, i int) { parts[i].useDictionary(ctx) })
+	if err != nil {
+		return nil, err
+	}
+	words := parts[0].words
+	merged := make([][]Vertex, len(parts))
+	for i, p := range parts {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		merged[i] = make([]Vertex, p.words.count())
+		for code := range merged[i] {
+			if merged[i][code] = Vertex(code); i > 0 {
+				id := p.words.id(Vertex(code))
+				merged[i][code] = words.intern(id, id.hash())
+			}
+		}
+		p.words = nil
+	}
+	sorted := words.sort()
+	for i, p := range parts {
+		vertices := merged[i]
+		for code, v := range vertices {
+			vertices[code] = sorted[v]
+		}
+		err := parallel.For(ctx, workers, len(p.codes), func(_, block int) {
+			codes := p.codes[block]
+			for i, code := range codes {
+				codes[i] = uint32(vertices[code])
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return words, nil
+}

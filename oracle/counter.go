@@ -1,0 +1,56 @@
+package oracle
+
+// Probes counts probes by kind.
+type Probes struct {
+	Degree    int `json:"degree"`
+	Neighbor  int `json:"neighbor"`
+	Adjacency int `json:"adjacency"`
+}
+
+// Total is the number of probes of all kinds.
+func (p Probes) Total() int { return p.Degree + p.Neighbor + p.Adjacency }
+
+// Counter is an Oracle that counts the probes made through it. It serves one goroutine.
+type Counter struct {
+	Oracle
+	Probes Probes
+	// Interrupted, if set, is called every so many probes. An error from it fails the probe.
+	Interrupted func() error
+
+	calls int
+}
+
+func (c *Counter) tick() {
+	if c.calls++; c.calls%4096 == 0 && c.Interrupted != nil {
+		abortOn(c.Interrupted())
+	}
+}
+
+// Degree implements Oracle.
+func (c *Counter) Degree(v Vertex) int {
+	c.tick()
+	c.Probes.Degree++
+	return c.Oracle.Degree(v)
+}
+
+// Neighbors implements Oracle.
+func (c *Counter) Neighbors(v Vertex, from, to int) []Vertex {
+	c.tick()
+	neighbors := c.Oracle.Neighbors(v, from, to)
+	c.Probes.Neighbor += len(neighbors)
+	return neighbors
+}
+
+// Adjacency implements Oracle.
+func (c *Counter) Adjacency(u, v Vertex) int {
+	c.tick()
+	c.Probes.Adjacency++
+	return c.Oracle.Adjacency(u, v)
+}
+
+// Edge implements Oracle.
+func (c *Counter) Edge(u, v Vertex) (float64, bool) {
+	c.tick()
+	c.Probes.Adjacency++
+	return c.Oracle.Edge(u, v)
+}

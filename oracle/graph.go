@@ -1,0 +1,119 @@
+package oracle
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+)
+
+// Graph is a graph in memory. It never changes, so any number of goroutines may use it.
+// Its vertices are the numbers below Order, in ID order.
+type Graph struct {
+	names     names
+	offsets   []int // v's neighbours are neighbors[offsets[v]:offsets[v+1]]
+	neighbors []Vertex
+	weights   []float64 // beside neighbors; nil if unweighted
+}
+
+// Degree implements Oracle.
+func (g *Graph) Degree(v Vertex) int { return g.offsets[v+1] - g.offsets[v] }
+
+// List returns all of v's neighbours.
+func (g *Graph) List(v Vertex) []Vertex { return g.neighbors[g.offsets[v]:g.offsets[v+1]] }
+
+// Neighbors implements Oracle.
+func (g *Graph) Neighbors(v Vertex, from, to int) []Vertex { return clip(g.List(v), from, to) }
+
+// Weights implements Oracle.
+func (g *Graph) Weights(v Vertex, from, to int) []float64 {
+	if g.weights == nil {
+		return nil
+	}
+	return clip(g.weights[g.offsets[v]:g.offsets[v+1]], from, to)
+}
+
+// Adjacency implements Oracle.
+func (g *Graph) Adjacency(u, v Vertex) int {
+	if i, found := slices.BinarySearch(g.List(u), v); found {
+		return i
+	}
+	return -1
+}
+
+// Edge implements Oracle.
+func (g *Graph) Edge(u, v Vertex) (float64, bool) {
+	if g.Degree(u) > g.Degree(v) {
+		u, v = v, u
+	}
+	i := g.Adjacency(u, v)
+	if i < 0 || g.weights == nil {
+		return 1, i >= 0
+	}
+	return g.weights[g.offsets[u]+i], true
+}
+
+// Order implements Oracle.
+func (g *Graph) Order() int { return g.names.count() }
+
+// Compare implements Oracle.
+func (g *Graph) Compare(u, v Vertex) int { return cmp.Compare(u, v) }
+
+// Key implements Oracle.
+func (g *Graph) Key(v Vertex) uint64 { return g.names.id(v).Key() }
+
+// Size returns m, the number of edges.
+func (g *Graph) Size() int { return len(g.neighbors) / 2 }
+
+// Weighted reports whether the edges have weights.
+func (g *Graph) Weighted() bool { return g.weights != nil }
+
+// ID returns v's ID.
+func (g *Graph) ID(v Vertex) ID { return g.names.id(v) }
+
+// Find returns the vertex with that ID, or None.
+func (g *Graph) Find(id ID) Vertex { return g.names.find(id) }
+
+// FindAll sets found[i] to Find(ids[i]), faster.
+func (g *Graph) FindAll(ids []ID, found []Vertex) { g.names.findAll(ids, found) }
+
+// FindInts is FindAll for integers.
+func (g *Graph) FindInts(numbers []int64, found []Vertex) {
+	if dense, ok := g.names.(*denseNames); ok {
+		for i, number := range numbers {
+			found[i] = dense.findInt(number)
+		}
+		return
+	}
+	ids := make([]ID, min(len(numbers), run))
+	for from := 0; from < len(numbers); from += run {
+		part := numbers[from:min(from+run, len(numbers))]
+		for i, number := range part {
+			ids[i] = IntID(number)
+		}
+		g.FindAll(ids[:len(part)], found[from:])
+	}
+}
+
+// Arc returns the i-th of the 2m ordered pairs of neighbours, in ID order.
+func (g *Graph) Arc(i int) (u, v Vertex) {
+	return Vertex(sort.SearchInts(g.offsets, i+1) - 1), g.neighbors[i]
+}
+
+// Bytes returns the memory that the graph holds.
+func (g *Graph) Bytes() int64 {
+	return g.names.size() + int64(8*len(g.offsets)+4*cap(g.neighbors)+8*len(g.weights))
+}
+
+// Equal reports whether two graphs have the same IDs, edges and weights.
+func (g *Graph) Equal(other *Graph) bool {
+	if !slices.Equal(g.offsets, other.offsets) || !slices.Equal(g.neighbors, other.neighbors) ||
+		!slices.Equal(g.weights, other.weights) {
+		return false
+	}
+	for v := range Vertex(g.Order()) {
+		if g.ID(v) != other.ID(v) {
+			return false
+		}
+	}
+	return true
+}

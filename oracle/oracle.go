@@ -1,0 +1,57 @@
+// Package oracle gives a spanner construction its view of a graph: the Degree, Neighbor and
+// Adjacency probes of "Local Computation Algorithms for Spanners" (section 1.4).
+//
+// Graph answers them from memory, and Table by queries against a host's edge table. In both, the
+// graph is simple and undirected, and neighbour lists are in ID order, so that an answer depends on
+// the edge set alone.
+package oracle
+
+import "github.com/sqlspanner/sqlspanner/internal/parallel"
+
+// Vertex is an oracle's handle for a vertex. It means nothing to another oracle, and its numeric
+// order need not be the ID order.
+type Vertex int32
+
+// None is the absence of a vertex.
+const None Vertex = -1
+
+// Oracle answers probes. Probes return no error: one that fails unwinds to the nearest Catch.
+type Oracle interface {
+	// Degree is the Degree probe.
+	Degree(v Vertex) int
+	// Neighbors makes one Neighbor probe for each index in [from, to) below v's degree.
+	// The caller must not change the result.
+	Neighbors(v Vertex, from, to int) []Vertex
+	// Weights returns the weights of the edges that Neighbors returns, or nil in an unweighted graph.
+	Weights(v Vertex, from, to int) []float64
+	// Adjacency is the Adjacency probe: v's index among u's neighbours, or -1.
+	Adjacency(u, v Vertex) int
+	// Edge is an Adjacency probe that returns the weight (1 if unweighted) instead of the index,
+	// which spares a table the counting.
+	Edge(u, v Vertex) (weight float64, ok bool)
+
+	// Order returns n, the number of vertices that have an edge. It may cost a scan.
+	Order() int
+	// Compare orders vertices by ID.
+	Compare(u, v Vertex) int
+	// Key returns the Key of v's ID.
+	Key(v Vertex) uint64
+}
+
+// Catch runs query and returns the error of the probe that failed in it, if any.
+func Catch(query func()) (err error) {
+	defer parallel.Recover(&err)
+	query()
+	return nil
+}
+
+func abortOn(err error) {
+	if err != nil {
+		panic(parallel.Abort{Err: err})
+	}
+}
+
+func clip[T any](list []T, from, to int) []T {
+	to = min(to, len(list))
+	return list[min(from, to):to:to]
+}
