@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"sort"
 )
@@ -94,9 +95,19 @@ func (g *Graph) FindInts(numbers []int64, found []Vertex) {
 	}
 }
 
-// Arc returns the i-th of the 2m ordered pairs of neighbours, in ID order.
-func (g *Graph) Arc(i int) (u, v Vertex) {
-	return Vertex(sort.SearchInts(g.offsets, i+1) - 1), g.neighbors[i]
+// Arcs yields those of the 2m ordered pairs of neighbours whose position, in ID order, is in [from, to).
+func (g *Graph) Arcs(from, to int) iter.Seq2[Vertex, Vertex] {
+	return func(yield func(u, v Vertex) bool) {
+		u := sort.SearchInts(g.offsets, from+1) - 1
+		for i := from; i < min(to, len(g.neighbors)); i++ {
+			for g.offsets[u+1] <= i {
+				u++
+			}
+			if !yield(Vertex(u), g.neighbors[i]) {
+				return
+			}
+		}
+	}
 }
 
 // Bytes returns the memory that the graph holds.

@@ -5,9 +5,12 @@ import (
 	"os"
 	"path"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
+	"time"
 	"unsafe"
 
 	"github.com/pbnjay/memory"
@@ -49,10 +52,26 @@ func Make[T any](n int) []T {
 	return array
 }
 
-// Reuse is called between the phases of a large job that have just dropped so many bytes. It lets the
-// next phase take their place instead of adding to them.
-func Reuse(bytes int) {
-	if bytes >= 4*hugePage {
+// large is the size from which freeing memory is worth a garbage collection of its own.
+const large = 4 * hugePage
+
+// Reuse is called between the phases of a job that has just dropped so many bytes. It lets the next
+// phase take their place instead of adding to them.
+func Reuse(bytes int64) {
+	if bytes >= large {
 		runtime.GC()
+	}
+}
+
+var freeing atomic.Bool
+
+// Freed is called when so many bytes have been dropped for good. An idle library collects no
+// garbage, so this hands them back to the system, in the background.
+func Freed(bytes int64) {
+	if bytes >= large && freeing.CompareAndSwap(false, true) {
+		time.AfterFunc(100*time.Millisecond, func() {
+			freeing.Store(false)
+			debug.FreeOSMemory()
+		})
 	}
 }

@@ -1,0 +1,135 @@
+// Package check measures a claimed spanner by plain shortest paths. It shares no code with the
+// constructions, so that a fault in one cannot hide in the other.
+package check
+
+import (
+	"context"
+	"math"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Report is spanner_check's result. An edge's stretch is the distance between its endpoints along
+// kept edges, over its weight. The maximum and the mean are nil if some edge has no finite stretch.
+type Report struct {
+	OK           bool     `json:"ok"`
+	Vertices     int      `json:"vertices"`
+	Edges        int      `json:"edges"`
+	Kept         int      `json:"kept"`
+	MaxStretch   *float64 `json:"max_stretch"`
+	MeanStretch  *float64 `json:"mean_stretch"`
+	Violations   int      `json:"violations"`
+	ForeignEdges int      `json:"foreign_edges"`
+}
+
+// tolerance forgives the rounding in a sum of weights.
+const tolerance = 1e-12
+
+type link struct {
+	to     oracle.Vertex
+	length float64
+}
+
+type tally struct {
+	max, sum   float64
+	violations int
+}
+
+// Spanner measures every edge of g against the edges of kept that g has too.
+func Spanner(ctx context.Context, g, kept *oracle.Graph, stretch float64, workers int) (Report, error) {
+	report := Report{Vertices: g.Order(), Edges: g.Size(), Kept: kept.Size(), ForeignEdges: kept.Size()}
+	links := make([][]link, g.Order())
+	inGraph := make([]oracle.Vertex, kept.Order())
+	for v := range inGraph {
+		inGraph[v] = g.Find(kept.ID(oracle.Vertex(v)))
+	}
+	for from, u := range inGraph {
+		if err := ctx.Err(); err != nil {
+			return report, err
+		}
+		for _, to := range kept.List(oracle.Vertex(from)) {
+			if v := inGraph[to]; u != oracle.None && v != oracle.None {
+				if length, ok := g.Edge(u, v); ok {
+					if links[u] = append(links[u], link{v, length}); u < v {
+						report.ForeignEdges--
+					}
+				}
+			}
+		}
+	}
+
+	// A tally for each run of vertices, added up in order, keeps the mean the same for any number of workers.
+	const run = 64
+	tallies := make([]tally, g.Order()/run+1)
+	searches := make([]*search, max(workers, 1))
+	component := components(links)
+	err := parallel.Range(ctx, workers, g.Order(), run, func(worker, from, to int) {
+		if searches[worker] == nil {
+			searches[worker] = newSearch(links, !g.Weighted())
+		}
+		s, t := searches[worker], &tallies[from/run]
+		for u := oracle.Vertex(from); int(u) < to; u++ {
+			s.from(u)
+			for _, v := range g.List(u) {
+				// The endpoint of higher degree measures, since its search serves more edges.
+				if g.Degree(v) > g.Degree(u) || g.Degree(v) == g.Degree(u) && v > u || ctx.Err() != nil {
+					continue
+				}
+				distance := math.Inf(1)
+				if component[u] == component[v] {
+					distance = s.to(v)
+				}
+				weight, _ := g.Edge(u, v)
+				t.add(distance, weight, stretch)
+			}
+		}
+	})
+
+	var total tally
+	for _, t := range tallies {
+		total = tally{max(total.max, t.max), total.sum + t.sum, total.violations + t.violations}
+	}
+	mean := total.sum / float64(g.Size())
+	if g.Size() == 0 {
+		total.max, mean = 1, 1
+	}
+	if !math.IsInf(mean, 0) {
+		report.MaxStretch, report.MeanStretch = &total.max, &mean
+	}
+	report.Violations = total.violations
+	report.OK = report.Violations == 0 && report.ForeignEdges == 0
+	return report, err
+}
+
+func (t *tally) add(distance, weight, limit float64) {
+	stretch := 1.0
+	if distance != weight {
+		stretch = distance / weight
+	}
+	t.max, t.sum = max(t.max, stretch), t.sum+stretch
+	if stretch/(1+tolerance) > limit {
+		t.violations++
+	}
+}
+
+// components labels each vertex with one more than the first vertex that it is connected to.
+func components(links [][]link) []oracle.Vertex {
+	label := make([]oracle.Vertex, len(links))
+	var stack []oracle.Vertex
+	for first := range oracle.Vertex(len(links)) {
+		if label[first] != 0 {
+			continue
+		}
+		for label[first], stack = first+1, append(stack, first); len(stack) > 0; {
+			v := stack[len(stack)-1]
+			stack = stack[:len(stack)-1]
+			for _, l := range links[v] {
+				if label[l.to] == 0 {
+					label[l.to], stack = first+1, append(stack, l.to)
+				}
+			}
+		}
+	}
+	return label
+}

@@ -1,0 +1,148 @@
+// Package sqlfunc says what each SQL function means: its arguments, options, errors and results. It
+// is written once for both engines. Programs do not need it: they call Register in its subpackage
+// sqlite or duckdb, and then write SQL.
+package sqlfunc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Version is what spanner_version returns.
+const Version = "0.1.0"
+
+// DefaultTable is the edge table of a call that names none.
+const DefaultTable = "edges"
+
+// Result is what a Function returns.
+type Result int
+
+// The results.
+const (
+	Membership Result = iota
+	PathJSON
+	ExplainJSON
+	CheckJSON
+	EdgeRows
+	NeighborRows
+)
+
+// Function is a SQL function about a graph.
+type Function struct {
+	Name string
+	// Arguments are the required ones. The optional edges and options follow them.
+	Arguments []string
+	Result    Result
+	// Stretch is set if the name fixes it.
+	Stretch int
+}
+
+// Functions returns the functions about a graph.
+func Functions() []Function {
+	return []Function{
+		{"in_spanner3", []string{"u", "v", "seed"}, Membership, 3},
+		{"in_spanner5", []string{"u", "v", "seed"}, Membership, 5},
+		{"in_spanner", []string{"u", "v", "stretch", "seed"}, Membership, 0},
+		{"in_spanner_k2", []string{"u", "v", "k", "seed"}, Membership, 0},
+		{"spanner_path", []string{"u", "v", "stretch", "seed"}, PathJSON, 0},
+		{"spanner_explain", []string{"u", "v", "stretch", "seed"}, ExplainJSON, 0},
+		{"spanner_check", []string{"kept", "stretch"}, CheckJSON, 0},
+		{"spanner_edges", []string{"stretch", "seed"}, EdgeRows, 0},
+		{"spanner_neighbors", []string{"u", "stretch", "seed"}, NeighborRows, 0},
+	}
+}
+
+// Usage returns the function's signature.
+func (f Function) Usage() string {
+	return f.Name + "(" + strings.Join(f.Arguments, ", ") + " [, edges [, options]])"
+}
+
+// Call is a function with its options and, once Choose has set them, its stretch and seed.
+type Call struct {
+	Function
+	Params lca.Params
+	// Memory is the budget, in bytes.
+	Memory int64
+	// Probe asks DuckDB to query the table instead of loading it.
+	Probe bool
+}
+
+// Call parses the options of a call.
+func (f Function) Call(options Value) (Call, error) {
+	c := Call{Function: f}
+	if options.Kind != Text {
+		return c, fmt.Errorf("options must be text, such as 'method=paper, r=4', got %v", options)
+	}
+	return c, c.parseOptions(options.Bytes)
+}
+
+// Choose sets the stretch, or k, and the seed. It ignores either if the function has no such argument.
+func (c *Call) Choose(stretch, seed Value) (err error) {
+	number, ok := stretch.number()
+	switch {
+	case c.Stretch > 0:
+		c.Params.Stretch = float64(c.Stretch)
+	case c.Name == "in_spanner_k2":
+		if !ok || !(number >= 1) || number != math.Trunc(number) || math.IsInf(number, 0) {
+			return fmt.Errorf("k must be a whole number of at least 1, got %v", stretch)
+		}
+		c.Params.K = int(min(number, 64))
+	case !ok:
+		return fmt.Errorf("stretch must be a number of at least 1, got %v", stretch)
+	default:
+		c.Params.Stretch = number
+	}
+	if c.Result == CheckJSON {
+		// The check takes any method's options, and a fractional stretch with or without weights.
+		return lca.Params{Method: lca.Local, Stretch: number, Weighted: true}.Validate()
+	}
+	if c.Params.Seed, err = seed.seed(); err != nil {
+		return err
+	}
+	if c.Params.Method == lca.Greedy {
+		c.Params.Seed = 0
+	}
+	return c.Params.Validate()
+}
+
+// Local reports whether probes can answer the call. If not, it needs the whole graph in memory.
+func (c *Call) Local() bool {
+	return c.Params.Method != lca.Greedy && c.Result != CheckJSON && c.Result != EdgeRows
+}
+
+// OverBudget adds the budget and a remedy to oracle.ErrBudget, and returns other errors as they are.
+// alternative is a second remedy, or empty.
+func (c *Call) OverBudget(err error, alternative string) error {
+	if err != oracle.ErrBudget {
+		return err
+	}
+	if alternative != "" {
+		alternative = ", or " + alternative
+	}
+	return fmt.Errorf("the graph is %w of %s; raise it with the option memory, as in 'memory=%s'%s",
+		err, formatSize(c.Memory), formatSize(max(4*c.Memory, 64e6)), alternative)
+}
+
+// Endpoints returns the IDs of the arguments u and v. ok is false if either is NULL.
+func Endpoints(u, v *Value) (a, b oracle.ID, ok bool, err error) {
+	if u.Kind == Null || v.Kind == Null {
+		return a, b, false, nil
+	}
+	if a, err = u.ID("argument u"); err == nil {
+		b, err = v.ID("argument v")
+	}
+	return a, b, err == nil, err
+}
+
+// ErrorText returns the message of a function's error, as valid text that starts with the function's name.
+func ErrorText(function string, err error) string {
+	return strings.ToValidUTF8(strings.ReplaceAll(function+": "+err.Error(), "\x00", `\0`), "?")
+}
+
+// ErrInterrupted says that the host asked the statement to stop.
+var ErrInterrupted = errors.New("interrupted")

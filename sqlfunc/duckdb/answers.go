@@ -1,0 +1,257 @@
+package duckdb
+
+import (
+	"sync"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
+)
+
+// These functions give the results. All take a ticket and a stretch first and, but for report, a seed next.
+
+// run is a range of rows that share a graph, a stretch and a seed: nearly always a whole chunk.
+type run struct {
+	from, to int
+	call     sqlfunc.Call
+	graph    *graph
+	snapshot *sqlfunc.Snapshot
+}
+
+func (c *invocation) eachRun(answer func(r *run) error) (err error) {
+	shared := c.in[:min(len(c.in), 3)]
+	ends := make([]int, len(shared))
+	for r := (run{}); r.to < c.out.size; {
+		r.from, r.to = r.to, c.out.size
+		for i, v := range shared {
+			if ends[i] <= r.from {
+				ends[i] = v.runEnd(r.from, c.out.size)
+			}
+			r.to = min(r.to, ends[i])
+		}
+		if r.graph, err = graphOf(c.in[0].value(r.from)); err != nil {
+			return err
+		}
+		r.call, c.function = r.graph.call, r.graph.call.Name
+		if err = r.call.Choose(c.in[1].value(r.from), shared[len(shared)-1].value(r.from)); err != nil {
+			return err
+		}
+		if r.snapshot, err = r.graph.snapshot.Result(); err == nil {
+			err = answer(&r)
+		}
+		if err != nil {
+			return overBudget(&r.call, err)
+		}
+	}
+	return nil
+}
+
+// workspace holds the buffers for one chunk.
+type workspace struct {
+	integers [2][]int64
+	vertices [2][]oracle.Vertex
+	values   [2][]value
+	ids      [2][]oracle.ID
+	rows     []int
+	kept     []bool
+}
+
+var workspaces = sync.Pool{New: func() any { return &workspace{} }}
+
+// contains(ticket, stretch, seed, u, v) is the in_spanner family.
+func (c *invocation) contains() error {
+	w := workspaces.Get().(*workspace)
+	defer func() {
+		// They point into the chunk.
+		for i := range w.ids {
+			clear(w.values[i])
+			clear(w.ids[i])
+			w.values[i], w.ids[i] = w.values[i][:0], w.ids[i][:0]
+		}
+		workspaces.Put(w)
+	}()
+	out := elements[bool](c.out)
+	us, vs := c.in[3].ints(&w.integers[0]), c.in[4].ints(&w.integers[1])
+	return c.eachRun(func(r *run) error {
+		size := r.to - r.from
+		whole, err := r.snapshot.Whole(&r.call, size)
+		if err != nil {
+			return err
+		}
+		g, from, to := r.snapshot.Graph(), resized(&w.vertices[0], size), resized(&w.vertices[1], size)
+		if whole != nil && us != nil && vs != nil {
+			g.FindInts(us[r.from:r.to], from)
+			g.FindInts(vs[r.from:r.to], to)
+			whole.HasAll(from, to, out[r.from:r.to])
+			return nil
+		}
+
+		if err := c.readEdges(r, w); err != nil {
+			return err
+		}
+		kept := resized(&w.kept, len(w.rows))
+		if whole != nil {
+			g.FindAll(w.ids[0], from)
+			g.FindAll(w.ids[1], to)
+			whole.HasAll(from[:len(kept)], to, kept)
+		} else {
+			err = r.snapshot.Decide(&r.call, w.ids[0], w.ids[1], kept)
+		}
+		for i, row := range w.rows {
+			out[row] = kept[i]
+		}
+		return err
+	})
+}
+
+// readEdges puts the rows of a run that have two endpoints in w, and makes the others' results NULL.
+func (c *invocation) readEdges(r *run, w *workspace) error {
+	us, vs := c.in[3].values(r.from, r.to, &w.values[0]), c.in[4].values(r.from, r.to, &w.values[1])
+	w.rows, w.ids[0], w.ids[1] = w.rows[:0], w.ids[0][:0], w.ids[1][:0]
+	for i := range us {
+		u, v, ok, err := sqlfunc.Endpoints(&us[i], &vs[i])
+		switch {
+		case err != nil:
+			return err
+		case ok:
+			w.rows, w.ids[0], w.ids[1] = append(w.rows, r.from+i), append(w.ids[0], u), append(w.ids[1], v)
+		default:
+			c.out.setNull(r.from + i)
+		}
+	}
+	return nil
+}
+
+// json(ticket, stretch, seed, u, v) is spanner_path and spanner_explain.
+func (c *invocation) json() error {
+	w := &workspace{}
+	return c.eachRun(func(r *run) error {
+		if err := c.readEdges(r, w); err != nil {
+			return err
+		}
+		for i, row := range w.rows {
+			text, err := r.json(w.ids[0][i], w.ids[1][i])
+			switch {
+			case err != nil:
+				return err
+			case text == "":
+				c.out.setNull(row)
+			default:
+				c.out.setText(row, text)
+			}
+		}
+		return nil
+	})
+}
+
+func (r *run) json(u, v oracle.ID) (string, error) {
+	if r.call.Result == sqlfunc.PathJSON {
+		return r.snapshot.Path(&r.call, u, v)
+	}
+	explanation, err := r.snapshot.Explain(&r.call, u, v)
+	explanation.RowsRead = r.graph.rowsRead()
+	return explanation.JSON(), err
+}
+
+// report(ticket, stretch) is spanner_check.
+func (c *invocation) report() error {
+	return c.eachRun(func(r *run) error {
+		r.graph.mu.Lock()
+		check := r.graph.checks[r.call.Params.Stretch]
+		r.graph.mu.Unlock()
+		if check == nil {
+			return errInternal
+		}
+		report, err := check.Result()
+		for row := r.from; row < r.to; row++ {
+			c.out.setText(row, report)
+		}
+		return err
+	})
+}
+
+// neighbors(ticket, stretch, seed, u) lists the rows of spanner_neighbors.
+func (c *invocation) neighbors() error {
+	var all []oracle.ID
+	lengths := make([]int, c.out.size)
+	err := c.eachRun(func(r *run) error {
+		for row := r.from; row < r.to; row++ {
+			argument := c.in[3].value(row)
+			if argument.Kind == sqlfunc.Null {
+				continue
+			}
+			u, err := argument.ID("argument u")
+			if err != nil {
+				return err
+			}
+			kept, err := r.snapshot.Neighbors(&r.call, u)
+			if err != nil {
+				return err
+			}
+			all, lengths[row] = append(all, kept...), len(kept)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	list, err := c.out.setLists(lengths)
+	for i := 0; i < len(all) && err == nil; i++ {
+		list.setText(i, castable(all[i]))
+	}
+	return err
+}
+
+// partArcs is the size of the parts that spanner_edges is cut into, so that no one chunk holds it all.
+const partArcs = 128
+
+// parts(ticket, stretch, seed) is the number of parts of spanner_edges.
+func (c *invocation) parts() error {
+	return c.eachRun(func(r *run) error {
+		kept, err := r.snapshot.Lists(&r.call)
+		for row := r.from; row < r.to && err == nil; row++ {
+			elements[int64](c.out)[row] = int64((2*kept.Size() + partArcs - 1) / partArcs)
+		}
+		return err
+	})
+}
+
+// edges(ticket, stretch, seed, part) lists the rows in one part of spanner_edges.
+func (c *invocation) edges() error {
+	type edge struct {
+		g    *oracle.Graph
+		u, v oracle.Vertex
+	}
+	var all []edge
+	lengths := make([]int, c.out.size)
+	err := c.eachRun(func(r *run) error {
+		kept, err := r.snapshot.Lists(&r.call)
+		for row := r.from; row < r.to && err == nil; row++ {
+			first := int(c.in[3].value(row).Int) * partArcs
+			for u, v := range kept.Arcs(first, first+partArcs) {
+				if u < v {
+					all = append(all, edge{r.snapshot.Graph(), u, v})
+					lengths[row]++
+				}
+			}
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	list, err := c.out.setLists(lengths)
+	if err != nil {
+		return err
+	}
+	src, dst, weights := list.field(0), list.field(1), list.field(2)
+	for i, e := range all {
+		src.setText(i, castable(e.g.ID(e.u)))
+		dst.setText(i, castable(e.g.ID(e.v)))
+		if e.g.Weighted() {
+			elements[float64](weights)[i], _ = e.g.Edge(e.u, e.v)
+		} else {
+			weights.setNull(i)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,132 @@
+// The entry point, and the callbacks that lead from DuckDB into Go.
+#include <stdio.h>
+
+#include "_cgo_export.h"
+
+void *sqlspanner_duckdb_api[DK_SLOTS];
+
+// Copies the routines that the binding uses, since the host's table may not outlive its database.
+// Returns an error, or NULL.
+const char *sqlspanner_adopt_api(void *const *api) {
+  void *known = 0;
+  if (!__atomic_compare_exchange_n(&sqlspanner_duckdb_api[DK_VERSION_SLOT], &known, api[DK_VERSION_SLOT], 0,
+                                   __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST) &&
+      known != api[DK_VERSION_SLOT]) {
+    return "sqlspanner: already in use by another copy of DuckDB in this process";
+  }
+#define COPY(slot, result, name, parameters, arguments) __atomic_store_n(&sqlspanner_duckdb_api[slot], api[slot], __ATOMIC_SEQ_CST);
+  DK_ROUTINES(COPY)
+  return 0;
+}
+
+static bool refuse(dk_handle info, const dk_access *access, const char *error) {
+  access->set_error(info, error);
+  return false;
+}
+
+bool sqlspanner_duckdb_init(dk_handle info, const dk_access *access) {
+  if (sqlspanner_forked) return refuse(info, access, sqlspanner_fork_error);
+  // The footer declares v1.2.0, so that an older host gets this message and not a puzzle.
+  void *const *api = access->get_api(info, "v1.2.0");
+  if (!api) return false;
+  int major = 0, minor = 0, patch = 0;
+  sscanf(((const char *(*)(void))api[DK_VERSION_SLOT])(), "v%d.%d.%d", &major, &minor, &patch);
+  if (major * 1000000 + minor * 1000 + patch < 1005006) return refuse(info, access, "sqlspanner: needs DuckDB 1.5.6 or later");
+  if (!(api = access->get_api(info, "v1.5.6"))) return false;
+  const char *refusal = sqlspanner_adopt_api(api);
+  if (refusal) return refuse(info, access, refusal);
+
+  // The connection must not outlive this call: it would keep the database open after the host closes it.
+  dk_handle *database = access->get_database(info), connection = 0;
+  if (!database || dk_connect(*database, &connection)) return refuse(info, access, "sqlspanner: cannot connect to the database");
+  char *error = duckdbInstall(connection);
+  dk_disconnect(&connection);
+  bool installed = error ? refuse(info, access, error) : true;
+  free(error);
+  return installed;
+}
+
+static void scalar(dk_handle info, dk_handle input, dk_handle output) {
+  if (sqlspanner_forked) return dk_scalar_function_set_error(info, sqlspanner_fork_error);
+  duckdbScalar((uintptr_t)dk_scalar_function_get_extra_info(info), info, input, output);
+}
+
+static void delete_scalar(void *go) {
+  if (!sqlspanner_forked) duckdbDeleteScalar((uintptr_t)go);
+}
+
+// A holder is bind data: it lives as long as any copy of the statement's plan.
+static void release_holder(void *holder) {
+  if (!sqlspanner_forked) duckdbReleaseHolder((uintptr_t)holder);
+}
+
+static void *copy_holder(void *holder) {
+  if (!sqlspanner_forked) duckdbRetainHolder((uintptr_t)holder);
+  return holder;
+}
+
+static void bind_holder(dk_handle info) {
+  if (sqlspanner_forked) return dk_scalar_function_bind_set_error(info, sqlspanner_fork_error);
+  dk_scalar_function_set_bind_data(info, (void *)duckdbNewHolder(), (dk_callback)release_holder);
+  dk_scalar_function_set_bind_data_copy(info, (dk_callback)copy_holder);
+}
+
+void sqlspanner_wire_scalar(dk_handle function, uintptr_t go, bool holds) {
+  dk_scalar_function_set_extra_info(function, (void *)go, (dk_callback)delete_scalar);
+  dk_scalar_function_set_function(function, (dk_callback)scalar);
+  if (holds) dk_scalar_function_set_bind(function, (dk_callback)bind_holder);
+}
+
+// An aggregate's state is the cgo.Handle of its rows, or 0.
+static uint64_t state_size(dk_handle info) { return (void)info, sizeof(uintptr_t); }
+
+static void initialize(dk_handle info, uintptr_t *state) { (void)info, *state = 0; }
+
+static void update(dk_handle info, dk_handle input, uintptr_t **states) {
+  if (sqlspanner_forked) return dk_aggregate_function_set_error(info, sqlspanner_fork_error);
+  duckdbCollect(info, input, states);
+}
+
+static void combine(dk_handle info, uintptr_t **sources, uintptr_t **targets, uint64_t count) {
+  (void)info;
+  for (uint64_t i = 0; i < count && !sqlspanner_forked; i++) duckdbCombine(sources[i], targets[i]);
+}
+
+static void finalize(dk_handle info, uintptr_t **states, dk_handle output, uint64_t count, uint64_t offset) {
+  (void)info;
+  int64_t *tickets = dk_vector_get_data(output);
+  for (uint64_t i = 0; i < count; i++) tickets[offset + i] = sqlspanner_forked ? 0 : duckdbFinish(states[i]);
+}
+
+static void destroy(uintptr_t **states, uint64_t count) {
+  for (uint64_t i = 0; i < count && !sqlspanner_forked; i++) {
+    if (*states[i]) duckdbDiscard(states[i]);
+  }
+}
+
+void sqlspanner_wire_aggregate(dk_handle function) {
+  dk_aggregate_function_set_functions(function, (dk_callback)state_size, (dk_callback)initialize, (dk_callback)update,
+                                      (dk_callback)combine, (dk_callback)finalize);
+  dk_aggregate_function_set_destructor(function, (dk_callback)destroy);
+}
+
+static void never_runs(void) {}
+
+static void bind_scalar_signpost(dk_handle info) {
+  dk_scalar_function_bind_set_error(info, dk_scalar_function_bind_get_extra_info(info));
+}
+
+static void bind_table_signpost(dk_handle info) { dk_bind_set_error(info, dk_bind_get_extra_info(info)); }
+
+void sqlspanner_wire_scalar_signpost(dk_handle function, char *message) {
+  dk_scalar_function_set_extra_info(function, message, (dk_callback)free);
+  dk_scalar_function_set_bind(function, (dk_callback)bind_scalar_signpost);
+  dk_scalar_function_set_function(function, never_runs);
+}
+
+void sqlspanner_wire_table_signpost(dk_handle function, char *message) {
+  dk_table_function_set_extra_info(function, message, (dk_callback)free);
+  dk_table_function_set_bind(function, (dk_callback)bind_table_signpost);
+  dk_table_function_set_init(function, never_runs);
+  dk_table_function_set_function(function, never_runs);
+}

@@ -1,0 +1,19 @@
+// What the binding's Go and C sides share.
+#pragma once
+#include <stdbool.h>
+#include <stdlib.h>
+
+#include "api.h"
+
+extern int sqlspanner_forked;
+extern const char sqlspanner_fork_error[];
+
+bool sqlspanner_duckdb_init(dk_handle info, const dk_access *access);
+const char *sqlspanner_adopt_api(void *const *api);
+
+// Each of these gives a function its callbacks. go is a cgo.Handle that is deleted with the function.
+void sqlspanner_wire_scalar(dk_handle function, uintptr_t go, bool holds);
+void sqlspanner_wire_aggregate(dk_handle function);
+// A signpost only fails, with a message that it takes over.
+void sqlspanner_wire_scalar_signpost(dk_handle function, char *message);
+void sqlspanner_wire_table_signpost(dk_handle function, char *message);

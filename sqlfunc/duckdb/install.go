@@ -1,0 +1,240 @@
+// Package duckdb binds the sqlspanner functions to DuckDB.
+//
+// A function cannot query the connection that calls it, and a second connection would miss the
+// caller's transaction, temporary tables and CTEs. So each function is a macro, whose subquery feeds
+// the table to an aggregate from within the caller's own plan. The macros live in an in-memory
+// database named sqlspanner, so that nothing is written to the user's.
+package duckdb
+
+// #include "glue.h"
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"runtime/cgo"
+	"sync/atomic"
+	"unsafe"
+
+	_ "github.com/sqlspanner/sqlspanner/internal/fork" // defines sqlspanner_forked
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
+)
+
+// database is the binding's state for one DuckDB instance.
+type database struct {
+	functions atomic.Int32 // registered and not yet deleted
+	files     probedFiles
+}
+
+// scalar is a native function. All take any types, and NULLs.
+type scalar struct {
+	name      string
+	arguments int
+	result    func() C.dk_handle
+	run       func(*invocation) error
+	// A volatile function is not evaluated while the statement is bound.
+	volatile, holds bool
+	db              *database
+}
+
+// invocation is a scalar's call on one chunk.
+type invocation struct {
+	db       *database
+	info     C.dk_handle
+	in       []*vector
+	out      *vector
+	function string // the SQL function that it serves, once known
+}
+
+func plain(kind int) func() C.dk_handle {
+	return func() C.dk_handle { return C.dk_create_logical_type(C.int(kind)) }
+}
+
+func jsonType() C.dk_handle {
+	logical := C.dk_create_logical_type(typeVarchar)
+	C.dk_logical_type_set_alias(logical, cText("JSON"))
+	return logical
+}
+
+func listOf(element func() C.dk_handle) func() C.dk_handle {
+	return func() C.dk_handle {
+		child := element()
+		defer C.dk_destroy_logical_type(&child)
+		return C.dk_create_list_type(child)
+	}
+}
+
+func edgeType() C.dk_handle {
+	types := []C.dk_handle{plain(typeVarchar)(), plain(typeVarchar)(), plain(typeDouble)()}
+	names := []*C.char{C.CString("src"), C.CString("dst"), C.CString("weight")}
+	for i := range types {
+		defer C.dk_destroy_logical_type(&types[i])
+		defer C.free(unsafe.Pointer(names[i]))
+	}
+	return C.dk_create_struct_type(&types[0], &names[0], C.uint64_t(len(types)))
+}
+
+func scalars() []scalar {
+	text, flag, number := plain(typeVarchar), plain(typeBoolean), plain(typeBigint)
+	return []scalar{
+		{name: "spanner_version", result: text, run: (*invocation).version},
+		{name: "sqlspanner_table", arguments: 3, result: text, run: (*invocation).table},
+		{name: "sqlspanner_catalog", arguments: 1, result: text, run: (*invocation).catalog},
+		{name: "sqlspanner_column", arguments: 4, result: text, run: (*invocation).column},
+		{name: "sqlspanner_request", arguments: 3, result: text, run: (*invocation).request},
+		{name: "sqlspanner_probes", arguments: 1, result: flag, run: (*invocation).probes},
+		{name: "sqlspanner_hold", arguments: 6, result: number, run: (*invocation).hold, volatile: true, holds: true},
+		{name: "sqlspanner_ready", arguments: 4, result: flag, run: (*invocation).ready, volatile: true},
+		{name: "sqlspanner_contains", arguments: 5, result: flag, run: (*invocation).contains, volatile: true},
+		{name: "sqlspanner_json", arguments: 5, result: jsonType, run: (*invocation).json, volatile: true},
+		{name: "sqlspanner_report", arguments: 2, result: jsonType, run: (*invocation).report, volatile: true},
+		{name: "sqlspanner_neighbors", arguments: 4, result: listOf(text), run: (*invocation).neighbors, volatile: true},
+		{name: "sqlspanner_parts", arguments: 3, result: number, run: (*invocation).parts, volatile: true},
+		{name: "sqlspanner_edges", arguments: 4, result: listOf(edgeType), run: (*invocation).edges, volatile: true},
+	}
+}
+
+//export duckdbInstall
+func duckdbInstall(handle C.dk_handle) *C.char {
+	if err := (connection{handle}).install(); err != nil {
+		return C.CString(err.Error())
+	}
+	return nil
+}
+
+// install adds the functions to the connection's database, unless it has them.
+func (c connection) install() (err error) {
+	defer func() {
+		if err != nil {
+			err = fmt.Errorf("sqlspanner: cannot install the functions: %w", err)
+		}
+	}()
+	defer parallel.Recover(&err)
+	if c.exec("SELECT sqlspanner.main.spanner_version()") == nil {
+		return nil
+	}
+	if err := c.exec("ATTACH ':memory:' AS sqlspanner (READ_WRITE)"); err != nil {
+		return fmt.Errorf("%w (they need the database name sqlspanner for themselves)", err)
+	}
+	if c.exec("SELECT sqlspanner_catalog('')") != nil {
+		if err := c.addNatives(); err != nil {
+			return err
+		}
+	}
+	// A macro is bound when it is created, so the default table must exist for the moment.
+	if err := c.exec("CREATE TEMP TABLE " + sqlfunc.DefaultTable + " (src INTEGER, dst INTEGER)"); err != nil {
+		return err
+	}
+	for _, f := range sqlfunc.Functions() {
+		err = errors.Join(err, c.exec(macro(f)))
+	}
+	return errors.Join(err, c.exec("DROP TABLE temp.main."+sqlfunc.DefaultTable),
+		c.exec("CREATE MACRO sqlspanner.main.spanner_version() AS system.main.spanner_version()"))
+}
+
+func (c connection) addNatives() error {
+	anyType := C.dk_create_logical_type(typeAny)
+	defer C.dk_destroy_logical_type(&anyType)
+	db := &database{}
+	failures := c.addAggregate(anyType)
+	for _, s := range scalars() {
+		s.db = db
+		db.functions.Add(1)
+		failures += c.addScalar(s.name, s.result, func(function C.dk_handle) {
+			for range s.arguments {
+				C.dk_scalar_function_add_parameter(function, anyType)
+			}
+			if s.volatile {
+				C.dk_scalar_function_set_volatile(function)
+			}
+			C.sqlspanner_wire_scalar(function, C.uintptr_t(cgo.NewHandle(&s)), C.bool(s.holds))
+		})
+	}
+
+	// The macros hide these, once they are on the search path.
+	signposts := map[string]string{}
+	for _, name := range []string{"spanner_index", "spanner_drop_index"} {
+		signposts[name] = name + ": only SQLite has this function; DuckDB needs no index " +
+			"(for single edges of a very large table, see the option probe)"
+	}
+	for _, f := range sqlfunc.Functions() {
+		message := fmt.Sprintf("%s: run SET search_path = 'main,sqlspanner.main'; first, or write sqlspanner.%[1]s(...)", f.Name)
+		if f.Result != sqlfunc.EdgeRows && f.Result != sqlfunc.NeighborRows {
+			signposts[f.Name] = message
+			continue
+		}
+		for arguments := len(f.Arguments); arguments <= len(f.Arguments)+2; arguments++ {
+			c.addTableSignpost(f.Name, message, arguments, anyType)
+		}
+	}
+	for name, message := range signposts {
+		failures += c.addScalar(name, plain(typeBoolean), func(function C.dk_handle) {
+			C.dk_scalar_function_set_varargs(function, anyType)
+			C.sqlspanner_wire_scalar_signpost(function, C.CString(message))
+		})
+	}
+	if failures > 0 {
+		return errors.New("DuckDB refused a function")
+	}
+	return nil
+}
+
+func (c connection) addScalar(name string, result func() C.dk_handle, define func(C.dk_handle)) C.int {
+	function, resultType := C.dk_create_scalar_function(), result()
+	defer C.dk_destroy_scalar_function(&function)
+	defer C.dk_destroy_logical_type(&resultType)
+	C.dk_scalar_function_set_name(function, cText(name))
+	C.dk_scalar_function_set_return_type(function, resultType)
+	C.dk_scalar_function_set_special_handling(function)
+	define(function)
+	return C.dk_register_scalar_function(c.handle, function)
+}
+
+func (c connection) addAggregate(anyType C.dk_handle) C.int {
+	function, resultType := C.dk_create_aggregate_function(), plain(typeBigint)()
+	defer C.dk_destroy_aggregate_function(&function)
+	defer C.dk_destroy_logical_type(&resultType)
+	C.dk_aggregate_function_set_name(function, cText("sqlspanner_collect"))
+	for range 3 {
+		C.dk_aggregate_function_add_parameter(function, anyType)
+	}
+	C.dk_aggregate_function_set_return_type(function, resultType)
+	C.sqlspanner_wire_aggregate(function)
+	return C.dk_register_aggregate_function(c.handle, function)
+}
+
+// addTableSignpost may fail for all but the first overload, where DuckDB then lists that one's signature.
+func (c connection) addTableSignpost(name, message string, arguments int, anyType C.dk_handle) {
+	function := C.dk_create_table_function()
+	defer C.dk_destroy_table_function(&function)
+	C.dk_table_function_set_name(function, cText(name))
+	for range arguments {
+		C.dk_table_function_add_parameter(function, anyType)
+	}
+	C.sqlspanner_wire_table_signpost(function, C.CString(message))
+	C.dk_register_table_function(c.handle, function)
+}
+
+//export duckdbDeleteScalar
+func duckdbDeleteScalar(handle C.uintptr_t) {
+	s := cgo.Handle(handle).Value().(*scalar)
+	cgo.Handle(handle).Delete()
+	if s.db.functions.Add(-1) == 0 {
+		s.db.files.close()
+	}
+}
+
+//export duckdbScalar
+func duckdbScalar(handle C.uintptr_t, info, input, output C.dk_handle) {
+	s := cgo.Handle(handle).Value().(*scalar)
+	call := &invocation{db: s.db, info: info, function: s.name}
+	err := func() (err error) {
+		defer parallel.Recover(&err)
+		call.in, call.out = vectorsOf(input), newVector(output, int(C.dk_data_chunk_get_size(input)))
+		return s.run(call)
+	}()
+	if err != nil {
+		C.dk_scalar_function_set_error(info, cText(sqlfunc.ErrorText(call.function, err)))
+	}
+}

@@ -1,0 +1,93 @@
+package sqlfunc
+
+import (
+	"context"
+	"sync/atomic"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Loader turns an edge table's rows into a graph, within a memory budget. It serves one goroutine.
+type Loader struct {
+	builder  oracle.Builder
+	src, dst string
+	budget   int64
+	used     *atomic.Int64
+	counted  int64
+
+	ends    []oracle.ID
+	weights []float64
+}
+
+// NewLoader returns a loader for the given endpoint columns. The loaders of a parallel scan share
+// used, so that they share the budget.
+func NewLoader(src, dst string, weighted bool, budget int64, used *atomic.Int64) *Loader {
+	return &Loader{
+		builder: oracle.Builder{Weighted: weighted},
+		src:     "column " + Quote(src), dst: "column " + Quote(dst), budget: budget, used: used,
+	}
+}
+
+// Add adds rows. weights is ignored unless the graph is weighted.
+func (l *Loader) Add(src, dst, weights []Value) error {
+	l.ends, l.weights = l.ends[:0], l.weights[:0]
+	for i := range src {
+		if src[i].Kind == Null || dst[i].Kind == Null {
+			continue
+		}
+		u, err := src[i].ID(l.src)
+		if err != nil {
+			return err
+		}
+		v, err := dst[i].ID(l.dst)
+		if err != nil {
+			return err
+		}
+		if l.builder.Weighted {
+			if u == v {
+				continue
+			}
+			weight, err := weights[i].Weight(u, v)
+			if err != nil {
+				return err
+			}
+			l.weights = append(l.weights, weight)
+		}
+		l.ends = append(l.ends, u, v)
+	}
+	l.builder.Add(l.ends, l.weights)
+	return l.account()
+}
+
+// AddInts adds rows of integers to an unweighted graph.
+func (l *Loader) AddInts(src, dst []int64) error {
+	l.builder.AddInts(src, dst, nil)
+	return l.account()
+}
+
+func (l *Loader) account() error {
+	footprint := l.builder.Footprint()
+	used := l.used.Add(footprint - l.counted)
+	if l.counted = footprint; used > l.budget {
+		return oracle.ErrBudget
+	}
+	return nil
+}
+
+// Merge moves other's rows to l.
+func (l *Loader) Merge(other *Loader) {
+	l.builder.Merge(&other.builder)
+	l.counted, other.counted = l.counted+other.counted, 0
+}
+
+// Discard drops the rows, and gives their share of the budget back.
+func (l *Loader) Discard() {
+	l.used.Add(-l.counted)
+	l.builder, l.counted = oracle.Builder{Weighted: l.builder.Weighted}, 0
+}
+
+// Build returns the graph of the rows.
+func (l *Loader) Build(ctx context.Context, workers int) (*oracle.Graph, error) {
+	defer l.Discard()
+	return l.builder.Build(ctx, workers, l.budget)
+}

@@ -1,0 +1,267 @@
+package sqlfunc
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Host is what a Snapshot needs from its engine.
+type Host struct {
+	// Workers is how many goroutines may compute at once.
+	Workers int
+	// Interrupted returns an error once the statement should stop. It is nil in an engine that
+	// cannot tell; there, no call waits long for a whole spanner, and the binding polls Prepared first.
+	Interrupted func() error
+}
+
+// Snapshot is one state of an edge table, with what has been learned about its spanners.
+// Any number of goroutines may use it.
+type Snapshot struct {
+	host   Host
+	budget int64
+	graph  *oracle.Graph // nil if the table is probed
+	table  *oracle.Table // nil if it is loaded
+	oracle interface {
+		oracle.Oracle
+		Find(oracle.ID) oracle.Vertex
+		ID(oracle.Vertex) oracle.ID
+	}
+
+	probing  sync.Mutex // held while table is in use
+	mu       sync.Mutex
+	spanners []*spanner // the most recently used first
+}
+
+// spanner is what is known about the spanner for one set of parameters.
+type spanner struct {
+	params lca.Params
+
+	// Guarded by Snapshot.mu.
+	asked int
+	bytes int64
+	whole *parallel.Job[*oracle.EdgeSet]
+	lists *parallel.Job[*oracle.Graph]
+
+	mu      sync.Mutex
+	counter *oracle.Counter
+	local   *lca.Spanner
+	detours *lca.Detours
+}
+
+const (
+	maxSpanners = 64
+	// patience is the longest wait for a whole spanner where an interrupt would go unnoticed meanwhile.
+	patience = time.Second
+)
+
+// Loaded returns the snapshot of a graph in memory.
+func Loaded(g *oracle.Graph, budget int64, host Host) *Snapshot {
+	return &Snapshot{host: host, budget: budget, graph: g, oracle: g}
+}
+
+// Probed returns the snapshot of a table that does not change while it is probed. It serves Local calls only.
+func Probed(t *oracle.Table, budget int64, host Host) *Snapshot {
+	return &Snapshot{host: host, budget: budget, table: t, oracle: t}
+}
+
+// Graph returns the graph of a loaded snapshot, or nil.
+func (s *Snapshot) Graph() *oracle.Graph { return s.graph }
+
+// Stop cancels the work in the background.
+func (s *Snapshot) Stop() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.keepFirst(0)
+}
+
+func (s *Snapshot) keepFirst(count int) {
+	for _, old := range s.spanners[count:] {
+		if old.whole != nil {
+			old.whole.Cancel()
+		}
+		if old.lists != nil {
+			old.lists.Cancel()
+		}
+	}
+	s.spanners = slices.Delete(s.spanners, count, len(s.spanners))
+}
+
+// recall returns the spanner for p, and forgets the least recently used beyond the budget. The caller holds s.mu.
+func (s *Snapshot) recall(p lca.Params) *spanner {
+	at := slices.IndexFunc(s.spanners, func(known *spanner) bool { return known.params == p })
+	if at < 0 {
+		room := s.budget / 4
+		if s.graph != nil {
+			room = min(s.budget-s.graph.Bytes(), max(32<<20, 4*s.graph.Bytes()))
+		}
+		count := 0
+		for ; count < min(len(s.spanners), maxSpanners-1); count++ {
+			// The last one stays in any case, so that two calls in one statement do not evict each other.
+			if room -= s.spanners[count].bytes; room < 0 && count > 0 {
+				break
+			}
+		}
+		s.keepFirst(count)
+		at, s.spanners = count, append(s.spanners, &spanner{params: p})
+	}
+	found := s.spanners[at]
+	copy(s.spanners[1:], s.spanners[:at])
+	s.spanners[0] = found
+	return found
+}
+
+// Whole notes that so many more edges are about to be asked about, and returns the whole spanner if
+// it has become the cheaper way to answer. It returns nil if they should be asked one by one.
+func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
+	if s.graph == nil {
+		return nil, nil
+	}
+	// A cold edge of the default method costs thousands of times its share of the whole. Those of
+	// the paper's constructions gain little more than parallelism.
+	share := 16
+	if c.Params.Method == lca.Local && c.Params.K == 0 {
+		share = 8192
+	}
+	s.mu.Lock()
+	known := s.recall(c.Params)
+	known.asked += edges
+	worthwhile := known.asked > 8+s.graph.Size()/share
+	s.mu.Unlock()
+	if !worthwhile && c.Local() {
+		return nil, nil
+	}
+	job, _ := s.start(c.Params, false)
+	if s.host.Interrupted == nil && c.Local() && !job.Done(patience) {
+		return nil, nil
+	}
+	kept, err := await(s, job)
+	if errors.Is(err, context.Canceled) {
+		// Another thread's call has evicted this spanner.
+		return lca.Whole(context.Background(), s.graph, c.Params, s.host.Workers)
+	}
+	return kept, err
+}
+
+// start begins to build the whole spanner and, if asked, its neighbour lists, unless that has begun.
+func (s *Snapshot) start(p lca.Params, lists bool) (*parallel.Job[*oracle.EdgeSet], *parallel.Job[*oracle.Graph]) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	known := s.recall(p)
+	if known.whole == nil {
+		known.bytes += s.graph.Bytes()
+		known.whole = parallel.Start(func(ctx context.Context) (*oracle.EdgeSet, error) {
+			return lca.Whole(ctx, s.graph, p, s.host.Workers)
+		})
+	}
+	if whole := known.whole; lists && known.lists == nil {
+		known.bytes += s.graph.Bytes() / 2
+		known.lists = parallel.Start(func(ctx context.Context) (*oracle.Graph, error) {
+			kept, err := whole.Result()
+			if err != nil {
+				return nil, err
+			}
+			return kept.Graph(ctx, s.host.Workers)
+		})
+	}
+	return known.whole, known.lists
+}
+
+func await[T any](s *Snapshot, job *parallel.Job[T]) (T, error) {
+	if s.host.Interrupted == nil {
+		return job.Result()
+	}
+	result, err := job.Await(s.host.Interrupted)
+	if err != nil {
+		s.Stop()
+	}
+	return result, err
+}
+
+// Prepared starts what a call that is not Local needs, waits a moment, and reports whether that is done.
+func (s *Snapshot) Prepared(c *Call, moment time.Duration) bool {
+	if c.Local() {
+		return true
+	}
+	whole, lists := s.start(c.Params, c.Result == EdgeRows || c.Result == PathJSON)
+	if lists != nil {
+		return lists.Done(moment)
+	}
+	return whole.Done(moment)
+}
+
+// Lists returns the whole spanner of a loaded snapshot as a graph on the same vertices.
+func (s *Snapshot) Lists(c *Call) (*oracle.Graph, error) {
+	for {
+		_, lists := s.start(c.Params, true)
+		if g, err := await(s, lists); !errors.Is(err, context.Canceled) {
+			return g, err
+		}
+	}
+}
+
+// locally runs a query on the local construction for p, which remembers earlier queries.
+func (s *Snapshot) locally(p lca.Params, query func(*lca.Spanner)) error {
+	return s.probe(p, query, func() error {
+		s.mu.Lock()
+		known := s.recall(p)
+		s.mu.Unlock()
+
+		known.mu.Lock()
+		defer known.mu.Unlock()
+		if known.local == nil {
+			known.counter = s.counter()
+			known.local, _ = lca.New(known.counter, p)
+		}
+		before := s.remembered(known.counter)
+		err := oracle.Catch(func() { query(known.local) })
+		s.mu.Lock()
+		known.bytes += s.remembered(known.counter) - before
+		s.mu.Unlock()
+		return err
+	})
+}
+
+// remembered estimates the memory of a construction from the probes that it has made.
+func (s *Snapshot) remembered(counter *oracle.Counter) int64 {
+	bytes := 16 * int64(counter.Probes.Total())
+	if s.graph != nil {
+		return min(bytes, 128*int64(s.graph.Order()))
+	}
+	return bytes
+}
+
+func (s *Snapshot) counter() *oracle.Counter {
+	return &oracle.Counter{Oracle: s.oracle, Interrupted: s.host.Interrupted}
+}
+
+// probe calls run, once a probed table has made room in its cache and, if it can, fetched what query needs.
+func (s *Snapshot) probe(p lca.Params, query func(*lca.Spanner), run func() error) error {
+	if s.table == nil {
+		return run()
+	}
+	s.probing.Lock()
+	defer s.probing.Unlock()
+	for fresh := s.table.Full(); ; fresh = true {
+		if fresh {
+			s.Stop()
+			s.table.Forget()
+		}
+		err := s.table.Rehearse(func() {
+			scratch, _ := lca.New(s.table, p)
+			query(scratch)
+		})
+		if err == nil {
+			err = run()
+		}
+		if fresh || !errors.Is(err, oracle.ErrBudget) {
+			return err
+		}
+	}
+}

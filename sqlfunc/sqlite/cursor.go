@@ -1,0 +1,126 @@
+package sqlite
+
+// #include "glue.h"
+import "C"
+
+import (
+	"runtime"
+	"unsafe"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
+)
+
+// cursor produces the rows of a table function.
+type cursor struct {
+	scope  *scope
+	pinner runtime.Pinner
+	id     int
+	next   func() (row [C.ROW_CELLS]value, ok bool)
+}
+
+//export sqliteOpenCursor
+func sqliteOpenCursor(handle unsafe.Pointer, id C.int) C.uintptr_t {
+	c := &cursor{scope: (*connection)(handle).scope(1), id: int(id)}
+	c.pinner.Pin(c)
+	return address(c)
+}
+
+//export sqliteCloseCursor
+func sqliteCloseCursor(handle unsafe.Pointer) {
+	c := (*cursor)(handle)
+	c.scope.release()
+	c.pinner.Unpin()
+}
+
+//export sqliteFill
+func sqliteFill(handle unsafe.Pointer, arguments *C.cell, count C.int, rows *C.batch, message **C.char) C.int {
+	c := (*cursor)(handle)
+	err := c.fill(arguments, int(count), rows)
+	if err == nil {
+		return C.SQ_OK
+	}
+	*message = C.CString(sqlfunc.ErrorText(functions[c.id].Name, err))
+	return codeOf(err)
+}
+
+func (c *cursor) fill(arguments *C.cell, count int, rows *C.batch) (err error) {
+	defer parallel.Recover(&err)
+	if arguments != nil {
+		if err := c.start(unsafe.Slice(arguments, count)); err != nil {
+			return err
+		}
+	}
+	cells := unsafe.Slice(rows.cells, rows.capacity*C.ROW_CELLS)
+	for ; rows.count < rows.capacity; rows.count++ {
+		row, ok := c.next()
+		if !ok {
+			break
+		}
+		for i, v := range row {
+			cell := &cells[int(rows.count)*C.ROW_CELLS+i]
+			if writeCell(cell, v); v.Bytes != "" && C.sqlspanner_keep_text(rows, cell, cBytes(v.Bytes)) == 0 {
+				return errNoMemory
+			}
+		}
+	}
+	return nil
+}
+
+func (c *cursor) start(cells []C.cell) error {
+	site, err := c.scope.site(c.id, cells, len(cells))
+	if err != nil {
+		return err
+	}
+	if site.call.Result == sqlfunc.EdgeRows {
+		return site.reader.answer(&site.call, func(snapshot *sqlfunc.Snapshot) error {
+			kept, err := snapshot.Lists(&site.call)
+			c.next = edgeRows(snapshot.Graph(), kept, site.reader.spelling)
+			return err
+		})
+	}
+
+	var neighbors []oracle.ID
+	c.next = func() (row [C.ROW_CELLS]value, ok bool) {
+		if ok = len(neighbors) > 0; ok {
+			row[0], neighbors = site.reader.spelling.spell(neighbors[0]), neighbors[1:]
+		}
+		return row, ok
+	}
+	argument := readCell(&cells[0], nil)
+	if argument.Kind == sqlfunc.Null {
+		return nil
+	}
+	u, err := argument.ID("argument u")
+	if err != nil {
+		return err
+	}
+	return site.reader.answer(&site.call, func(snapshot *sqlfunc.Snapshot) (err error) {
+		neighbors, err = snapshot.Neighbors(&site.call, u)
+		return err
+	})
+}
+
+func edgeRows(g, kept *oracle.Graph, style spelling) func() ([C.ROW_CELLS]value, bool) {
+	u, rest := oracle.None, []oracle.Vertex(nil)
+	return func() (row [C.ROW_CELLS]value, ok bool) {
+		for len(rest) == 0 || rest[0] < u {
+			if len(rest) > 0 {
+				rest = rest[1:]
+			} else if int(u)+1 < kept.Order() {
+				u++
+				rest = kept.List(u)
+			} else {
+				return row, false
+			}
+		}
+		row[0], row[1] = style.spell(g.ID(u)), style.spell(g.ID(rest[0]))
+		if g.Weighted() {
+			row[2].Kind = sqlfunc.Float
+			row[2].Float, _ = g.Edge(u, rest[0])
+		}
+		rest = rest[1:]
+		return row, true
+	}
+}

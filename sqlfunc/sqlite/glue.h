@@ -1,0 +1,91 @@
+// What the binding's Go and C sides share.
+#pragma once
+#include <stdlib.h>
+#include <string.h>
+
+#include "api.h"
+
+extern int sqlspanner_forked;
+extern const char sqlspanner_fork_error[];
+
+enum { MAX_ARGUMENTS = 6, ROW_CELLS = 3 };
+
+// A cell is a SQL value. In a batch, text is at an offset into the batch's own text.
+typedef struct {
+  int32_t type, length;
+  union {
+    int64_t integer;
+    double real;
+    const char *bytes;
+  } as;
+} cell;
+
+// A batch carries rows of ROW_CELLS cells between C and Go, so that a row costs no call between them.
+typedef struct {
+  cell *cells;
+  int count, capacity;
+  char *text;
+  int64_t text_length, text_capacity;
+} batch;
+
+typedef struct {
+  sq_api api;
+  sq_db *db;
+  uintptr_t go;   // the pinned Go connection
+  batch *scan;    // where the aggregate sqlspanner_scan puts rows
+  int references; // from what is registered
+} connection;
+
+// What SQLite keeps for each registered function or module.
+typedef struct {
+  connection *owner;
+  int id;
+  int arguments; // required ones
+  char *schema;  // of a table function
+  int columns;   // that it returns
+} registration;
+
+// What a scalar call returns to C, unless Go has set the result itself.
+enum { RESULT_FALSE, RESULT_TRUE, RESULT_SET };
+
+static inline void read_cell(sq_api api, sq_value *value, cell *c) {
+  switch (c->type = sq_value_type(api, value)) {
+  case SQ_INTEGER:
+    c->as.integer = sq_value_int64(api, value);
+    break;
+  case SQ_FLOAT:
+    c->as.real = sq_value_double(api, value);
+    break;
+  case SQ_TEXT:
+  case SQ_BLOB:
+    c->as.bytes = c->type == SQ_TEXT ? sq_value_text(api, value) : sq_value_blob(api, value);
+    c->length = c->as.bytes ? sq_value_bytes(api, value) : 0;
+  }
+}
+
+static inline void set_result(sq_api api, sq_context *context, const cell *c, const char *bytes) {
+  if (c->type == SQ_INTEGER) sq_result_int64(api, context, c->as.integer);
+  if (c->type == SQ_FLOAT) sq_result_double(api, context, c->as.real);
+  if (c->type == SQ_TEXT) sq_result_text(api, context, c->length ? bytes : "", c->length, SQ_COPY);
+  if (c->type == SQ_BLOB) sq_result_blob(api, context, c->length ? bytes : "", c->length, SQ_COPY);
+}
+
+// Returns a copy of a message in memory that SQLite will free.
+static inline char *host_string(sq_api api, const char *text) {
+  char *copy = sq_malloc(api, (int)strlen(text) + 1);
+  return copy ? strcpy(copy, text) : 0;
+}
+
+int sqlspanner_sqlite_init(sq_db *db, char **error, sq_api api);
+int sqlspanner_add_scalar(connection *owner, const char *name, int id, int flags);
+int sqlspanner_add_scan(connection *owner);
+int sqlspanner_add_table(connection *owner, const char *name, int id, int arguments, const char *schema, int columns);
+registration *sqlspanner_registration(connection *owner, int id);
+void sqlspanner_unregister(void *registered);
+
+batch *sqlspanner_batch(int capacity);
+void sqlspanner_free_batch(batch *b);
+int sqlspanner_keep_text(batch *b, cell *c, const char *bytes);
+int sqlspanner_bind(sq_api api, sq_stmt *s, int index, int type, int64_t integer, const char *bytes, int length);
+int sqlspanner_fetch(sq_api api, sq_stmt *s, batch *b, int rows, int columns);
+int64_t sqlspanner_lookup(sq_api api, sq_stmt *s, int type, int64_t integer, const char *bytes, int length);

@@ -1,0 +1,129 @@
+package sqlite
+
+// #include "glue.h"
+import "C"
+
+import (
+	"errors"
+	"unsafe"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
+)
+
+//export sqliteCall
+func sqliteCall(handle unsafe.Pointer, id C.int, context *C.sq_context, arguments *C.cell, count C.int) C.int {
+	s, cells := (*scope)(handle), unsafe.Slice(arguments, min(count, C.MAX_ARGUMENTS))
+	result, err := s.call(int(id), cells, int(count))
+	api := s.conn.c.api
+	switch {
+	case err != nil:
+		name := otherNames[int(id)]
+		if id >= 0 {
+			name = functions[id].Name
+		}
+		message := sqlfunc.ErrorText(name, err)
+		C.sq_result_error(api, context, cBytes(message), C.int(len(message)))
+		C.sq_result_error_code(api, context, codeOf(err))
+	case result.Kind == sqlfunc.Integer && uint64(result.Int) <= C.RESULT_TRUE:
+		return C.int(result.Int)
+	default:
+		cell := new(C.cell)
+		writeCell(cell, result)
+		C.set_result(api, context, cell, cBytes(result.Bytes))
+	}
+	return C.RESULT_SET
+}
+
+func boolean(b bool) value {
+	if b {
+		return integer(1)
+	}
+	return integer(0)
+}
+
+func (s *scope) call(id int, cells []C.cell, count int) (result value, err error) {
+	defer parallel.Recover(&err)
+	if id < 0 {
+		return s.conn.callOther(id, cells)
+	}
+	site, err := s.site(id, cells, count)
+	if err != nil {
+		return result, err
+	}
+	if site.call.Result == sqlfunc.CheckJSON {
+		return s.check(site)
+	}
+	a, b := readCell(&cells[0], nil), readCell(&cells[1], nil)
+	u, v, ok, err := sqlfunc.Endpoints(&a, &b)
+	switch {
+	case !ok:
+		return result, err
+	case site.whole != nil:
+		return boolean(site.whole.Has(site.graph.Find(u), site.graph.Find(v))), nil
+	}
+	return site.ask(u, v)
+}
+
+// ask answers a call about one edge.
+func (s *site) ask(u, v oracle.ID) (result value, err error) {
+	before := s.reader.rowsRead
+	err = s.reader.answer(&s.call, func(snapshot *sqlfunc.Snapshot) (err error) {
+		switch s.call.Result {
+		case sqlfunc.PathJSON:
+			if result.Bytes, err = snapshot.Path(&s.call, u, v); result.Bytes != "" {
+				result.Kind = sqlfunc.Text
+			}
+			return err
+		case sqlfunc.ExplainJSON:
+			explanation, err := snapshot.Explain(&s.call, u, v)
+			explanation.RowsRead = s.reader.rowsRead - before
+			result = text(explanation.JSON())
+			return err
+		}
+		kept := make([]bool, 1)
+		if s.whole, err = snapshot.Whole(&s.call, 1); s.whole != nil {
+			s.graph = snapshot.Graph()
+			kept[0] = s.whole.Has(s.graph.Find(u), s.graph.Find(v))
+		} else if err == nil {
+			err = snapshot.Decide(&s.call, []oracle.ID{u}, []oracle.ID{v}, kept)
+		}
+		result = boolean(kept[0])
+		return err
+	})
+	return result, err
+}
+
+func (s *scope) check(site *site) (result value, err error) {
+	keptTable, err := s.reader("kept", site.arguments[0], false, site.call.Memory)
+	if err != nil {
+		return result, err
+	}
+	err = keptTable.answer(&site.call, func(kept *sqlfunc.Snapshot) error {
+		return site.reader.answer(&site.call, func(graph *sqlfunc.Snapshot) error {
+			report, err := graph.Check(&site.call, kept).Await(s.conn.interrupted)
+			result = text(report)
+			return err
+		})
+	})
+	return result, err
+}
+
+func (conn *connection) callOther(id int, cells []C.cell) (value, error) {
+	name := text(sqlfunc.DefaultTable)
+	switch {
+	case id == versionID && len(cells) == 0:
+		return text(sqlfunc.Version), nil
+	case id == versionID:
+		return value{}, errors.New("takes no arguments")
+	case len(cells) > 1:
+		return value{}, errors.New("takes at most one argument, the name of the edge table")
+	case len(cells) == 1:
+		name = readCell(&cells[0], nil)
+	}
+	if id == indexID {
+		return conn.createIndex(name)
+	}
+	return conn.dropIndex(name)
+}

@@ -1,0 +1,133 @@
+package sqlfunc
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Kind is the kind of a Value.
+type Kind uint8
+
+// The kinds of Value.
+const (
+	Null Kind = iota
+	Integer
+	Float
+	Text
+	Blob
+	// Other is a value of a type that no function takes, such as a date. Bytes describes it.
+	Other
+)
+
+// Value is a SQL value, from either engine. Bytes may point into the engine's memory, and so be
+// valid during one call only. An integer beyond int64 comes as its decimal Text. A Float that has
+// been rounded from a wider type has its exact digits in Bytes, and is no ID.
+type Value struct {
+	Kind  Kind
+	Int   int64
+	Float float64
+	Bytes string
+}
+
+// String returns the value as error messages show it.
+func (v Value) String() string {
+	const most = 80
+	content, cut := v.Bytes, ""
+	if len(content) > most {
+		content, cut = content[:most], "…"
+	}
+	switch v.Kind {
+	case Null:
+		return "NULL"
+	case Integer:
+		return strconv.FormatInt(v.Int, 10)
+	case Float:
+		return cmp.Or(v.Bytes, strconv.FormatFloat(v.Float, 'g', -1, 64))
+	case Text:
+		return "'" + strings.ToValidUTF8(strings.ReplaceAll(content, "\x00", `\0`), "?") + cut + "'"
+	case Blob:
+		return oracle.BlobID(content).String() + cut
+	}
+	return v.Bytes
+}
+
+func (v *Value) id() (id oracle.ID, ok bool) {
+	switch v.Kind {
+	case Integer:
+		return oracle.IntID(v.Int), true
+	case Text:
+		return oracle.TextID(v.Bytes), true
+	case Blob:
+		return oracle.BlobID(v.Bytes), true
+	case Float:
+		if v.Bytes == "" && v.Float == math.Trunc(v.Float) && v.Float >= -(1<<63) && v.Float < 1<<63 {
+			return oracle.IntID(int64(v.Float)), true
+		}
+	}
+	return id, false
+}
+
+// ID returns the vertex that a value other than NULL names. place, such as "argument u", is for the error.
+func (v *Value) ID(place string) (oracle.ID, error) {
+	id, ok := v.id()
+	if !ok {
+		return id, fmt.Errorf("%v in %s is not a vertex ID; use integers of up to 64 bits, text, blobs or UUIDs, "+
+			"or CAST it to text", *v, place)
+	}
+	return id, nil
+}
+
+// ValueOf returns an ID as a Value.
+func ValueOf(id oracle.ID) Value {
+	switch id.Kind() {
+	case oracle.Text:
+		return Value{Kind: Text, Bytes: id.Bytes()}
+	case oracle.Blob:
+		return Value{Kind: Blob, Bytes: id.Bytes()}
+	}
+	return Value{Kind: Integer, Int: id.Int()}
+}
+
+// number reads text too, since SQLite's CSV import makes every column text.
+func (v *Value) number() (float64, bool) {
+	switch v.Kind {
+	case Integer:
+		return float64(v.Int), true
+	case Float:
+		return v.Float, true
+	case Text:
+		number, err := strconv.ParseFloat(strings.TrimSpace(v.Bytes), 64)
+		return number, err == nil && !strings.ContainsAny(v.Bytes, "_xX")
+	}
+	return 0, false
+}
+
+// Weight returns the value as the weight of the edge (u, w).
+func (v *Value) Weight(u, w oracle.ID) (float64, error) {
+	weight, ok := v.number()
+	if !ok || !(weight >= 0) || math.IsInf(weight, 0) {
+		return 0, fmt.Errorf("the edge (%v, %v) has weight %v; weights must be finite numbers of at least 0, "+
+			"so correct the row or leave it out through a view", ValueOf(u), ValueOf(w), *v)
+	}
+	return math.Abs(weight), nil
+}
+
+func (v *Value) seed() (int64, error) {
+	if id, ok := v.id(); ok && id.Kind() == oracle.Integer {
+		return id.Int(), nil
+	}
+	if large, ok := largeInteger(v.Bytes); ok && v.Kind == Text {
+		return int64(large), nil
+	}
+	return 0, fmt.Errorf("seed must be an integer, such as 42, got %v", *v)
+}
+
+func largeInteger(text string) (uint64, bool) {
+	n, err := strconv.ParseUint(text, 10, 64)
+	return n, err == nil && text[0] != '0'
+}
