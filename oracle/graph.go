@@ -114,17 +114,3 @@ func (g *Graph) Arcs(from, to int) iter.Seq2[Vertex, Vertex] {
 func (g *Graph) Bytes() int64 {
 	return g.names.size() + int64(8*len(g.offsets)+4*cap(g.neighbors)+8*len(g.weights))
 }
-
-// Equal reports whether two graphs have the same IDs, edges and weights.
-func (g *Graph) Equal(other *Graph) bool {
-	if !slices.Equal(g.offsets, other.offsets) || !slices.Equal(g.neighbors, other.neighbors) ||
-		!slices.Equal(g.weights, other.weights) {
-		return false
-	}
-	for v := range Vertex(g.Order()) {
-		if g.ID(v) != other.ID(v) {
-			return false
-		}
-	}
-	return true
-}

@@ -69,7 +69,6 @@ typedef struct {
   X(211, void, scalar_function_set_name, (dk_handle a, const char *b), (a, b)) \
   X(212, void, scalar_function_set_varargs, (dk_handle a, dk_handle b), (a, b)) \
   X(213, void, scalar_function_set_special_handling, (dk_handle a), (a)) \
-  X(214, void, scalar_function_set_volatile, (dk_handle a), (a)) \
   X(215, void, scalar_function_add_parameter, (dk_handle a, dk_handle b), (a, b)) \
   X(216, void, scalar_function_set_return_type, (dk_handle a, dk_handle b), (a, b)) \
   X(217, void, scalar_function_set_extra_info, (dk_handle a, void *b, dk_callback c), (a, b, c)) \
@@ -90,6 +89,7 @@ typedef struct {
   X(243, void, destroy_table_function, (dk_handle *a), (a)) \
   X(244, void, table_function_set_name, (dk_handle a, const char *b), (a, b)) \
   X(245, void, table_function_add_parameter, (dk_handle a, dk_handle b), (a, b)) \
+  X(246, void, table_function_add_named_parameter, (dk_handle a, const char *b, dk_handle c), (a, b, c)) \
   X(247, void, table_function_set_extra_info, (dk_handle a, void *b, dk_callback c), (a, b, c)) \
   X(248, void, table_function_set_bind, (dk_handle a, dk_callback b), (a, b)) \
   X(249, void, table_function_set_init, (dk_handle a, dk_callback b), (a, b)) \

@@ -2,6 +2,7 @@ package duckdb
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -33,12 +34,13 @@ func (c *invocation) version() error {
 	return c.eachText(func(int) (string, error) { return sqlfunc.Version, nil })
 }
 
-// table(function, argument, name) quotes a name, so that query_table takes every character of it as it is.
+// table(function, argument, name) is the query for a table's rows, with the name quoted.
+// DuckDB's own query_table loses the quotes in a name and the leading dots of a path in 1.5.6.
 func (c *invocation) table() error {
 	return c.eachText(func(row int) (string, error) {
 		c.function = c.in[0].value(row).Bytes
 		parts, err := sqlfunc.TableName(c.in[1].value(row).Bytes, c.in[2].value(row))
-		return sqlfunc.QuoteAll(parts...), err
+		return "FROM " + sqlfunc.QuoteAll(parts...), err
 	})
 }
 
@@ -89,20 +91,22 @@ func userColumns(names []string) []string {
 }
 
 // request(function, argument, options) checks the options, and joins all three in one text.
+// It adds a serial number, which tells one scan of a table from another.
 func (c *invocation) request() error {
+	serial := tickets.Add(1)
 	return c.eachText(func(row int) (string, error) {
 		c.function = c.in[0].value(row).Bytes
 		options := c.in[2].value(row)
 		_, err := sqlfunc.Function{}.Call(options)
-		return c.function + " " + c.in[1].value(row).Bytes + " " + options.Bytes, err
+		return fmt.Sprintf("%s %s %d %s", c.function, c.in[1].value(row).Bytes, serial, options.Bytes), err
 	})
 }
 
 func parseRequest(request value) (sqlfunc.Call, error) {
-	parts := strings.SplitN(request.Bytes, " ", 3)
+	parts := strings.SplitN(request.Bytes, " ", 4)
 	for _, f := range sqlfunc.Functions() {
-		if len(parts) == 3 && f.Name == parts[0] {
-			call, err := f.Call(value{Kind: sqlfunc.Text, Bytes: parts[2]})
+		if len(parts) == 4 && f.Name == parts[0] {
+			call, err := f.Call(value{Kind: sqlfunc.Text, Bytes: parts[3]})
 			// The weights of kept edges are the graph's.
 			call.Params.Weighted = call.Params.Weighted && parts[1] != "kept"
 			return call, err

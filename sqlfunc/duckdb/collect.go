@@ -16,25 +16,21 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
 
-// collection is the state of the aggregate sqlspanner_collect(request, query, row): the rows that one thread has read.
+// collection is the state of the aggregate sqlspanner_collect(request, row): the rows that one thread has read.
 type collection struct {
 	call    sqlfunc.Call
 	columns sqlfunc.Columns
 	loader  *sqlfunc.Loader
 	rows    int
-	scan    scanKey
+	scan    string // the request
+	began   int64  // the last ticket at that time
 	expiry  *time.Timer
 
 	integers [2][]int64
 	values   [3][]value
 }
 
-// scanKey names a scan, whose threads share a budget.
-type scanKey struct {
-	request string
-	query   int64
-}
-
+// scanUsage is the memory of a scan, whose threads share a budget.
 type scanUsage struct {
 	bytes       atomic.Int64
 	collections int
@@ -42,14 +38,14 @@ type scanUsage struct {
 
 var (
 	scansMu sync.Mutex
-	scans   = map[scanKey]*scanUsage{}
+	scans   = map[string]*scanUsage{}
 )
 
 const probeAdvice = "ask about single edges of a read-only database with the option probe=true"
 
-func newCollection(request, query value, row *vector) (*collection, error) {
+func newCollection(request value, row *vector) (*collection, error) {
 	call, err := parseRequest(request)
-	c := &collection{call: call, scan: scanKey{strings.Clone(request.Bytes), query.Int}}
+	c := &collection{call: call, scan: strings.Clone(request.Bytes), began: tickets.Load()}
 	if err != nil {
 		return c, err
 	}
@@ -113,13 +109,13 @@ func duckdbCollect(info, input C.dk_handle, states **C.uintptr_t) {
 				to++
 			}
 			if *all[from] == 0 {
-				if c, err = newCollection(in[0].value(from), in[1].value(from), in[2]); err != nil {
+				if c, err = newCollection(in[0].value(from), in[1]); err != nil {
 					return err
 				}
 				*all[from] = C.uintptr_t(cgo.NewHandle(c))
 			}
 			c = stateOf(all[from])
-			if err := c.add(in[2], from, to); err != nil {
+			if err := c.add(in[1], from, to); err != nil {
 				return err
 			}
 		}
@@ -169,17 +165,4 @@ func duckdbFinish(state *C.uintptr_t) C.int64_t {
 	c.expiry = time.AfterFunc(unclaimedLife, func() { finished.Delete(ticket) })
 	finished.Store(ticket, c)
 	return C.int64_t(ticket)
-}
-
-// claim returns the collection that the aggregate's result stands for.
-func claim(result value, call *sqlfunc.Call) (*collection, error) {
-	if result.Int == 0 {
-		return &collection{loader: sqlfunc.NewLoader("", "", call.Params.Weighted, call.Memory, new(atomic.Int64))}, nil
-	}
-	found, ok := finished.LoadAndDelete(result.Int)
-	if !ok {
-		return nil, errors.New("the table's rows have expired; run the statement again")
-	}
-	found.(*collection).expiry.Stop()
-	return found.(*collection), nil
 }

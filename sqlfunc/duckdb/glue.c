@@ -55,15 +55,12 @@ static void delete_scalar(void *go) {
   if (!sqlspanner_forked) duckdbDeleteScalar((uintptr_t)go);
 }
 
-// A holder is bind data: it lives as long as any copy of the statement's plan.
+// A holder is bind data: it lives as long as the statement's plan.
 static void release_holder(void *holder) {
   if (!sqlspanner_forked) duckdbReleaseHolder((uintptr_t)holder);
 }
 
-static void *copy_holder(void *holder) {
-  if (!sqlspanner_forked) duckdbRetainHolder((uintptr_t)holder);
-  return holder;
-}
+static void *copy_holder(void *holder) { return sqlspanner_forked ? holder : (void *)duckdbNewHolder(); }
 
 static void bind_holder(dk_handle info) {
   if (sqlspanner_forked) return dk_scalar_function_bind_set_error(info, sqlspanner_fork_error);

@@ -5,7 +5,9 @@ import "C"
 
 import (
 	"context"
+	"math"
 	"runtime/cgo"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,9 +22,17 @@ type graph struct {
 	call     sqlfunc.Call
 	snapshot *parallel.Job[*sqlfunc.Snapshot]
 	rowsRead func() int
+	origin   origin
 
 	mu     sync.Mutex
+	kept   *graph
 	checks map[float64]*parallel.Job[string] // by stretch
+}
+
+// origin is where a graph came from: rows that were read, a file that is probed, or neither if the table is empty.
+type origin struct {
+	read bool
+	file *probedFile
 }
 
 var (
@@ -33,40 +43,29 @@ var (
 // holder owns the graphs of one call in a statement. It is the bind data of sqlspanner_hold, and so
 // lasts as long as the statement's plan, which no state of an aggregate or of a thread does.
 type holder struct {
-	references atomic.Int32
-
 	mu      sync.Mutex
-	query   int64 // the run that the tickets belong to; a prepared statement has many
 	tickets []int64
-	last    *graph
 }
 
 func holderOf(handle C.uintptr_t) *holder { return cgo.Handle(handle).Value().(*holder) }
 
 //export duckdbNewHolder
-func duckdbNewHolder() C.uintptr_t {
-	h := &holder{}
-	h.references.Store(1)
-	return C.uintptr_t(cgo.NewHandle(h))
-}
-
-//export duckdbRetainHolder
-func duckdbRetainHolder(handle C.uintptr_t) { holderOf(handle).references.Add(1) }
+func duckdbNewHolder() C.uintptr_t { return C.uintptr_t(cgo.NewHandle(&holder{})) }
 
 //export duckdbReleaseHolder
 func duckdbReleaseHolder(handle C.uintptr_t) {
-	if h := holderOf(handle); h.references.Add(-1) == 0 {
-		h.clear()
-		cgo.Handle(handle).Delete()
-	}
+	holderOf(handle).releaseUpTo(math.MaxInt64)
+	cgo.Handle(handle).Delete()
 }
 
-func (h *holder) clear() {
-	for _, ticket := range h.tickets {
-		g, _ := graphs.LoadAndDelete(ticket)
-		g.(*graph).stop()
-	}
-	h.tickets, h.last = nil, nil
+func (h *holder) releaseUpTo(last int64) {
+	h.tickets = slices.DeleteFunc(h.tickets, func(ticket int64) bool {
+		if ticket <= last {
+			g, _ := graphs.LoadAndDelete(ticket)
+			g.(*graph).stop()
+		}
+		return ticket <= last
+	})
 }
 
 func (g *graph) stop() {
@@ -85,59 +84,84 @@ func (g *graph) stop() {
 	}()
 }
 
-// hold(collected, request, query, threads, table, file) starts to build a graph, and returns its ticket.
+// hold(collected, request, threads, table, file) starts to build a graph, and returns its ticket.
 func (c *invocation) hold() error {
 	h := holderOf(C.uintptr_t(uintptr(C.dk_scalar_function_get_bind_data(c.info))))
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	for row := range c.out.size {
-		if query := c.in[2].value(row).Int; query != h.query {
-			h.clear()
-			h.query = query
-		}
 		call, err := parseRequest(c.in[1].value(row))
 		if err != nil {
 			return err
 		}
 		c.function = call.Name
-		g, host := &graph{call: call}, sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256))}
-		if call.Probe {
-			err = g.probe(&c.db.files, c.in[4].value(row), c.in[5].value(row), host)
-		} else {
-			err = g.build(c.in[0].value(row), h.last, host)
+		g, host := &graph{call: call}, sqlfunc.Host{Workers: int(min(max(c.in[2].value(row).Int, 1), 256))}
+		ticket := c.in[0].value(row).Int
+		switch {
+		case ticket != 0:
+			err = h.holdRows(ticket, g, host)
+		case call.Probe:
+			if err = g.probe(&c.db.files, c.in[3].value(row), c.in[4].value(row), host); err == nil {
+				ticket = h.holdOnce(g)
+			}
+		default:
+			g.build(&collection{loader: sqlfunc.NewLoader("", "", call.Params.Weighted, call.Memory, new(atomic.Int64))}, host)
+			ticket = h.holdOnce(g)
 		}
 		if err != nil {
 			return err
 		}
-		ticket := tickets.Add(1)
-		graphs.Store(ticket, g)
-		h.tickets, h.last = append(h.tickets, ticket), g
 		elements[int64](c.out)[row] = ticket
 	}
 	return nil
 }
 
-func (g *graph) build(collected value, previous *graph, host sqlfunc.Host) error {
-	rows, err := claim(collected, &g.call)
-	if err != nil {
+func (h *holder) add(ticket int64, g *graph) {
+	graphs.Store(ticket, g)
+	h.tickets = append(h.tickets, ticket)
+}
+
+// holdRows holds the graph of a finished aggregate.
+func (h *holder) holdRows(ticket int64, g *graph, host sqlfunc.Host) error {
+	found, ok := finished.LoadAndDelete(ticket)
+	if !ok {
+		// The optimiser may have copied the call, and the copy has come first.
+		_, err := graphOf(value{Int: ticket})
 		return err
 	}
+	rows := found.(*collection)
+	rows.expiry.Stop()
+	// An aggregate has read all its rows before it gives any result. So tickets from before then
+	// belong to an earlier run of a prepared statement, or round of a recursive CTE, which is over.
+	h.releaseUpTo(rows.began)
+	g.build(rows, host)
+	h.add(ticket, g)
+	return nil
+}
+
+// holdOnce holds the graph of an empty or a probed table, unless an earlier run has left one like it.
+func (h *holder) holdOnce(g *graph) int64 {
+	for _, ticket := range h.tickets {
+		old, _ := graphOf(value{Int: ticket})
+		if old.origin == g.origin && old.call.Params == g.call.Params && old.call.Memory == g.call.Memory {
+			return ticket
+		}
+	}
+	ticket := tickets.Add(1)
+	h.add(ticket, g)
+	return ticket
+}
+
+func (g *graph) build(rows *collection, host sqlfunc.Host) {
 	count := rows.rows
-	g.rowsRead = func() int { return count }
+	g.rowsRead, g.origin.read = func() int { return count }, count > 0
 	g.snapshot = parallel.Start(func(ctx context.Context) (*sqlfunc.Snapshot, error) {
 		built, err := rows.loader.Build(ctx, host.Workers)
 		if err != nil {
 			return nil, err
 		}
-		// A recursive CTE may read the table again in each round. One copy of the graph will do.
-		if previous != nil {
-			if same, err := previous.snapshot.Result(); err == nil && same.Graph() != nil && same.Graph().Equal(built) {
-				return same, nil
-			}
-		}
 		return sqlfunc.Loaded(built, g.call.Memory, host), nil
 	})
-	return nil
 }
 
 func graphOf(ticket value) (*graph, error) {
@@ -196,8 +220,9 @@ func (g *graph) ready(call *sqlfunc.Call, keptTicket value, deadline time.Time) 
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.checks == nil {
-		g.checks = map[float64]*parallel.Job[string]{}
+	if g.kept != keptGraph {
+		// An empty graph outlasts a run of its statement, and the table kept may not.
+		g.kept, g.checks = keptGraph, map[float64]*parallel.Job[string]{}
 	}
 	if g.checks[call.Params.Stretch] == nil {
 		g.checks[call.Params.Stretch] = snapshot.Check(call, kept)

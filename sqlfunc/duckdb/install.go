@@ -33,9 +33,8 @@ type scalar struct {
 	arguments int
 	result    func() C.dk_handle
 	run       func(*invocation) error
-	// A volatile function is not evaluated while the statement is bound.
-	volatile, holds bool
-	db              *database
+	holds     bool // whether it has a holder
+	db        *database
 }
 
 // invocation is a scalar's call on one chunk.
@@ -84,14 +83,14 @@ func scalars() []scalar {
 		{name: "sqlspanner_column", arguments: 4, result: text, run: (*invocation).column},
 		{name: "sqlspanner_request", arguments: 3, result: text, run: (*invocation).request},
 		{name: "sqlspanner_probes", arguments: 1, result: flag, run: (*invocation).probes},
-		{name: "sqlspanner_hold", arguments: 6, result: number, run: (*invocation).hold, volatile: true, holds: true},
-		{name: "sqlspanner_ready", arguments: 4, result: flag, run: (*invocation).ready, volatile: true},
-		{name: "sqlspanner_contains", arguments: 5, result: flag, run: (*invocation).contains, volatile: true},
-		{name: "sqlspanner_json", arguments: 5, result: jsonType, run: (*invocation).json, volatile: true},
-		{name: "sqlspanner_report", arguments: 2, result: jsonType, run: (*invocation).report, volatile: true},
-		{name: "sqlspanner_neighbors", arguments: 4, result: listOf(text), run: (*invocation).neighbors, volatile: true},
-		{name: "sqlspanner_parts", arguments: 3, result: number, run: (*invocation).parts, volatile: true},
-		{name: "sqlspanner_edges", arguments: 4, result: listOf(edgeType), run: (*invocation).edges, volatile: true},
+		{name: "sqlspanner_hold", arguments: 5, result: number, run: (*invocation).hold, holds: true},
+		{name: "sqlspanner_ready", arguments: 4, result: flag, run: (*invocation).ready},
+		{name: "sqlspanner_contains", arguments: 5, result: flag, run: (*invocation).contains},
+		{name: "sqlspanner_json", arguments: 5, result: jsonType, run: (*invocation).json},
+		{name: "sqlspanner_report", arguments: 2, result: jsonType, run: (*invocation).report},
+		{name: "sqlspanner_neighbors", arguments: 4, result: listOf(text), run: (*invocation).neighbors},
+		{name: "sqlspanner_parts", arguments: 3, result: number, run: (*invocation).parts},
+		{name: "sqlspanner_edges", arguments: 4, result: listOf(edgeType), run: (*invocation).edges},
 	}
 }
 
@@ -145,9 +144,6 @@ func (c connection) addNatives() error {
 			for range s.arguments {
 				C.dk_scalar_function_add_parameter(function, anyType)
 			}
-			if s.volatile {
-				C.dk_scalar_function_set_volatile(function)
-			}
 			C.sqlspanner_wire_scalar(function, C.uintptr_t(cgo.NewHandle(&s)), C.bool(s.holds))
 		})
 	}
@@ -164,9 +160,7 @@ func (c connection) addNatives() error {
 			signposts[f.Name] = message
 			continue
 		}
-		for arguments := len(f.Arguments); arguments <= len(f.Arguments)+2; arguments++ {
-			c.addTableSignpost(f.Name, message, arguments, anyType)
-		}
+		failures += c.addTableSignpost(f.Name, message, len(f.Arguments), anyType)
 	}
 	for name, message := range signposts {
 		failures += c.addScalar(name, plain(typeBoolean), func(function C.dk_handle) {
@@ -196,7 +190,7 @@ func (c connection) addAggregate(anyType C.dk_handle) C.int {
 	defer C.dk_destroy_aggregate_function(&function)
 	defer C.dk_destroy_logical_type(&resultType)
 	C.dk_aggregate_function_set_name(function, cText("sqlspanner_collect"))
-	for range 3 {
+	for range 2 {
 		C.dk_aggregate_function_add_parameter(function, anyType)
 	}
 	C.dk_aggregate_function_set_return_type(function, resultType)
@@ -204,16 +198,18 @@ func (c connection) addAggregate(anyType C.dk_handle) C.int {
 	return C.dk_register_aggregate_function(c.handle, function)
 }
 
-// addTableSignpost may fail for all but the first overload, where DuckDB then lists that one's signature.
-func (c connection) addTableSignpost(name, message string, arguments int, anyType C.dk_handle) {
+// addTableSignpost adds a table function that fails with a message. It can have one signature only,
+// which DuckDB prints for a call with more arguments, so the message is in there too.
+func (c connection) addTableSignpost(name, message string, arguments int, anyType C.dk_handle) C.int {
 	function := C.dk_create_table_function()
 	defer C.dk_destroy_table_function(&function)
 	C.dk_table_function_set_name(function, cText(name))
 	for range arguments {
 		C.dk_table_function_add_parameter(function, anyType)
 	}
+	C.dk_table_function_add_named_parameter(function, cText(message), anyType)
 	C.sqlspanner_wire_table_signpost(function, C.CString(message))
-	C.dk_register_table_function(c.handle, function)
+	return C.dk_register_table_function(c.handle, function)
 }
 
 //export duckdbDeleteScalar

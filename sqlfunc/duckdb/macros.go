@@ -6,35 +6,38 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
 
-// In these templates, {x} is filled in by macro. Names that the caller's SQL could collide with start with sqlspanner_.
+// In these templates, body fills in each {x}. Names that the caller's SQL could collide with start with sqlspanner_.
+//
+// No function in them may be volatile: DuckDB 2.0 would then read the table anew for every row of a
+// query that the call is correlated with.
 const (
 	// tableRows has the columns that might matter as a struct, and all columns as another, of which only the type is used.
 	tableRows = `(SELECT struct_pack(*COLUMNS('{pattern}|^sqlspanner_text$')) AS sqlspanner_row, struct_pack(*COLUMNS(*)) AS sqlspanner_all
 		FROM (SELECT *, NULL::VARCHAR AS sqlspanner_text, NULL::BIGINT AS sqlspanner_integer
-			FROM query_table(sqlspanner_table('{name}', '{role}', {table}))))`
+			FROM query(sqlspanner_table('{name}', '{role}', {table}))))`
 
 	// endpoint picks a column while the statement is bound, so that a table without one fails even if it is empty.
 	endpoint = `struct_extract(sqlspanner_all, sqlspanner_column('{name}', {table}, cast_to_type(NULL, sqlspanner_all), {end}))`
 
 	request = `sqlspanner_request('{name}', '{role}', {options})`
 
-	// ticket starts to build a table's graph, and returns the number by which other functions find it.
-	ticket = `(SELECT sqlspanner_hold(sqlspanner_collect({request}, current_query_id(), sqlspanner_row),
-			{request}, current_query_id(), current_setting('threads'), {table}, {file})
-		FROM (SELECT sqlspanner_row, {src} AS sqlspanner_src FROM {rows}) WHERE NOT sqlspanner_probes({request}))`
+	// hold starts to build the graph of the rows, and gives the ticket by which other functions find it.
+	hold     = `sqlspanner_hold(sqlspanner_collect({request}, sqlspanner_row), {request}, current_setting('threads'), {table}, {file})`
+	holdFrom = `FROM (SELECT sqlspanner_row, {src} AS sqlspanner_src FROM {rows}) {unless_probed}`
 
-	// file is that of the table's database if it is read-only, for the option probe.
-	file = `(SELECT any_value(sqlspanner_path) FROM (SELECT path AS sqlspanner_path, database_name AS sqlspanner_database
+	// These two serve the option probe. file is that of the table's database, if it is read-only.
+	unlessProbed = `WHERE NOT sqlspanner_probes({request})`
+	file         = `(SELECT any_value(sqlspanner_path) FROM (SELECT path AS sqlspanner_path, database_name AS sqlspanner_database
 			FROM duckdb_databases() WHERE readonly AND type = 'duckdb')
 		WHERE sqlspanner_probes({request}) AND lower(sqlspanner_database) = lower(sqlspanner_catalog({table})))`
 
 	// ready is the ticket, once its graph is ready. DuckDB notices an interrupt only between
 	// operators, so the work runs in the background, and this loop waits for it a moment at a time.
 	ready = `(WITH RECURSIVE sqlspanner_wait(sqlspanner_ticket, sqlspanner_kept, sqlspanner_done) AS (
-			SELECT {ticket}, {kept_ticket}, false UNION ALL
+			SELECT {hold}, {kept_ticket}, false {hold_from} UNION ALL
 			SELECT sqlspanner_ticket, sqlspanner_kept, sqlspanner_ready(sqlspanner_ticket, {stretch}, {whole_seed}, sqlspanner_kept)
 			FROM sqlspanner_wait WHERE NOT sqlspanner_done)
-		SELECT any_value(sqlspanner_ticket) FROM sqlspanner_wait WHERE sqlspanner_done)`
+		SELECT sqlspanner_ticket FROM sqlspanner_wait WHERE sqlspanner_done)`
 
 	// idType is a value of the type that the table's IDs are returned in.
 	idType = `(SELECT coalesce({src}, {dst}) FROM {rows} LIMIT 0)`
@@ -71,9 +74,13 @@ func body(f sqlfunc.Function, table, options string) string {
 		}
 		return template
 	}
+	probeFile, probeFilter := file, unlessProbed
+	if options == "''" {
+		probeFile, probeFilter = "NULL", ""
+	}
 	on := func(template, role, table string) string {
-		return fill(template, "src", fill(endpoint, "end", "0"), "dst", fill(endpoint, "end", "1"),
-			"file", file, "rows", tableRows, "request", request, "role", role, "table", table)
+		return fill(template, "src", fill(endpoint, "end", "0"), "dst", fill(endpoint, "end", "1"), "file", probeFile,
+			"unless_probed", probeFilter, "rows", tableRows, "request", request, "role", role, "table", table)
 	}
 	stretch, wholeSeed, keptTicket := "stretch", "0", "0"
 	switch {
@@ -84,9 +91,10 @@ func body(f sqlfunc.Function, table, options string) string {
 	case f.Result == sqlfunc.EdgeRows:
 		wholeSeed = "seed"
 	case f.Result == sqlfunc.CheckJSON:
-		keptTicket = on(ticket, "kept", "kept")
+		keptTicket = on("(SELECT "+hold+" "+holdFrom+")", "kept", "kept")
 	}
-	return fill(bodies[f.Result], "ready", ready, "ticket", on(ticket, "edges", table), "kept_ticket", keptTicket,
+	return fill(bodies[f.Result], "ready", ready, "hold", on(hold, "edges", table), "hold_from", on(holdFrom, "edges", table),
+		"kept_ticket", keptTicket,
 		"id_type", on(idType, "edges", table), "stretch", stretch, "whole_seed", wholeSeed,
 		"options", options, "name", f.Name, "pattern", sqlfunc.ColumnPattern())
 }

@@ -134,6 +134,7 @@ func (g *graph) probe(files *probedFiles, name, file value, host sqlfunc.Host) e
 	if err := source.describe(parts[1], parts[2]); err != nil {
 		return err
 	}
+	g.origin.file = source.file
 	g.rowsRead = func() int { return int(source.rowsRead.Load()) }
 	g.snapshot = parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) {
 		return sqlfunc.Probed(oracle.NewTable(source, source.weighted, g.call.Memory), g.call.Memory, host), nil
