@@ -7,6 +7,12 @@ import (
 
 // Released spanners depend on every number in this file.
 
+// A rank has so many bits of hash, and treats all degrees from maxRankedDegree on as equal.
+const (
+	tieBits         = 12
+	maxRankedDegree = 1<<(32-tieBits) - 1
+)
+
 // hubLimits are the constants of the hub rule. docs/algorithms.md gives the reasons for them.
 type hubLimits struct {
 	window  int // how many of its first neighbours a vertex picks its hub from

@@ -1,5 +1,7 @@
 package lca
 
+import "math"
+
 // forest points every vertex at a high-ranked neighbour, its hub. The edges to hubs are all kept.
 // Since a vertex has one pointer, a path of such edges is found by following pointers from both its ends.
 type forest struct {
@@ -7,58 +9,58 @@ type forest struct {
 	hubLimits
 
 	places      []place // every vertex's place, once Whole has worked them out
-	knownPlaces memo[vertex, *place]
+	knownPlaces memo[vertex, place]
 }
 
-// place is what the hub rule knows about a vertex.
+// place is what the hub rule knows about a vertex. It is small, since a whole spanner reads it for every edge.
 type place struct {
+	rank uint32
 	// standing is the rank of the star that the vertex counts as part of: its hub's, unless it is a
 	// leader or outranks its hub.
-	standing uint64
-	rank     uint64
-	hub      vertex
-	// A leader outranks nearly all its neighbours without dwarfing them. Such vertices stand in for
-	// hubs where degrees are even.
-	leader bool
-	// A large vertex has too many neighbours to own edges by its standing.
-	large bool
+	standing uint32
+	link     uint32 // the hub, above one bit for whether this is a leader
 }
 
-func (f *forest) place(v vertex) *place {
+func (p place) hub() vertex { return vertex(p.link >> 1) }
+
+// A leader outranks nearly all its neighbours without dwarfing them. Such vertices stand in for hubs
+// where degrees are even.
+func (p place) leader() bool { return p.link&1 != 0 }
+
+func (f *forest) place(v vertex) place {
 	if uint(v) < uint(len(f.places)) {
-		return &f.places[v]
+		return f.places[v]
 	}
 	return f.recallPlace(v)
 }
 
-func (f *forest) hub(v vertex) vertex { return f.place(v).hub }
+func (f *forest) hub(v vertex) vertex { return f.place(v).hub() }
 
-func (f *forest) recallPlace(v vertex) *place {
-	return f.knownPlaces.get(v, func() *place {
-		found := f.findPlace(v)
-		return &found
-	})
+func (f *forest) recallPlace(v vertex) place {
+	return f.knownPlaces.get(v, func() place { return f.findPlace(v) })
 }
 
 // findPlace takes O(window · scouts) probes.
 func (f *forest) findPlace(v vertex) place {
 	own := f.rank(v)
 	degree, window := degreeIn(own), f.g.Neighbors(v, 0, f.window)
+	var buffer [128]uint32
+	ranks := f.appendRanks(buffer[:0], window)
+	// Neighbours come in ID order, so the later of two equal ranks is the higher.
 	hub, best := v, uint64(0)
-	for _, w := range window {
-		// Neighbours come in ID order, so the later of two equal ranks is the higher.
-		if rank := f.rank(w); rank >= best {
-			hub, best = w, rank
-		}
+	for i, rank := range ranks {
+		best = max(best, uint64(rank)<<32|uint64(i))
+	}
+	if len(window) > 0 {
+		hub = window[uint32(best)]
 	}
 	if degree > f.window {
 		hub = f.scout(v, window, hub)
 	}
-	p := place{standing: own, rank: own, hub: hub, leader: degree <= f.leader && f.leads(own, window), large: degree > f.owner}
-	if !p.leader {
-		p.standing = max(own, f.rank(hub))
+	if degree <= f.leader && leads(own, ranks) {
+		return place{own, own, uint32(hub)<<1 | 1}
 	}
-	return p
+	return place{own, max(own, f.rank(hub)), uint32(hub) << 1}
 }
 
 // scout improves the hub of a vertex that has neighbours beyond its window. Small neighbours see all
@@ -75,9 +77,11 @@ func (f *forest) scout(v vertex, window []vertex, hub vertex) vertex {
 	}
 	sent := 0
 	for _, w := range window {
-		if sent < f.scouts && f.degree(w) <= f.window {
+		if f.degree(w) <= f.window {
 			search(w)
-			sent++
+			if sent++; sent == f.scouts {
+				break
+			}
 		}
 	}
 	if sent == 0 {
@@ -88,10 +92,9 @@ func (f *forest) scout(v vertex, window []vertex, hub vertex) vertex {
 
 // leads reports whether at most a sixteenth of the window outranks the given rank, and at least
 // half of it has half the degree.
-func (f *forest) leads(own uint64, window []vertex) bool {
+func leads(own uint32, window []uint32) bool {
 	above, peers := 0, 0
-	for _, w := range window {
-		rank := f.rank(w)
+	for _, rank := range window {
 		if rank > own {
 			if above++; 16*above > len(window) {
 				return false
@@ -104,16 +107,18 @@ func (f *forest) leads(own uint64, window []vertex) bool {
 	return 2*peers >= len(window)
 }
 
-// owns reports whether u, not v, decides the edge between them: the one of lower standing does, so
-// that vertices link up to the few big stars and not the other way. Rank settles the rest.
-func (f *forest) owns(u, v vertex) bool { return f.ownsAt(u, v, f.place(u), f.place(v)) }
-
-func (f *forest) ownsAt(u, v vertex, a, b *place) bool {
-	switch {
-	case !a.large && !b.large && a.standing != b.standing:
-		return a.standing < b.standing
-	case a.rank != b.rank:
-		return a.rank < b.rank
+// seniority decides who owns an edge: the junior endpoint does, or else the one with the lower ID.
+// Going by standing makes vertices link up to the few big stars, and not the other way. Vertices of
+// high degree are senior to all others and go by rank, so that owners have few edges to go through.
+func (f *forest) seniority(p place) uint64 {
+	standing := p.standing
+	if degreeIn(p.rank) > f.owner {
+		standing = math.MaxUint32
 	}
-	return f.g.Compare(u, v) < 0
+	return uint64(standing)<<32 | uint64(p.rank)
+}
+
+func (f *forest) owns(u, v vertex) bool {
+	a, b := f.seniority(f.place(u)), f.seniority(f.place(v))
+	return a < b || a == b && f.g.Compare(u, v) < 0
 }

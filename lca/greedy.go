@@ -8,10 +8,10 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-// decideGreedily builds the greedy spanner of Althöfer, Das, Dobkin, Joseph and Soares: it goes
+// greedy builds the greedy spanner of Althöfer, Das, Dobkin, Joseph and Soares: it goes
 // through all edges, and keeps one unless those kept so far give it a detour. At stretch 2k−1 that
 // leaves O(n^(1+1/k)) edges. Edges go by rising weight, then hubs first. The seed plays no part.
-func decideGreedily(ctx context.Context, g *oracle.Graph, p Params, _ int) ([][]vertex, error) {
+func greedy(ctx context.Context, g *oracle.Graph, p Params) (*oracle.EdgeSet, error) {
 	order := make([]vertex, g.Order())
 	for v := range order {
 		order[v] = vertex(v)
@@ -33,20 +33,27 @@ func decideGreedily(ctx context.Context, g *oracle.Graph, p Params, _ int) ([][]
 		}
 		return arcs
 	}
+	kept := make([][]vertex, len(order))
 	build := greedyByHops
 	if p.Weighted {
 		build = greedyByWeight
 	}
-	pairs, err := build(ctx, g, p.Stretch, later)
-	for i, v := range pairs {
-		pairs[i] = order[v]
+	if err := build(ctx, g, p.Stretch, later, kept); err != nil {
+		return nil, err
 	}
-	return [][]vertex{pairs}, err
+	return g.Subset(ctx, 1, func(_ int, list []vertex, u vertex) []vertex {
+		for _, v := range kept[position[u]] {
+			if v < position[u] {
+				list = append(list, order[v])
+			}
+		}
+		return list
+	})
 }
 
-func greedyByHops(ctx context.Context, g *oracle.Graph, stretch float64, later func([]arc, vertex) []arc) (pairs []vertex, err error) {
+func greedyByHops(ctx context.Context, g *oracle.Graph, stretch float64, later func([]arc, vertex) []arc, kept [][]vertex) error {
 	n := g.Order()
-	s := &hopSearch{adjacent: make([][]vertex, n), near: newBall(n), far: newBall(n), stretch: int32(min(stretch, float64(n)))}
+	s := &hopSearch{adjacent: kept, near: newBall(n), far: newBall(n), stretch: int32(min(stretch, float64(n)))}
 	parts := newComponents(n)
 	var arcs []arc
 	for u := range vertex(n) {
@@ -55,16 +62,15 @@ func greedyByHops(ctx context.Context, g *oracle.Graph, stretch float64, later f
 		s.near.start(u, s.adjacent)
 		for i, e := range arcs {
 			if err := ctx.Err(); err != nil {
-				return nil, err
+				return err
 			}
 			// No path is longer than its component has vertices.
 			if parts.join(u, e.to) || parts.size(u) > int(s.stretch)+1 && !s.within(e.to, len(arcs)-i) {
-				pairs = append(pairs, u, e.to)
 				s.add(u, e.to)
 			}
 		}
 	}
-	return pairs, nil
+	return nil
 }
 
 // hopSearch is a breadth-first search from both ends of an edge. The ball around the near end serves

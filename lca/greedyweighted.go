@@ -9,7 +9,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-func greedyByWeight(ctx context.Context, g *oracle.Graph, stretch float64, later func([]arc, vertex) []arc) (pairs []vertex, err error) {
+func greedyByWeight(ctx context.Context, g *oracle.Graph, stretch float64, later func([]arc, vertex) []arc, kept [][]vertex) (err error) {
 	defer parallel.Recover(&err)
 	type weighed struct {
 		edge
@@ -43,15 +43,15 @@ func greedyByWeight(ctx context.Context, g *oracle.Graph, stretch float64, later
 	parts := newComponents(g.Order())
 	for _, e := range edges {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return err
 		}
 		// No kept edge is heavier than this one, and no path is longer than its component has vertices.
 		if parts.join(e.from, e.to) ||
 			float64(parts.size(e.from)-1) > stretch && search.find(e.from, e.to, stretch, e.weight) == nil {
-			pairs = append(pairs, e.from, e.to)
+			kept[e.to] = append(kept[e.to], e.from)
 			adjacent[e.from] = append(adjacent[e.from], arc{e.to, e.weight})
 			adjacent[e.to] = append(adjacent[e.to], arc{e.from, e.weight})
 		}
 	}
-	return pairs, nil
+	return nil
 }

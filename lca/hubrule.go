@@ -1,7 +1,6 @@
 package lca
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
@@ -22,18 +21,6 @@ type hubRule struct {
 	settled memo[vertex, []vertex]
 	// An owner's pass may start a leader's, so there are two workspaces.
 	ofOwner, ofLeader pass
-}
-
-// pass is the state of one owner's walk through its edges.
-type pass struct {
-	reach reach
-	queue []queued
-	kept  []vertex
-}
-
-type queued struct {
-	place
-	v vertex
 }
 
 // maxSettled bounds the passes that are remembered.
@@ -74,7 +61,7 @@ func (h *hubRule) keptBy(u vertex) []vertex {
 	}
 	return h.settled.get(u, func() []vertex {
 		p := &h.ofOwner
-		if h.place(u).leader {
+		if h.place(u).leader() {
 			p = &h.ofLeader
 		}
 		h.settle(p, u, none)
@@ -87,42 +74,25 @@ func (h *hubRule) keptBy(u vertex) []vertex {
 func (h *hubRule) settle(p *pass, u, target vertex) []vertex {
 	r := &p.reach
 	h.begin(r, u)
-	own := h.place(u)
-	edges := degreeIn(own.rank)
-	if own.large && h.heavy(u) {
+	own, edges := h.place(u), h.degree(u)
+	if h.heavy(u) {
 		edges = h.window
 	}
-	// Fetching all places before looking at any lets their cache misses overlap.
-	neighbors := h.g.Neighbors(u, 0, edges)
-	all := slices.Grow(p.queue[:0], len(neighbors))[:len(neighbors)]
-	for i, v := range neighbors {
-		all[i] = queued{*h.place(v), v}
-	}
-	p.queue, p.kept = all[:0], p.kept[:0]
-	for i := range all {
-		e := &all[i]
-		if !h.ownsAt(u, e.v, own, &e.place) {
-			continue
-		}
-		if steps := h.meets(r, e.v, 0); steps < 0 {
-			p.queue = append(p.queue, *e)
+	owned := p.gather(&h.forest, u, h.g.Neighbors(u, 0, edges))
+	open := owned[:0]
+	for _, e := range owned {
+		if steps := h.meetsAt(r, e.v, e.hub, 0); steps < 0 {
+			open = append(open, e)
 		} else if e.v == target {
 			return h.detour(r, e.v, steps)
 		}
 	}
-	slices.SortFunc(p.queue, func(a, b queued) int {
-		switch {
-		case a.standing != b.standing:
-			return cmp.Compare(b.standing, a.standing)
-		case a.rank != b.rank:
-			return cmp.Compare(b.rank, a.rank)
-		}
-		return h.g.Compare(b.v, a.v)
-	})
+	p.sort(open)
+	p.kept = p.kept[:0]
 
 	few := 4*len(p.queue) <= edges
 	for i, e := range p.queue {
-		if steps := h.meets(r, e.v, 0); steps >= 0 {
+		if steps := h.meetsAt(r, e.v, e.hub, 0); steps >= 0 {
 			if e.v == target {
 				return h.detour(r, e.v, steps)
 			}
@@ -131,7 +101,7 @@ func (h *hubRule) settle(p *pass, u, target vertex) []vertex {
 		// A far leader's pass is dear. It is asked for a star that u has several edges into, which
 		// is where it tends to help, and for any star if few edges are left.
 		several := i > 0 && p.queue[i-1].hub == e.hub || i+1 < len(p.queue) && p.queue[i+1].hub == e.hub
-		if (several || few) && !own.leader && h.place(e.hub).leader {
+		if (several || few) && !own.leader() && h.place(e.hub).leader() {
 			if x, steps := h.meetsEdgeOf(r, e.hub); steps >= 0 {
 				if e.v == target {
 					return append(h.detour(r, x, steps), e.hub, e.v)
@@ -149,13 +119,13 @@ func (h *hubRule) settle(p *pass, u, target vertex) []vertex {
 func (h *hubRule) begin(r *reach, u vertex) {
 	var inherited []vertex
 	own := h.place(u)
-	if !own.leader && h.place(own.hub).leader {
-		inherited = h.keptBy(own.hub)
+	if !own.leader() && h.place(own.hub()).leader() {
+		inherited = h.keptBy(own.hub())
 	}
 	r.clear()
 	h.extend(r, u, none, 0)
 	for _, x := range inherited {
-		h.extend(r, x, own.hub, 2)
+		h.extend(r, x, own.hub(), 2)
 	}
 }
 
@@ -168,16 +138,21 @@ func (h *hubRule) extend(r *reach, v, from vertex, distance int) {
 
 // meets returns how many steps up v's chain of hubs the reach is met within the stretch, or -1.
 // spent edges of the detour lie beyond v.
-func (h *hubRule) meets(r *reach, v vertex, spent int) int {
+func (h *hubRule) meets(r *reach, v vertex, spent int) int { return h.meetsAt(r, v, h.hub(v), spent) }
+
+// meetsAt is meets for a caller that has v's hub at hand.
+func (h *hubRule) meetsAt(r *reach, v, hub vertex, spent int) int {
 	left := h.stretch - spent
-	for steps := 0; ; steps++ {
+	for steps := 0; ; steps, v = steps+1, hub {
 		if r.distance(v)+steps <= left {
 			return steps
 		}
 		if steps+1 >= left {
 			return -1
 		}
-		v = h.hub(v)
+		if steps > 0 {
+			hub = h.hub(v)
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/sqlspanner/sqlspanner/internal/prefetch"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
@@ -121,19 +122,20 @@ func (l *local) fork(g oracle.Oracle) surveyor {
 	return twin
 }
 
-func (l *local) appendKept(pairs []vertex, u vertex) []vertex {
-	pairs = append(pairs, u, l.hub(u))
-	l.settle(&l.ofOwner, u, none)
-	for _, v := range l.ofOwner.kept {
-		pairs = append(pairs, u, v)
+func (l *local) appendKept(kept []vertex, u vertex) []vertex {
+	// The next vertex's cache misses can overlap with this one's work.
+	if int(u)+1 < len(l.places) {
+		prefetch.Elements(l.places, l.g.Neighbors(u+1, 0, l.owner))
 	}
-	if !l.place(u).large || !l.isHeavy(u) {
-		return pairs
+	l.settle(&l.ofOwner, u, none)
+	kept = append(append(kept, l.hub(u)), l.ofOwner.kept...)
+	if !l.isHeavy(u) {
+		return kept
 	}
 	for _, v := range allNeighbors(l.g, u) {
 		if heavy := l.isHeavy(v); heavy && l.owns(u, v) && l.decide(u, v).Kept || !heavy && l.paper.backbone(u, v) != "" {
-			pairs = append(pairs, u, v)
+			kept = append(kept, v)
 		}
 	}
-	return pairs
+	return kept
 }

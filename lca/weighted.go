@@ -265,12 +265,10 @@ func (w *weightedRule) fork(g oracle.Oracle) surveyor {
 	return twin
 }
 
-func (w *weightedRule) appendKept(pairs []vertex, u vertex) []vertex {
-	pairs = append(pairs, u, w.hub(u).to)
+func (w *weightedRule) appendKept(kept []vertex, u vertex) []vertex {
+	kept = append(kept, w.hub(u).to)
 	for block := 0; block*w.light < w.degree(u); block++ {
-		for _, v := range w.settle(nil, u, block, none) {
-			pairs = append(pairs, u, v)
-		}
+		kept = w.settle(kept, u, block, none)
 	}
-	return pairs
+	return kept
 }

@@ -35,6 +35,8 @@ func Footprint(rows, vertices int, weighted bool) int64 {
 type Builder struct {
 	// Weighted says that every row comes with a weight. Set it before the first row.
 	Weighted bool
+	// KeepRows has the graph remember its Rows.
+	KeepRows bool
 
 	parts []*part
 }
@@ -201,6 +203,9 @@ func (b *Builder) Build(ctx context.Context, workers int, budget int64) (*Graph,
 			edges = append(edges, unsafe.Slice((*Vertex)(unsafe.Pointer(unsafe.SliceData(codes))), len(codes)))
 		}
 		weights = append(weights, p.weights...)
+	}
+	if b.KeepRows {
+		g.rows = edges
 	}
 	if err := g.link(ctx, workers, edges); err != nil || !b.Weighted {
 		return g, err

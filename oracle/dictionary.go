@@ -5,8 +5,6 @@ import (
 	"runtime"
 	"slices"
 	"unsafe"
-
-	"github.com/sqlspanner/sqlspanner/internal/memory"
 )
 
 // dictionary numbers IDs of any kind. It is a hash table without pointers, which the garbage
@@ -66,9 +64,6 @@ func (d *dictionary) intern(id ID, hash uint64) Vertex {
 	if v != None {
 		return v
 	}
-	if need := len(d.records) + recordHeader + max(8, len(id.bytes)); need > cap(d.records) {
-		d.records = append(memory.Make[byte](need * 3 / 2)[:0], d.records...)
-	}
 	v = Vertex(len(d.offsets))
 	d.slots[slot] = hash&^offsetMask | uint64(len(d.records))
 	d.offsets = append(d.offsets, len(d.records))
@@ -105,6 +100,24 @@ func (d *dictionary) findAll(ids []ID, found []Vertex) {
 	}
 }
 
+func (d *dictionary) appendIDs(ids []ID, vertices []Vertex) []ID {
+	for part := range slices.Chunk(vertices, run) {
+		var offsets [run]int
+		var sum byte
+		for i, v := range part {
+			offsets[i] = d.offsets[v]
+		}
+		for _, offset := range offsets[:len(part)] {
+			sum += d.records[offset]
+		}
+		runtime.KeepAlive(sum)
+		for _, offset := range offsets[:len(part)] {
+			ids = append(ids, d.idAt(offset))
+		}
+	}
+	return ids
+}
+
 // prefetch hashes a run of IDs, and fetches all their cache lines before any is needed, so that the misses overlap.
 func (d *dictionary) prefetch(ids []ID, buffer *[run]uint64) []uint64 {
 	hashes := buffer[:min(len(ids), run)]
@@ -124,7 +137,7 @@ func (d *dictionary) prefetch(ids []ID, buffer *[run]uint64) []uint64 {
 }
 
 func (d *dictionary) grow() {
-	d.slots = memory.Make[uint64](2 * len(d.slots))
+	d.slots = make([]uint64, 2*len(d.slots))
 	for _, offset := range d.offsets {
 		hash := d.idAt(offset).hash()
 		i := d.home(hash)

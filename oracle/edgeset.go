@@ -3,117 +3,155 @@ package oracle
 import (
 	"context"
 	"math/bits"
-	"sync/atomic"
+	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/prefetch"
 )
 
-// EdgeSet is a subset of a Graph's edges, as a hash table in which a lookup touches one cache line.
-// It never changes, so any number of goroutines may use it.
+// EdgeSet is a subset of a Graph's edges. It never changes, so any number of goroutines may use it.
 type EdgeSet struct {
 	names names
-	slots []uint64 // the two vertices, the lower one first; 0 when empty
-	size  int
+	// The edges as they were given: each under either of its endpoints, or both.
+	shift  uint // a block holds the lists of 1<<shift consecutive vertices
+	blocks [][]Vertex
+	ends   []uint32 // of each vertex's list, in its block
+
+	// The edges again, in a hash table that answers from one cache line. An edge's two vertices are
+	// scrambled one to one into a code, which its bucket and its low 31 bits together pin down exactly.
+	vertexBits uint
+	buckets    []bucket
+	overflow   []uint64 // the sorted codes that found their bucket full
 }
 
-// run is how many lookups are made at a time. The first access of each comes in a loop without
-// branches, so that their cache misses overlap.
-const run = 256
+type bucket struct {
+	count uint32
+	tags  [15]uint32
+}
 
-// Subset returns a set of g's edges. Each list holds endpoints in consecutive pairs; an edge may
-// stand more than once, either way round.
-func (g *Graph) Subset(ctx context.Context, workers int, edges [][]Vertex) (*EdgeSet, error) {
-	ends := 0
-	for _, pairs := range edges {
-		ends += len(pairs)
+const (
+	bucketLoad = 9
+	// run is how many lookups are made at a time, so that their cache misses overlap.
+	run = 256
+)
+
+// Subset returns the set of the edges that list appends for each vertex. It calls list from at most
+// workers goroutines, numbered from 0.
+func (g *Graph) Subset(ctx context.Context, workers int, list func(worker int, neighbors []Vertex, u Vertex) []Vertex) (*EdgeSet, error) {
+	n := g.Order()
+	s := &EdgeSet{names: g.names, shift: uint(min(bits.Len(uint(n/(32*workers))), 10)), ends: make([]uint32, n)}
+	s.blocks = make([][]Vertex, (n+1<<s.shift-1)>>s.shift)
+	scratch := make([][]Vertex, workers)
+	err := parallel.Range(ctx, workers, n, 1<<s.shift, func(worker, from, to int) {
+		block := scratch[worker][:0]
+		for u := from; u < to; u++ {
+			block = list(worker, block, Vertex(u))
+			s.ends[u] = uint32(len(block))
+		}
+		scratch[worker], s.blocks[from>>s.shift] = block, slices.Clone(block)
+	})
+	if err != nil {
+		return nil, err
 	}
-	s := &EdgeSet{names: g.names, slots: memory.Make[uint64](min(ends/2, g.Size())*3/2 + 1)}
-	var size atomic.Int64
-	err := parallel.For(ctx, workers, len(edges), func(_, list int) {
-		added := 0
-		for pairs := edges[list]; len(pairs) > 0; {
-			var keys, first [run]uint64
-			count := min(len(pairs)/2, run)
-			for i := range count {
-				keys[i] = edgeKey(pairs[2*i], pairs[2*i+1])
-				first[i] = atomic.LoadUint64(&s.slots[s.home(keys[i])])
-			}
-			for i, key := range keys[:count] {
-				if first[i] != key && s.insert(key) {
-					added++
+	return s, s.index(ctx, min(workers, 4))
+}
+
+// pairs appends the endpoints of the edges in a block.
+func (s *EdgeSet) pairs(pairs []Vertex, block int) []Vertex {
+	u := block << s.shift
+	for i, v := range s.blocks[block] {
+		for int(s.ends[u]) <= i {
+			u++
+		}
+		pairs = append(pairs, Vertex(u), v)
+	}
+	return pairs
+}
+
+// index fills the hash table. Each worker reads all the edges, and writes its own share of the buckets.
+func (s *EdgeSet) index(ctx context.Context, workers int) error {
+	edges := 0
+	for _, block := range s.blocks {
+		edges += len(block)
+	}
+	s.vertexBits = uint(bits.Len(uint(len(s.ends))))
+	s.buckets = make([]bucket, max(edges/bucketLoad+1, 1<<(2*s.vertexBits)>>31))
+	overflows := make([][]uint64, workers)
+	err := parallel.For(ctx, workers, workers, func(_, part int) {
+		first, count := len(s.buckets)*part/workers, len(s.buckets)*(part+1)/workers-len(s.buckets)*part/workers
+		var pairs []Vertex
+		for block := 0; block < len(s.blocks) && ctx.Err() == nil; block++ {
+			pairs = s.pairs(pairs[:0], block)
+			for ends := range slices.Chunk(pairs, 2*run) {
+				var codes [run + 1]uint64
+				var homes [run + 1]int32
+				own := 0
+				for i := 0; i+1 < len(ends); i += 2 {
+					codes[own], homes[own] = s.locate(ends[i], ends[i+1])
+					if uint(int(homes[own])-first) < uint(count) {
+						own++
+					}
+				}
+				prefetch.Elements(s.buckets, homes[:own])
+				for i, code := range codes[:own] {
+					if b := &s.buckets[homes[i]]; int(b.count) < len(b.tags) {
+						b.tags[b.count] = tag(code)
+						b.count++
+					} else {
+						overflows[part] = append(overflows[part], code)
+					}
 				}
 			}
-			pairs = pairs[2*count:]
 		}
-		size.Add(int64(added))
 	})
-	s.size = int(size.Load())
-	return s, err
+	s.overflow = slices.Concat(overflows...)
+	slices.Sort(s.overflow)
+	return err
 }
 
-func edgeKey(u, v Vertex) uint64 { return uint64(uint32(min(u, v)))<<32 | uint64(uint32(max(u, v))) }
-
-func (s *EdgeSet) home(key uint64) int {
-	key = (key ^ tableSalt) * 0x9e3779b97f4a7c15
-	index, _ := bits.Mul64((key^key>>32)*0xbf58476d1ce4e5b9, uint64(len(s.slots)))
-	return int(index)
+func (s *EdgeSet) locate(u, v Vertex) (code uint64, home int32) {
+	half := s.vertexBits & 31
+	spare := (64 - 2*half) & 63
+	// None becomes the highest number of so many bits, which is no vertex.
+	a, b := uint64(u)&(1<<half-1), uint64(v)&(1<<half-1)
+	code = (min(a, b)<<half | max(a, b)) * 0x9e3779b97f4a7c15 << spare >> spare
+	top := (code ^ code>>half) * 0xbf58476d1ce4e5b9 << spare
+	index, _ := bits.Mul64(top, uint64(len(s.buckets)))
+	return top >> spare, int32(index)
 }
 
-func (s *EdgeSet) next(i int) int {
-	if i++; i == len(s.slots) {
-		return 0
+func tag(code uint64) uint32 { return uint32(code) | 1<<31 }
+
+func (s *EdgeSet) holds(code uint64, home int32) bool {
+	b, wanted := &s.buckets[home], tag(code)
+	// The least difference is found without a branch that the processor would guess wrong.
+	t := &b.tags
+	difference := min(
+		min(t[0]^wanted, t[1]^wanted, t[2]^wanted, t[3]^wanted, t[4]^wanted),
+		min(t[5]^wanted, t[6]^wanted, t[7]^wanted, t[8]^wanted, t[9]^wanted),
+		min(t[10]^wanted, t[11]^wanted, t[12]^wanted, t[13]^wanted, t[14]^wanted))
+	if int(b.count) == len(b.tags) && difference != 0 {
+		_, found := slices.BinarySearch(s.overflow, code)
+		return found
 	}
-	return i
+	return difference == 0
 }
-
-func (s *EdgeSet) insert(key uint64) bool {
-	for i := s.home(key); ; i = s.next(i) {
-		if atomic.LoadUint64(&s.slots[i]) == 0 && atomic.CompareAndSwapUint64(&s.slots[i], 0, key) {
-			return true
-		}
-		if atomic.LoadUint64(&s.slots[i]) == key {
-			return false
-		}
-	}
-}
-
-func (s *EdgeSet) holds(key uint64, i int) bool {
-	for ; s.slots[i] != 0; i = s.next(i) {
-		if s.slots[i] == key {
-			return true
-		}
-	}
-	return false
-}
-
-// Size returns the number of edges.
-func (s *EdgeSet) Size() int { return s.size }
-
-// Bytes returns the memory that the set holds.
-func (s *EdgeSet) Bytes() int64 { return 8 * int64(len(s.slots)) }
 
 // Has reports whether the edge (u, v) is in the set. Either may be None.
-func (s *EdgeSet) Has(u, v Vertex) bool {
-	key := edgeKey(u, v)
-	return s.holds(key, s.home(key))
-}
+func (s *EdgeSet) Has(u, v Vertex) bool { return s.holds(s.locate(u, v)) }
 
 // HasAll sets has[i] to Has(us[i], vs[i]).
 func (s *EdgeSet) HasAll(us, vs []Vertex, has []bool) {
+	var codes [run]uint64
+	var homes [run]int32
 	for len(us) > 0 {
-		var keys, first [run]uint64
-		var homes [run]int
 		count := min(len(us), run)
 		for i := range count {
-			keys[i] = edgeKey(us[i], vs[i])
-			homes[i] = s.home(keys[i])
+			codes[i], homes[i] = s.locate(us[i], vs[i])
 		}
-		for i, home := range homes[:count] {
-			first[i] = s.slots[home]
-		}
-		for i, key := range keys[:count] {
-			has[i] = first[i] != 0 && s.holds(key, homes[i])
+		prefetch.Elements(s.buckets, homes[:count])
+		for i := range count {
+			has[i] = s.holds(codes[i], homes[i])
 		}
 		us, vs, has = us[count:], vs[count:], has[count:]
 	}
@@ -121,15 +159,9 @@ func (s *EdgeSet) HasAll(us, vs []Vertex, has []bool) {
 
 // Graph returns the set as an unweighted graph, with the vertices of the graph that it came from.
 func (s *EdgeSet) Graph(ctx context.Context, workers int) (*Graph, error) {
-	edges := make([][]Vertex, (len(s.slots)+blockCodes-1)/blockCodes)
-	err := parallel.Range(ctx, workers, len(s.slots), blockCodes, func(_, from, to int) {
-		pairs := make([]Vertex, 0, (to-from)*3/2)
-		for _, key := range s.slots[from:to] {
-			if key != 0 {
-				pairs = append(pairs, Vertex(key>>32), Vertex(key))
-			}
-		}
-		edges[from/blockCodes] = pairs
+	edges := make([][]Vertex, len(s.blocks))
+	err := parallel.For(ctx, workers, len(edges), func(_, block int) {
+		edges[block] = s.pairs(make([]Vertex, 0, 2*len(s.blocks[block])), block)
 	})
 	if err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ type Graph struct {
 	offsets   []int // v's neighbours are neighbors[offsets[v]:offsets[v+1]]
 	neighbors []Vertex
 	weights   []float64 // beside neighbors; nil if unweighted
+	rows      [][]Vertex
 }
 
 // Degree implements Oracle.
@@ -95,6 +96,13 @@ func (g *Graph) FindInts(numbers []int64, found []Vertex) {
 	}
 }
 
+// AppendIDs appends the ID of each vertex, faster than ID gives them.
+func (g *Graph) AppendIDs(ids []ID, vertices []Vertex) []ID { return g.names.appendIDs(ids, vertices) }
+
+// Rows returns the rows that are edges, in the order in which they were added, as blocks of endpoint
+// pairs. It returns nil unless the Builder had KeepRows set.
+func (g *Graph) Rows() [][]Vertex { return g.rows }
+
 // Arcs yields those of the 2m ordered pairs of neighbours whose position, in ID order, is in [from, to).
 func (g *Graph) Arcs(from, to int) iter.Seq2[Vertex, Vertex] {
 	return func(yield func(u, v Vertex) bool) {
@@ -112,5 +120,9 @@ func (g *Graph) Arcs(from, to int) iter.Seq2[Vertex, Vertex] {
 
 // Bytes returns the memory that the graph holds.
 func (g *Graph) Bytes() int64 {
-	return g.names.size() + int64(8*len(g.offsets)+4*cap(g.neighbors)+8*len(g.weights))
+	bytes := 8*len(g.offsets) + 4*cap(g.neighbors) + 8*len(g.weights)
+	for _, block := range g.rows {
+		bytes += 4 * cap(block)
+	}
+	return g.names.size() + int64(bytes)
 }

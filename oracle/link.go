@@ -7,7 +7,6 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 )
 
@@ -50,7 +49,7 @@ func (g *Graph) link(ctx context.Context, workers int, edges [][]Vertex) error {
 		}
 	}
 
-	arcs := memory.Make[uint32](total)
+	arcs := make([]uint32, total)
 	err = parallel.For(ctx, workers, workers, func(_, part int) {
 		for i := part; i < len(edges) && ctx.Err() == nil; i += workers {
 			scatter(edges[i], arcs, cursors[part], shift, low)
@@ -60,7 +59,7 @@ func (g *Graph) link(ctx context.Context, workers int, edges [][]Vertex) error {
 		return err
 	}
 
-	g.offsets = memory.Make[int](n + 1)
+	g.offsets = make([]int, n+1)
 	distinct := make([]int, buckets)
 	scratch := make([][]uint32, workers)
 	err = parallel.For(ctx, workers, buckets, func(worker, b int) {
@@ -150,7 +149,7 @@ func radixSort(keys, scratch []uint32, width uint) []uint32 {
 
 // weigh gives each edge the least weight among its rows. weights[i] belongs to edges[i].
 func (g *Graph) weigh(ctx context.Context, workers int, edges [][]Vertex, weights [][]float64) error {
-	g.weights = memory.Make[float64](len(g.neighbors))
+	g.weights = make([]float64, len(g.neighbors))
 	for i := range g.weights {
 		g.weights[i] = math.Inf(1)
 	}

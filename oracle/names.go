@@ -2,6 +2,8 @@ package oracle
 
 import (
 	"math/bits"
+
+	"github.com/sqlspanner/sqlspanner/internal/prefetch"
 )
 
 // names numbers the IDs of a graph from 0, in ID order.
@@ -10,6 +12,7 @@ type names interface {
 	id(v Vertex) ID
 	find(id ID) Vertex
 	findAll(ids []ID, found []Vertex)
+	appendIDs(ids []ID, vertices []Vertex) []ID
 	size() int64
 }
 
@@ -47,6 +50,16 @@ func (d *denseNames) find(id ID) Vertex {
 		return None
 	}
 	return d.findInt(id.number)
+}
+
+func (d *denseNames) appendIDs(ids []ID, vertices []Vertex) []ID {
+	prefetch.Elements(d.numbers, vertices)
+	start := len(ids)
+	ids = append(ids, make([]ID, len(vertices))...)
+	for i, v := range vertices {
+		ids[start+i].number = int64(d.numbers[v])
+	}
+	return ids
 }
 
 func (d *denseNames) findAll(ids []ID, found []Vertex) {

@@ -28,6 +28,9 @@ func NewLoader(src, dst string, weighted bool, budget int64, used *atomic.Int64)
 	}
 }
 
+// KeepRows has the graph remember the order of its rows.
+func (l *Loader) KeepRows() { l.builder.KeepRows = true }
+
 // Add adds rows. weights is ignored unless the graph is weighted.
 func (l *Loader) Add(src, dst, weights []Value) error {
 	l.ends, l.weights = l.ends[:0], l.weights[:0]

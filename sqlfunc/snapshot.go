@@ -46,19 +46,28 @@ type spanner struct {
 	// Guarded by Snapshot.mu.
 	asked int
 	bytes int64
-	whole *parallel.Job[*oracle.EdgeSet]
-	lists *parallel.Job[*oracle.Graph]
+	jobs
 
-	mu      sync.Mutex
-	counter *oracle.Counter
-	local   *lca.Spanner
-	detours *lca.Detours
+	mu       sync.Mutex
+	counter  *oracle.Counter
+	local    *lca.Spanner
+	surveyed *lca.Spanner
+	detours  *lca.Detours
+}
+
+// jobs are the stages of building a whole spanner. Each is nil until it is started.
+type jobs struct {
+	survey *parallel.Job[*lca.Survey]
+	whole  *parallel.Job[*oracle.EdgeSet]
+	lists  *parallel.Job[*oracle.Graph]
 }
 
 const (
 	maxSpanners = 64
-	// patience is the longest wait for a whole spanner where an interrupt would go unnoticed meanwhile.
-	patience = time.Second
+	// Where an interrupt would go unnoticed meanwhile, a call waits only so long for a stage. It then
+	// decides its own edges, which is dear before the survey and cheap after it.
+	surveyPatience = 600 * time.Millisecond
+	wholePatience  = 300 * time.Millisecond
 )
 
 // Loaded returns the snapshot of a graph in memory.
@@ -84,6 +93,7 @@ func (s *Snapshot) Stop() {
 func (s *Snapshot) keepFirst(count int) {
 	for _, old := range s.spanners[count:] {
 		if old.whole != nil {
+			old.survey.Cancel()
 			old.whole.Cancel()
 		}
 		if old.lists != nil {
@@ -137,11 +147,11 @@ func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
 	if !worthwhile && c.Local() {
 		return nil, nil
 	}
-	job, _ := s.start(c.Params, false)
-	if s.host.Interrupted == nil && c.Local() && !job.Done(patience) {
+	started := s.start(c.Params, false)
+	if s.host.Interrupted == nil && c.Local() && !(started.survey.Done(surveyPatience) && started.whole.Done(wholePatience)) {
 		return nil, nil
 	}
-	kept, err := await(s, job)
+	kept, err := await(s, started.whole)
 	if errors.Is(err, context.Canceled) {
 		// Another thread's call has evicted this spanner.
 		return lca.Whole(context.Background(), s.graph, c.Params, s.host.Workers)
@@ -150,18 +160,25 @@ func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
 }
 
 // start begins to build the whole spanner and, if asked, its neighbour lists, unless that has begun.
-func (s *Snapshot) start(p lca.Params, lists bool) (*parallel.Job[*oracle.EdgeSet], *parallel.Job[*oracle.Graph]) {
+func (s *Snapshot) start(p lca.Params, lists bool) jobs {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	known := s.recall(p)
 	if known.whole == nil {
-		known.bytes += s.graph.Bytes()
-		known.whole = parallel.Start(func(ctx context.Context) (*oracle.EdgeSet, error) {
-			return lca.Whole(ctx, s.graph, p, s.host.Workers)
+		known.bytes += int64(4*s.graph.Size() + 20*s.graph.Order())
+		survey := parallel.Start(func(ctx context.Context) (*lca.Survey, error) {
+			return lca.NewSurvey(ctx, s.graph, p, s.host.Workers)
+		})
+		known.survey, known.whole = survey, parallel.Start(func(ctx context.Context) (*oracle.EdgeSet, error) {
+			surveyed, err := survey.Result()
+			if err != nil {
+				return nil, err
+			}
+			return surveyed.Whole(ctx)
 		})
 	}
 	if whole := known.whole; lists && known.lists == nil {
-		known.bytes += s.graph.Bytes() / 2
+		known.bytes += int64(8 * (s.graph.Size() + s.graph.Order()))
 		known.lists = parallel.Start(func(ctx context.Context) (*oracle.Graph, error) {
 			kept, err := whole.Result()
 			if err != nil {
@@ -170,7 +187,7 @@ func (s *Snapshot) start(p lca.Params, lists bool) (*parallel.Job[*oracle.EdgeSe
 			return kept.Graph(ctx, s.host.Workers)
 		})
 	}
-	return known.whole, known.lists
+	return known.jobs
 }
 
 func await[T any](s *Snapshot, job *parallel.Job[T]) (T, error) {
@@ -189,18 +206,17 @@ func (s *Snapshot) Prepared(c *Call, moment time.Duration) bool {
 	if c.Local() {
 		return true
 	}
-	whole, lists := s.start(c.Params, c.Result == EdgeRows || c.Result == PathJSON)
-	if lists != nil {
-		return lists.Done(moment)
+	started := s.start(c.Params, c.Result == EdgeRows || c.Result == PathJSON)
+	if started.lists != nil {
+		return started.lists.Done(moment)
 	}
-	return whole.Done(moment)
+	return started.whole.Done(moment)
 }
 
 // Lists returns the whole spanner of a loaded snapshot as a graph on the same vertices.
 func (s *Snapshot) Lists(c *Call) (*oracle.Graph, error) {
 	for {
-		_, lists := s.start(c.Params, true)
-		if g, err := await(s, lists); !errors.Is(err, context.Canceled) {
+		if g, err := await(s, s.start(c.Params, true).lists); !errors.Is(err, context.Canceled) {
 			return g, err
 		}
 	}
@@ -211,10 +227,20 @@ func (s *Snapshot) locally(p lca.Params, query func(*lca.Spanner)) error {
 	return s.probe(p, query, func() error {
 		s.mu.Lock()
 		known := s.recall(p)
+		survey := known.survey
 		s.mu.Unlock()
 
 		known.mu.Lock()
 		defer known.mu.Unlock()
+		// A surveyed spanner does not look out for interrupts, so it suits the hub rule only.
+		if survey != nil && survey.Done(0) && p.Method == lca.Local && p.K == 0 && s.graph.Size() > 0 {
+			if surveyed, err := survey.Result(); err == nil && known.surveyed == nil {
+				known.surveyed, known.local, known.counter = surveyed.Spanner(), nil, nil
+			}
+		}
+		if known.surveyed != nil {
+			return oracle.Catch(func() { query(known.surveyed) })
+		}
 		if known.local == nil {
 			known.counter = s.counter()
 			known.local, _ = lca.New(known.counter, p)

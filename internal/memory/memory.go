@@ -1,4 +1,4 @@
-// Package memory knows how much memory the machine has, and allocates large arrays.
+// Package memory knows how much memory the machine has, and when to give some back.
 package memory
 
 import (
@@ -11,7 +11,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-	"unsafe"
 
 	"github.com/pbnjay/memory"
 )
@@ -40,20 +39,8 @@ var Total = sync.OnceValue(func() int64 {
 	return total
 })
 
-const hugePage = 2 << 20
-
-// Make is make([]T, n) for an array that is read at random. It asks for huge pages, without which
-// most accesses to a large array also miss the address cache.
-func Make[T any](n int) []T {
-	array := make([]T, n)
-	if size := uintptr(n) * unsafe.Sizeof(*new(T)); size >= hugePage {
-		preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&array[0])), size))
-	}
-	return array
-}
-
 // large is the size from which freeing memory is worth a garbage collection of its own.
-const large = 4 * hugePage
+const large = 8 << 20
 
 // Reuse is called between the phases of a job that has just dropped so many bytes. It lets the next
 // phase take their place instead of adding to them.

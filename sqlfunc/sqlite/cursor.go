@@ -59,8 +59,7 @@ func (c *cursor) fill(arguments *C.cell, count int, rows *C.batch) (err error) {
 			break
 		}
 		for i, v := range row {
-			cell := &cells[int(rows.count)*C.ROW_CELLS+i]
-			if writeCell(cell, v); v.Bytes != "" && C.sqlspanner_keep_text(rows, cell, cBytes(v.Bytes)) == 0 {
+			if !keepText(rows, &cells[int(rows.count)*C.ROW_CELLS+i], v) {
 				return errNoMemory
 			}
 		}

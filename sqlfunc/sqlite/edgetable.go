@@ -68,6 +68,9 @@ func (t *edgeTable) selection() string {
 	return list
 }
 
+// inRowOrder returns the FROM clause that reads the rows in the order in which a filter is likeliest to.
+func (t *edgeTable) inRowOrder() string { return " FROM " + t.String() + " NOT INDEXED" }
+
 func (t *edgeTable) loaded() bool { return t.snapshot != nil && t.snapshot.Graph() != nil }
 
 func (t *edgeTable) release() {
@@ -164,6 +167,7 @@ func (t *edgeTable) scan() (*oracle.Graph, error) {
 	job := parallel.Start(func(ctx context.Context) (*oracle.Graph, error) {
 		defer close(failed)
 		loader := sqlfunc.NewLoader(t.columns.Names[t.columns.Src], t.columns.Names[t.columns.Dst], t.weighted, t.budget, new(atomic.Int64))
+		loader.KeepRows()
 		var rows rowBuffer
 		for batch := range full {
 			if err := rows.feed(loader, batch, t.weighted, &style); err != nil {
@@ -195,7 +199,7 @@ func (t *edgeTable) scan() (*oracle.Graph, error) {
 				return errRejected
 			}
 		}
-		if _, err := conn.query("SELECT sqlspanner_scan(" + t.selection() + ") FROM " + t.String()); err != nil {
+		if _, err := conn.query("SELECT sqlspanner_scan(" + t.selection() + ")" + t.inRowOrder()); err != nil {
 			return err
 		}
 		return conn.flush()

@@ -8,7 +8,7 @@
 extern int sqlspanner_forked;
 extern const char sqlspanner_fork_error[];
 
-enum { MAX_ARGUMENTS = 6, ROW_CELLS = 3 };
+enum { MAX_ARGUMENTS = 6, ROW_CELLS = 3, MAX_FORECASTS = 4 };
 
 // A cell is a SQL value. In a batch, text is at an offset into the batch's own text.
 typedef struct {
@@ -35,6 +35,21 @@ typedef struct {
   batch *scan;    // where the aggregate sqlspanner_scan puts rows
   int references; // from what is registered
 } connection;
+
+// A forecast holds the answers to the calls that one call site is expected to make next.
+typedef struct {
+  int id, count;    // the function, and how many arguments follow the vertices
+  batch *arguments; // those arguments
+  batch *rows;      // each: u, v and the answer
+  int next;
+} forecast;
+
+// The C side of what the calls in one run of a statement share.
+typedef struct {
+  uintptr_t go;
+  int forecasts;
+  forecast forecast[MAX_FORECASTS];
+} scope;
 
 // What SQLite keeps for each registered function or module.
 typedef struct {

@@ -54,7 +54,7 @@ func (conn *connection) openReader(found relation, weighted bool, budget int64) 
 	if r.columns, err = conn.columns(found, weighted); err != nil {
 		return nil, err
 	}
-	if r.program, err = conn.explain("SELECT " + r.selection() + " FROM " + found.String()); err != nil {
+	if r.program, err = conn.explain("SELECT " + r.selection() + r.inRowOrder()); err != nil {
 		return nil, err
 	}
 	if r.signature, err = conn.signature(r.program); err != nil {
@@ -149,6 +149,12 @@ func (r *reader) prepare(c *sqlfunc.Call) error {
 		return err
 	}
 	return nil
+}
+
+// scansAll reports whether a running statement goes through the whole table.
+func (r *reader) scansAll() bool {
+	_, scans := r.conn.intentions(r.program)
+	return scans
 }
 
 func (r *reader) startProbing() error {

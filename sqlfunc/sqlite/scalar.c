@@ -5,8 +5,32 @@
 // reset. That is undocumented, so the data also goes on the last argument, which is usually constant.
 enum { STATEMENT_SLOT = -0x5350414e };
 
-static void release_scope(void *scope) {
-  if (!sqlspanner_forked) sqliteReleaseScope(scope);
+static void release_scope(void *s) {
+  if (!sqlspanner_forked) sqliteReleaseScope((void *)((scope *)s)->go);
+}
+
+static inline int same_cells(const cell *given, const batch *b, int first, int count) {
+  for (const cell *known = b->cells + first; count; count--, given++, known++) {
+    if (given->type != known->type) return 0;
+    if (given->type == SQ_INTEGER || given->type == SQ_FLOAT) {
+      if (given->as.integer != known->as.integer) return 0;
+    } else if (given->type == SQ_NULL || given->length != known->length ||
+               (given->length && memcmp(given->as.bytes, b->text + known->as.integer, given->length))) {
+      return 0;
+    }
+  }
+  return 1;
+}
+
+// Returns the answer to a call that a forecast has foreseen, or -1.
+static int foreseen(scope *s, int id, const cell *cells, int count) {
+  for (forecast *f = s->forecast; f < s->forecast + s->forecasts; f++) {
+    if (f->id == id && f->count == count - 2 && f->next < f->rows->count &&
+        same_cells(cells, f->rows, f->next * ROW_CELLS, 2) && same_cells(cells + 2, f->arguments, 0, f->count)) {
+      return (int)f->rows->cells[f->next++ * ROW_CELLS + 2].as.integer;
+    }
+  }
+  return -1;
 }
 
 static void call(sq_api api, sq_context *context, int count, sq_value **values) {
@@ -14,14 +38,15 @@ static void call(sq_api api, sq_context *context, int count, sq_value **values) 
   registration *r = sq_user_data(api, context);
   cell cells[MAX_ARGUMENTS];
   for (int i = 0; i < count && i < MAX_ARGUMENTS; i++) read_cell(api, values[i], &cells[i]);
-  void *scope = sq_get_auxdata(api, context, STATEMENT_SLOT);
-  if (!scope && count) scope = sq_get_auxdata(api, context, count - 1);
-  int fresh = !scope;
-  if (fresh) scope = (void *)sqliteHoldScope((void *)r->owner->go, count ? 2 : 1);
-  int result = sqliteCall(scope, r->id, context, cells, count);
+  scope *s = sq_get_auxdata(api, context, STATEMENT_SLOT);
+  if (!s && count) s = sq_get_auxdata(api, context, count - 1);
+  int fresh = !s;
+  if (fresh) s = sqliteHoldScope((void *)r->owner->go, count ? 2 : 1);
+  int result = foreseen(s, r->id, cells, count);
+  if (result < 0) result = sqliteCall((void *)s->go, r->id, context, cells, count);
   if (result != RESULT_SET) sq_result_int64(api, context, result);
-  if (fresh) sq_set_auxdata(api, context, STATEMENT_SLOT, scope, release_scope);
-  if (fresh && count) sq_set_auxdata(api, context, count - 1, scope, release_scope);
+  if (fresh) sq_set_auxdata(api, context, STATEMENT_SLOT, s, release_scope);
+  if (fresh && count) sq_set_auxdata(api, context, count - 1, s, release_scope);
 }
 
 // An aggregate receives rows in half the time that stepping through them takes.

@@ -60,11 +60,20 @@ func (s *scope) call(id int, cells []C.cell, count int) (result value, err error
 	switch {
 	case !ok:
 		return result, err
-	case site.whole != nil:
-		return boolean(site.whole.Has(site.graph.Find(u), site.graph.Find(v))), nil
+	case site.whole == nil:
+		return site.ask(u, v)
+	case site.forecaster.c == nil:
+		s.startForecast(site)
 	}
-	return site.ask(u, v)
+	from, to := site.graph.Find(u), site.graph.Find(v)
+	if site.forecaster.c != nil {
+		site.follow(from, to)
+	}
+	return boolean(site.whole.Has(from, to)), nil
 }
+
+// scanEvidence is after how many calls a statement that scans the table is taken to ask about all of it.
+const scanEvidence = 64
 
 // ask answers a call about one edge.
 func (s *site) ask(u, v oracle.ID) (result value, err error) {
@@ -83,7 +92,11 @@ func (s *site) ask(u, v oracle.ID) (result value, err error) {
 			return err
 		}
 		kept := make([]bool, 1)
-		if s.whole, err = snapshot.Whole(&s.call, 1); s.whole != nil {
+		expected := 1
+		if s.asked++; s.asked == scanEvidence && snapshot.Graph() != nil && s.reader.scansAll() {
+			expected = snapshot.Graph().Size()
+		}
+		if s.whole, err = snapshot.Whole(&s.call, expected); s.whole != nil {
 			s.graph = snapshot.Graph()
 			kept[0] = s.whole.Has(s.graph.Find(u), s.graph.Find(v))
 		} else if err == nil {

@@ -16,6 +16,7 @@ import (
 
 // scope is what the calls in one run of a statement share, so that they see one graph.
 type scope struct {
+	c       *C.scope
 	conn    *connection
 	pinner  runtime.Pinner
 	run     string // tells this run from any other while it has holders
@@ -31,9 +32,11 @@ type site struct {
 	arguments []value
 	call      sqlfunc.Call
 	reader    *reader
+	asked     int
 	// Once the whole spanner is known, a row needs nothing else.
-	graph *oracle.Graph
-	whole *oracle.EdgeSet
+	graph      *oracle.Graph
+	whole      *oracle.EdgeSet
+	forecaster forecaster
 }
 
 const maxSites = 4
@@ -47,8 +50,10 @@ func (conn *connection) scope(holders int) *scope {
 	}
 	at := slices.IndexFunc(conn.scopes, func(s *scope) bool { return s.run == run })
 	if at < 0 {
-		at, conn.scopes = len(conn.scopes), append(conn.scopes, &scope{conn: conn, run: run})
-		conn.scopes[at].pinner.Pin(conn.scopes[at])
+		s := &scope{c: (*C.scope)(C.malloc(C.sizeof_scope)), conn: conn, run: run}
+		s.pinner.Pin(s)
+		*s.c = C.scope{_go: address(s)}
+		at, conn.scopes = len(conn.scopes), append(conn.scopes, s)
 	}
 	conn.scopes[at].holders += holders
 	return conn.scopes[at]
@@ -63,12 +68,17 @@ func (s *scope) release() {
 		r.close()
 	}
 	s.readers, s.sites = nil, nil
+	for _, f := range s.c.forecast[:s.c.forecasts] {
+		C.sqlspanner_free_batch(f.arguments)
+		C.sqlspanner_free_batch(f.rows)
+	}
+	C.free(unsafe.Pointer(s.c))
 	s.pinner.Unpin()
 }
 
 //export sqliteHoldScope
-func sqliteHoldScope(handle unsafe.Pointer, holders C.int) C.uintptr_t {
-	return address((*connection)(handle).scope(int(holders)))
+func sqliteHoldScope(handle unsafe.Pointer, holders C.int) *C.scope {
+	return (*connection)(handle).scope(int(holders)).c
 }
 
 //export sqliteReleaseScope

@@ -49,6 +49,12 @@ func writeCell(c *C.cell, v value) {
 	}
 }
 
+// keepText converts a value into a cell of a batch, and reports whether there was memory for its bytes.
+func keepText(b *C.batch, c *C.cell, v value) bool {
+	writeCell(c, v)
+	return v.Bytes == "" || C.sqlspanner_keep_text(b, c, cBytes(v.Bytes)) != 0
+}
+
 // contents returns a batch's cells, which its next use overwrites, and a copy of its text.
 func contents(b *C.batch) ([]C.cell, string) {
 	return unsafe.Slice(b.cells, b.count*C.ROW_CELLS), strings.Clone(unsafe.String((*byte)(unsafe.Pointer(b.text)), b.text_length))

@@ -1,0 +1,119 @@
+"""The graphs of the benchmarks, made once and kept as database files under .cache/bench."""
+
+import os
+import shutil
+import sqlite3
+import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import numpy as np
+
+import sqlspanner
+
+ROOT = Path(__file__).resolve().parent.parent
+CACHE = ROOT / ".cache" / "bench"
+REAL = Path(os.environ.get("SQLSPANNER_GRAPHS", ROOT.parent / "shared" / "graphs"))
+
+
+def open_duckdb(path: Path, read_only: bool = False) -> duckdb.DuckDBPyConnection:
+    con = sqlspanner.connect(path, read_only)
+    con.execute("SET enable_progress_bar = false")
+    return con
+
+
+def cached(name: str, make: Callable[[Path], None]) -> Path:
+    """Return a file of the cache, which make writes if it is not there."""
+    path = CACHE / name
+    if not path.exists():
+        CACHE.mkdir(parents=True, exist_ok=True)
+        partial = path.with_name("partial-" + name)
+        partial.unlink(missing_ok=True)
+        make(partial)
+        partial.rename(path)
+    return path
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A generated graph of so many millions of edges, or else a real one."""
+
+    shape: str
+    millions: int = 0
+    text: bool = False
+
+    @property
+    def name(self) -> str:
+        size = f"-{self.millions}M" if self.millions else ""
+        return self.shape + size + ("-text" if self.text else "")
+
+    def duckdb(self) -> Path:
+        return cached(self.name + ".duckdb", self._write_duckdb)
+
+    def sorted_duckdb(self) -> Path:
+        def write(path: Path) -> None:
+            with open_duckdb(path) as con:
+                con.execute(f"ATTACH '{self.duckdb()}' AS g (READ_ONLY)")
+                con.execute("CREATE TABLE edges AS FROM g.edges ORDER BY src, dst")
+
+        return cached(self.name + "-sorted.duckdb", write)
+
+    def sqlite(self) -> Path:
+        return cached(self.name + ".sqlite", self._write_sqlite)
+
+    def indexed_sqlite(self) -> Path:
+        def write(path: Path) -> None:
+            shutil.copy(self.sqlite(), path)
+            con = sqlite3.connect(path)
+            sqlspanner.load(con)
+            con.execute("SELECT spanner_index()").fetchall()
+            con.close()
+
+        return cached(self.name + "-indexed.sqlite", write)
+
+    def simple(self, weighted: bool = False) -> Path:
+        """Return the simple graph as lines of 'u v weight', its vertices numbered from 0, in the table's order."""
+
+        def write(path: Path) -> None:
+            with open_duckdb(self.duckdb(), read_only=True) as con:
+                con.execute(f"""COPY (
+                    WITH proper AS (SELECT rowid AS position, * FROM edges WHERE src <> dst),
+                    ids AS (SELECT id, row_number() OVER (ORDER BY id) - 1 AS number
+                            FROM (SELECT src AS id FROM proper UNION SELECT dst FROM proper))
+                    SELECT least(a.number, b.number), greatest(a.number, b.number), {"min(weight)" if weighted else "1"}
+                    FROM proper JOIN ids a ON a.id = src JOIN ids b ON b.id = dst GROUP BY 1, 2 ORDER BY min(position)
+                ) TO '{path}' (FORMAT csv, HEADER false, DELIMITER ' ')""")
+
+        return cached(self.name + ("-weighted" if weighted else "") + ".txt", write)
+
+    def _write_duckdb(self, path: Path) -> None:
+        with open_duckdb(path) as con:
+            if not self.millions:
+                con.execute("CREATE TABLE edges AS FROM read_csv(?)", [str(REAL / f"{self.shape}.csv.gz")])
+                return
+            command = ["go", "run", "./bench/generate", self.shape, str(self.millions * 10**6)]
+            raw = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+            src, dst = np.frombuffer(raw, "<i8").reshape(2, -1)
+            con.register("generated", {"src": src, "dst": dst})
+            columns = "'user' || src AS src, 'user' || dst AS dst" if self.text else "*"
+            con.execute(f"CREATE TABLE edges AS SELECT {columns} FROM generated")
+
+    def _write_sqlite(self, path: Path) -> None:
+        target = sqlite3.connect(path)
+        with open_duckdb(self.duckdb(), read_only=True) as source, target:
+            source.execute("SELECT src, dst FROM edges")
+            kind = "TEXT" if source.description[0][1] == "VARCHAR" else "INTEGER"
+            target.execute(f"CREATE TABLE edges (src {kind}, dst {kind})")
+            while rows := source.fetchmany(100_000):
+                target.executemany("INSERT INTO edges VALUES (?, ?)", rows)
+        target.close()
+
+
+def real_graphs() -> list[Graph]:
+    """Return the real graphs, or none, with a message, if their folder is absent."""
+    graphs = [Graph(path.name.removesuffix(".csv.gz")) for path in sorted(REAL.glob("*.csv.gz"))]
+    if not graphs:
+        print("The real graphs are absent; set SQLSPANNER_GRAPHS to their folder.")
+    return graphs

@@ -1,0 +1,6 @@
+package prefetch
+
+import "unsafe"
+
+//go:noescape
+func elements(table unsafe.Pointer, size uintptr, indices *int32, count int)

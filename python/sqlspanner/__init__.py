@@ -1,0 +1,104 @@
+"""Graph spanners as SQL functions, for sqlite3 and DuckDB connections.
+
+>>> con = sqlspanner.connect()
+>>> con.sql("SELECT * FROM edges WHERE in_spanner3(src, dst, 42)")
+"""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import duckdb
+
+__all__ = ["LoadError", "__version__", "connect", "load", "loadable_path"]
+__version__ = "0.1.0"
+
+_SCHEMA = "sqlspanner.main"
+
+
+class LoadError(RuntimeError):
+    """The extension cannot be loaded into a connection. The message says what to do."""
+
+
+def loadable_path() -> str:
+    """Return the path of the library. SQLite and DuckDB both load this one file."""
+    path = Path(__file__).with_name("sqlspanner.duckdb_extension")
+    if not path.exists():
+        raise LoadError(f"sqlspanner.loadable_path: {path} is missing; install the package with pip, which builds it")
+    return str(path)
+
+
+def load(con: sqlite3.Connection | duckdb.DuckDBPyConnection) -> None:
+    """Make the functions callable on a connection, without a prefix.
+
+    In DuckDB, call it again on each ``con.cursor()``, and after ``USE``.
+    """
+    if isinstance(con, sqlite3.Connection):
+        _load_sqlite(con)
+    elif any(kind.__name__ == "DuckDBPyConnection" for kind in type(con).__mro__):
+        _load_duckdb(con)
+    else:
+        raise TypeError(
+            f"sqlspanner.load: expected a sqlite3 or DuckDB connection, got {type(con).__name__}; "
+            "other hosts can load sqlspanner.loadable_path() themselves"
+        )
+
+
+def connect(
+    database: str | os.PathLike[str] = ":memory:", read_only: bool = False, config: dict[str, Any] | None = None
+) -> duckdb.DuckDBPyConnection:
+    """Open a DuckDB connection that has the functions. The arguments are those of ``duckdb.connect``."""
+    try:
+        import duckdb
+    except ImportError as error:
+        raise LoadError("sqlspanner.connect: DuckDB is not installed; run: pip install duckdb") from error
+    con = duckdb.connect(os.fspath(database), read_only, {**(config or {}), "allow_unsigned_extensions": "true"})
+    try:
+        _load_duckdb(con)
+    except BaseException:
+        con.close()
+        raise
+    return con
+
+
+def _load_sqlite(con: sqlite3.Connection) -> None:
+    if not hasattr(con, "enable_load_extension"):
+        raise LoadError(
+            "sqlspanner.load: this Python's sqlite3 module was built without support for extensions. "
+            "Use a Python that has it (Debian's, Homebrew's, conda's or uv's; with pyenv, build with "
+            "PYTHON_CONFIGURE_OPTS=--enable-loadable-sqlite-extensions), or use DuckDB through sqlspanner.connect()"
+        )
+    con.enable_load_extension(True)
+    try:
+        con.load_extension(loadable_path())
+    except sqlite3.OperationalError as error:
+        raise LoadError(f"sqlspanner.load: {error}") from error
+    finally:
+        # Left on, this would let any SQL load any library.
+        con.enable_load_extension(False)
+
+
+def _load_duckdb(con: duckdb.DuckDBPyConnection) -> None:
+    import duckdb
+
+    settings = "SELECT current_setting('allow_unsigned_extensions'), current_setting('search_path')"
+    ((unsigned, search_path),) = con.execute(settings).fetchall()
+    if not unsigned:
+        raise LoadError(
+            "sqlspanner.load: this DuckDB connection refuses unsigned extensions. Open it with "
+            "sqlspanner.connect(...), or with duckdb.connect(..., config={'allow_unsigned_extensions': 'true'})"
+        )
+    try:
+        con.execute(f"LOAD {_literal(loadable_path())}")
+        if _SCHEMA not in search_path.split(","):
+            con.execute(f"SET search_path = {_literal((search_path or 'main') + ',' + _SCHEMA)}")
+    except duckdb.Error as error:
+        raise LoadError(f"sqlspanner.load: {error}") from error
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"

@@ -1,0 +1,138 @@
+package sqlite
+
+// #include "glue.h"
+import "C"
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
+)
+
+// forecaster answers a filter's calls before they are made.
+//
+// SQLite asks about one row at a time, and a call into Go followed by a chain of cache misses costs
+// several times what reading the row did. But a statement nearly always meets the rows in the order
+// in which they were loaded. So the answers for the next rows are looked up together, and C only
+// checks that a call's arguments are those foreseen. Any other call comes to Go as usual.
+type forecaster struct {
+	c      *C.forecast
+	block  int // of the graph's rows, and the row in it at which the forecast starts
+	first  int
+	misses int
+
+	us, vs []oracle.Vertex
+	ids    []oracle.ID
+	kept   []bool
+	text   []byte
+}
+
+const (
+	forecastRows = 1024
+	// nearby is how many rows another condition may have skipped for the forecast to go on.
+	nearby = 64
+)
+
+// follow brings the forecast up to the row after (u, v), which it did not foresee.
+func (s *site) follow(u, v oracle.Vertex) {
+	f, rows := &s.forecaster, s.graph.Rows()
+	find := func(block, from, count int) int {
+		pairs := rows[block]
+		for row := from; row < min(from+count, len(pairs)/2); row++ {
+			if pairs[2*row] == u && pairs[2*row+1] == v {
+				return row
+			}
+		}
+		return -1
+	}
+	if len(rows) == 0 || u == v || u == oracle.None || v == oracle.None {
+		return
+	}
+	block, row := f.block, find(f.block, f.first+int(f.c.next), nearby)
+	if row >= 0 && row+1 < f.first+int(f.c.rows.count) {
+		f.c.next = C.int(row + 1 - f.first)
+		return
+	}
+	if row < 0 && block+1 < len(rows) && f.first+int(f.c.next)+nearby >= len(rows[block])/2 {
+		block, row = block+1, find(block+1, 0, nearby)
+	}
+	if row < 0 {
+		// Searching all the rows is dear, so it happens ever more rarely.
+		if f.misses++; f.misses&(f.misses-1) != 0 {
+			return
+		}
+		for block = 0; block < len(rows); block++ {
+			if row = find(block, 0, len(rows[block])); row >= 0 {
+				break
+			}
+		}
+	}
+	if row >= 0 {
+		f.block, f.first = block, row+1
+		s.foresee(rows[block][2*f.first:])
+	}
+}
+
+func (s *site) foresee(pairs []oracle.Vertex) {
+	f := &s.forecaster
+	pairs = pairs[:min(len(pairs), 2*forecastRows)]
+	f.us, f.vs = f.us[:0], f.vs[:0]
+	for i := 0; i < len(pairs); i += 2 {
+		f.us, f.vs = append(f.us, pairs[i]), append(f.vs, pairs[i+1])
+	}
+	f.kept = slices.Grow(f.kept[:0], len(f.us))[:len(f.us)]
+	s.whole.HasAll(f.us, f.vs, f.kept)
+
+	b := f.c.rows
+	f.c.next, b.count, b.text_length = 0, 0, 0
+	cells := unsafe.Slice(b.cells, forecastRows*C.ROW_CELLS)
+	for row, kept := range f.kept {
+		*bits(&cells[row*C.ROW_CELLS+2]) = boolean(kept).Int
+	}
+	f.ids, f.text = s.graph.AppendIDs(f.ids[:0], pairs), f.text[:0]
+	style := s.reader.spelling
+	for i := range f.ids {
+		id, cell := &f.ids[i], &cells[i/2*C.ROW_CELLS+i%2]
+		switch {
+		case id.Kind() == oracle.Integer && style&(1<<sqlfunc.Integer) != 0:
+			cell._type, *bits(cell) = C.SQ_INTEGER, id.Int()
+		case id.Kind() == oracle.Text:
+			f.setBytes(cell, C.SQ_TEXT, id.Bytes())
+		default:
+			v := style.spell(*id)
+			if writeCell(cell, v); v.Bytes != "" {
+				f.setBytes(cell, cell._type, v.Bytes)
+			}
+		}
+	}
+	if keepText(b, new(C.cell), value{Kind: sqlfunc.Blob, Bytes: unsafe.String(unsafe.SliceData(f.text), len(f.text))}) {
+		b.count = C.int(len(f.kept))
+	}
+}
+
+func (f *forecaster) setBytes(cell *C.cell, kind C.int32_t, bytes string) {
+	cell._type, cell.length, *bits(cell) = kind, C.int32_t(len(bytes)), int64(len(f.text))
+	f.text = append(f.text, bytes...)
+}
+
+// startForecast takes one of the scope's forecasts for the site, if there is one left.
+func (s *scope) startForecast(site *site) {
+	if s.c.forecasts == C.MAX_FORECASTS {
+		return
+	}
+	f := &s.c.forecast[s.c.forecasts]
+	*f = C.forecast{id: C.int(site.id), count: C.int(len(site.arguments)), arguments: C.sqlspanner_batch(2), rows: C.sqlspanner_batch(forecastRows)}
+	complete := f.arguments != nil && f.rows != nil
+	for i := 0; complete && i < len(site.arguments); i++ {
+		complete = keepText(f.arguments, &unsafe.Slice(f.arguments.cells, C.MAX_ARGUMENTS)[i], site.arguments[i])
+	}
+	if !complete {
+		C.sqlspanner_free_batch(f.arguments)
+		C.sqlspanner_free_batch(f.rows)
+		return
+	}
+	site.forecaster.c = f
+	s.c.forecasts++
+}
