@@ -109,18 +109,21 @@ func (b *Builder) AddInts(src, dst []int64, weights []float64) {
 func (b *Builder) Add(ends []ID, weights []float64) {
 	p := b.own()
 	block := p.room(len(ends)/2, b.Weighted)
-	proper, narrow := ends[:0], p.words == nil
+	count, narrow := 0, p.words == nil
 	for i := 0; i+1 < len(ends); i += 2 {
-		u, v := ends[i], ends[i+1]
-		if u == v {
+		u, v := &ends[i], &ends[i+1]
+		if *u == *v {
 			continue
 		}
-		proper = append(proper, u, v)
 		narrow = narrow && u.kind == Integer && v.kind == Integer && (u.number|v.number)>>32 == 0
-		if b.Weighted {
+		if count < i {
+			ends[count], ends[count+1] = *u, *v
+		}
+		if count += 2; b.Weighted {
 			p.weights[block] = append(p.weights[block], weights[i/2])
 		}
 	}
+	proper := ends[:count]
 	if !narrow {
 		p.useDictionary(context.Background())
 	}
@@ -253,30 +256,36 @@ func numberByDictionary(ctx context.Context, workers int, parts []*part) (names,
 		return nil, err
 	}
 	words := parts[0].words
-	merged := make([][]Vertex, len(parts))
+	merged := make([][]uint32, len(parts))
 	for i, p := range parts {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		merged[i] = make([]Vertex, p.words.count())
-		for code := range merged[i] {
-			if merged[i][code] = Vertex(code); i > 0 {
-				id := p.words.id(Vertex(code))
-				merged[i][code] = words.intern(id, id.hash())
+		merged[i] = make([]uint32, p.words.count())
+		ids := make([]ID, run)
+		for from := 0; from < len(merged[i]) && ctx.Err() == nil; from += run {
+			ids = ids[:min(run, len(merged[i])-from)]
+			for j := range ids {
+				if merged[i][from+j] = uint32(from + j); i > 0 {
+					ids[j] = p.words.id(Vertex(from + j))
+				}
+			}
+			if i > 0 {
+				words.internAll(ids, merged[i][from:])
 			}
 		}
 		p.words = nil
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	sorted := words.sort()
 	for i, p := range parts {
 		vertices := merged[i]
 		for code, v := range vertices {
-			vertices[code] = sorted[v]
+			vertices[code] = uint32(sorted[v])
 		}
 		err := parallel.For(ctx, workers, len(p.codes), func(_, block int) {
 			codes := p.codes[block]
 			for i, code := range codes {
-				codes[i] = uint32(vertices[code])
+				codes[i] = vertices[code]
 			}
 		})
 		if err != nil {

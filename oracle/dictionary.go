@@ -1,184 +1,266 @@
 package oracle
 
 import (
+	"cmp"
 	"encoding/binary"
-	"runtime"
+	"hash/maphash"
+	"math/bits"
 	"slices"
 	"unsafe"
+
+	"github.com/sqlspanner/sqlspanner/internal/prefetch"
 )
 
 // dictionary numbers IDs of any kind. It is a hash table without pointers, which the garbage
-// collector need not scan, and in which a lookup touches two cache lines.
+// collector need not scan, and which finds an integer or a short text in one cache line.
 type dictionary struct {
-	slots   []uint64 // the top bits of the hash above a record's offset; 0 when empty
-	records []byte   // each: its Vertex (4 bytes), length (4), Kind (1) and content
-	offsets []int    // of each vertex's record
+	slots   []entry
+	entries []entry // by vertex
+	long    []byte  // the contents that do not fit in an entry, each after its length
+}
+
+// entry holds an integer or up to shortBytes bytes in place. For a longer ID it holds the offset
+// of the content, and then three bytes of its hash.
+type entry struct {
+	content [shortBytes]byte
+	form    byte // the Kind above four bits of one more than the length; 0 in an empty slot
+	vertex  Vertex
 }
 
 const (
-	offsetBits   = 40
-	offsetMask   = 1<<offsetBits - 1
-	recordHeader = 9
+	shortBytes = 11
+	longForm   = 15
 )
 
-func newDictionary() *dictionary {
-	return &dictionary{slots: make([]uint64, 16), records: make([]byte, 1)}
+// The hash differs from process to process, so that no input is slow by design.
+var (
+	tableSeed  = maphash.MakeSeed()
+	tableSalts = [2]uint64{maphash.String(tableSeed, "a"), maphash.String(tableSeed, "b")}
+)
+
+func (e *entry) head() uint64 { return binary.LittleEndian.Uint64(e.content[:]) }
+
+// tail returns the rest of the content, and the form.
+func (e *entry) tail() uint32 {
+	return binary.LittleEndian.Uint32((*[4]byte)(unsafe.Pointer(&e.content[8]))[:])
 }
 
-func (d *dictionary) count() int     { return len(d.offsets) }
-func (d *dictionary) id(v Vertex) ID { return d.idAt(d.offsets[v]) }
-func (d *dictionary) size() int64    { return int64(8*len(d.slots) + cap(d.records) + 8*cap(d.offsets)) }
+func (e *entry) isLong() bool { return e.form&longForm == longForm }
 
-func (d *dictionary) idAt(offset int) ID {
-	record := d.records[offset:]
-	content := record[recordHeader:][:binary.LittleEndian.Uint32(record[4:])]
-	if kind := Kind(record[8]); kind != Integer {
-		return ID{kind: kind, bytes: unsafe.String(unsafe.SliceData(content), len(content))}
+// set makes e the entry to look for. A long ID's has its hash in place of the offset.
+func (e *entry) set(id *ID) {
+	*e = entry{form: byte(id.kind) << 4}
+	switch {
+	case id.kind == Integer:
+		binary.LittleEndian.PutUint64(e.content[:], uint64(id.number))
+		e.form++
+	case len(id.bytes) <= shortBytes:
+		e.form += byte(copy(e.content[:], id.bytes) + 1)
+	default:
+		hash := maphash.String(tableSeed, id.bytes)
+		binary.LittleEndian.PutUint64(e.content[:], hash)
+		e.content[8], e.content[9], e.content[10], e.form = byte(hash), byte(hash>>8), byte(hash>>16), e.form+longForm
 	}
-	return IntID(int64(binary.LittleEndian.Uint64(content)))
 }
 
-func (d *dictionary) home(hash uint64) int { return int(hash>>8) & (len(d.slots) - 1) }
+func newDictionary() *dictionary { return &dictionary{slots: make([]entry, 16)} }
 
-// search returns id's vertex, or None and the slot where it belongs.
-func (d *dictionary) search(id ID, hash uint64) (Vertex, int) {
-	for i := d.home(hash); ; i = (i + 1) & (len(d.slots) - 1) {
-		slot := d.slots[i]
-		if slot == 0 {
-			return None, i
+func (d *dictionary) count() int  { return len(d.entries) }
+func (d *dictionary) size() int64 { return int64(16*(len(d.slots)+cap(d.entries)) + cap(d.long)) }
+
+func (d *dictionary) id(v Vertex) (id ID) {
+	d.read(&d.entries[v], &id)
+	return id
+}
+
+func (d *dictionary) read(e *entry, id *ID) {
+	switch id.kind = Kind(e.form >> 4); {
+	case id.kind == Integer:
+		id.number = int64(e.head())
+	case e.isLong():
+		id.bytes = d.longContent(e)
+	default:
+		id.bytes = unsafe.String(&e.content[0], e.form&longForm-1)
+	}
+}
+
+func (d *dictionary) longContent(e *entry) string {
+	record := d.long[e.head():]
+	return unsafe.String(&record[4], binary.LittleEndian.Uint32(record))
+}
+
+func (d *dictionary) home(wanted *entry) int32 {
+	high, low := bits.Mul64(wanted.head()^tableSalts[0], uint64(wanted.tail())^tableSalts[1])
+	index, _ := bits.Mul64((high^low)*0x9e3779b97f4a7c15, uint64(len(d.slots)))
+	return int32(index)
+}
+
+// search returns the slot that has the ID, or the empty one where it belongs.
+func (d *dictionary) search(wanted *entry, id *ID, home int32) *entry {
+	for i := int(home); ; {
+		slot := &d.slots[i]
+		if slot.tail() == wanted.tail() {
+			if long := slot.isLong(); long && d.longContent(slot) == id.bytes || !long && slot.head() == wanted.head() {
+				return slot
+			}
+		} else if slot.form == 0 {
+			return slot
 		}
-		if offset := int(slot & offsetMask); (slot^hash)>>offsetBits == 0 && d.idAt(offset) == id {
-			return Vertex(binary.LittleEndian.Uint32(d.records[offset:])), i
+		if i++; i == len(d.slots) {
+			i = 0
 		}
 	}
+}
+
+func vertexIn(slot *entry) Vertex {
+	if slot.form == 0 {
+		return None
+	}
+	return slot.vertex
 }
 
 func (d *dictionary) find(id ID) Vertex {
-	v, _ := d.search(id, id.hash())
-	return v
+	var wanted entry
+	wanted.set(&id)
+	return vertexIn(d.search(&wanted, &id, d.home(&wanted)))
 }
 
 // intern returns id's vertex, and copies id in if it is new.
-func (d *dictionary) intern(id ID, hash uint64) Vertex {
-	v, slot := d.search(id, hash)
-	if v != None {
-		return v
+func (d *dictionary) intern(id ID) Vertex {
+	d.reserve(1)
+	var wanted entry
+	wanted.set(&id)
+	return d.settle(&wanted, &id, d.home(&wanted))
+}
+
+func (d *dictionary) settle(wanted *entry, id *ID, home int32) Vertex {
+	slot := d.search(wanted, id, home)
+	if slot.form == 0 {
+		*slot = *wanted
+		if slot.vertex = Vertex(len(d.entries)); slot.isLong() {
+			binary.LittleEndian.PutUint64(slot.content[:], uint64(len(d.long)))
+			d.long = append(binary.LittleEndian.AppendUint32(d.long, uint32(len(id.bytes))), id.bytes...)
+		}
+		d.entries = append(d.entries, *slot)
 	}
-	v = Vertex(len(d.offsets))
-	d.slots[slot] = hash&^offsetMask | uint64(len(d.records))
-	d.offsets = append(d.offsets, len(d.records))
-	d.records = binary.LittleEndian.AppendUint32(d.records, uint32(v))
-	if id.kind == Integer {
-		d.records = append(binary.LittleEndian.AppendUint32(d.records, 8), byte(Integer))
-		d.records = binary.LittleEndian.AppendUint64(d.records, uint64(id.number))
-	} else {
-		d.records = append(binary.LittleEndian.AppendUint32(d.records, uint32(len(id.bytes))), byte(id.kind))
-		d.records = append(d.records, id.bytes...)
+	return slot.vertex
+}
+
+// lookups is a run of IDs on their way through the table.
+type lookups struct {
+	wanted [run]entry
+	homes  [run]int32
+}
+
+// begin starts to fetch the cache lines of a run of IDs, and returns how many it took.
+func (l *lookups) begin(d *dictionary, ids []ID) int {
+	count := min(len(ids), run)
+	for i := range count {
+		l.wanted[i].set(&ids[i])
 	}
-	if 2*len(d.offsets) > len(d.slots) {
-		d.grow()
+	for i := range count {
+		l.homes[i] = d.home(&l.wanted[i])
 	}
-	return v
+	prefetch.Elements(d.slots, l.homes[:count])
+	if len(d.long) > 0 {
+		var offsets [run]int32
+		for i, home := range l.homes[:count] {
+			offsets[i] = int32(d.slots[home].head())
+		}
+		prefetch.Elements(d.long, offsets[:count])
+	}
+	return count
 }
 
 // internAll stores the vertex of ids[i] in codes[i].
 func (d *dictionary) internAll(ids []ID, codes []uint32) {
-	var hashes [run]uint64
+	var l lookups
 	for from := 0; from < len(ids); from += run {
-		for i, hash := range d.prefetch(ids[from:], &hashes) {
-			codes[from+i] = uint32(d.intern(ids[from+i], hash))
+		d.reserve(min(run, len(ids)-from))
+		for i := range l.begin(d, ids[from:]) {
+			codes[from+i] = uint32(d.settle(&l.wanted[i], &ids[from+i], l.homes[i]))
 		}
 	}
 }
 
 func (d *dictionary) findAll(ids []ID, found []Vertex) {
-	var hashes [run]uint64
+	var l lookups
 	for from := 0; from < len(ids); from += run {
-		for i, hash := range d.prefetch(ids[from:], &hashes) {
-			found[from+i], _ = d.search(ids[from+i], hash)
+		for i := range l.begin(d, ids[from:]) {
+			found[from+i] = vertexIn(d.search(&l.wanted[i], &ids[from+i], l.homes[i]))
 		}
 	}
 }
 
 func (d *dictionary) appendIDs(ids []ID, vertices []Vertex) []ID {
+	at := len(ids)
+	ids = append(ids, make([]ID, len(vertices))...)
 	for part := range slices.Chunk(vertices, run) {
-		var offsets [run]int
-		var sum byte
-		for i, v := range part {
-			offsets[i] = d.offsets[v]
-		}
-		for _, offset := range offsets[:len(part)] {
-			sum += d.records[offset]
-		}
-		runtime.KeepAlive(sum)
-		for _, offset := range offsets[:len(part)] {
-			ids = append(ids, d.idAt(offset))
+		prefetch.Elements(d.entries, part)
+		for _, v := range part {
+			d.read(&d.entries[v], &ids[at])
+			at++
 		}
 	}
 	return ids
 }
 
-// prefetch hashes a run of IDs, and fetches all their cache lines before any is needed, so that the misses overlap.
-func (d *dictionary) prefetch(ids []ID, buffer *[run]uint64) []uint64 {
-	hashes := buffer[:min(len(ids), run)]
-	for i := range hashes {
-		hashes[i] = ids[i].hash()
+// reserve makes room for so many more IDs, with the table at most half full.
+func (d *dictionary) reserve(more int) {
+	if 2*(len(d.entries)+more) <= len(d.slots) {
+		return
 	}
-	var slots [run]uint64
-	for i, hash := range hashes {
-		slots[i] = d.slots[d.home(hash)]
-	}
-	var sum byte
-	for _, slot := range slots[:len(hashes)] {
-		sum += d.records[slot&offsetMask]
-	}
-	runtime.KeepAlive(sum)
-	return hashes
-}
-
-func (d *dictionary) grow() {
-	d.slots = make([]uint64, 2*len(d.slots))
-	for _, offset := range d.offsets {
-		hash := d.idAt(offset).hash()
-		i := d.home(hash)
-		for d.slots[i] != 0 {
-			i = (i + 1) & (len(d.slots) - 1)
+	old := d.slots
+	d.slots = make([]entry, max(2*len(old), 2*(len(d.entries)+more)))
+	// A home is a fraction of the table, so going by the old slots writes the new ones in order.
+	for i := range old {
+		if old[i].form == 0 {
+			continue
 		}
-		d.slots[i] = hash&^offsetMask | uint64(offset)
+		var id ID
+		wanted := old[i]
+		if wanted.isLong() {
+			d.read(&old[i], &id)
+			wanted.set(&id)
+		}
+		*d.search(&wanted, &id, d.home(&wanted)) = old[i]
 	}
 }
 
 // sort renumbers the vertices in ID order, and returns the new number of each old one.
 func (d *dictionary) sort() []Vertex {
-	type entry struct {
-		prefix uint64 // orders like the ID, unless equal
-		offset int
-	}
-	entries := make([]entry, len(d.offsets))
-	for v, offset := range d.offsets {
-		id := d.idAt(offset)
-		prefix := uint64(id.number) ^ 1<<63
-		if id.kind != Integer {
-			var start [8]byte
-			copy(start[:], id.bytes)
-			prefix = binary.BigEndian.Uint64(start[:])
-		}
-		entries[v] = entry{uint64(id.kind)<<62 | prefix>>2, offset}
-	}
-	slices.SortFunc(entries, func(a, b entry) int {
+	slices.SortFunc(d.entries, func(a, b entry) int {
 		switch {
-		case a.prefix < b.prefix:
-			return -1
-		case a.prefix > b.prefix:
-			return 1
+		case a.form>>4 != b.form>>4:
+			return cmp.Compare(a.form, b.form)
+		case Kind(a.form>>4) == Integer:
+			return cmp.Compare(int64(a.head()), int64(b.head()))
+		case a.isLong() || b.isLong():
+			return d.compareSlowly(a, b)
+		case a.head() != b.head():
+			return cmp.Compare(bits.ReverseBytes64(a.head()), bits.ReverseBytes64(b.head()))
 		}
-		return d.idAt(a.offset).Compare(d.idAt(b.offset))
+		// Short contents are padded with zeros, and their lengths come last.
+		return cmp.Compare(bits.ReverseBytes32(a.tail()), bits.ReverseBytes32(b.tail()))
 	})
-	renumbered := make([]Vertex, len(entries))
-	for v, e := range entries {
-		renumbered[binary.LittleEndian.Uint32(d.records[e.offset:])] = Vertex(v)
-		binary.LittleEndian.PutUint32(d.records[e.offset:], uint32(v))
-		d.offsets[v] = e.offset
+	renumbered := make([]Vertex, len(d.entries))
+	for v := range d.entries {
+		renumbered[d.entries[v].vertex], d.entries[v].vertex = Vertex(v), Vertex(v)
+	}
+	for i := range d.slots {
+		if slot := &d.slots[i]; slot.form != 0 {
+			slot.vertex = renumbered[slot.vertex]
+		}
 	}
 	return renumbered
+}
+
+func (d *dictionary) compareSlowly(a, b entry) int {
+	content := func(e *entry) string {
+		if e.isLong() {
+			return d.longContent(e)
+		}
+		return string(e.content[:e.form&longForm-1])
+	}
+	return cmp.Compare(content(&a), content(&b))
 }

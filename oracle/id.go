@@ -3,8 +3,6 @@ package oracle
 import (
 	"cmp"
 	"fmt"
-	"hash/maphash"
-	"math/bits"
 	"strconv"
 	"strings"
 )
@@ -32,6 +30,13 @@ func IntID(n int64) ID { return ID{number: n} }
 // TextID returns the ID of a text. The plain decimal spelling of an int64, such as "17" but not
 // "017", is that integer. Larger integers go by their decimal text.
 func TextID(s string) ID {
+	if s == "" || s[0] > '9' {
+		return ID{kind: Text, bytes: s}
+	}
+	return numberLikeID(s)
+}
+
+func numberLikeID(s string) ID {
 	if n, ok := plainInteger(s); ok {
 		return IntID(n)
 	}
@@ -113,18 +118,4 @@ func (id ID) Key() uint64 {
 		key = (key ^ uint64(id.bytes[i])) * prime
 	}
 	return key
-}
-
-var (
-	tableSeed = maphash.MakeSeed()
-	tableSalt = maphash.String(tableSeed, "")
-)
-
-// hash places an ID in a hash table. It differs from process to process, so that no input is slow by design.
-func (id ID) hash() uint64 {
-	if id.kind == Integer {
-		high, low := bits.Mul64(uint64(id.number)^tableSalt, 0x9e3779b97f4a7c15)
-		return (high ^ low) * 0xbf58476d1ce4e5b9
-	}
-	return maphash.String(tableSeed, id.bytes)
 }

@@ -93,7 +93,7 @@ func (t *Table) vertexBytes() int64 { return t.words.size() + cachedVertexBytes*
 
 // Find returns the handle for an ID, whether or not the table has it.
 func (t *Table) Find(id ID) Vertex {
-	v := t.words.intern(id, id.hash())
+	v := t.words.intern(id)
 	if int(v) == len(t.degrees) {
 		t.degrees = append(t.degrees, -1)
 	}

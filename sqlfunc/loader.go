@@ -62,6 +62,12 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 	return l.account()
 }
 
+// AddIDs adds the rows (ends[2i], ends[2i+1]) to an unweighted graph. It may overwrite ends.
+func (l *Loader) AddIDs(ends []oracle.ID) error {
+	l.builder.Add(ends, nil)
+	return l.account()
+}
+
 // AddInts adds rows of integers to an unweighted graph.
 func (l *Loader) AddInts(src, dst []int64) error {
 	l.builder.AddInts(src, dst, nil)

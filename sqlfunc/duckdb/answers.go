@@ -63,9 +63,8 @@ func (c *invocation) contains() error {
 	defer func() {
 		// They point into the chunk.
 		for i := range w.ids {
-			clear(w.values[i])
-			clear(w.ids[i])
-			w.values[i], w.ids[i] = w.values[i][:0], w.ids[i][:0]
+			clear(w.values[i][:cap(w.values[i])])
+			clear(w.ids[i][:cap(w.ids[i])])
 		}
 		workspaces.Put(w)
 	}()
@@ -105,6 +104,17 @@ func (c *invocation) contains() error {
 
 // readEdges puts the rows of a run that have two endpoints in w, and makes the others' results NULL.
 func (c *invocation) readEdges(r *run, w *workspace) error {
+	if size := r.to - r.from; c.in[3].allText() && c.in[4].allText() {
+		for end := range w.ids {
+			w.ids[end] = resized(&w.ids[end], size)
+			c.in[3+end].textIDs(r.from, w.ids[end], 1)
+		}
+		w.rows = resized(&w.rows, size)
+		for i := range w.rows {
+			w.rows[i] = r.from + i
+		}
+		return nil
+	}
 	us, vs := c.in[3].values(r.from, r.to, &w.values[0]), c.in[4].values(r.from, r.to, &w.values[1])
 	w.rows, w.ids[0], w.ids[1] = w.rows[:0], w.ids[0][:0], w.ids[1][:0]
 	for i := range us {

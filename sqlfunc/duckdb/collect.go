@@ -13,6 +13,7 @@ import (
 	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
 
@@ -28,6 +29,7 @@ type collection struct {
 
 	integers [2][]int64
 	values   [3][]value
+	ends     []oracle.ID
 }
 
 // scanUsage is the memory of a scan, whose threads share a budget.
@@ -73,6 +75,12 @@ func (c *collection) add(row *vector, from, to int) error {
 	var weights []value
 	if c.call.Params.Weighted {
 		weights = row.field(c.columns.Weight).values(from, to, &c.values[2])
+	} else if src.allText() && dst.allText() {
+		ends := resized(&c.ends, 2*(to-from))
+		defer clear(ends)
+		src.textIDs(from, ends, 2)
+		dst.textIDs(from, ends[1:], 2)
+		return c.loader.AddIDs(ends)
 	} else if to-from > 16 {
 		if us, vs := src.ints(&c.integers[0]), dst.ints(&c.integers[1]); us != nil && vs != nil {
 			return c.loader.AddInts(us[from:to], vs[from:to])

@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"encoding/hex"
 	"fmt"
 	"math"
 	"math/big"
@@ -14,8 +15,6 @@ import (
 	"strings"
 	"time"
 	"unsafe"
-
-	"github.com/google/uuid"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
@@ -188,16 +187,19 @@ func resized[T any](buffer *[]T, size int) []T {
 // values returns those in [from, to), in buffer.
 func (v *vector) values(from, to int, buffer *[]value) []value {
 	values := resized(buffer, to-from)
-	if v.kind == typeVarchar && v.validity == nil {
-		for i := range values {
-			values[i] = value{Kind: sqlfunc.Text, Bytes: v.text(from + i)}
-		}
-		return values
-	}
 	for i := range values {
 		values[i] = v.value(from + i)
 	}
 	return values
+}
+
+func (v *vector) allText() bool { return v.kind == typeVarchar && !v.hasNulls() }
+
+// textIDs puts the IDs of a vector that is allText, from a row on, in every stride-th element of ids.
+func (v *vector) textIDs(from int, ids []oracle.ID, stride int) {
+	for i := 0; i < len(ids); i, from = i+stride, from+1 {
+		ids[i] = oracle.TextID(v.text(from))
+	}
 }
 
 // text returns a VARCHAR or BLOB without copying it. Up to 12 bytes are stored in place.
@@ -260,11 +262,9 @@ func (v *vector) value(i int) value {
 	case typeEnum:
 		return value{Kind: sqlfunc.Text, Bytes: v.label(int64(v.integer(i).low))}
 	case typeUUID:
-		var id uuid.UUID
 		stored := v.integer(i)
-		binary.BigEndian.PutUint64(id[:], uint64(stored.high)^1<<63)
-		binary.BigEndian.PutUint64(id[8:], stored.low)
-		return value{Kind: sqlfunc.Text, Bytes: id.String()}
+		digits := hex.EncodeToString(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(make([]byte, 0, 16), uint64(stored.high)^1<<63), stored.low))
+		return value{Kind: sqlfunc.Text, Bytes: digits[:8] + "-" + digits[8:12] + "-" + digits[12:16] + "-" + digits[16:20] + "-" + digits[20:]}
 	case typeBoolean:
 		return other(strconv.FormatBool(elements[bool](v)[i]))
 	case typeDate:

@@ -216,9 +216,10 @@ func (t *edgeTable) scan() (*oracle.Graph, error) {
 	return g, err
 }
 
-// rowBuffer holds a batch as columns.
+// rowBuffer passes batches to a loader, by a shortcut as long as rows are all integers or all text.
 type rowBuffer struct {
 	integers [2][]int64
+	ends     []oracle.ID
 	values   [C.ROW_CELLS][]value
 }
 
@@ -232,6 +233,16 @@ func (r *rowBuffer) feed(loader *sqlfunc.Loader, batch scanned, weighted bool, s
 		if err := loader.AddInts(src, dst); err != nil {
 			return err
 		}
+	}
+	r.ends = r.ends[:0]
+	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_TEXT && cells[1]._type == C.SQ_TEXT; cells = cells[C.ROW_CELLS:] {
+		r.ends = append(r.ends, oracle.TextID(cellText(&cells[0], batch.texts)), oracle.TextID(cellText(&cells[1], batch.texts)))
+	}
+	if slices.ContainsFunc(r.ends, func(id oracle.ID) bool { return id.Kind() == oracle.Integer }) {
+		*style |= 1 << sqlfunc.Text
+	}
+	if err := loader.AddIDs(r.ends); err != nil {
+		return err
 	}
 	for column := range r.values {
 		values := r.values[column][:0]

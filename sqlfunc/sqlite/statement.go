@@ -36,10 +36,12 @@ func readCell(c *C.cell, texts *string) value {
 		kind = sqlfunc.Blob
 	}
 	if texts != nil {
-		return value{Kind: kind, Bytes: (*texts)[*bits(c):][:c.length]}
+		return value{Kind: kind, Bytes: cellText(c, *texts)}
 	}
 	return value{Kind: kind, Bytes: unsafe.String(*(**byte)(unsafe.Pointer(&c.as)), c.length)}
 }
+
+func cellText(c *C.cell, texts string) string { return texts[*bits(c):][:c.length] }
 
 // writeCell converts a value, but for its bytes.
 func writeCell(c *C.cell, v value) {

@@ -1,0 +1,121 @@
+package lca
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+func everyConstruction(seed int64) (all []Params) {
+	for _, p := range []Params{
+		{Method: Local, Stretch: 2}, {Method: Local, Stretch: 3}, {Method: Local, Stretch: 5}, {Method: Local, Stretch: 5, R: 4},
+		{Method: Local, Stretch: 99}, {Method: Paper, Stretch: 3}, {Method: Paper, Stretch: 5}, {Method: Paper, Stretch: 5, R: 4},
+		{Method: Local, K: 2}, {Method: Paper, K: 3}, {Method: Greedy, Stretch: 3}, {Method: Greedy, Stretch: 99},
+		{Method: Local, Stretch: 1.5, Weighted: true}, {Method: Local, Stretch: 5, Weighted: true}, {Method: Greedy, Stretch: 2.5, Weighted: true},
+	} {
+		p.Seed = seed
+		all = append(all, p)
+	}
+	return all
+}
+
+// Theorem 1.3 rests on two distributions that few probes cannot tell apart. In one, the edge (0, 1) is a bridge.
+func TestLowerBoundGraphs(t *testing.T) {
+	t.Parallel()
+	dropped := 0
+	for seed := range 12 {
+		for _, split := range []bool{true, false} {
+			edges := testgraphs.Regular(102, 5+2*(seed%8), seed, split)
+			plain, weighted := edges.Graph(), weigh(edges, seed)
+			for _, p := range everyConstruction(int64(seed)) {
+				g := map[bool]*oracle.Graph{false: plain, true: weighted}[p.Weighted]
+				h := whole(t, g, p, 1)
+				if maxStretch(t, g, h); split && !h.has(0, 1) {
+					t.Fatalf("%+v drops the bridge", p)
+				}
+				dropped += oneIf(!h.has(0, 1))
+			}
+		}
+	}
+	if dropped == 0 {
+		t.Error("the edge was never dropped where it is no bridge")
+	}
+}
+
+var addGolden = flag.Bool("add-golden", false, "append the missing lines to testdata/golden.txt")
+
+// Users store spanners by their seed. A line of the golden file, once released, must never change.
+func TestGolden(t *testing.T) {
+	t.Parallel()
+	communities := testgraphs.Communities(12000, 1)
+	var named oracle.Builder
+	for i, u := range communities.Src {
+		named.Add([]oracle.ID{oracle.TextID(fmt.Sprint("vertex ", u)), oracle.BlobID(fmt.Sprint(communities.Dst[i]))}, nil)
+	}
+	texts, _ := named.Build(context.Background(), 1, 1<<40)
+	graphs := map[string][2]*oracle.Graph{
+		"communities": {communities.Graph(), weigh(communities, 0)},
+		"random":      {testgraphs.Random(400, 0.1, 1).Graph(), weigh(testgraphs.Random(400, 0.1, 1), 2)},
+		"dense":       {testgraphs.Random(560, 0.95, 1).Graph()},
+		"texts":       {texts},
+		"heavy":       {heavyGraph()},
+	}
+	const path = "testdata/golden.txt"
+	stored, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range []string{"communities", "random", "dense", "texts", "heavy"} {
+		for _, p := range everyConstruction(42) {
+			g := graphs[name][oneIf(p.Weighted)]
+			if g == nil || g.Size() > 1e5 && (p.Method != Local || p.K > 0) {
+				continue
+			}
+			h, digest := whole(t, g, p, 2), sha256.New()
+			for _, e := range edgesOf(g) {
+				if h[e] {
+					fmt.Fprintln(digest, g.ID(e.from), g.ID(e.to))
+				}
+			}
+			key := fmt.Sprintf("%s %s stretch=%v k=%d r=%d weighted=%v:", name, p.Method, p.Stretch, p.K, p.R, p.Weighted)
+			line := fmt.Sprintf("%s %d %.8x\n", key, len(h), digest.Sum(nil))
+			if *addGolden && !strings.Contains(string(stored), key) {
+				stored = append(stored, line...)
+				if err := os.WriteFile(path, stored, 0o644); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if !strings.Contains(string(stored), line) {
+				t.Errorf("not in %s: %s", path, line)
+			}
+		}
+	}
+}
+
+func TestWholeStopsWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(context.Background())
+	cancel()
+	g := weigh(testgraphs.Random(50, 0.5, 1), 0)
+	for _, p := range everyConstruction(1) {
+		if _, err := Whole(ctx, g, p, 2); !errors.Is(err, context.Canceled) {
+			t.Errorf("%+v: got %v", p, err)
+		}
+	}
+}
+
+func TestPairsThatAreNoEdges(t *testing.T) {
+	spanner, _ := New(testgraphs.Grid(3).Graph(), Params{Method: Local, Stretch: 3})
+	for _, e := range []edge{{0, 0}, {0, 8}, {0, none}} {
+		if got := spanner.Decide(e.from, e.to); got.Kept || got.Rule != NotAnEdge || spanner.Path(e.from, e.to) != nil {
+			t.Errorf("%v: got %+v", e, got)
+		}
+	}
+}
