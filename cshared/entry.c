@@ -3,14 +3,31 @@
 #include <stdbool.h>
 
 #ifdef _WIN32
+#include <windows.h>
 #define ENTRY __declspec(dllexport)
 #else
+#include <dlfcn.h>
 #define ENTRY __attribute__((visibility("default")))
 #endif
+
+// SQLite unloads an extension with its last connection, but the Go runtime's threads go on running
+// its code. On Linux, Go's linker already marks the library as one that stays.
+static void stay_loaded(void) {
+#if defined(_WIN32)
+  HMODULE self;
+  GetModuleHandleExA(GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS, (LPCSTR)stay_loaded, &self);
+#elif defined(__APPLE__)
+  Dl_info self;
+  if (dladdr((void *)stay_loaded, &self)) dlopen(self.dli_fname, RTLD_NOW | RTLD_NODELETE);
+#endif
+}
 
 int sqlspanner_sqlite_init(void *db, char **error, const void *api);
 bool sqlspanner_duckdb_init(void *info, const void *access);
 
-ENTRY int sqlite3_sqlspanner_init(void *db, char **error, const void *api) { return sqlspanner_sqlite_init(db, error, api); }
+ENTRY int sqlite3_sqlspanner_init(void *db, char **error, const void *api) {
+  stay_loaded();
+  return sqlspanner_sqlite_init(db, error, api);
+}
 
 ENTRY bool sqlspanner_init_c_api(void *info, const void *access) { return sqlspanner_duckdb_init(info, access); }

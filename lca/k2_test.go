@@ -150,7 +150,7 @@ func globalK2(g *oracle.Graph, p Params, sizes map[int]bool) edgeSet {
 	return h
 }
 
-// provenStretch is the bound of lemma 4.14 made explicit: k steps of the induction give a path
+// provenStretch is the bound of lemma 4.13 made explicit: k steps of the induction give a path
 // through 2k + 2 cells, each of diameter 2k.
 func provenStretch(k int) int { return 4*k*k + 6*k + 1 }
 

@@ -1,5 +1,5 @@
 // Package oracle gives a spanner construction its view of a graph: the Degree, Neighbor and
-// Adjacency probes of "Local Computation Algorithms for Spanners" (section 1.4).
+// Adjacency probes of "Local Computation Algorithms for Spanners" (section 1).
 //
 // Graph answers them from memory, and Table by queries against a host's edge table. In both, the
 // graph is simple and undirected, and neighbour lists are in ID order, so that an answer depends on

@@ -73,7 +73,7 @@ func (c *invocation) column() error {
 			return isInteger(kind) || kind == typeFloat || kind == typeDouble || kind == typeDecimal
 		}
 		switch {
-		case src == dst && src != typeEnum && src != typeList && src != typeStruct || isInteger(src) && isInteger(dst):
+		case src == dst && src != typeList && src != typeStruct || isInteger(src) && isInteger(dst):
 			return names[[]int{columns.Src, columns.Dst}[c.in[3].value(row).Int]], nil
 		case numeric(src) && numeric(dst):
 			return integerColumn, nil

@@ -6,6 +6,7 @@ import "C"
 import (
 	"errors"
 	"runtime/cgo"
+	"runtime/debug"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -109,12 +110,17 @@ func duckdbCollect(info, input C.dk_handle, states **C.uintptr_t) {
 	c := &collection{}
 	err := func() (err error) {
 		defer parallel.Recover(&err)
+		// Called as a window function, which no macro does, the aggregate gets stray pointers from DuckDB 1.5.
+		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 		in := vectorsOf(input)
 		// The aggregate has groups only where the options, or the table itself, depend on an outer row.
 		all := unsafe.Slice(states, in[0].size)
 		for from, to := 0, 0; from < len(all); from = to {
 			for to < len(all) && all[to] == all[from] {
 				to++
+			}
+			if all[from] == nil || unsafe.Slice(all[from], 2)[1] != C.STATE_MARK {
+				return errInternal
 			}
 			if *all[from] == 0 {
 				if c, err = newCollection(in[0].value(from), in[1]); err != nil {

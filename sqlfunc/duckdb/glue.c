@@ -74,10 +74,9 @@ void sqlspanner_wire_scalar(dk_handle function, uintptr_t go, bool holds) {
   if (holds) dk_scalar_function_set_bind(function, (dk_callback)bind_holder);
 }
 
-// An aggregate's state is the cgo.Handle of its rows, or 0.
-static uint64_t state_size(dk_handle info) { return (void)info, sizeof(uintptr_t); }
+static uint64_t state_size(dk_handle info) { return (void)info, 2 * sizeof(uintptr_t); }
 
-static void initialize(dk_handle info, uintptr_t *state) { (void)info, *state = 0; }
+static void initialize(dk_handle info, uintptr_t *state) { (void)info, state[0] = 0, state[1] = STATE_MARK; }
 
 static void update(dk_handle info, dk_handle input, uintptr_t **states) {
   if (sqlspanner_forked) return dk_aggregate_function_set_error(info, sqlspanner_fork_error);

@@ -8,6 +8,9 @@
 extern int sqlspanner_forked;
 extern const char sqlspanner_fork_error[];
 
+// An aggregate's state is two words: the cgo.Handle of its rows, or 0, and then this mark.
+enum { STATE_MARK = 0x5350414e };
+
 bool sqlspanner_duckdb_init(dk_handle info, const dk_access *access);
 const char *sqlspanner_adopt_api(void *const *api);
 

@@ -204,10 +204,13 @@ func (c connection) addTableSignpost(name, message string, arguments int, anyTyp
 	function := C.dk_create_table_function()
 	defer C.dk_destroy_table_function(&function)
 	C.dk_table_function_set_name(function, cText(name))
-	for range arguments {
+	labelled := C.dk_create_logical_type(typeAny)
+	defer C.dk_destroy_logical_type(&labelled)
+	C.dk_logical_type_set_alias(labelled, cText(message))
+	C.dk_table_function_add_parameter(function, labelled)
+	for range arguments - 1 {
 		C.dk_table_function_add_parameter(function, anyType)
 	}
-	C.dk_table_function_add_named_parameter(function, cText(message), anyType)
 	C.sqlspanner_wire_table_signpost(function, C.CString(message))
 	return C.dk_register_table_function(c.handle, function)
 }

@@ -1,0 +1,135 @@
+#!/usr/bin/env bash
+# Builds, tests and measures sqlspanner.
+set -euo pipefail
+cd "$(dirname "$0")"
+
+usage() {
+  cat <<'END'
+usage: ./build.sh [COMMAND]
+
+  (none)             build the extension for SQLite and DuckDB into dist/
+  demo               run examples/sql/quickstart.sql on an embedded SQLite
+  test               run all tests
+  lint               run the linters
+  wheel [OS/ARCH]    build a Python wheel into dist/, such as for linux/arm64
+  library OS/ARCH F  build the extension for a platform as the file F
+  bench [PART...]    measure speed and memory
+  compare            compare sizes with NetworkX, igraph and JGraphT
+  experiment         measure the growth of size and probes that the theorems bound
+END
+}
+
+venv=.cache/venv
+old_duckdb=.cache/duckdb-1.5
+
+need() {
+  command -v "$1" >/dev/null || {
+    echo "build.sh: $2 is needed, and '$1' is not on the PATH" >&2
+    exit 1
+  }
+}
+
+host() { need go Go && echo "$(go env GOHOSTOS)/$(go env GOHOSTARCH)"; }
+
+# One file serves both engines, so a process that loads it into both runs one Go runtime.
+library() {
+  local os=${1%/*} arch=${1#*/} out=$2 compiler=${CC:-$(go env CC)}
+  need "${compiler%% *}" "A C compiler"
+  mkdir -p "$(dirname "$out")"
+  CGO_ENABLED=1 GOOS=$os GOARCH=$arch go build -trimpath -tags sqlspanner_cshared -buildmode=c-shared \
+    -ldflags "-s -w" -o "$out.new" ./cshared
+  CGO_ENABLED=0 go run ./internal/cmd/footer "$out.new" "${os/darwin/osx}_$arch"
+  rm -f "$out.h"
+  mv "$out.new" "$out"
+}
+
+build() {
+  local platform suffix=so
+  platform=$(host)
+  case $platform in
+    darwin/*) suffix=dylib ;;
+    windows/*) suffix=dll ;;
+  esac
+  library "$platform" dist/sqlspanner.duckdb_extension
+  for copy in "dist/sqlspanner.$suffix" python/sqlspanner/sqlspanner.duckdb_extension; do
+    rm -f "$copy"
+    ln dist/sqlspanner.duckdb_extension "$copy" 2>/dev/null || cp dist/sqlspanner.duckdb_extension "$copy"
+  done
+  echo "Built dist/sqlspanner.$suffix and dist/sqlspanner.duckdb_extension"
+}
+
+# Makes a virtual environment, with a Python whose sqlite3 can load extensions if there is one.
+make_venv() {
+  local python check
+  for check in 'sqlite3.Connection.enable_load_extension' 'sqlite3'; do
+    for python in ${PYTHON:-} python3 /usr/bin/python3 python; do
+      if "$python" -c "import sys, ensurepip, sqlite3; assert sys.version_info >= (3, 11); $check" 2>/dev/null; then
+        "$python" -m venv --clear "$1"
+        [ -d "$1/bin" ] || ln -s Scripts "$1/bin"
+        return
+      fi
+    done
+  done
+  echo "build.sh: Python 3.11 or later, with its venv module, is needed; set PYTHON to one" >&2
+  exit 1
+}
+
+environment() {
+  if ! cmp -s requirements-dev.txt $venv/installed || [ ! -d $old_duckdb ]; then
+    make_venv $venv
+    $venv/bin/python -m pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+    $venv/bin/python -m pip install --quiet --disable-pip-version-check --upgrade --target $old_duckdb duckdb==1.5.6 duckdb-cli==1.5.6
+    cp requirements-dev.txt $venv/installed
+  fi
+  export PATH="$PWD/$venv/bin:$PATH" PYTHONPATH="$PWD/python"
+}
+
+run_tests() {
+  build
+  environment
+  go test -race -short ./...
+  go test ./lca ./bench/...
+  # The driver's next major version, without making the module depend on it.
+  mkdir -p .cache/next
+  cp go.mod go.sum .cache/next
+  go get -modfile .cache/next/go.mod github.com/duckdb/duckdb-go/v2@v2.20000.0
+  go test -modfile .cache/next/go.mod ./sqlfunc/duckdb
+  python -m pytest
+  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -k duckdb
+}
+
+lint() {
+  environment
+  local unformatted
+  unformatted=$(gofmt -l bench cshared examples internal lca oracle sqlfunc)
+  [ -z "$unformatted" ] || {
+    echo "build.sh: run gofmt on: $unformatted" >&2
+    exit 1
+  }
+  GOBIN="$PWD/.cache/bin" go install honnef.co/go/tools/cmd/staticcheck@v0.8.2
+  for tool in "go vet" .cache/bin/staticcheck; do
+    $tool ./...
+    $tool -tags sqlspanner_cshared ./cshared
+  done
+  ruff check .
+  ruff format --check .
+  mypy
+  shellcheck build.sh .ci/run
+}
+
+case ${1:-} in
+  "") build ;;
+  demo) need go Go && go run ./examples/go/sqlite examples/sql/quickstart.sql ;;
+  test) run_tests ;;
+  lint) lint ;;
+  library) library "${2:?a platform}" "${3:?a file}" ;;
+  wheel)
+    [ -x .cache/wheel/bin/python ] || make_venv .cache/wheel
+    SQLSPANNER_TARGET=${2:-} .cache/wheel/bin/python -m pip wheel --disable-pip-version-check --no-deps --wheel-dir dist .
+    ;;
+  bench) build && environment && python -m bench.speed "${@:2}" ;;
+  compare) build && environment && python -m bench.compare ;;
+  experiment) environment && python -m bench.theorems ;;
+  help | -h | --help) usage ;;
+  *) usage >&2 && exit 2 ;;
+esac

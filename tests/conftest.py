@@ -1,0 +1,26 @@
+import pytest
+
+from support import ENGINES, Database
+
+
+@pytest.fixture(params=ENGINES)
+def engine(request):
+    return request.param
+
+
+@pytest.fixture
+def db(engine):
+    with Database(engine) as database:
+        yield database
+
+
+@pytest.fixture
+def sqlite():
+    with Database("sqlite") as database:
+        yield database
+
+
+@pytest.fixture
+def duck():
+    with Database("duckdb") as database:
+        yield database

@@ -1,0 +1,69 @@
+"""Shards on a cluster of separate processes."""
+
+import os
+import signal
+
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster, as_completed, futures_of
+
+from sqlspanner.dask import collect, spanner
+from support import Database, skewed, spanner_of
+
+ROWS = skewed(2000, 40000)
+
+
+@pytest.fixture(scope="module")
+def client():
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("data")
+    with Database("sqlite", folder / "g.db") as db:
+        db.table(ROWS).run("SELECT spanner_index()", "CREATE VIEW viewed AS SELECT src AS u, dst AS v FROM edges")
+    (folder / "parts").mkdir()
+    for i in range(3):
+        pd.DataFrame(ROWS[i::3], columns=["source", "target"]).to_parquet(folder / "parts" / f"{i}.parquet")
+    return folder
+
+
+def assert_is_the_filter(frame):
+    want = spanner_of(ROWS)
+    assert sorted(frame.itertuples(index=False, name=None)) == sorted(row for row in ROWS if frozenset(row) in want)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("g.db", {}), ("g.db", {"options": "memory=500KB"}), ("g.db", {"table": "viewed"}), ("parts", {}), ("parts/*.parquet", {"partitions": 3})],
+)
+def test_the_union_is_the_one_process_answer(client, data, name, options, capsys):
+    assert_is_the_filter(collect(spanner(data / name, 3, 42, **options)))
+    assert "100%" in capsys.readouterr().out
+
+
+def test_a_worker_is_killed_midway(client, data):
+    workers = set(client.run(os.getpid).values())
+    frame = client.persist(spanner(data / "parts", 3, 42, partitions=24))
+    futures = futures_of(frame)
+    next(as_completed(futures))
+    os.kill(min(workers), signal.SIGKILL)
+    assert not all(future.done() for future in futures)
+    assert_is_the_filter(collect(frame, progress=False))
+    assert min(workers) not in client.run(os.getpid).values()
+
+
+def test_bad_input(client, tmp_path):
+    with pytest.raises(FileNotFoundError, match="no SQLite file or Parquet data"):
+        spanner(tmp_path / "absent", 3, 42)
+    with Database("sqlite", tmp_path / "g.db") as db:
+        db.table([(1, 2)]).table([], "odd", "a, b").table([], "empty")
+        with pytest.raises(ValueError, match="the endpoints must be named"):
+            spanner(tmp_path / "g.db", 3, 42, table="odd")
+        assert collect(spanner(tmp_path / "g.db", 3, 42, table="empty"), progress=False).empty
+        frame = spanner(tmp_path / "g.db", 3, 42)
+        db.insert("edges", [(2, 3)])
+    with pytest.raises(RuntimeError, match="has changed"):
+        collect(frame, progress=False)
