@@ -15,7 +15,10 @@ ROWS = skewed(2000, 40000)
 
 @pytest.fixture(scope="module")
 def client():
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
 
 
@@ -37,7 +40,13 @@ def assert_is_the_filter(frame):
 
 @pytest.mark.parametrize(
     ("name", "options"),
-    [("g.db", {}), ("g.db", {"options": "memory=500KB"}), ("g.db", {"table": "viewed"}), ("parts", {}), ("parts/*.parquet", {"partitions": 3})],
+    [
+        ("g.db", {}),
+        ("g.db", {"options": "memory=500KB"}),
+        ("g.db", {"table": "viewed"}),
+        ("parts", {}),
+        ("parts/*.parquet", {"partitions": 3}),
+    ],
 )
 def test_the_union_is_the_one_process_answer(client, data, name, options, capsys):
     assert_is_the_filter(collect(spanner(data / name, 3, 42, **options)))

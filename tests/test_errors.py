@@ -84,13 +84,21 @@ def test_duckdb_types_that_are_no_ids(duck, value, shown):
 
 def test_duckdb_without_the_search_path(duck):
     duck.table([(1, 2)]).run("RESET search_path")
-    for call in ("in_spanner3(1, 2, 3)", "spanner_check('edges', 3, 'edges', '')", "* FROM spanner_edges(3, 1)", "* FROM spanner_edges(3, 1, 'edges')"):
+    for call in (
+        "in_spanner3(1, 2, 3)",
+        "spanner_check('edges', 3, 'edges', '')",
+        "* FROM spanner_edges(3, 1)",
+        "* FROM spanner_edges(3, 1, 'edges')",
+    ):
         duck.fails(f"SELECT {call}", "SET search_path = 'main,sqlspanner.main'")
     assert duck.value("SELECT sqlspanner.in_spanner3(1, 2, 3)")
     duck.fails("SELECT spanner_index()", "only SQLite")
 
 
 def test_internal_functions_refuse_strangers(db):
-    calls = {"sqlite": ["sqlspanner_scan(1, 2)"], "duckdb": ["sqlspanner_contains(99, 3, 1, 1, 2)", "sqlspanner_collect('x', 1)"]}
+    calls = {
+        "sqlite": ["sqlspanner_scan(1, 2)"],
+        "duckdb": ["sqlspanner_contains(99, 3, 1, 1, 2)", "sqlspanner_collect('x', 1)"],
+    }
     for call in calls[db.engine]:
         db.fails(f"SELECT {call}", "for internal use")

@@ -75,7 +75,9 @@ def test_after_close_the_file_is_unlocked_and_checkpointed(engine, tmp_path):
     with Database(engine, tmp_path / "g.db") as db:
         if engine == "sqlite":
             db.run("PRAGMA journal_mode = WAL")
-        db.table(ROWS).run("CREATE INDEX a ON edges(src)", "CREATE INDEX b ON edges(dst)", "SELECT in_spanner3(1, 2, 3)")
+        db.table(ROWS).run(
+            "CREATE INDEX a ON edges(src)", "CREATE INDEX b ON edges(dst)", "SELECT in_spanner3(1, 2, 3)"
+        )
         db.kept()
     assert [file.name for file in tmp_path.iterdir()] == ["g.db"]
     output(python("Database(*sys.argv[1:]).run('DELETE FROM edges')", engine, tmp_path / "g.db"))
@@ -128,7 +130,10 @@ def test_each_statement_matches_one_committed_state(engine, tmp_path):
 
 
 def test_a_view_of_its_own_spanner_is_an_error(db):
-    db.table(ROWS).run("CREATE VIEW v AS SELECT * FROM edges", "CREATE VIEW w AS SELECT * FROM edges WHERE in_spanner3(src, dst, 1, 'v')")
+    db.table(ROWS).run(
+        "CREATE VIEW v AS SELECT * FROM edges",
+        "CREATE VIEW w AS SELECT * FROM edges WHERE in_spanner3(src, dst, 1, 'v')",
+    )
     for other in ("v", "w"):
         if db.engine == "sqlite":
             db.run("DROP VIEW v")

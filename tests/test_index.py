@@ -72,7 +72,9 @@ def test_degrees_stay_right_under_any_write(tmp_path, definition, recursive):
     ]
     # This connection does not have the extension.
     with closing(sqlite3.connect(tmp_path / "g.db", isolation_level=None)) as con:
-        con.executescript(f"PRAGMA synchronous = OFF; PRAGMA recursive_triggers = {recursive}; PRAGMA trusted_schema = OFF")
+        con.executescript(
+            f"PRAGMA synchronous = OFF; PRAGMA recursive_triggers = {recursive}; PRAGMA trusted_schema = OFF"
+        )
         for step in range(500):
             with suppress(sqlite3.IntegrityError):
                 con.execute(r.choice(writes), {"k": key(), "u": end(), "v": end(), "t": key()})
@@ -111,15 +113,29 @@ def test_degrees_that_may_be_wrong_are_not_trusted(tmp_path, script):
 
 def test_keys_that_triggers_cannot_follow(sqlite):
     sqlite.table([(1, 2)]).run("CREATE UNIQUE INDEX u ON edges(min(src, dst), max(src, dst))")
-    assert sqlite.value("SELECT spanner_index()").startswith('indexes only: degrees cannot be kept right, because the unique index "u"')
+    assert sqlite.value("SELECT spanner_index()").startswith(
+        'indexes only: degrees cannot be kept right, because the unique index "u"'
+    )
     assert sqlite.value("SELECT in_spanner3(2, 1, 1)")
 
 
 @pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16le"])
 def test_the_first_neighbours_of_mixed_ids(tmp_path, encoding):
     r = random.Random(1)
-    spellings = [int, str, float, lambda n: f"0{n}", lambda n: f"z{n}", lambda n: chr(0xF0 + n) + "x", lambda n: bytes([n % 256])]
-    rows = [(r.choice(kinds)(r.randrange(400)), hub)[:: r.choice([1, -1])] for hub, kinds in enumerate([spellings, spellings[1:2], spellings[:2], spellings[3:]]) for _ in range(260)]
+    spellings = [
+        int,
+        str,
+        float,
+        lambda n: f"0{n}",
+        lambda n: f"z{n}",
+        lambda n: chr(0xF0 + n) + "x",
+        lambda n: bytes([n % 256]),
+    ]
+    rows = [
+        (r.choice(kinds)(r.randrange(400)), hub)[:: r.choice([1, -1])]
+        for hub, kinds in enumerate([spellings, spellings[1:2], spellings[:2], spellings[3:]])
+        for _ in range(260)
+    ]
     with Database("sqlite", tmp_path / "g.db") as db:
         db.run(f"PRAGMA encoding = '{encoding}'")
         db.table(rows, columns="src, dst").run("SELECT spanner_index()")
@@ -212,7 +228,9 @@ def large(tmp_path_factory):
     with Database("sqlite", path) as db:
         db.run(f"CREATE TABLE edges AS {banded(20000, 10)}", "CREATE TABLE plain AS SELECT * FROM edges")
         db.run("CREATE INDEX a ON plain(src)", "CREATE INDEX b ON plain(dst)", "SELECT spanner_index()")
-        db.run("CREATE VIEW viewed AS SELECT dst AS src, src AS dst FROM plain", "CREATE TABLE bare AS SELECT * FROM edges")
+        db.run(
+            "CREATE VIEW viewed AS SELECT dst AS src, src AS dst FROM plain", "CREATE TABLE bare AS SELECT * FROM edges"
+        )
     return path
 
 
@@ -242,7 +260,9 @@ def test_many_edges_scan_once(large, table):
         seen = []
         db.con.set_trace_callback(seen.append)
         db.run("BEGIN IMMEDIATE")
-        db.rows(f"SELECT count(*) FROM {table} WHERE src > -1 AND in_spanner3(src, dst, 1, '{table}') AND in_spanner5(src, dst, 2, '{table}')")
+        db.rows(
+            f"SELECT count(*) FROM {table} WHERE src > -1 AND in_spanner3(src, dst, 1, '{table}') AND in_spanner5(src, dst, 2, '{table}')"
+        )
         assert sum("sqlspanner_scan" in sql for sql in seen) == 1
 
 
@@ -258,3 +278,12 @@ def test_a_graph_over_the_budget_is_probed(large, tmp_path):
         db.table(skewed()).run("SELECT spanner_index()")
         db.run("DELETE FROM edges WHERE NOT in_spanner3(src, dst, 42, 'edges', 'memory=1KB')")
         assert pairs(db.rows("SELECT * FROM edges")) == spanner_of(skewed())
+
+
+@pytest.mark.parametrize("columns", ["src INT, dst INT", "src, dst"])
+def test_a_write_costs_the_same_at_a_hub(sqlite, columns):
+    sqlite.table([(0, v) for v in range(1, 20000)], columns=columns).run("SELECT spanner_index()")
+    steps = []
+    sqlite.con.set_progress_handler(lambda: steps.append(1), 100)
+    sqlite.run("INSERT INTO edges VALUES (0, 20000)", "DELETE FROM edges WHERE rowid = 5")
+    assert 100 * len(steps) < 5000

@@ -26,7 +26,9 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="checks Linux wh
 
 
 def install_and_run(requirement, folder, environment):
-    output([sys.executable, "-m", "pip", "install", "--target", folder / "site", requirement], env=environment, cwd=folder)
+    output(
+        [sys.executable, "-m", "pip", "install", "--target", folder / "site", requirement], env=environment, cwd=folder
+    )
     assert output([sys.executable, "-S", "-c", MAIN_JOB], cwd=folder / "site", env={"PATH": ""}) == CLIQUE
 
 
@@ -41,7 +43,9 @@ def test_wheel(tmp_path):
     assert max(tuple(map(int, version.split("."))) for version in re.findall(r"GLIBC_([\d.]+)", symbols)) <= (2, 28)
     assert not re.search(r"\b(sqlite3_open|duckdb_open)\b", symbols)
     assert "NODELETE" in output(["readelf", "-d", library])
-    query = "import sqlspanner; print(sqlspanner.connect().sql('SELECT spanner_version()').fetchone()[0], sqlspanner.__file__)"
+    query = (
+        "import sqlspanner; print(sqlspanner.connect().sql('SELECT spanner_version()').fetchall(), sqlspanner.__file__)"
+    )
     assert str(tmp_path) in output([sys.executable, "-c", query], cwd=tmp_path / "site", env=CLEAN)
 
 
@@ -52,11 +56,18 @@ def test_git_url(tmp_path):
     install_and_run(f"git+{ROOT.as_uri()}", tmp_path, CLEAN)
 
 
-@pytest.mark.parametrize(("driver", "other"), [("sqlite", "duckdb"), ("duckdb", "go-sqlite3")], ids=["mattn", "duck-go"])
+@pytest.mark.parametrize(
+    ("driver", "other"), [("sqlite", "duckdb"), ("duckdb", "go-sqlite3")], ids=["mattn", "duck-go"]
+)
 def test_go_program_in_another_module(driver, other, tmp_path):
     shutil.copy(ROOT / "examples" / "go" / driver / "main.go", tmp_path)
     module = "github.com/sqlspanner/sqlspanner"
-    for command in ("mod init example.test/app", f"mod edit -replace {module}={ROOT}", f"get {module}/sqlfunc/{driver}", "build -o app"):
+    for command in (
+        "mod init example.test/app",
+        f"mod edit -replace {module}={ROOT}",
+        f"get {module}/sqlfunc/{driver}",
+        "build -o app",
+    ):
         output(["go", *command.split()], cwd=tmp_path)
     printed = output([tmp_path / "app", ROOT / "examples" / "sql" / "quickstart.sql"])
     assert '"ok":true' in printed if driver == "sqlite" else printed == CLIQUE

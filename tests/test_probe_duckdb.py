@@ -39,7 +39,11 @@ def test_same_answers(path, options):
 
 def test_few_rows_are_fetched(path):
     with Database("duckdb", path, read_only=True) as db:
-        assert 0 < db.json("SELECT spanner_explain(50, 53, 3, 42, 'g.main.band', 'probe=true, memory=1MB')")["rows_read"] < 5000
+        assert (
+            0
+            < db.json("SELECT spanner_explain(50, 53, 3, 42, 'g.main.band', 'probe=true, memory=1MB')")["rows_read"]
+            < 5000
+        )
         db.fails("SELECT in_spanner3(50, 53, 42, 'band', 'memory=1MB')", "memory budget", "probe=true")
 
 
@@ -48,7 +52,12 @@ def test_refused_where_the_data_could_differ(path, tmp_path):
         db.fails(f"SELECT in_spanner3(1, 2, 42, {PROBE})", "read-only")
     with Database("duckdb", path, read_only=True) as db:
         db.run("CREATE TEMP TABLE t AS FROM edges")
-        for table, word in [("edges", "full name"), ("temp.main.t", "read-only"), ("g.main.viewed", "stored table"), ("g.main.mixed", "BIGINT and VARCHAR")]:
+        for table, word in [
+            ("edges", "full name"),
+            ("temp.main.t", "read-only"),
+            ("g.main.viewed", "stored table"),
+            ("g.main.mixed", "BIGINT and VARCHAR"),
+        ]:
             db.fails(f"SELECT in_spanner3(1, 2, 42, '{table}', 'probe=true')", "in_spanner3: probe=true", word)
         db.fails(f"FROM spanner_edges(3, 42, {PROBE})", "whole table")
         os.replace(shutil.copy(path, tmp_path / "copy"), path)
@@ -61,7 +70,10 @@ def test_the_file_is_opened_on_request_only_and_closed_with_the_host(path):
         assert descriptors(path) == 1
         db.rows(f"SELECT in_spanner3(1, 2, 42, {PROBE})")
         assert descriptors(path) == 2
-        assert output(python("try: duckdb.connect(sys.argv[1])\nexcept duckdb.IOException: print('locked')", path)) == "locked\n"
+        assert (
+            output(python("try: duckdb.connect(sys.argv[1])\nexcept duckdb.IOException: print('locked')", path))
+            == "locked\n"
+        )
     assert descriptors(path) == 0
     output(python("duckdb.connect(sys.argv[1]).execute('DELETE FROM edges')", path))
 

@@ -78,7 +78,9 @@ def test_one_edge_at_a_time_from_cold(tmp_path, indexes):
 
 
 def test_many_threads_on_many_chunks_in_duckdb(duck):
-    duck.run("CREATE TABLE edges AS SELECT hash(i) % 9000 AS src, 'v' || hash(-i) % 9000 AS dst FROM range(600000) r(i)")
+    duck.run(
+        "CREATE TABLE edges AS SELECT hash(i) % 9000 AS src, 'v' || hash(-i) % 9000 AS dst FROM range(600000) r(i)"
+    )
     digest = "SELECT count(*), sum(hash(src, dst)) FROM edges WHERE in_spanner5(src, dst, 1)"
     answers = set()
     for threads in (1, 2, 8):
@@ -106,12 +108,16 @@ def test_heavy_vertices(db):
         steps = ["CREATE INDEX a ON edges(src)", "CREATE INDEX b ON edges(dst)", "SELECT spanner_index()"]
         for step in steps if db.engine == "sqlite" and stretch == 3 else ["SELECT 1"]:
             db.run(step)
-            for options in ("", "memory=100KB", f"n={12 * 4201}") if step != steps[0] and db.engine == "sqlite" else [""]:
+            for options in (
+                ("", "memory=100KB", f"n={12 * 4201}") if step != steps[0] and db.engine == "sqlite" else [""]
+            ):
                 ask = f"SELECT in_spanner(?, ?, {stretch}, 1, 'edges', '{options}')"
                 assert {frozenset(row) for row in rows[-66::6] if db.value(ask, *row)} == want & pairs(rows[-66::6])
 
 
-@pytest.mark.parametrize("options", ["", "method=paper", "method=greedy", "weighted=true", "weighted=true, method=greedy"])
+@pytest.mark.parametrize(
+    "options", ["", "method=paper", "method=greedy", "weighted=true", "weighted=true, method=greedy"]
+)
 def test_edges_neighbors_and_paths_agree_with_the_filter(db, options):
     rows = with_weights(skewed())
     weighted = "weighted" in options
@@ -121,13 +127,17 @@ def test_edges_neighbors_and_paths_agree_with_the_filter(db, options):
 
     edges = db.rows(f"SELECT * FROM spanner_edges({rest})")
     assert sorted(edges) == sorted((*sorted(e), graph.edges[tuple(e)]["weight"] if weighted else None) for e in kept)
-    around = db.rows(f"SELECT v, neighbor FROM (SELECT src AS v FROM edges UNION SELECT dst FROM edges) AS t, spanner_neighbors(t.v, {rest})")
+    around = db.rows(
+        f"SELECT v, neighbor FROM (SELECT src AS v FROM edges UNION SELECT dst FROM edges) AS t, spanner_neighbors(t.v, {rest})"
+    )
     assert pairs(around) == kept
     assert len(around) == 2 * len(kept)
 
     paths = db.rows(f"SELECT src, dst, spanner_path(src, dst, {rest}) FROM edges")
     with Database("sqlite") as other:
-        assert set(paths) == set(other.table(rows[::-1]).rows(f"SELECT src, dst, spanner_path(src, dst, {rest}) FROM edges"))
+        assert set(paths) == set(
+            other.table(rows[::-1]).rows(f"SELECT src, dst, spanner_path(src, dst, {rest}) FROM edges")
+        )
     for u, v, text in paths:
         if u == v:
             assert text is None
@@ -138,7 +148,10 @@ def test_edges_neighbors_and_paths_agree_with_the_filter(db, options):
         length = sum(Fraction(graph.edges[step]["weight"]) for step in pairwise(path))
         assert length <= Fraction(stretch) * Fraction(graph.edges[u, v]["weight"])
     assert db.rows(f"SELECT spanner_path(1, 999, {rest}), spanner_path(NULL, 1, {rest})") == [(None, None)]
-    assert db.rows(f"SELECT * FROM spanner_neighbors(999, {rest}) UNION ALL SELECT * FROM spanner_neighbors(NULL, {rest})") == []
+    assert (
+        db.rows(f"SELECT * FROM spanner_neighbors(999, {rest}) UNION ALL SELECT * FROM spanner_neighbors(NULL, {rest})")
+        == []
+    )
 
 
 @pytest.mark.parametrize("method", ["local", "greedy"])

@@ -95,7 +95,9 @@ def test_sqlite_holds_its_snapshot_when_the_statement_reads_no_table(tmp_path):
     with Database("sqlite", tmp_path / "g.db") as db, Database("sqlite", tmp_path / "g.db") as other:
         db.table(ROWS).run("PRAGMA journal_mode = WAL", "SELECT spanner_index()")
         values = ", ".join(map(str, ROWS[:200]))
-        cursor = db.con.execute(f"SELECT column1, column2 FROM (VALUES {values}) WHERE in_spanner3(column1, column2, 42)")
+        cursor = db.con.execute(
+            f"SELECT column1, column2 FROM (VALUES {values}) WHERE in_spanner3(column1, column2, 42)"
+        )
         first = cursor.fetchone()
         other.run("DELETE FROM edges")
         assert pairs([first, *cursor]) == spanner_of(ROWS) & pairs(ROWS[:200])
@@ -160,8 +162,10 @@ def test_several_calls_in_one_statement(db):
     assert db.kept("in_spanner3(src, dst, 42) OR in_spanner3(src, dst, 42, 'more')") == a | (c & pairs(ROWS))
     both = "SELECT * FROM edges WHERE in_spanner3(src, dst, 42) UNION ALL SELECT * FROM more WHERE in_spanner3(src, dst, 42, 'more')"
     assert pairs(db.rows(both)) == a | c
-    joined = db.rows("""SELECT e.src, e.dst FROM edges e JOIN more m ON in_spanner3(m.src, m.dst, 42, 'more')
-        AND min_of = 0 WHERE in_spanner3(e.src, e.dst, 42)""".replace("min_of = 0", "e.src = m.src"))
+    joined = db.rows(
+        """SELECT e.src, e.dst FROM edges e JOIN more m ON in_spanner3(m.src, m.dst, 42, 'more')
+        AND min_of = 0 WHERE in_spanner3(e.src, e.dst, 42)""".replace("min_of = 0", "e.src = m.src")
+    )
     starts = {u for u, v in MORE if frozenset((u, v)) in c}
     assert pairs(joined) == pairs(row for row in ROWS if row[0] in starts) & a
 
@@ -180,11 +184,20 @@ def test_a_seed_for_each_row(db):
     assert all((x, y) == (frozenset((u, v)) in wants[u % 7], frozenset((u, v)) in wants[v % 7]) for u, v, x, y in got)
 
 
-@pytest.mark.parametrize("source", ["edges WHERE rowid % 3 <> 0 AND", "edges WHERE rowid % 500 < 9 AND", "(SELECT * FROM edges ORDER BY dst, rowid LIMIT -1) WHERE"])
+@pytest.mark.parametrize(
+    "source",
+    [
+        "edges WHERE rowid % 3 <> 0 AND",
+        "edges WHERE rowid % 500 < 9 AND",
+        "(SELECT * FROM edges ORDER BY dst, rowid LIMIT -1) WHERE",
+    ],
+)
 @pytest.mark.parametrize("kind", ["INT", "TEXT", "REAL", ""])
 def test_sqlite_filters_that_skip_or_reorder_rows(sqlite, source, kind):
     rows = [*skewed(900, 80000), (None, 1)]
     want = spanner_of(rows)
     sqlite.table(rows, columns=f"src {kind}, dst {kind}")
     every = {frozenset(map(int, row)) for row in sqlite.rows(f"SELECT * FROM {source} src IS NOT NULL")}
-    assert {frozenset(map(int, row)) for row in sqlite.rows(f"SELECT * FROM {source} in_spanner3(src, dst, 42)")} == want & every
+    assert {
+        frozenset(map(int, row)) for row in sqlite.rows(f"SELECT * FROM {source} in_spanner3(src, dst, 42)")
+    } == want & every

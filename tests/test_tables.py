@@ -12,7 +12,15 @@ ROWS = skewed()
 
 @pytest.mark.parametrize(
     "columns",
-    ["SMALLINT SMALLINT", "TINYINT UBIGINT", "TEXT TEXT", "INTEGER TEXT", "DOUBLE DOUBLE", "FLOAT HUGEINT", "DECIMAL(9,2) DECIMAL(30,20)"],
+    [
+        "SMALLINT SMALLINT",
+        "TINYINT UBIGINT",
+        "TEXT TEXT",
+        "INTEGER TEXT",
+        "DOUBLE DOUBLE",
+        "FLOAT HUGEINT",
+        "DECIMAL(9,2) DECIMAL(30,20)",
+    ],
 )
 def test_a_number_is_one_vertex_in_any_type(db, columns):
     db.table(ROWS, columns="src {}, dst {}".format(*columns.split()))
@@ -28,13 +36,33 @@ def test_a_number_is_one_vertex_in_any_type(db, columns):
 @pytest.mark.parametrize(("column", "kind"), [("BIGINT", int), ("TEXT", str), ("DOUBLE", float)])
 def test_ids_come_back_in_their_own_type(db, column, kind):
     db.table([(1, 2)], columns=f"src {column}, dst {column}")
-    ((src, dst, weight),), ((neighbor,),) = db.rows("SELECT * FROM spanner_edges(3, 1)"), db.rows("SELECT * FROM spanner_neighbors(1, 3, 1)")
+    ((src, dst, weight),), ((neighbor,),) = (
+        db.rows("SELECT * FROM spanner_edges(3, 1)"),
+        db.rows("SELECT * FROM spanner_neighbors(1, 3, 1)"),
+    )
     assert [(type(x), float(x)) for x in (src, dst, neighbor)] == [(kind, 1), (kind, 2), (kind, 2)]
     assert weight is None
 
 
 def test_different_ids_are_never_merged(db):
-    names = ["17", "017", "+17", " 17", "17.0", "-0", "0", "", "a", "A", "a ", "a\0b", "é", "e\u0301", "x" * 300, "x" * 301]
+    names = [
+        "17",
+        "017",
+        "+17",
+        " 17",
+        "17.0",
+        "-0",
+        "0",
+        "",
+        "a",
+        "A",
+        "a ",
+        "a\0b",
+        "é",
+        "e\u0301",
+        "x" * 300,
+        "x" * 301,
+    ]
     names += [str(2**63 - 1), str(2**63), str(-(2**63)), str(2**64 - 1), "it's"]
     rows = [(name, f"leaf {i}") for i, name in enumerate(names)]
     db.table(rows, columns="src TEXT COLLATE NOCASE, dst TEXT COLLATE NOCASE")
@@ -57,8 +85,14 @@ def test_blobs_are_not_text(db):
     rows = [(bytes([u, 0, 255]) * (u % 7), bytes([v, 0, 255]) * (v % 7)) for u, v in ROWS] + [(b"a", b"b")]
     with Database("sqlite") as other:
         want = other.table(rows, columns="src, dst").kept()
-    assert db.table(rows, columns="src BLOB, dst BLOB").kept() == want == pairs(db.rows("SELECT * FROM spanner_edges(3, 42)"))
-    assert db.rows("SELECT in_spanner3('a', 'b', 42), spanner_path(?, ?, 3, 42)", b"a", b"b") == [(0, """["x'61'","x'62'"]""")]
+    assert (
+        db.table(rows, columns="src BLOB, dst BLOB").kept()
+        == want
+        == pairs(db.rows("SELECT * FROM spanner_edges(3, 42)"))
+    )
+    assert db.rows("SELECT in_spanner3('a', 'b', 42), spanner_path(?, ?, 3, 42)", b"a", b"b") == [
+        (0, """["x'61'","x'62'"]""")
+    ]
 
 
 def test_duckdb_uuids_enums_and_unsigned_equal_their_text(duck):
@@ -72,13 +106,17 @@ def test_duckdb_uuids_enums_and_unsigned_equal_their_text(duck):
         duck.table(rows, columns=f"src {kind}, dst {kind}")
         for kept in (duck.kept(), pairs(duck.rows("FROM spanner_edges(3, 42)"))):
             assert {frozenset(map(str, edge)) for edge in kept} == spanner_of(rows)
-        assert duck.value("SELECT DISTINCT typeof(src) FROM spanner_edges(3, 42)") == duck.value("SELECT DISTINCT typeof(src) FROM edges")
+        assert duck.value("SELECT DISTINCT typeof(src) FROM spanner_edges(3, 42)") == duck.value(
+            "SELECT DISTINCT typeof(src) FROM edges"
+        )
 
 
 def test_nulls_loops_and_non_edges(db):
     db.table([*ROWS, (None, 1), (2, None), (None, None), (500, 500)])
     assert db.kept() == spanner_of(ROWS)
-    row = db.rows("SELECT in_spanner3(NULL, 1, 42), in_spanner3(1, NULL, 42), in_spanner3(500, 500, 42), in_spanner3(1, 999, 42)")
+    row = db.rows(
+        "SELECT in_spanner3(NULL, 1, 42), in_spanner3(1, NULL, 42), in_spanner3(500, 500, 42), in_spanner3(1, 999, 42)"
+    )
     assert row == [(None, None, False, False)]
     assert db.value("SELECT count(*) FROM edges WHERE in_spanner3(src, dst, 42) IS NULL") == 3
 
@@ -89,11 +127,15 @@ def test_empty_table(db, options):
     rest = f"3, 42, 'edges', '{options}'"
     assert db.rows(f"SELECT in_spanner(1, 2, {rest}), spanner_path(1, 2, {rest})") == [(False, None)]
     assert db.kept() == set()
-    assert db.rows(f"SELECT * FROM spanner_edges({rest})") == db.rows(f"SELECT * FROM spanner_neighbors(1, {rest})") == []
+    assert (
+        db.rows(f"SELECT * FROM spanner_edges({rest})") == db.rows(f"SELECT * FROM spanner_neighbors(1, {rest})") == []
+    )
     assert db.json("SELECT spanner_check('edges', 3)")["ok"]
 
 
-@pytest.mark.parametrize("columns", ['"SOURCE" INT, "Target" INT', "u INT, v INT", '"from" INT, "to" INT', '"\ufeffsrc" INT, dst INT'])
+@pytest.mark.parametrize(
+    "columns", ['"SOURCE" INT, "Target" INT', "u INT, v INT", '"from" INT, "to" INT', '"\ufeffsrc" INT, dst INT']
+)
 def test_endpoint_columns(db, columns):
     db.table([(*row, "x", 0) for row in ROWS], columns=columns + ', "weight" TEXT, "seed" INT')
     assert pairs(db.rows("SELECT * FROM spanner_edges(3, 42)")) == spanner_of(ROWS)
@@ -121,9 +163,13 @@ def test_the_first_pair_of_columns_wins(db):
 def test_names_are_data(db, identifier, argument):
     db.run("ATTACH ':memory:' AS other")
     db.table(ROWS, identifier).table([(1, 2)], "weird")
-    for step in ["SELECT ?", "SELECT spanner_index(?)", "SELECT spanner_drop_index(?)"][: 3 if db.engine == "sqlite" else 1]:
+    for step in ["SELECT ?", "SELECT spanner_index(?)", "SELECT spanner_drop_index(?)"][
+        : 3 if db.engine == "sqlite" else 1
+    ]:
         db.rows(step, argument)
-        assert pairs(db.rows(f"SELECT * FROM {identifier} WHERE in_spanner3(src, dst, 42, ?)", argument)) == spanner_of(ROWS)
+        assert pairs(db.rows(f"SELECT * FROM {identifier} WHERE in_spanner3(src, dst, 42, ?)", argument)) == spanner_of(
+            ROWS
+        )
     assert db.value("SELECT count(*) FROM weird") == 1
 
 
@@ -132,7 +178,9 @@ def test_views_and_temporary_tables(db):
     db.run("CREATE INDEX a ON flights(origin)", "CREATE INDEX b ON flights(dest)", "CREATE INDEX c ON flights(year)")
     db.run("CREATE VIEW edges AS SELECT origin AS src, dest AS dst FROM flights WHERE year = 1")
     want = spanner_of([row for row in ROWS if row[0] % 2])
-    assert {frozenset(row) for row in ROWS[:40] if db.value("SELECT in_spanner3(?, ?, 42)", *row)} == want & pairs(ROWS[:40])
+    assert {frozenset(row) for row in ROWS[:40] if db.value("SELECT in_spanner3(?, ?, 42)", *row)} == want & pairs(
+        ROWS[:40]
+    )
     assert db.kept() == want
     db.run("CREATE TEMP TABLE edges AS SELECT origin AS src, dest AS dst FROM flights")
     assert db.kept() == spanner_of(ROWS)

@@ -60,7 +60,8 @@ func (p *probedFiles) open(path string, threads int, budget int64) (*probedFile,
 	defer C.dk_destroy_config(&config)
 	for name, setting := range map[string]string{
 		"access_mode": "READ_ONLY", "threads": fmt.Sprint(threads), "memory_limit": fmt.Sprintf("%dB", max(budget, 256<<20)),
-		"temp_directory": "", "autoinstall_known_extensions": "false", "autoload_known_extensions": "false",
+		"preserve_insertion_order": "false", "temp_directory": "",
+		"autoinstall_known_extensions": "false", "autoload_known_extensions": "false",
 	} {
 		C.dk_set_config(config, cText(name), cText(setting))
 	}

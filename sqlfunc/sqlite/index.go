@@ -163,8 +163,7 @@ func (f *indexFormat) storeDegrees() error {
 		err = f.copyDegrees(g)
 	case oracle.ErrBudget:
 		// SQLite can count them in temporary files, though far more slowly.
-		_, err = f.conn.query(fmt.Sprintf("INSERT INTO %s SELECT a, count(*) FROM (%s) GROUP BY a",
-			f.qualified("degrees"), arcsQuery(f.relation, f.columns, "UNION")))
+		_, err = f.conn.query("INSERT INTO " + f.qualified("degrees") + " " + degreesQuery(f.relation, f.columns))
 	}
 	if err == nil {
 		_, err = f.conn.query(fmt.Sprintf("INSERT INTO %s SELECT %d, count(*), random(), 0 FROM %s",

@@ -9,8 +9,8 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
 
-// This file defines format 1 of spanner_index's objects; docs/sqlite.md explains it. Stored degrees
-// are trusted only if every object has exactly the text generated here, so that text must not change
+// This file and triggers.go define format 1 of spanner_index's objects; docs/sqlite.md explains it. Stored degrees
+// are trusted only if every object has exactly the text generated there, so that text must not change
 // within a format.
 const (
 	formatVersion = 1
@@ -158,122 +158,6 @@ func (f *indexFormat) indexes() (objects []object) {
 		list := slices.Concat([]string{columns[0] + " COLLATE BINARY", columns[1] + " COLLATE BINARY"}, columns[2:])
 		objects = append(objects, object{"INDEX", objectName(f.name, role), " ON " + sqlfunc.Quote(f.name) + " (" + strings.Join(list, ", ") + ")"})
 		columns[0], columns[1] = columns[1], columns[0]
-	}
-	return objects
-}
-
-// canonical returns the SQL for the one form of an ID: 17 for 17.0 and '17'.
-func canonical(x string) string {
-	return strings.ReplaceAll("CASE WHEN typeof(@) = 'real' AND @ = CAST(@ AS INTEGER)"+
-		" OR typeof(@) = 'text' AND @ COLLATE BINARY = CAST(CAST(@ AS INTEGER) AS TEXT) THEN CAST(@ AS INTEGER) ELSE @ END COLLATE BINARY", "@", x)
-}
-
-// arcsQuery returns a query for both directions (a, b) of every edge.
-func arcsQuery(r relation, columns sqlfunc.Columns, union string) string {
-	src, dst := canonical("e."+sqlfunc.Quote(columns.Names[columns.Src])), canonical("e."+sqlfunc.Quote(columns.Names[columns.Dst]))
-	return fmt.Sprintf("SELECT %[1]s AS a, %[2]s AS b FROM %[3]v AS e WHERE %[1]s <> %[2]s %[4]s SELECT %[2]s, %[1]s FROM %[3]v AS e WHERE %[1]s <> %[2]s",
-		src, dst, r, union)
-}
-
-// joined returns the SQL for whether the table has a row that joins the pair (a, b) of a row of pairs.
-func (f *indexFormat) joined(pairs, table string) string {
-	columns := f.graphColumns()
-	holds := func(column, end string) string {
-		column, end = "e."+column, "+"+pairs+"."+end
-		seek := fmt.Sprintf("%s COLLATE BINARY IN (%s, CAST(%[2]s AS TEXT))", column, end)
-		if f.typed {
-			seek = fmt.Sprintf("%s COLLATE BINARY = %s", column, end)
-		}
-		return seek + " AND " + canonical(column) + " = " + end
-	}
-	const exists = "EXISTS (SELECT 1 FROM %s AS e WHERE %s AND %s)"
-	return "(" + fmt.Sprintf(exists, table, holds(columns[0], "a"), holds(columns[1], "b")) +
-		" OR " + fmt.Sprintf(exists, table, holds(columns[0], "b"), holds(columns[1], "a")) + ")"
-}
-
-// pairOf returns the SQL for the ordered pair of a row's endpoints, and for whether they make an edge.
-func (f *indexFormat) pairOf(row string) (a, b, proper string) {
-	columns := f.graphColumns()
-	src, dst := canonical(row+"."+columns[0]), canonical(row+"."+columns[1])
-	return "min(" + src + ", " + dst + ")", "max(" + src + ", " + dst + ")", src + " <> " + dst
-}
-
-// degreeObjects returns the stored degrees, and the triggers that keep them right.
-//
-// Before a write, the pairs of vertices that it may join or part go into "pending", with whether they
-// are joined. After it, each is looked up again, and a difference moves two degrees. So duplicates,
-// reversed rows and writes that end up ignored need no cases of their own. Whatever could break this
-// scheme sets "stale" instead.
-func (f *indexFormat) degreeObjects() []object {
-	table, degrees, pending, state := sqlfunc.Quote(f.name), f.local("degrees"), f.local("pending"), f.local("state")
-	trigger := func(role, event string, statements ...string) object {
-		return object{"TRIGGER", objectName(f.name, role), " " + event + " BEGIN\n  " + strings.Join(statements, ";\n  ") + ";\nEND"}
-	}
-	known := "(SELECT count(*) FROM " + degrees + " WHERE vertex IN (NEW.a, NEW.b))"
-	introduce := func(end string) string {
-		return fmt.Sprintf("INSERT INTO %s SELECT NEW.%s, 0 WHERE NOT EXISTS (SELECT 1 FROM %[1]s WHERE vertex = NEW.%[2]s)", degrees, end)
-	}
-	objects := []object{
-		{"TABLE", objectName(f.name, "state"), " (format INTEGER, vertices INTEGER, revision INTEGER, stale INTEGER)"},
-		{"TABLE", objectName(f.name, "degrees"), " (vertex PRIMARY KEY, degree INTEGER) WITHOUT ROWID"},
-		{"TABLE", objectName(f.name, "pending"), " (a, b, joined INTEGER, held INTEGER, PRIMARY KEY (a, b)) WITHOUT ROWID"},
-		trigger("count", "AFTER UPDATE OF joined ON "+pending+" WHEN NEW.joined <> OLD.joined",
-			"UPDATE "+state+" SET vertices = vertices - "+known, introduce("a"), introduce("b"),
-			"UPDATE "+degrees+" SET degree = degree + NEW.joined - OLD.joined WHERE vertex = NEW.a",
-			"UPDATE "+degrees+" SET degree = degree + NEW.joined - OLD.joined WHERE vertex = NEW.b",
-			"DELETE FROM "+degrees+" WHERE vertex IN (NEW.a, NEW.b) AND degree = 0",
-			"UPDATE "+state+" SET vertices = vertices + "+known),
-	}
-
-	// held marks the pairs of an insert or update, which outlast the deletes of its REPLACE.
-	note := func(row, from, condition string, held int) string {
-		a, b, proper := f.pairOf(row)
-		return fmt.Sprintf("INSERT INTO %[1]s SELECT a, b, %[2]s, %[3]d FROM (SELECT %[4]s AS a, %[5]s AS b%[6]s WHERE %[7]s%[8]s) AS p"+
-			" WHERE NOT EXISTS (SELECT 1 FROM %[1]s AS q WHERE q.a = p.a AND q.b = p.b)", pending, f.joined("p", table), held, a, b, from, condition, proper)
-	}
-	var conflicts, differences []string
-	for _, key := range f.keys {
-		condition := ""
-		for _, column := range key {
-			condition += fmt.Sprintf("c.%[1]s = NEW.%[1]s COLLATE %s AND ", column.name, column.collation)
-		}
-		conflicts = append(conflicts, note("c", " FROM "+table+" AS c", condition, 1))
-	}
-	for _, column := range f.watched() {
-		differences = append(differences, fmt.Sprintf("OLD.%[1]s IS NOT NEW.%[1]s COLLATE BINARY", column))
-	}
-	unsafe := []string{
-		"EXISTS (SELECT 1 FROM " + pending + " AS p WHERE joined <> " + f.joined("p", table) + ")",
-		"EXISTS (SELECT 1 FROM sqlite_master WHERE " + f.uniqueCondition() + " AND sql NOT IN (" + strings.Join(f.uniqueIndexes, ", ") + "))",
-	}
-	for _, column := range f.defaulted {
-		unsafe = append(unsafe, "NEW."+column+" IS NULL")
-	}
-
-	for _, write := range []struct {
-		verb, when string
-		rows       []string
-	}{
-		{"INSERT", "", []string{"NEW"}},
-		{"UPDATE", " WHEN " + strings.Join(differences, " OR "), []string{"OLD", "NEW"}},
-		{"DELETE", "", []string{"OLD"}},
-	} {
-		before := []string{"UPDATE " + state + " SET stale = 1 WHERE " + strings.Join(unsafe, " OR "), "DELETE FROM " + pending}
-		before, held, finished := append(before, conflicts...), 1, ""
-		if write.verb == "DELETE" {
-			before, held, finished = nil, 0, " WHERE NOT held"
-		}
-		lost := "stale"
-		for _, row := range write.rows {
-			a, b, proper := f.pairOf(row)
-			before = append(before, note(row, "", "", held))
-			lost += fmt.Sprintf(" OR (%s) IS 1 AND NOT EXISTS (SELECT 1 FROM %s WHERE a = %s AND b = %s)", proper, pending, a, b)
-		}
-		event, role := write.verb+" ON "+table+write.when, strings.ToLower(write.verb)
-		objects = append(objects, trigger("before_"+role, "BEFORE "+event, before...), trigger("after_"+role, "AFTER "+event,
-			"UPDATE "+state+" SET revision = random(), stale = "+lost,
-			"UPDATE "+pending+" SET joined = "+f.joined(pending, table),
-			"DELETE FROM "+pending+finished))
 	}
 	return objects
 }

@@ -65,8 +65,12 @@ func newProber(t *edgeTable) (*prober, error) {
 	p.rowsSQL = p.rowsQuery(weight, "IS NOT NULL")
 	p.firstRowsSQL = p.rowsSQL + " ORDER BY 1 COLLATE BINARY"
 	p.digitsSQL = p.rowsQuery(weight, "COLLATE BINARY BETWEEN '-' AND ':'")
-	p.betweenSQL = fmt.Sprintf("SELECT %[1]s, %[2]s, %[3]s FROM %[4]v WHERE %[1]s COLLATE BINARY IN (?1, ?2) AND %[2]s COLLATE BINARY IN (?3, ?4)",
-		t.column(t.columns.Src), t.column(t.columns.Dst), weight, t.relation)
+	var seeks []string
+	for _, parameters := range [][2]int{{1, 3}, {1, 4}, {2, 3}, {2, 4}} {
+		seeks = append(seeks, fmt.Sprintf("SELECT %[1]s, %[2]s, %[3]s FROM %[4]v WHERE %[1]s = ?%[5]d COLLATE BINARY AND %[2]s = ?%[6]d COLLATE BINARY",
+			t.column(t.columns.Src), t.column(t.columns.Dst), weight, t.relation, parameters[0], parameters[1]))
+	}
+	p.betweenSQL = strings.Join(seeks, " UNION ALL ")
 	return p, nil
 }
 
@@ -190,7 +194,7 @@ func (p *prober) Order() (int, error) {
 	case !t.tooLarge:
 		return 0, errScanIsCheaper
 	}
-	return t.conn.queryInt("SELECT count(DISTINCT a) FROM (" + arcsQuery(t.relation, t.columns, "UNION ALL") + ")")
+	return t.conn.queryInt("SELECT count(*) FROM (" + degreesQuery(t.relation, t.columns) + ")")
 }
 
 func (p *prober) sameRevision() (bool, error) {

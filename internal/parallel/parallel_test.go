@@ -1,0 +1,34 @@
+package parallel_test
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+)
+
+func TestPanicsBecomeErrors(t *testing.T) {
+	fromFor := parallel.For(context.Background(), 3, 100, func(_, task int) { _ = make([]int, 50)[task] })
+	_, fromJob := parallel.Start(func(context.Context) (int, error) { panic("index out of range") }).Result()
+	for _, err := range []error{fromFor, fromJob} {
+		if err == nil || !strings.Contains(err.Error(), "index out of range") {
+			t.Errorf("got %v", err)
+		}
+	}
+}
+
+func TestAnInterruptCancelsAJob(t *testing.T) {
+	job := parallel.Start(func(ctx context.Context) (int, error) {
+		<-ctx.Done()
+		return 0, ctx.Err()
+	})
+	interrupt := errors.New("interrupt")
+	if _, err := job.Await(func() error { return interrupt }); err != interrupt {
+		t.Errorf("got %v", err)
+	}
+	if _, err := job.Result(); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
