@@ -60,9 +60,9 @@ func NewSurvey(ctx context.Context, g *oracle.Graph, p Params, workers int) (*Su
 	return s, s.rules.survey(ctx, s.workers)
 }
 
-// Spanner is New for a method that is not Greedy, with a head start.
-func (s *Survey) Spanner() *Spanner {
-	return &Spanner{g: s.g, params: s.params, rules: s.rules.fork(s.g)}
+// Spanner is New for a method that is not Greedy, with a head start. g is the surveyed graph, or a Counter on it.
+func (s *Survey) Spanner(g oracle.Oracle) *Spanner {
+	return &Spanner{g: g, params: s.params, rules: s.rules.fork(g)}
 }
 
 // Whole decides every edge. It fails if ctx ends.

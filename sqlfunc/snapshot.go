@@ -16,9 +16,10 @@ import (
 type Host struct {
 	// Workers is how many goroutines may compute at once.
 	Workers int
-	// Interrupted returns an error once the statement should stop. It is nil in an engine that
-	// cannot tell; there, no call waits long for a whole spanner, and the binding polls Prepared first.
+	// Interrupted returns an error once the statement should stop.
 	Interrupted func() error
+	// Impatient says that the engine would rather have calls return soon than wait for a whole spanner.
+	Impatient bool
 }
 
 // Snapshot is one state of an edge table, with what has been learned about its spanners.
@@ -51,7 +52,7 @@ type spanner struct {
 	mu       sync.Mutex
 	counter  *oracle.Counter
 	local    *lca.Spanner
-	surveyed *lca.Spanner
+	surveyed bool // whether local has the survey's head start
 	detours  *lca.Detours
 }
 
@@ -64,7 +65,7 @@ type jobs struct {
 
 const (
 	maxSpanners = 64
-	// Where an interrupt would go unnoticed meanwhile, a call waits only so long for a stage. It then
+	// In an Impatient host, a call waits only so long for a stage. It then
 	// decides its own edges, which is dear before the survey and cheap after it.
 	surveyPatience = 600 * time.Millisecond
 	wholePatience  = 300 * time.Millisecond
@@ -87,20 +88,16 @@ func (s *Snapshot) Graph() *oracle.Graph { return s.graph }
 func (s *Snapshot) Stop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.keepFirst(0)
-}
-
-func (s *Snapshot) keepFirst(count int) {
-	for _, old := range s.spanners[count:] {
-		if old.whole != nil {
-			old.survey.Cancel()
-			old.whole.Cancel()
+	for _, known := range s.spanners {
+		if known.whole != nil {
+			known.survey.Cancel()
+			known.whole.Cancel()
 		}
-		if old.lists != nil {
-			old.lists.Cancel()
+		if known.lists != nil {
+			known.lists.Cancel()
 		}
 	}
-	s.spanners = slices.Delete(s.spanners, count, len(s.spanners))
+	s.spanners = nil
 }
 
 // recall returns the spanner for p, and forgets the least recently used beyond the budget. The caller holds s.mu.
@@ -118,8 +115,7 @@ func (s *Snapshot) recall(p lca.Params) *spanner {
 				break
 			}
 		}
-		s.keepFirst(count)
-		at, s.spanners = count, append(s.spanners, &spanner{params: p})
+		at, s.spanners = count, append(slices.Delete(s.spanners, count, len(s.spanners)), &spanner{params: p})
 	}
 	found := s.spanners[at]
 	copy(s.spanners[1:], s.spanners[:at])
@@ -148,15 +144,10 @@ func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
 		return nil, nil
 	}
 	started := s.start(c.Params, false)
-	if s.host.Interrupted == nil && c.Local() && !(started.survey.Done(surveyPatience) && started.whole.Done(wholePatience)) {
+	if s.host.Impatient && c.Local() && !(started.survey.Done(surveyPatience) && started.whole.Done(wholePatience)) {
 		return nil, nil
 	}
-	kept, err := await(s, started.whole)
-	if errors.Is(err, context.Canceled) {
-		// Another thread's call has evicted this spanner.
-		return lca.Whole(context.Background(), s.graph, c.Params, s.host.Workers)
-	}
-	return kept, err
+	return await(s, started.whole)
 }
 
 // start begins to build the whole spanner and, if asked, its neighbour lists, unless that has begun.
@@ -191,12 +182,13 @@ func (s *Snapshot) start(p lca.Params, lists bool) jobs {
 }
 
 func await[T any](s *Snapshot, job *parallel.Job[T]) (T, error) {
-	if s.host.Interrupted == nil {
-		return job.Result()
-	}
 	result, err := job.Await(s.host.Interrupted)
 	if err != nil {
 		s.Stop()
+	}
+	if errors.Is(err, context.Canceled) {
+		// Another thread has noticed the interrupt first.
+		err = ErrInterrupted
 	}
 	return result, err
 }
@@ -215,11 +207,7 @@ func (s *Snapshot) Prepared(c *Call, moment time.Duration) bool {
 
 // Lists returns the whole spanner of a loaded snapshot as a graph on the same vertices.
 func (s *Snapshot) Lists(c *Call) (*oracle.Graph, error) {
-	for {
-		if g, err := await(s, s.start(c.Params, true).lists); !errors.Is(err, context.Canceled) {
-			return g, err
-		}
-	}
+	return await(s, s.start(c.Params, true).lists)
 }
 
 // locally runs a query on the local construction for p, which remembers earlier queries.
@@ -232,18 +220,14 @@ func (s *Snapshot) locally(p lca.Params, query func(*lca.Spanner)) error {
 
 		known.mu.Lock()
 		defer known.mu.Unlock()
-		// A surveyed spanner does not look out for interrupts, so it suits the hub rule only.
-		if survey != nil && survey.Done(0) && p.Method == lca.Local && p.K == 0 && s.graph.Size() > 0 {
-			if surveyed, err := survey.Result(); err == nil && known.surveyed == nil {
-				known.surveyed, known.local, known.counter = surveyed.Spanner(), nil, nil
-			}
-		}
-		if known.surveyed != nil {
-			return oracle.Catch(func() { query(known.surveyed) })
-		}
 		if known.local == nil {
 			known.counter = s.counter()
 			known.local, _ = lca.New(known.counter, p)
+		}
+		if !known.surveyed && survey != nil && survey.Done(0) {
+			if surveyed, err := survey.Result(); err == nil {
+				known.local, known.surveyed = surveyed.Spanner(known.counter), true
+			}
 		}
 		before := s.remembered(known.counter)
 		err := oracle.Catch(func() { query(known.local) })

@@ -154,14 +154,24 @@ def test_a_view_of_its_own_spanner_is_an_error(db):
     ],
 )
 def test_an_interrupt_stops_a_query_that_would_take_minutes(db, query):
-    db.run(f"""CREATE TABLE edges AS SELECT src, (src * 7 + dst * dst % 1000003 * 31) % 60000 AS dst,
-        1 + (src * dst + dst) % 1009 AS weight FROM ({banded(60000, 12)})""")
+    db.run(f"""CREATE TABLE edges AS SELECT src, (src * 7 + CAST(dst AS BIGINT) * dst % 1000003 * 31) % 60000 AS dst,
+        1 + (CAST(src AS BIGINT) * dst + dst) % 1009 AS weight FROM ({banded(60000, 12)})""")
     timer = threading.Timer(1, db.con.interrupt)
     timer.start()
     with pytest.raises(Error, match=r"(?i)interrupt"):
         db.rows(query)
     timer.join()
     assert db.table(ROWS, "small").kept("in_spanner3(src, dst, 42, 'small')", "small") == spanner_of(ROWS)
+
+
+def test_duckdb_notices_an_interrupt_within_a_chunk(duck):
+    duck.run("CREATE TABLE edges AS FROM range(1500) a(src), range(1500) b(dst) WHERE hash(src, dst) % 3 = 0")
+    timer = threading.Timer(1, duck.con.interrupt)
+    timer.start()
+    # DuckDB's own error, at the end of the one chunk, would not name the function.
+    duck.fails("SELECT count(*) FROM (FROM edges LIMIT 2000) WHERE in_spanner_k2(src, dst, 2, src + dst)", "k2: interrupted")
+    timer.join()
+    assert duck.value("SELECT in_spanner3(0, 0, 1)") is False
 
 
 def test_use_after_fork_is_an_error(engine):
@@ -177,7 +187,7 @@ def test_use_after_fork_is_an_error(engine):
                 attempt()
             except Exception as error:
                 errors.append(str(error))
-        db.con.close()
+        db.con.close() if db.engine == "sqlite" else None  # DuckDB itself cannot close after a fork
         print(json.dumps(errors), flush=True)
         os._exit(0)
     assert os.wait()[1] == 0 and db.kept() == want

@@ -35,6 +35,9 @@ func (c *invocation) eachRun(answer func(r *run) error) (err error) {
 		if err = r.call.Choose(c.in[1].value(r.from), shared[len(shared)-1].value(r.from)); err != nil {
 			return err
 		}
+		if err = r.graph.watch.interrupted(); err != nil {
+			return err
+		}
 		if r.snapshot, err = r.graph.snapshot.Result(); err == nil {
 			err = answer(&r)
 		}
@@ -154,6 +157,9 @@ func (c *invocation) json() error {
 }
 
 func (r *run) json(u, v oracle.ID) (string, error) {
+	if err := r.graph.watch.interrupted(); err != nil {
+		return "", err
+	}
 	if r.call.Result == sqlfunc.PathJSON {
 		return r.snapshot.Path(&r.call, u, v)
 	}

@@ -97,11 +97,18 @@ typedef struct {
   X(254, void *, bind_get_extra_info, (dk_handle a), (a)) \
   X(261, void, bind_set_error, (dk_handle a, const char *b), (a, b)) \
   X(306, dk_handle, fetch_chunk, (dk_result a), (a)) \
+  X(469, void, destroy_error_data, (dk_handle *a), (a)) \
+  X(471, const char *, error_data_message, (dk_handle a), (a)) \
+  X(473, void, destroy_expression, (dk_handle *a), (a)) \
+  X(476, dk_handle, expression_fold, (dk_handle a, dk_handle b, dk_handle *c), (a, b, c)) \
+  X(501, void, destroy_client_context, (dk_handle *a), (a)) \
   X(511, void, scalar_function_set_bind, (dk_handle a, dk_callback b), (a, b)) \
   X(512, void, scalar_function_bind_set_error, (dk_handle a, const char *b), (a, b)) \
+  X(513, void, scalar_function_get_client_context, (dk_handle a, dk_handle *b), (a, b)) \
   X(514, void, scalar_function_set_bind_data, (dk_handle a, void *b, dk_callback c), (a, b, c)) \
   X(515, void *, scalar_function_get_bind_data, (dk_handle a), (a)) \
   X(516, void *, scalar_function_bind_get_extra_info, (dk_handle a), (a)) \
+  X(518, dk_handle, scalar_function_bind_get_argument, (dk_handle a, uint64_t b), (a, b)) \
   X(519, void, scalar_function_set_bind_data_copy, (dk_handle a, dk_callback b), (a, b))
 // clang-format on
 

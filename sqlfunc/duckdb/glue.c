@@ -60,11 +60,11 @@ static void release_holder(void *holder) {
   if (!sqlspanner_forked) duckdbReleaseHolder((uintptr_t)holder);
 }
 
-static void *copy_holder(void *holder) { return sqlspanner_forked ? holder : (void *)duckdbNewHolder(); }
+static void *copy_holder(void *holder) { return sqlspanner_forked ? holder : (void *)duckdbCopyHolder((uintptr_t)holder); }
 
 static void bind_holder(dk_handle info) {
   if (sqlspanner_forked) return dk_scalar_function_bind_set_error(info, sqlspanner_fork_error);
-  dk_scalar_function_set_bind_data(info, (void *)duckdbNewHolder(), (dk_callback)release_holder);
+  dk_scalar_function_set_bind_data(info, (void *)duckdbNewHolder(info), (dk_callback)release_holder);
   dk_scalar_function_set_bind_data_copy(info, (dk_callback)copy_holder);
 }
 

@@ -23,6 +23,7 @@ type graph struct {
 	snapshot *parallel.Job[*sqlfunc.Snapshot]
 	rowsRead func() int
 	origin   origin
+	watch    *watch
 
 	mu     sync.Mutex
 	kept   *graph
@@ -43,6 +44,7 @@ var (
 // holder owns the graphs of one call in a statement. It is the bind data of sqlspanner_hold, and so
 // lasts as long as the statement's plan, which no state of an aggregate or of a thread does.
 type holder struct {
+	watch   *watch
 	mu      sync.Mutex
 	tickets []int64
 }
@@ -50,11 +52,20 @@ type holder struct {
 func holderOf(handle C.uintptr_t) *holder { return cgo.Handle(handle).Value().(*holder) }
 
 //export duckdbNewHolder
-func duckdbNewHolder() C.uintptr_t { return C.uintptr_t(cgo.NewHandle(&holder{})) }
+func duckdbNewHolder(info C.dk_handle) C.uintptr_t { return newHolder(newWatch(info)) }
+
+//export duckdbCopyHolder
+func duckdbCopyHolder(handle C.uintptr_t) C.uintptr_t { return newHolder(holderOf(handle).watch) }
+
+func newHolder(w *watch) C.uintptr_t {
+	w.references.Add(1)
+	return C.uintptr_t(cgo.NewHandle(&holder{watch: w}))
+}
 
 //export duckdbReleaseHolder
 func duckdbReleaseHolder(handle C.uintptr_t) {
 	holderOf(handle).releaseUpTo(math.MaxInt64)
+	holderOf(handle).watch.release()
 	cgo.Handle(handle).Delete()
 }
 
@@ -84,24 +95,25 @@ func (g *graph) stop() {
 	}()
 }
 
-// hold(collected, request, threads, table, file) starts to build a graph, and returns its ticket.
+// hold(canary, collected, request, threads, table, file) starts to build a graph, and returns its ticket.
 func (c *invocation) hold() error {
 	h := holderOf(C.uintptr_t(uintptr(C.dk_scalar_function_get_bind_data(c.info))))
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	h.watch.restart()
 	for row := range c.out.size {
-		call, err := parseRequest(c.in[1].value(row))
+		call, err := parseRequest(c.in[2].value(row))
 		if err != nil {
 			return err
 		}
 		c.function = call.Name
-		g, host := &graph{call: call}, sqlfunc.Host{Workers: int(min(max(c.in[2].value(row).Int, 1), 256))}
-		ticket := c.in[0].value(row).Int
+		g, ticket := &graph{call: call, watch: h.watch}, c.in[1].value(row).Int
+		host := sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, Impatient: true}
 		switch {
 		case ticket != 0:
 			err = h.holdRows(ticket, g, host)
 		case call.Probe:
-			if err = g.probe(&c.db.files, c.in[3].value(row), c.in[4].value(row), host); err == nil {
+			if err = g.probe(&c.db.files, c.in[4].value(row), c.in[5].value(row), host); err == nil {
 				ticket = h.holdOnce(g)
 			}
 		default:
@@ -171,12 +183,12 @@ func graphOf(ticket value) (*graph, error) {
 	return nil, errInternal
 }
 
-// moment is how long one call of sqlspanner_ready waits.
-const moment = 50 * time.Millisecond
+// moment is how long one call of sqlspanner_ready waits. Python looks for Ctrl-C after dozens of them.
+const moment = 5 * time.Millisecond
 
 // ready(ticket, stretch, seed, kept ticket) tells whether the long work for a call is done.
 func (c *invocation) ready() error {
-	deadline := time.Now().Add(moment)
+	deadline, done := time.Now().Add(moment), true
 	for row := range c.out.size {
 		g, err := graphOf(c.in[0].value(row))
 		if err != nil {
@@ -187,9 +199,13 @@ func (c *invocation) ready() error {
 		if err := call.Choose(c.in[1].value(row), c.in[2].value(row)); err != nil {
 			return err
 		}
-		if elements[bool](c.out)[row], err = g.ready(&call, c.in[3].value(row), deadline); err != nil {
-			return overBudget(&call, err)
+		// Rows take turns, or many spanners at once could push each other out of the cache for ever.
+		if done {
+			if done, err = g.ready(&call, c.in[3].value(row), deadline); err != nil {
+				return overBudget(&call, err)
+			}
 		}
+		elements[bool](c.out)[row] = done
 	}
 	return nil
 }

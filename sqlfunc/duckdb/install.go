@@ -83,7 +83,7 @@ func scalars() []scalar {
 		{name: "sqlspanner_column", arguments: 4, result: text, run: (*invocation).column},
 		{name: "sqlspanner_request", arguments: 3, result: text, run: (*invocation).request},
 		{name: "sqlspanner_probes", arguments: 1, result: flag, run: (*invocation).probes},
-		{name: "sqlspanner_hold", arguments: 5, result: number, run: (*invocation).hold, holds: true},
+		{name: "sqlspanner_hold", arguments: 6, result: number, run: (*invocation).hold, holds: true},
 		{name: "sqlspanner_ready", arguments: 4, result: flag, run: (*invocation).ready},
 		{name: "sqlspanner_contains", arguments: 5, result: flag, run: (*invocation).contains},
 		{name: "sqlspanner_json", arguments: 5, result: jsonType, run: (*invocation).json},

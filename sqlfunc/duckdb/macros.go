@@ -22,7 +22,7 @@ const (
 	request = `sqlspanner_request('{name}', '{role}', {options})`
 
 	// hold starts to build the graph of the rows, and gives the ticket by which other functions find it.
-	hold     = `sqlspanner_hold(sqlspanner_collect({request}, sqlspanner_row), {request}, current_setting('threads'), {table}, {file})`
+	hold     = `sqlspanner_hold(` + canary + `, sqlspanner_collect({request}, sqlspanner_row), {request}, current_setting('threads'), {table}, {file})`
 	holdFrom = `FROM (SELECT sqlspanner_row, {src} AS sqlspanner_src FROM {rows}) {unless_probed}`
 
 	// These two serve the option probe. file is that of the table's database, if it is read-only.

@@ -128,7 +128,7 @@ func (g *graph) probe(files *probedFiles, name, file value, host sqlfunc.Host) e
 		return fmt.Errorf("probe=true needs %s to be a DuckDB file that is attached read-only, "+
 			"since its queries would not see this transaction", sqlfunc.Quote(parts[0]))
 	}
-	source := &prober{weighted: g.call.Params.Weighted, table: sqlfunc.QuoteAll(parts[1:]...)}
+	source := &prober{interrupted: host.Interrupted, weighted: g.call.Params.Weighted, table: sqlfunc.QuoteAll(parts[1:]...)}
 	if source.file, err = files.open(strings.Clone(file.Bytes), host.Workers, g.call.Memory); err != nil {
 		return err
 	}
@@ -145,12 +145,13 @@ func (g *graph) probe(files *probedFiles, name, file value, host sqlfunc.Host) e
 
 // prober is an oracle.BatchSource on a table.
 type prober struct {
-	file     *probedFile
-	table    string
-	weighted bool
-	columns  sqlfunc.Columns
-	idType   string
-	rowsRead atomic.Int64
+	file        *probedFile
+	table       string
+	weighted    bool
+	columns     sqlfunc.Columns
+	idType      string
+	rowsRead    atomic.Int64
+	interrupted func() error
 }
 
 func (p *prober) describe(schema, table string) (err error) {
@@ -186,11 +187,17 @@ func (p *prober) column(index int) string { return sqlfunc.Quote(p.columns.Names
 // Rows implements oracle.Source.
 func (p *prober) Rows(v oracle.ID) ([]oracle.Row, error) {
 	rows, err := p.RowsOfAll([]oracle.ID{v}, math.MaxInt32)
-	return rows[0], err
+	if err != nil {
+		return nil, err
+	}
+	return rows[0], nil
 }
 
 // RowsOfAll implements oracle.BatchSource.
 func (p *prober) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, error) {
+	if err := p.interrupted(); err != nil {
+		return nil, err
+	}
 	keys, position := make([]string, len(vertices)), make(map[oracle.ID]int, len(vertices))
 	for i, id := range vertices {
 		keys[i], position[id] = castable(id), i
