@@ -18,7 +18,7 @@ from bench.report import duration, heading, row
 
 STRETCHES = (3, 5)
 ROUNDS = 5
-PEER_LIMIT = 150  # seconds
+PEER_LIMIT = 60  # seconds
 SMALL, LARGE, HUGE = (Graph("communities", millions) for millions in (1, 10, 100))
 TEXT = Graph("communities", 10, text=True)
 # Each host's engine and threads.
@@ -96,12 +96,12 @@ def whole() -> None:
     target("DuckDB faster than SQLite, 10M edges", ratio("SQLite", "DuckDB"), "≥", 3)
     target("DuckDB, 2 threads faster than 1", ratio("DuckDB, 1 thread", "DuckDB"), "≥", 1.5)
     for host in ("SQLite", "DuckDB"):
-        for what, graph, other, size, bound in [
+        for what, one, other, size, bound in [
             ("time from 1M to 10M edges", large, small, WholeTable.seconds, 13),
             ("memory from 1M to 10M edges", large, small, WholeTable.memory, 11),
             ("text IDs against integers", text, large, WholeTable.seconds, 2),
         ]:
-            target(f"{host}, {what}", [size(graph, host, t) / size(other, host, t) for t in STRETCHES], "≤", bound)
+            target(f"{host}, {what}", [size(one, host, t) / size(other, host, t) for t in STRETCHES], "≤", bound)
         target(f"{host}, peak memory an edge", [large.memory(host, t) / 1e7 for t in STRETCHES], "≤", 32, " B")
 
 

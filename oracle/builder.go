@@ -15,7 +15,7 @@ var ErrBudget = errors.New("over the memory budget")
 
 // The memory that building a graph and deciding all its edges take at their peak, besides the IDs' own.
 const (
-	rowBytes    = 20
+	rowBytes    = 24
 	weightBytes = 24
 	vertexBytes = 56
 )

@@ -28,8 +28,9 @@ def test_statements_leave_memory_flat(engine):
     # Planning a macro takes DuckDB milliseconds, so most of its statements are prepared.
     code = """
     db = Database(sys.argv[1]).table(skewed(60, 600))
-    queries = ["SELECT count(*) FROM edges WHERE in_spanner3(src, dst, {})", "SELECT count(*) FROM spanner_edges(5, {})",
-               "SELECT spanner_path(1, 2, 3, {})", "SELECT in_spanner3(1.5, 2, {})"]
+    queries = ["SELECT count(*) FROM edges WHERE in_spanner3(src, dst, {})",
+               "SELECT count(*) FROM spanner_edges(5, {})", "SELECT spanner_path(1, 2, 3, {})",
+               "SELECT in_spanner3(1.5, 2, {})"]
     if db.engine == "duckdb":
         db.run(*(f"PREPARE q{i} AS {query.format(i)}" for i, query in enumerate(queries)))
     db.run("BEGIN", "DELETE FROM edges WHERE src = 0") if db.engine == "sqlite" else None
@@ -165,11 +166,15 @@ def test_an_interrupt_stops_a_query_that_would_take_minutes(db, query):
 
 
 def test_duckdb_notices_an_interrupt_within_a_chunk(duck):
-    duck.run("CREATE TABLE edges AS FROM range(1500) a(src), range(1500) b(dst) WHERE hash(src, dst) % 3 = 0")
-    timer = threading.Timer(1, duck.con.interrupt)
+    duck.run("CREATE TABLE edges AS SELECT *, 1 AS weight FROM range(2000) a(src), range(2000) b(dst) WHERE src < dst")
+    timer = threading.Timer(2, duck.con.interrupt)
     timer.start()
     # DuckDB's own error, at the end of the one chunk, would not name the function.
-    duck.fails("SELECT count(*) FROM (FROM edges LIMIT 2000) WHERE in_spanner_k2(src, dst, 2, src + dst)", "k2: interrupted")
+    duck.fails(
+        "SELECT count(*) FROM (FROM edges LIMIT 2000)"
+        " WHERE in_spanner(src, dst, 3, src + dst, 'edges', 'weighted=true')",
+        "in_spanner: interrupted",
+    )
     timer.join()
     assert duck.value("SELECT in_spanner3(0, 0, 1)") is False
 

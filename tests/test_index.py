@@ -94,7 +94,8 @@ def test_degrees_stay_right_under_any_write(tmp_path, definition, recursive):
         " INSERT INTO edges VALUES (1, 77, 1)",
         "CREATE TRIGGER t AFTER DELETE ON edges BEGIN DELETE FROM edges WHERE src = OLD.dst AND dst = OLD.src; END;"
         " DELETE FROM edges WHERE src < 9",
-        "CREATE TRIGGER t AFTER INSERT ON edges BEGIN SELECT RAISE(IGNORE); END; INSERT INTO edges VALUES (1, 77, 1), (1, 78, 1)",
+        "CREATE TRIGGER t AFTER INSERT ON edges BEGIN SELECT RAISE(IGNORE); END;"
+        " INSERT INTO edges VALUES (1, 77, 1), (1, 78, 1)",
         "ALTER TABLE edges RENAME TO old; CREATE TABLE edges AS SELECT * FROM old WHERE src > 2",
         "ALTER TABLE edges RENAME src TO x; ALTER TABLE edges RENAME tag TO src",
         'UPDATE "sqlspanner:edges:state" SET format = 2; UPDATE "sqlspanner:edges:degrees" SET degree = 1',
@@ -261,7 +262,8 @@ def test_many_edges_scan_once(large, table):
         db.con.set_trace_callback(seen.append)
         db.run("BEGIN IMMEDIATE")
         db.rows(
-            f"SELECT count(*) FROM {table} WHERE src > -1 AND in_spanner3(src, dst, 1, '{table}') AND in_spanner5(src, dst, 2, '{table}')"
+            f"SELECT count(*) FROM {table} WHERE src > -1"
+            f" AND in_spanner3(src, dst, 1, '{table}') AND in_spanner5(src, dst, 2, '{table}')"
         )
         assert sum("sqlspanner_scan" in sql for sql in seen) == 1
 

@@ -19,7 +19,8 @@ con = sqlite3.connect(":memory:")
 sqlspanner.load(con)
 con.execute("CREATE TABLE edges (src, dst)")
 con.executemany("INSERT INTO edges VALUES (?, ?)", [(u, v) for u in range(100) for v in range(u)])
-print("%d edges before, %d after" % con.execute("SELECT count(*), sum(in_spanner3(src, dst, 42)) FROM edges").fetchone())
+counts = con.execute("SELECT count(*), sum(in_spanner3(src, dst, 42)) FROM edges").fetchone()
+print("%d edges before, %d after" % counts)
 """
 CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="checks Linux wheels")

@@ -128,7 +128,8 @@ def test_edges_neighbors_and_paths_agree_with_the_filter(db, options):
     edges = db.rows(f"SELECT * FROM spanner_edges({rest})")
     assert sorted(edges) == sorted((*sorted(e), graph.edges[tuple(e)]["weight"] if weighted else None) for e in kept)
     around = db.rows(
-        f"SELECT v, neighbor FROM (SELECT src AS v FROM edges UNION SELECT dst FROM edges) AS t, spanner_neighbors(t.v, {rest})"
+        "SELECT v, neighbor FROM (SELECT src AS v FROM edges UNION SELECT dst FROM edges) AS t,"
+        f" spanner_neighbors(t.v, {rest})"
     )
     assert pairs(around) == kept
     assert len(around) == 2 * len(kept)

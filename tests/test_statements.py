@@ -36,6 +36,17 @@ def test_delete_leaves_the_spanner(db, condition):
     assert_graph_is(db, want)
 
 
+def test_a_delete_whose_other_condition_comes_first(db):
+    condition = f"src = {ROWS[0][0]} OR NOT in_spanner3(src, dst, 42)"
+    want = sorted(db.rows(f"SELECT * FROM edges WHERE NOT ({condition})"))
+    try:
+        db.run(f"DELETE FROM edges WHERE {condition}")
+    except sqlite3.OperationalError as error:
+        assert "rowid IN" in str(error)
+        db.run(f"DELETE FROM edges WHERE rowid IN (SELECT rowid FROM edges WHERE {condition})")
+    assert sorted(db.rows("SELECT * FROM edges")) == want
+
+
 def test_delete_through_a_view_of_the_table(db):
     db.run("CREATE VIEW g AS SELECT dst AS src, src AS dst FROM edges")
     db.run("DELETE FROM edges WHERE NOT in_spanner3(src, dst, 42, 'g')")
@@ -160,11 +171,12 @@ def test_several_calls_in_one_statement(db):
     a, b, c = spanner_of(ROWS), spanner_of(ROWS, seven), spanner_of(MORE)
     assert db.kept(f"in_spanner3(src, dst, 42) AND NOT {seven}") == a - b
     assert db.kept("in_spanner3(src, dst, 42) OR in_spanner3(src, dst, 42, 'more')") == a | (c & pairs(ROWS))
-    both = "SELECT * FROM edges WHERE in_spanner3(src, dst, 42) UNION ALL SELECT * FROM more WHERE in_spanner3(src, dst, 42, 'more')"
+    both = """SELECT * FROM edges WHERE in_spanner3(src, dst, 42)
+        UNION ALL SELECT * FROM more WHERE in_spanner3(src, dst, 42, 'more')"""
     assert pairs(db.rows(both)) == a | c
     joined = db.rows(
         """SELECT e.src, e.dst FROM edges e JOIN more m ON in_spanner3(m.src, m.dst, 42, 'more')
-        AND min_of = 0 WHERE in_spanner3(e.src, e.dst, 42)""".replace("min_of = 0", "e.src = m.src")
+        AND e.src = m.src WHERE in_spanner3(e.src, e.dst, 42)"""
     )
     starts = {u for u, v in MORE if frozenset((u, v)) in c}
     assert pairs(joined) == pairs(row for row in ROWS if row[0] in starts) & a

@@ -216,7 +216,8 @@ def test_duckdb_takes_whatever_from_does(duck, tmp_path, monkeypatch):
     for path in ["g.parquet", "./g.csv", "a.b/../g.v1.2.parquet", str(tmp_path / "g h.csv.gz")]:
         duck.run(f"COPY t TO '{path}'")
         assert duck.kept(f"in_spanner3(src, dst, 42, '{path}')", f"'{path}'") == want
-    by_group = duck.rows("""SELECT g, (WITH e AS (FROM t WHERE src % 3 = g) SELECT count(*) FROM spanner_edges(3, 42, 'e'))
+    by_group = duck.rows("""SELECT g,
+        (WITH e AS (FROM t WHERE src % 3 = g) SELECT count(*) FROM spanner_edges(3, 42, 'e'))
         FROM range(4) r(g) ORDER BY g""")
     assert by_group == [(g, len(spanner_of([row for row in ROWS if row[0] % 3 == g]))) for g in range(4)]
     assert json.loads(duck.value("SELECT spanner_check('t', 1, 't')"))["ok"]

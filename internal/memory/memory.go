@@ -4,7 +4,6 @@ package memory
 import (
 	"os"
 	"path"
-	"runtime"
 	"runtime/debug"
 	"strconv"
 	"strings"
@@ -41,14 +40,6 @@ var Total = sync.OnceValue(func() int64 {
 
 // large is the size from which freeing memory is worth a garbage collection of its own.
 const large = 8 << 20
-
-// Reuse is called between the phases of a job that has just dropped so many bytes. It lets the next
-// phase take their place instead of adding to them.
-func Reuse(bytes int64) {
-	if bytes >= large {
-		runtime.GC()
-	}
-}
 
 var freeing atomic.Bool
 

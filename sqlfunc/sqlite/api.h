@@ -15,7 +15,7 @@ enum { SQ_OK = 0, SQ_ERROR = 1, SQ_NOMEM = 7, SQ_INTERRUPT = 9, SQ_CONSTRAINT = 
 enum { SQ_INTEGER = 1, SQ_FLOAT, SQ_TEXT, SQ_BLOB, SQ_NULL };
 enum { SQ_UTF8 = 1, SQ_DIRECTONLY = 0x80000 };
 enum { SQ_FILE_VFS_NAME = 12, SQ_FILE_DATA_VERSION = 35, SQ_TXN_WRITE = 2, SQ_EQUALS = 2 };
-enum { SQ_STATUS_STEPS = 4, SQ_STATUS_RUNS = 6 };
+enum { SQ_STATUS_SCANNED = 1, SQ_STATUS_STEPS = 4, SQ_STATUS_RUNS = 6 };
 #define SQ_COPY ((sq_destructor)-1)
 
 #define SQ_LIST(...) __VA_ARGS__
@@ -66,6 +66,7 @@ SQ_ROUTINE(162, int, create_function,
            (db, name, n, flags, p, scalar, step, end, d))
 SQ_ROUTINE(170, int, stmt_status, (sq_stmt *s, int counter, int reset), (s, counter, reset))
 SQ_ROUTINE(184, int, stmt_busy, (sq_stmt *s), (s))
+SQ_ROUTINE(185, int, stmt_readonly, (sq_stmt *s), (s))
 SQ_ROUTINE(252, int, txn_state, (sq_db *db, const char *schema), (db, schema))
 // clang-format on
 

@@ -57,6 +57,9 @@ func (conn *connection) openReader(found relation, weighted bool, budget int64) 
 	if r.program, err = conn.explain("SELECT " + r.selection() + r.inRowOrder()); err != nil {
 		return nil, err
 	}
+	if err = conn.checkUntouched(r.program); err != nil {
+		return nil, err
+	}
 	if r.signature, err = conn.signature(r.program); err != nil {
 		return nil, err
 	}
