@@ -65,8 +65,8 @@ def test_go_program_in_another_module(driver, other, tmp_path):
     module = "github.com/sqlspanner/sqlspanner"
     for command in (
         "mod init example.test/app",
-        f"mod edit -replace {module}={ROOT}",
-        f"get {module}/sqlfunc/{driver}",
+        f"mod edit -require {module}@v0.0.0 -replace {module}={ROOT}",
+        "mod tidy",
         "build -o app",
     ):
         output(["go", *command.split()], cwd=tmp_path)
