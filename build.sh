@@ -14,7 +14,7 @@ usage: ./build.sh [COMMAND]
   wheel [OS/ARCH]    build a Python wheel into dist/, such as for linux/arm64
   library OS/ARCH F  build the extension for a platform as the file F
   bench [PART...]    measure speed and memory
-  compare            compare sizes with NetworkX, igraph and JGraphT
+  compare [SECONDS]  compare sizes with NetworkX, igraph and JGraphT, which gets so long a run
   experiment         measure the growth of size and probes that the theorems bound
 END
 }
@@ -128,7 +128,7 @@ case ${1:-} in
     SQLSPANNER_TARGET=${2:-} .cache/wheel/bin/python -m pip wheel --disable-pip-version-check --no-deps --wheel-dir dist .
     ;;
   bench) build && environment && python -m bench.speed "${@:2}" ;;
-  compare) build && environment && python -m bench.compare ;;
+  compare) build && environment && python -m bench.compare "${@:2}" ;;
   experiment) environment && python -m bench.theorems ;;
   help | -h | --help) usage ;;
   *) usage >&2 && exit 2 ;;

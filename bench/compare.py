@@ -1,6 +1,11 @@
-"""Edges kept beside the graph libraries, and what a spanner does to all-pairs distances."""
+"""Edges kept beside the graph libraries, and what a spanner does to all-pairs distances.
+
+usage: python -m bench.compare [SECONDS], where SECONDS limits each run of JGraphT
+"""
 
 import math
+import subprocess
+import sys
 import time
 from statistics import geometric_mean, median
 
@@ -22,7 +27,7 @@ def size(con: duckdb.DuckDBPyConnection, stretch: int, options: str, seed: int =
     return int(con.execute(query, [stretch, seed, options]).fetchall()[0][0])
 
 
-def sizes(graphs: list[Graph]) -> None:
+def sizes(graphs: list[Graph], limit: float | None) -> None:
     heading("Edges kept", "Graph", "Edges", "Stretch", "`local`", "`greedy`", "`paper`", *peers.PEERS)
     means = []
     for stretch in (3, 5):
@@ -34,10 +39,12 @@ def sizes(graphs: list[Graph]) -> None:
                     local = median(size(con, stretch, options + "local", seed) for seed in range(SEEDS))
                     greedy = size(con, stretch, options + "greedy")
                     kept = [local, greedy, math.nan if weighted else size(con, stretch, options + "paper")]
-                    for name, peer in peers.PEERS.items():
-                        kept.append(
-                            peer(graph.simple(weighted), stretch, weighted, 1 if name == "JGraphT" else SEEDS)[1]
-                        )
+                    path = graph.simple(weighted)
+                    kept += [peer(path, stretch, weighted, SEEDS)[1] for peer in (peers.networkx, peers.igraph)]
+                    try:
+                        kept.append(peers.jgrapht(path, stretch, weighted, 1, limit)[1])
+                    except subprocess.TimeoutExpired:
+                        kept.append(math.nan)
                     if greedy > kept[-1]:
                         print(f"<!-- {graph.name}: greedy keeps {greedy} edges, and JGraphT {kept[-1]} -->")
                     shares = ["" if math.isnan(count) else f"{100 * count / edges:.2f}" for count in kept]
@@ -74,5 +81,5 @@ def distances(graphs: list[Graph]) -> None:
 
 
 if __name__ == "__main__" and (real := real_graphs()):
-    sizes(real)
+    sizes(real, float(sys.argv[1]) if sys.argv[1:] else None)
     distances(real)

@@ -88,11 +88,15 @@ def jgrapht_classpath() -> str:
     return ":".join(str(fetch(name)) for name in (f"org.jgrapht:jgrapht-core:{JGRAPHT}", "org.jheaps:jheaps:0.14"))
 
 
-def jgrapht(path: Path, stretch: int, weighted: bool, runs: int) -> Timing:
+def jgrapht(path: Path, stretch: int, weighted: bool, runs: int, limit: float | None = None) -> Timing:
     source = ROOT / "bench" / "jgrapht" / "Spanner.java"
-    command = ["java", "-cp", jgrapht_classpath(), str(source), str(path), str(stretch), str(weighted), str(runs)]
-    seconds, kept = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.split()
+    command = ["java", "-cp", jgrapht_classpath(), str(source), str(path), str(stretch), str(runs)]
+    seconds, kept = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, timeout=limit).stdout.split()
     return float(seconds), int(kept)
 
 
-PEERS = {"NetworkX": networkx, "igraph": igraph, "JGraphT": jgrapht}
+PEERS: dict[str, Callable[[Path, int, bool, int], Timing]] = {
+    "NetworkX": networkx,
+    "igraph": igraph,
+    "JGraphT": jgrapht,
+}

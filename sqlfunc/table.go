@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // Quote makes any text an identifier. Every name in a query that we build goes through it.
@@ -90,13 +91,13 @@ func FindColumns(table string, names []string, weighted bool) (Columns, error) {
 	}
 	found := fmt.Sprintf("its columns are %s", strings.Join(quoted, ", "))
 	cause, src, dst, weight := "has no endpoint columns (src,dst or source,target or u,v or from,to)", "<column>", "<column>", "<column>"
+	if mishap := importMishap(names); mishap != "" {
+		return c, fmt.Errorf("%s lacks the columns of an edge table; %s. If it came from a file, %s", table, found, mishap)
+	}
 	if len(names) >= 2 {
 		src, dst = quoted[0], quoted[1]
 	}
 	switch padded := findColumns(names, strings.TrimSpace); {
-	case len(names) == 1 && strings.ContainsAny(names[0], ",;\t| "):
-		return c, fmt.Errorf("%s %s; %s, so the file's separator was not recognised: import it again with the right one",
-			table, cause, found)
 	case padded.Src >= 0 && (c.Src < 0 || padded.Weight >= 0):
 		// Trimming the names alone could go wrong silently: the values tend to be padded too, and ' 17' is not 17.
 		cause, src, dst = "has spaces around its column names", "trim("+quoted[padded.Src]+")", "trim("+quoted[padded.Dst]+")"
@@ -112,6 +113,20 @@ func FindColumns(table string, names []string, weighted bool) (Columns, error) {
 	}
 	return c, fmt.Errorf("%s %s; %s. Pass a view as the table instead: CREATE VIEW g AS SELECT %s FROM %s",
 		table, cause, found, view, table)
+}
+
+// importMishap says what has probably gone wrong with a CSV import that gave these column names, or returns "".
+func importMishap(names []string) string {
+	all := strings.Join(names, "")
+	switch {
+	case !utf8.ValidString(all):
+		return "that is not in UTF-8: convert it, and import it again"
+	case strings.Contains(all, "\r"):
+		return "its line ends were not recognised: convert them to LF or CRLF, and import it again"
+	case len(names) == 1:
+		return "its separator was not recognised, or its first line is not the header: import it again accordingly"
+	}
+	return ""
 }
 
 func findColumns(names []string, clean func(string) string) Columns {

@@ -52,6 +52,7 @@ def lines(header="src,dst", row="{},{}", end="\n"):
         pytest.param(lines('"src","dst"', '"{}","{}"'), None, id="quoted"),
         pytest.param(lines(end="\n\n"), None, id="blank rows"),
         pytest.param(lines() + ",\n,\n", None, id="empty cells"),
+        pytest.param(lines(end="\r"), "line ends", id="CR"),
         pytest.param(lines("src;dst", "{};{}"), "separator", id="semicolons"),
         pytest.param(lines("src\tdst", "{}\t{}"), "separator", id="tabs"),
         pytest.param(lines(" src , dst "), "spaces around", id="padded header"),

@@ -6,13 +6,13 @@ import org.jgrapht.alg.spanning.GreedyMultiplicativeSpanner;
 import org.jgrapht.graph.DefaultWeightedEdge;
 import org.jgrapht.graph.builder.GraphTypeBuilder;
 
-/** Arguments: a file of lines "u v weight", the stretch, whether it is weighted, and how many runs to time. */
+/** Arguments: a file of lines "u v weight", the stretch, and how many runs to time. */
 public class Spanner {
   public static void main(String[] args) throws Exception {
-    boolean weighted = Boolean.parseBoolean(args[2]);
+    // Always weighted: JGraphT's search in unweighted graphs goes depth first, which is slower and keeps far more edges.
     Graph<Integer, DefaultWeightedEdge> graph =
         GraphTypeBuilder.<Integer, DefaultWeightedEdge>undirected()
-            .weighted(weighted)
+            .weighted(true)
             .edgeClass(DefaultWeightedEdge.class)
             .buildGraph();
     for (String line : Files.readAllLines(Path.of(args[0]))) {
@@ -21,10 +21,10 @@ public class Spanner {
       graph.addVertex(u);
       graph.addVertex(v);
       DefaultWeightedEdge edge = graph.addEdge(u, v);
-      if (weighted) graph.setEdgeWeight(edge, Double.parseDouble(fields[2]));
+      graph.setEdgeWeight(edge, Double.parseDouble(fields[2]));
     }
     int k = (Integer.parseInt(args[1]) + 1) / 2, kept = 0;
-    double[] seconds = new double[Integer.parseInt(args[3])];
+    double[] seconds = new double[Integer.parseInt(args[2])];
     for (int run = 0; run < seconds.length; run++) {
       long start = System.nanoTime();
       kept = new GreedyMultiplicativeSpanner<>(graph, k).getSpanner().size();
