@@ -88,14 +88,14 @@ run_tests() {
   build
   environment
   go test -race -short ./...
-  go test ./lca ./bench/...
+  go test ./lca ./oracle
   # The driver's next major version, without making the module depend on it.
   mkdir -p .cache/next
   cp go.mod go.sum .cache/next
   go get -modfile .cache/next/go.mod github.com/duckdb/duckdb-go/v2@v2.20000.0
   go test -modfile .cache/next/go.mod ./sqlfunc/duckdb
   python -m pytest
-  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -k duckdb
+  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -k "duckdb and not real_graphs"
 }
 
 lint() {

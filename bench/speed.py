@@ -18,7 +18,7 @@ from bench.report import duration, heading, row
 
 STRETCHES = (3, 5)
 ROUNDS = 5
-PEER_LIMIT = 60  # seconds
+PEER_LIMIT = 45  # seconds
 SMALL, LARGE, HUGE = (Graph("communities", millions) for millions in (1, 10, 100))
 TEXT = Graph("communities", 10, text=True)
 # Each host's engine and threads.
@@ -48,7 +48,7 @@ class WholeTable:
         self.runs: dict[tuple[str, int], list[measure.Result]] = defaultdict(list)
         scan = "src + dst > 0" if graph.millions and not graph.text else "src > dst"
         # Taking turns spreads the machine's noise evenly.
-        for _ in range(ROUNDS):
+        for _ in range(ROUNDS if graph in (SMALL, LARGE) else 3):
             for host in hosts:
                 engine, threads = HOSTS[host]
                 path = graph.sqlite() if engine == "sqlite" else graph.duckdb()
@@ -114,7 +114,12 @@ def against_peers() -> None:
         for t in STRETCHES:
             cells = [duration(ours.seconds(host, t)) for host in ("SQLite", "DuckDB")]
             for peer in peers.PEERS:
-                result = measure.run(peer, graph.simple(), [str(t), "1" if graph.millions else "3"], timeout=PEER_LIMIT)
+                result = measure.run(
+                    peer,
+                    graph.simple(),
+                    [str(t), "1" if graph.millions or peer == "JGraphT" else "3"],
+                    timeout=PEER_LIMIT,
+                )
                 theirs[peer, t] = result.seconds[0] if result else PEER_LIMIT
                 cells.append(f"{duration(theirs[peer, t])}, {result.peak / 1e6:.0f} MB" if result else "stopped")
             row([graph.name, t, *cells])
@@ -153,7 +158,7 @@ def cold_edges(graphs: list[Graph]) -> tuple[dict[tuple[Graph, int], float], dic
 
 def budgeted(graph: Graph) -> None:
     """Ask about a sample of edges under a budget, and without one."""
-    path, values, extra = graph.indexed_sqlite(), ", ".join(map(str, sample(graph, 3000))), []
+    path, values, extra = graph.indexed_sqlite(), ", ".join(map(str, sample(graph, 1000))), []
     for t in STRETCHES:
         query = f"SELECT group_concat(in_spanner{t}(column1, column2, 42, 'edges', '{{}}')) FROM (VALUES {values})"
         bounded, free = (run("sqlite", path, [query.format(options)]) for options in ("memory=64MB", ""))

@@ -79,6 +79,7 @@ func TestFive(t *testing.T) {
 }
 
 func TestLargerRKeepsFewerEdgesOfADenseGraph(t *testing.T) {
+	skipIfShort(t)
 	g := testgraphs.Random(900, 0.25, 1).Graph()
 	size := func(r int) int { return len(whole(t, g, Params{Method: Paper, Stretch: 5, R: r}, 2)) }
 	if three, six := size(3), size(6); six >= three {

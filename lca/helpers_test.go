@@ -135,7 +135,7 @@ type outcomes map[string]int
 func (o outcomes) require(t *testing.T, wanted ...string) {
 	t.Helper()
 	for _, outcome := range wanted {
-		if o[outcome] == 0 {
+		if o[outcome] == 0 && !testing.Short() {
 			t.Errorf("no edge had the outcome %s; there were %v", outcome, o)
 		}
 	}
@@ -172,9 +172,19 @@ func requireEqual(t *testing.T, got, want edgeSet) {
 	}
 }
 
-// eachCase runs a test on every small graph, for so many seeds.
+// skipIfShort leaves a test out of the run under the race detector, which is ten times slower.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+}
+
+// eachCase runs a test on every small graph, for so many seeds, or with -short for the third alone.
 func eachCase(t *testing.T, seeds int, test func(t *testing.T, edges testgraphs.Edges, seed int)) {
 	for seed := range seeds {
+		if testing.Short() && seed != 2 {
+			continue
+		}
 		for name, edges := range testgraphs.Zoo(seed) {
 			t.Run(fmt.Sprint(name, seed), func(t *testing.T) { test(t, edges, seed) })
 		}

@@ -169,12 +169,13 @@ func TestK2(t *testing.T) {
 		}
 	})
 	seen.require(t, "sparse+", "sparse-", "voronoi_tree+", "voronoi_tree-", "marked+", "no_marked_neighbor+", "low_rank+", "between_cells-")
-	if len(sizes) != 3 {
+	if len(sizes) != 3 && !testing.Short() {
 		t.Error("the clusters were not both smaller and larger than L")
 	}
 }
 
 func TestK2DropsEdgesOfALargeGraph(t *testing.T) {
+	skipIfShort(t)
 	g := testgraphs.Grid(317).Graph()
 	for _, method := range []Method{Local, Paper} {
 		if kept := len(whole(t, g, Params{Method: method, K: 4}, 2)); kept > g.Size()*95/100 {

@@ -227,6 +227,7 @@ func percent(t *testing.T, g *oracle.Graph, p Params) float64 {
 }
 
 func TestSizesOnRealGraphs(t *testing.T) {
+	skipIfShort(t)
 	for i, stretch := range []float64{3, 5} {
 		logSum := 0.0
 		for name, sizes := range realSizes {
@@ -248,6 +249,7 @@ func TestSizesOnRealGraphs(t *testing.T) {
 }
 
 func TestSizesWithoutHubs(t *testing.T) {
+	skipIfShort(t)
 	for seed := range 5 {
 		g := testgraphs.Random(2000, 0.05, seed).Graph()
 		for stretch, most := range map[float64]float64{3: 40, 5: 7} {

@@ -29,6 +29,7 @@ func everyConstruction(seed int64) (all []Params) {
 
 // Theorem 1.3 rests on two distributions that few probes cannot tell apart. In one, the edge (0, 1) is a bridge.
 func TestLowerBoundGraphs(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	dropped := 0
 	for seed := range 12 {
@@ -54,6 +55,7 @@ var addGolden = flag.Bool("add-golden", false, "append the missing lines to test
 
 // Users store spanners by their seed. A line of the golden file, once released, must never change.
 func TestGolden(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	communities := testgraphs.Communities(12000, 1)
 	var named oracle.Builder

@@ -39,6 +39,9 @@ func (o oneByOne) appendKept(kept []vertex, u vertex) []vertex {
 	return kept
 }
 
+// maxLoners bounds the workers of a construction without a survey, each of which remembers vertices for itself.
+const maxLoners = 4
+
 // Survey is the part of the work on a whole spanner that is about vertices, such as finding their hubs.
 // Any number of goroutines may use it.
 type Survey struct {
@@ -56,6 +59,8 @@ func NewSurvey(ctx context.Context, g *oracle.Graph, p Params, workers int) (*Su
 	}
 	if rules, ok := construct(g, p).(surveyor); ok {
 		s.rules = rules
+	} else {
+		s.workers = min(s.workers, maxLoners)
 	}
 	return s, s.rules.survey(ctx, s.workers)
 }

@@ -123,6 +123,9 @@ func requireModel(t *testing.T, g namedOracle, m model) {
 func TestGraphIsTheSimpleGraphOfItsRows(t *testing.T) {
 	for name, id := range idKinds {
 		for seed, size := range [][2]int{{1, 0}, {1, 3}, {2, 9}, {40, 300}, {3000, 2000}, {2500, 70000}} {
+			if testing.Short() && size[1] > 2000 && name != "dense" {
+				continue
+			}
 			t.Run(fmt.Sprint(name, size), func(t *testing.T) {
 				rows := randomRows(testgraphs.Rand(seed), id, size[0], size[1])
 				m := modelOf(rows)

@@ -158,11 +158,14 @@ func (s *Snapshot) Explain(c *Call, u, v oracle.ID) (e Explanation, err error) {
 	return e, err
 }
 
+// maxCheckers bounds the workers of a check, each of which has arrays as long as the graph has vertices.
+const maxCheckers = 8
+
 // Check starts to compute spanner_check's JSON, on two loaded snapshots.
 func (s *Snapshot) Check(c *Call, kept *Snapshot) *parallel.Job[string] {
 	stretch := c.Params.Stretch
 	return parallel.Start(func(ctx context.Context) (string, error) {
-		report, err := check.Spanner(ctx, s.graph, kept.graph, stretch, s.host.Workers)
+		report, err := check.Spanner(ctx, s.graph, kept.graph, stretch, min(s.host.Workers, maxCheckers))
 		return toJSON(report), err
 	})
 }

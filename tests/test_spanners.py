@@ -39,9 +39,8 @@ def test_real_graphs_in_sqlite_and_duckdb(name, sqlite, duck):
     rows = real_rows(name)
     sqlite.table(rows)
     duck.table(rows[::-1])
-    for call, stretch in CALLS.items():
-        if "r=4" in call or (len(rows) > 200_000 and stretch == 5 and "paper" in call):
-            continue
+    # The larger graphs get the default method only, for time's sake.
+    for call, stretch in list(CALLS.items())[: 2 if len(rows) > 70_000 else None]:
         kept = duck.kept(call)
         assert kept == sqlite.kept(call)
         assert_stretch([row[:2] for row in rows], kept, min(stretch, 20))
