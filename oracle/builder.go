@@ -241,6 +241,9 @@ func numberDensely(ctx context.Context, workers int, parts []*part, first, last 
 		}
 	}
 	dense := newDenseNames(first, bitmaps[0])
+	if dense.consecutive && first == 0 {
+		return dense, nil
+	}
 	return dense, parallel.For(ctx, workers, len(blocks), func(_, block int) {
 		codes := blocks[block]
 		for i, code := range codes {

@@ -23,6 +23,8 @@ type denseNames struct {
 	present []uint64
 	before  []Vertex // how many IDs precede each word of present
 	numbers []uint32
+	// consecutive says that the range has no gaps, as is common, so that no counting is needed.
+	consecutive bool
 }
 
 func newDenseNames(first uint32, present []uint64) *denseNames {
@@ -38,6 +40,7 @@ func newDenseNames(first uint32, present []uint64) *denseNames {
 			d.numbers = append(d.numbers, first+uint32(i*64+bits.TrailingZeros64(word)))
 		}
 	}
+	d.consecutive = int(d.numbers[count-1]-first) == count-1
 	return d
 }
 
@@ -70,6 +73,9 @@ func (d *denseNames) findAll(ids []ID, found []Vertex) {
 
 func (d *denseNames) findInt(number int64) Vertex {
 	offset := uint64(number) - uint64(d.first)
+	if d.consecutive && offset < uint64(len(d.numbers)) {
+		return Vertex(offset)
+	}
 	if offset/64 >= uint64(len(d.present)) || d.present[offset/64]>>(offset%64)&1 == 0 {
 		return None
 	}

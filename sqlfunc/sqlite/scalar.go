@@ -73,7 +73,7 @@ func (s *scope) call(id int, cells []C.cell, count int) (result value, err error
 }
 
 // scanEvidence is after how many calls a statement that scans the table is taken to ask about all of it.
-const scanEvidence = 64
+const scanEvidence = 4
 
 // ask answers a call about one edge.
 func (s *site) ask(u, v oracle.ID) (result value, err error) {
