@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 import subprocess
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def open_duckdb(path: Path, read_only: bool = False) -> duckdb.DuckDBPyConnectio
     return con
 
 
-def cached(name: str, make: Callable[[Path], None]) -> Path:
+def cached(name: str, make: Callable[[Path], object]) -> Path:
     """Return a file of the cache, which make writes if it is not there."""
     path = CACHE / name
     if not path.exists():
@@ -64,14 +65,12 @@ class Graph:
         return cached(self.name + ".sqlite", self._write_sqlite)
 
     def indexed_sqlite(self) -> Path:
-        def write(path: Path) -> None:
-            shutil.copy(self.sqlite(), path)
-            con = sqlite3.connect(path)
+        path = cached(self.name + "-indexed.sqlite", lambda path: shutil.copy(self.sqlite(), path))
+        # This does nothing unless the file is new, or its objects are not those of this build.
+        with closing(sqlite3.connect(path)) as con:
             sqlspanner.load(con)
             con.execute("SELECT spanner_index()").fetchall()
-            con.close()
-
-        return cached(self.name + "-indexed.sqlite", write)
+        return path
 
     def simple(self, weighted: bool = False) -> Path:
         """Return the simple graph as lines of 'u v weight', its vertices numbered from 0, in the table's order."""

@@ -193,7 +193,7 @@ def huge() -> None:
                 run(
                     "duckdb", HUGE.sorted_duckdb(), [f"SELECT in_spanner{t}({u}, {v}, 42, 'g.main.edges', '{options}')"]
                 )
-                for u, v in sample(HUGE, ROUNDS)
+                for u, v in sample(HUGE, 3)
             ]
             for options in ("", "probe=true")
         )
