@@ -5,7 +5,7 @@ import signal
 
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster, as_completed, futures_of
+from distributed import Client, LocalCluster
 
 from sqlspanner.dask import collect, spanner
 from support import Database, skewed, spanner_of
@@ -53,15 +53,21 @@ def test_the_union_is_the_one_process_answer(client, data, name, options, capsys
     assert "100%" in capsys.readouterr().out
 
 
-def test_a_worker_is_killed_midway(client, data):
-    workers = set(client.run(os.getpid).values())
-    frame = client.persist(spanner(data / "parts", 3, 42, partitions=24))
-    futures = futures_of(frame)
-    next(as_completed(futures))
-    os.kill(min(workers), signal.SIGKILL)
-    assert not all(future.done() for future in futures)
-    assert_is_the_filter(collect(frame, progress=False))
-    assert min(workers) not in client.run(os.getpid).values()
+def test_a_worker_is_killed_midway(client, data, tmp_path):
+    def die_after_some_shares(share):
+        with open(tmp_path / "shares", "a+") as log:
+            log.write(f"{os.getpid()}\n")
+            log.seek(0)
+            done = log.read().split()
+        if done.count(str(os.getpid())) == 4 and not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            signal.raise_signal(signal.SIGKILL)
+        return share
+
+    frame = spanner(data / "parts", 3, 42, partitions=24)
+    assert_is_the_filter(collect(frame.map_partitions(die_after_some_shares, meta=frame), progress=False))
+    assert (tmp_path / "killed").exists()
+    assert len((tmp_path / "shares").read_text().split()) > 24
 
 
 def test_bad_input(client, tmp_path):

@@ -104,30 +104,32 @@ def test_each_statement_matches_one_committed_state(engine, tmp_path):
             writer.run("PRAGMA journal_mode = WAL", "SELECT spanner_index()")
         values = ", ".join(map(str, [row for rows in states for row in rows[:25]]))
         asked = {frozenset(row) for rows in states for row in rows[:25]}
-        written = threading.Event()
+        written, seen = threading.Event(), [set() for _ in range(8)]
 
         def read(number):
-            seen = set()
             with Database(engine, tmp_path / "g.db") as db:
-                while not written.is_set() or not seen:
+                while not written.is_set():
                     if number % 2:
-                        seen.add(wants.index(db.kept()))
+                        seen[number].add(wants.index(db.kept()))
                         continue
                     few = db.kept(table=f"(WITH t(src, dst) AS (VALUES {values}) SELECT * FROM t)")
-                    seen.add([want & asked for want in wants].index(few))
-            return seen
+                    seen[number].add([want & asked for want in wants].index(few))
 
         with ThreadPoolExecutor(8) as pool:
             readers = [pool.submit(read, number) for number in range(8)]
             try:
-                for turn in range(1, 16):
+                for turn in range(1, 600):
+                    if any(reader.done() for reader in readers) or (turn > 15 and min(map(len, seen)) > 1):
+                        break
                     writer.run("BEGIN", "DELETE FROM edges")
                     writer.insert("edges", states[turn % 3])
                     writer.run("COMMIT")
                     time.sleep(0.1)
             finally:
                 written.set()
-            assert len(set().union(*(reader.result() for reader in readers))) > 1
+            for reader in readers:
+                reader.result()
+            assert min(map(len, seen)) > 1
 
 
 def test_a_view_of_its_own_spanner_is_an_error(db):
@@ -157,25 +159,41 @@ def test_a_view_of_its_own_spanner_is_an_error(db):
 def test_an_interrupt_stops_a_query_that_would_take_minutes(db, query):
     db.run(f"""CREATE TABLE edges AS SELECT src, (src * 7 + CAST(dst AS BIGINT) * dst % 1000003 * 31) % 60000 AS dst,
         1 + (CAST(src AS BIGINT) * dst + dst) % 1009 AS weight FROM ({banded(60000, 12)})""")
-    timer = threading.Timer(1, db.con.interrupt)
-    timer.start()
-    with pytest.raises(Error, match=r"(?i)interrupt"):
-        db.rows(query)
-    timer.join()
+    with ThreadPoolExecutor(1) as pool:
+        start, running = time.process_time(), pool.submit(db.rows, query)
+        # Processor time shows that the query is under way, however busy the machine is.
+        while time.process_time() < start + 1 and not running.done():
+            time.sleep(0.01)
+        db.con.interrupt()
+        with pytest.raises(Error, match=r"(?i)interrupt"):
+            running.result()
     assert db.table(ROWS, "small").kept("in_spanner3(src, dst, 42, 'small')", "small") == spanner_of(ROWS)
 
 
-def test_duckdb_notices_an_interrupt_within_a_chunk(duck):
-    duck.run("CREATE TABLE edges AS SELECT *, 1 AS weight FROM range(2000) a(src), range(2000) b(dst) WHERE src < dst")
-    timer = threading.Timer(2, duck.con.interrupt)
-    timer.start()
-    # DuckDB's own error, at the end of the one chunk, would not name the function.
-    duck.fails(
-        "SELECT count(*) FROM (FROM edges LIMIT 2000)"
-        " WHERE in_spanner(src, dst, 3, src + dst, 'edges', 'weighted=true')",
-        "in_spanner: interrupted",
+@pytest.mark.parametrize("threads", [1, 4])
+def test_duckdb_notices_an_interrupt_within_a_chunk(duck, threads):
+    duck.run(
+        f"SET threads = {threads}",
+        "CREATE TABLE edges AS SELECT *, 1 AS weight FROM range(2000) a(src), range(2000) b(dst) WHERE src < dst",
     )
-    timer.join()
+    events = []
+
+    def before(seeds):
+        events.append("began")
+        duck.con.interrupt()
+        return seeds
+
+    def after(answers):
+        events.append("ended")
+        return answers
+
+    for function, kind in [(before, "BIGINT"), (after, "BOOLEAN")]:
+        duck.con.create_function(function.__name__ + "_chunk", function, [kind], kind, type="arrow", side_effects=True)
+    # The error is DuckDB's or ours, as one thread or another notices first.
+    with pytest.raises(Error, match=r"(?i)interrupted"):
+        duck.rows("""SELECT after_chunk(in_spanner(src, dst, 3, before_chunk(src + dst), 'edges', 'weighted=true'))
+            FROM (FROM edges LIMIT 2000)""")
+    assert events == ["began"]
     assert duck.value("SELECT in_spanner3(0, 0, 1)") is False
 
 

@@ -4,7 +4,6 @@ import random
 import signal
 import sqlite3
 import subprocess
-import time
 from contextlib import closing, suppress
 
 import pytest
@@ -196,11 +195,17 @@ def test_a_killed_process_leaves_the_database_as_it_was(tmp_path):
     with Database("sqlite", path) as db:
         db.run(f"CREATE TABLE edges AS {banded(40000, 20)}")
     before = path.read_bytes()
-    child = subprocess.Popen(python("Database('sqlite', sys.argv[1]).run('SELECT spanner_index()')", path))
-    while child.poll() is None and path.stat().st_size <= len(before):
-        time.sleep(0.002)
-    child.kill()
-    assert child.wait() == -signal.SIGKILL
+    code = """
+    import signal
+    db, size = Database("sqlite", sys.argv[1]), os.path.getsize(sys.argv[1])
+    def die_once_the_file_has_grown():
+        if os.path.getsize(sys.argv[1]) > size:
+            signal.raise_signal(signal.SIGKILL)
+    db.con.set_progress_handler(die_once_the_file_has_grown, 10000)
+    db.run("SELECT spanner_index()")
+    """
+    assert subprocess.run(python(code, path)).returncode == -signal.SIGKILL
+    assert path.stat().st_size > len(before)
     with Database("sqlite", path) as db:
         assert db.value("PRAGMA integrity_check") == "ok"
     assert path.read_bytes() == before
