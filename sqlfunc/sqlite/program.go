@@ -4,7 +4,6 @@ package sqlite
 import "C"
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -16,9 +15,19 @@ import (
 // tree is a table or index, as programs refer to it.
 type tree struct{ database, root int64 }
 
+// instruction is a row of EXPLAIN.
+type instruction struct {
+	opcode         string
+	p1, p2, p3, p5 int64
+	p4             string
+}
+
+func (i instruction) is(opcodes ...string) bool { return slices.Contains(opcodes, i.opcode) }
+
 // program is what the bytecode of a statement shows.
 type program struct {
-	listing       string
+	code          []instruction
+	cursors       map[int64]tree
 	databases     []int64
 	reads, writes map[tree]bool
 	scans         map[tree]bool
@@ -26,29 +35,35 @@ type program struct {
 	opaque        bool
 	writesOpaque  bool
 	mayStopSooner bool
-	// deletesUnasked is the tree, if any, from which the program can delete a row before its first call of ours.
-	deletesUnasked tree
 }
 
 func (conn *connection) explain(sql string) (p program, err error) {
 	rows, err := conn.query("EXPLAIN " + sql)
-	p = program{reads: map[tree]bool{}, writes: map[tree]bool{}, scans: map[tree]bool{}}
-	cursors := map[int64]tree{}
-	var listing strings.Builder
-	for _, row := range rows {
-		opcode, p1, p2, p3 := row[1].Bytes, row[2].Int, row[3].Int, row[4].Int
-		fmt.Fprintln(&listing, opcode, p1, p2, p3, row[5].Bytes)
-		switch opcode {
+	p = program{cursors: map[int64]tree{}, reads: map[tree]bool{}, writes: map[tree]bool{}, scans: map[tree]bool{}}
+	for at, row := range rows {
+		i := instruction{row[1].Bytes, row[2].Int, row[3].Int, row[4].Int, row[6].Int, row[5].Bytes}
+		// The programs of triggers follow, each numbered from 0 and with cursors of its own.
+		inTrigger := row[0].Int != int64(at)
+		if !inTrigger {
+			p.code = append(p.code, i)
+		}
+		opened := tree{i.p3, i.p2}
+		if i.is("OpenRead", "ReopenIdx", "OpenWrite") && !inTrigger {
+			p.cursors[i.p1] = opened
+		}
+		switch i.opcode {
 		case "Transaction":
-			p.databases = append(p.databases, p1)
+			p.databases = append(p.databases, i.p1)
 		case "OpenRead", "ReopenIdx":
-			cursors[p1], p.reads[tree{p3, p2}] = tree{p3, p2}, true
+			p.reads[opened] = true
 		case "OpenWrite":
-			p.writes[tree{p3, p2}] = true
+			p.writes[opened] = true
 		case "Clear":
-			p.writes[tree{p2, p1}] = true
+			p.writes[tree{i.p2, i.p1}] = true
 		case "Rewind", "Last":
-			p.scans[cursors[p1]] = true
+			if !inTrigger {
+				p.scans[p.cursors[i.p1]] = true
+			}
 		case "DecrJumpZero", "IfNotZero":
 			p.mayStopSooner = true
 		case "VUpdate":
@@ -57,49 +72,7 @@ func (conn *connection) explain(sql string) (p program, err error) {
 			p.opaque = true
 		}
 	}
-	p.listing, p.deletesUnasked = listing.String(), deletesUnasked(rows)
 	return p, err
-}
-
-var jumps = strings.Fields("If IfNot Eq Ne Lt Le Gt Ge IsNull NotNull Found NotFound Goto")
-
-// deletesUnasked recognises DELETE ... WHERE other OR in_spanner(...) done in one pass: in one loop, a
-// jump leads from before the calls to between them and the deletion.
-func deletesUnasked(rows [][]value) tree {
-	first, last, opened := -1, -1, map[int64]tree{}
-	for at, row := range rows {
-		switch opcode := row[1].Bytes; {
-		case opcode == "OpenWrite":
-			opened[row[2].Int] = tree{row[4].Int, row[3].Int}
-		case opcode == "Function" && strings.Contains(row[5].Bytes, "spanner"):
-			if last = at; first < 0 {
-				first = at
-			}
-		case first < 0:
-		case opcode == "Next" || opcode == "Prev" || opcode == "MakeRecord":
-			return tree{}
-		case opcode == "Delete" && slices.ContainsFunc(rows[:first], func(jump []value) bool {
-			return slices.Contains(jumps, jump[1].Bytes) && last < int(jump[3].Int) && int(jump[3].Int) <= at
-		}):
-			return opened[row[2].Int]
-		}
-	}
-	return tree{}
-}
-
-// checkUntouched fails if a running statement has deleted rows that a program reads before it first called us.
-// The graph that the statement began with is then gone.
-func (conn *connection) checkUntouched(p program) error {
-	for _, s := range conn.running() {
-		if C.sq_stmt_readonly(conn.c.api, s) != 0 || C.sq_stmt_status(conn.c.api, s, C.SQ_STATUS_SCANNED, 0) == 0 {
-			continue
-		}
-		if caller, _ := conn.explain(C.GoString(C.sq_sql(conn.c.api, s))); p.reads[caller.deletesUnasked] {
-			return errors.New("SQLite deleted rows for another condition before this call could read the graph; " +
-				"put the call first, or write DELETE ... WHERE rowid IN (SELECT rowid FROM ... WHERE ...)")
-		}
-	}
-	return nil
 }
 
 // settledFile is how old an attached file must be for its modification time to vouch for its content.
@@ -112,7 +85,7 @@ func (conn *connection) signature(p program) (string, error) {
 	if err != nil || p.opaque {
 		return "", err
 	}
-	signature := p.listing
+	signature := fmt.Sprintln(p.code)
 	for _, db := range databases {
 		if !slices.Contains(p.databases, db.number) {
 			continue
