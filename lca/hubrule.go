@@ -144,7 +144,7 @@ func (h *hubRule) meets(r *reach, v vertex, spent int) int { return h.meetsAt(r,
 func (h *hubRule) meetsAt(r *reach, v, hub vertex, spent int) int {
 	left := h.stretch - spent
 	for steps := 0; ; steps, v = steps+1, hub {
-		if r.distance(v)+steps <= left {
+		if r.mayBeWithin(v, left-steps) && r.distance(v) <= left-steps {
 			return steps
 		}
 		if steps+1 >= left {

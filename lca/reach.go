@@ -8,6 +8,9 @@ type reach struct {
 	slots []arrival
 	count int
 	epoch uint16
+	// nearest has the greatest nearness among the vertices that share a cell. It settles most
+	// questions, whose answer is no, in one comparison.
+	nearest *[1 << cellBits]uint32
 }
 
 // arrival says that a vertex is so far from the owner, by way of another.
@@ -17,11 +20,26 @@ type arrival struct {
 	epoch    uint16
 }
 
-const unreached = 1 << 14
+const (
+	unreached = 1 << 14
+	cellBits  = 10
+)
+
+func cellOf(v vertex) uint32 { return uint32(v) * 0x9e3779b1 >> (32 - cellBits) }
+
+// nearness falls with distance, and is above that of any earlier epoch.
+func (r *reach) nearness(distance int) uint32 {
+	return uint32(r.epoch)<<16 + unreached - uint32(distance)
+}
+
+// mayBeWithin is true for every vertex within the distance, and false for most others.
+func (r *reach) mayBeWithin(v vertex, distance int) bool {
+	return r.nearest[cellOf(v)] >= r.nearness(distance)
+}
 
 func (r *reach) clear() {
 	if r.epoch++; r.epoch == 0 || r.slots == nil {
-		r.slots, r.epoch = make([]arrival, 512), 1
+		r.slots, r.nearest, r.epoch = make([]arrival, 512), new([1 << cellBits]uint32), 1
 	}
 	r.count = 0
 }
@@ -51,6 +69,7 @@ func (r *reach) improve(v, from vertex, distance int) bool {
 		return false
 	}
 	*slot = arrival{v, from, int16(distance), r.epoch}
+	r.nearest[cellOf(v)] = max(r.nearest[cellOf(v)], r.nearness(distance))
 	if 4*r.count > len(r.slots) {
 		old := r.slots
 		r.slots = make([]arrival, 2*len(old))

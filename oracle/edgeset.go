@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 	"slices"
+	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/prefetch"
@@ -18,7 +19,7 @@ type EdgeSet struct {
 	ends   []uint32 // of each vertex's list, in its block
 
 	// The edges again, in a hash table that answers from one cache line. An edge's two vertices are
-	// scrambled one to one into a code, which its bucket and its low 31 bits together pin down exactly.
+	// scrambled one to one into a code, which its bucket and its low tagBits together pin down exactly.
 	vertexBits uint
 	buckets    []bucket
 	overflow   []uint64 // the sorted codes that found their bucket full
@@ -31,6 +32,7 @@ type bucket struct {
 
 const (
 	bucketLoad = 9
+	tagBits    = 30
 	// run is how many lookups are made at a time, so that their cache misses overlap.
 	run = 256
 )
@@ -75,7 +77,7 @@ func (s *EdgeSet) index(ctx context.Context, workers int) error {
 		edges += len(block)
 	}
 	s.vertexBits = uint(bits.Len(uint(len(s.ends))))
-	s.buckets = make([]bucket, max(edges/bucketLoad+1, 1<<(2*s.vertexBits)>>31))
+	s.buckets = make([]bucket, max(edges/bucketLoad+1, 1<<(2*s.vertexBits)>>tagBits))
 	overflows := make([][]uint64, workers)
 	err := parallel.For(ctx, workers, workers, func(_, part int) {
 		first, count := len(s.buckets)*part/workers, len(s.buckets)*(part+1)/workers-len(s.buckets)*part/workers
@@ -120,21 +122,21 @@ func (s *EdgeSet) locate(u, v Vertex) (code uint64, home int32) {
 	return top >> spare, int32(index)
 }
 
-func tag(code uint64) uint32 { return uint32(code) | 1<<31 }
+// tag differs from an empty slot and from a count, and leaves the top bit free.
+func tag(code uint64) uint32 { return uint32(code)&(1<<tagBits-1) | 1<<tagBits }
 
 func (s *EdgeSet) holds(code uint64, home int32) bool {
-	b, wanted := &s.buckets[home], tag(code)
-	// The least difference is found without a branch that the processor would guess wrong.
-	t := &b.tags
-	difference := min(
-		min(t[0]^wanted, t[1]^wanted, t[2]^wanted, t[3]^wanted, t[4]^wanted),
-		min(t[5]^wanted, t[6]^wanted, t[7]^wanted, t[8]^wanted, t[9]^wanted),
-		min(t[10]^wanted, t[11]^wanted, t[12]^wanted, t[13]^wanted, t[14]^wanted))
-	if int(b.count) == len(b.tags) && difference != 0 {
-		_, found := slices.BinarySearch(s.overflow, code)
-		return found
+	// Two tags are compared at a time, without a branch: subtracting one sets the top bit of a difference that is zero.
+	const ones = 1<<32 | 1
+	b, wanted := &s.buckets[home], uint64(tag(code))*ones
+	t := (*[8]uint64)(unsafe.Pointer(b))
+	borrows := ((t[0] ^ wanted) - ones) | ((t[1] ^ wanted) - ones) | ((t[2] ^ wanted) - ones) | ((t[3] ^ wanted) - ones) |
+		((t[4] ^ wanted) - ones) | ((t[5] ^ wanted) - ones) | ((t[6] ^ wanted) - ones) | ((t[7] ^ wanted) - ones)
+	found := borrows&(ones<<31) != 0
+	if int(b.count) == len(b.tags) && !found {
+		_, found = slices.BinarySearch(s.overflow, code)
 	}
-	return difference == 0
+	return found
 }
 
 // Has reports whether the edge (u, v) is in the set. Either may be None.

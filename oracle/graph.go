@@ -81,9 +81,7 @@ func (g *Graph) FindAll(ids []ID, found []Vertex) { g.names.findAll(ids, found) 
 // FindInts is FindAll for integers.
 func (g *Graph) FindInts(numbers []int64, found []Vertex) {
 	if dense, ok := g.names.(*denseNames); ok {
-		for i, number := range numbers {
-			found[i] = dense.findInt(number)
-		}
+		dense.findInts(numbers, found)
 		return
 	}
 	ids := make([]ID, min(len(numbers), run))

@@ -123,15 +123,18 @@ func radixSort(keys, scratch []uint32, width uint) []uint32 {
 		return keys
 	}
 	const maxDigit = 11
-	digit := (width + 2) / 3 & 15
+	passes := min(max((width+maxDigit-1)/maxDigit, 2), 3)
+	digit := (width + passes - 1) / passes & 15
 	mask := (uint32(1)<<digit - 1) & (1<<maxDigit - 1)
 	var counts [3][1 << maxDigit]uint32
 	for _, key := range keys {
 		counts[0][key&mask]++
 		counts[1][key>>digit&mask]++
-		counts[2][key>>(2*digit)&mask]++
+		if passes > 2 {
+			counts[2][key>>(2*digit)&mask]++
+		}
 	}
-	for pass := range uint(3) {
+	for pass := range passes {
 		places, sum := &counts[pass], uint32(0)
 		for i, count := range places[:mask+1] {
 			places[i], sum = sum, sum+count

@@ -81,3 +81,21 @@ func (d *denseNames) findInt(number int64) Vertex {
 	}
 	return d.before[offset/64] + Vertex(bits.OnesCount64(d.present[offset/64]&(1<<(offset%64)-1)))
 }
+
+func (d *denseNames) findInts(numbers []int64, found []Vertex) {
+	found = found[:len(numbers)]
+	if !d.consecutive {
+		for i, number := range numbers {
+			found[i] = d.findInt(number)
+		}
+		return
+	}
+	first, count := uint64(d.first), uint64(len(d.numbers))
+	for i, number := range numbers {
+		if offset := uint64(number) - first; offset < count {
+			found[i] = Vertex(offset)
+		} else {
+			found[i] = None
+		}
+	}
+}
