@@ -143,7 +143,10 @@ func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
 	if !worthwhile && c.Local() {
 		return nil, nil
 	}
-	started := s.start(c.Params, false)
+	started, err := s.start(c.Params, false)
+	if err != nil {
+		return nil, err
+	}
 	if s.host.Impatient && c.Local() && !(started.survey.Done(surveyPatience) && started.whole.Done(wholePatience)) {
 		return nil, nil
 	}
@@ -151,14 +154,18 @@ func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
 }
 
 // start begins to build the whole spanner and, if asked, its neighbour lists, unless that has begun.
-func (s *Snapshot) start(p lca.Params, lists bool) jobs {
+func (s *Snapshot) start(p lca.Params, lists bool) (jobs, error) {
+	workers, err := s.workersFor(p, lists)
+	if err != nil {
+		return jobs{}, err
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	known := s.recall(p)
 	if known.whole == nil {
 		known.bytes += int64(4*s.graph.Size() + 20*s.graph.Order())
 		survey := parallel.Start(func(ctx context.Context) (*lca.Survey, error) {
-			return lca.NewSurvey(ctx, s.graph, p, s.host.Workers)
+			return lca.NewSurvey(ctx, s.graph, p, workers)
 		})
 		known.survey, known.whole = survey, parallel.Start(func(ctx context.Context) (*oracle.EdgeSet, error) {
 			surveyed, err := survey.Result()
@@ -178,7 +185,7 @@ func (s *Snapshot) start(p lca.Params, lists bool) jobs {
 			return kept.Graph(ctx, s.host.Workers)
 		})
 	}
-	return known.jobs
+	return known.jobs, nil
 }
 
 func await[T any](s *Snapshot, job *parallel.Job[T]) (T, error) {
@@ -194,20 +201,27 @@ func await[T any](s *Snapshot, job *parallel.Job[T]) (T, error) {
 }
 
 // Prepared starts what a call that is not Local needs, waits a moment, and reports whether that is done.
-func (s *Snapshot) Prepared(c *Call, moment time.Duration) bool {
+func (s *Snapshot) Prepared(c *Call, moment time.Duration) (bool, error) {
 	if c.Local() {
-		return true
+		return true, nil
 	}
-	started := s.start(c.Params, c.Result == EdgeRows || c.Result == PathJSON)
-	if started.lists != nil {
-		return started.lists.Done(moment)
+	started, err := s.start(c.Params, c.Result == EdgeRows || c.Result == PathJSON)
+	switch {
+	case err != nil:
+		return false, err
+	case started.lists != nil:
+		return started.lists.Done(moment), nil
 	}
-	return started.whole.Done(moment)
+	return started.whole.Done(moment), nil
 }
 
 // Lists returns the whole spanner of a loaded snapshot as a graph on the same vertices.
 func (s *Snapshot) Lists(c *Call) (*oracle.Graph, error) {
-	return await(s, s.start(c.Params, true).lists)
+	started, err := s.start(c.Params, true)
+	if err != nil {
+		return nil, err
+	}
+	return await(s, started.lists)
 }
 
 // locally runs a query on the local construction for p, which remembers earlier queries.

@@ -90,7 +90,7 @@ func FindColumns(table string, names []string, weighted bool) (Columns, error) {
 		quoted[i] = Quote(name)
 	}
 	found := fmt.Sprintf("its columns are %s", strings.Join(quoted, ", "))
-	cause, src, dst, weight := "has no endpoint columns (src,dst or source,target or u,v or from,to)", "<column>", "<column>", "<column>"
+	cause, src, dst, weight := "has no endpoint columns ("+endpointNames()+")", "<column>", "<column>", "<column>"
 	if mishap := importMishap(names); mishap != "" {
 		return c, fmt.Errorf("%s lacks the columns of an edge table; %s. If it came from a file, %s", table, found, mishap)
 	}
@@ -113,6 +113,14 @@ func FindColumns(table string, names []string, weighted bool) (Columns, error) {
 	}
 	return c, fmt.Errorf("%s %s; %s. Pass a view as the table instead: CREATE VIEW g AS SELECT %s FROM %s",
 		table, cause, found, view, table)
+}
+
+func endpointNames() string {
+	var pairs []string
+	for _, pair := range endpointColumns {
+		pairs = append(pairs, pair[0]+","+pair[1])
+	}
+	return strings.Join(pairs, " or ")
 }
 
 // importMishap says what has probably gone wrong with a CSV import that gave these column names, or returns "".

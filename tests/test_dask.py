@@ -70,13 +70,19 @@ def test_a_worker_is_killed_midway(client, data, tmp_path):
     assert len((tmp_path / "shares").read_text().split()) > 24
 
 
+def test_the_endpoint_columns_are_the_extensions(tmp_path):
+    with Database("sqlite", tmp_path / "g.db") as db:
+        db.table([], "odd", "a, b")
+        with pytest.raises(ValueError, match="must be named") as caught:
+            spanner(tmp_path / "g.db", 3, 42, table="odd")
+        db.fails("SELECT in_spanner3(1, 2, 3, 'odd')", f"({str(caught.value).split('must be named ')[1]})")
+
+
 def test_bad_input(client, tmp_path):
     with pytest.raises(FileNotFoundError, match="no SQLite file or Parquet data"):
         spanner(tmp_path / "absent", 3, 42)
     with Database("sqlite", tmp_path / "g.db") as db:
-        db.table([(1, 2)]).table([], "odd", "a, b").table([], "empty")
-        with pytest.raises(ValueError, match="the endpoints must be named"):
-            spanner(tmp_path / "g.db", 3, 42, table="odd")
+        db.table([(1, 2)]).table([], "empty")
         assert collect(spanner(tmp_path / "g.db", 3, 42, table="empty"), progress=False).empty
         frame = spanner(tmp_path / "g.db", 3, 42)
         db.insert("edges", [(2, 3)])

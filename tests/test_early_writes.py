@@ -21,6 +21,8 @@ SAFE = [
     "DELETE FROM edges WHERE NOT {call} OR n < 700",
     "DELETE FROM edges WHERE n > 700 AND NOT {call}",
     "DELETE FROM edges WHERE n IN (SELECT n FROM edges WHERE n < 700 OR NOT {call})",
+    "DELETE FROM edges WHERE n > 700 AND NOT {unweighted} AND NOT {call}",
+    "DELETE FROM edges WHERE NOT {call} OR NOT {call} IS 1",
     "DELETE FROM other WHERE n < 700 OR NOT {call}",
     "UPDATE edges SET mark = 1 WHERE n < 700 OR {call}",
     "UPDATE edges SET mark = CASE WHEN n < 700 THEN 2 ELSE {call} END",
@@ -34,6 +36,7 @@ HAZARDOUS = [
     "DELETE FROM edges WHERE n < 700 OR NOT {call}",
     "DELETE FROM edges WHERE n >= 0 AND (n + 0 < 700 OR NOT {call})",
     "DELETE FROM edges WHERE n IN (SELECT n FROM other) AND (n + 0 < 700 OR NOT {call})",
+    "DELETE FROM edges WHERE n - {unweighted} < 700 OR NOT {call}",
     "DELETE FROM edges WHERE CASE WHEN n < 700 THEN 1 ELSE NOT {call} END",
     "UPDATE edges SET dst = dst + 1 WHERE n < 700 OR {call}",
     "UPDATE edges SET src = dst, mark = 1 WHERE n >= 0 AND (n + 0 < 700 OR {call})",
@@ -52,7 +55,7 @@ def outcome(layout, statement, table):
         db.insert("edges(src, dst, weight, n)", ROWS)
         db.run("CREATE TABLE other AS SELECT * FROM edges", "CREATE TABLE frozen AS SELECT * FROM edges")
         try:
-            db.run(statement.format(call=CALL.format(table)))
+            db.run(statement.format(call=CALL.format(table), unweighted=f"in_spanner3(src, dst, 1, '{table}')"))
         except sqlite3.Error as error:
             assert "put the call first" in str(error)
             assert db.rows("SELECT src, dst, weight, n FROM edges ORDER BY n") == ROWS

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import skewed
+from support import banded, skewed
 
 VALID = "method, weighted, r, n, memory and probe"
 
@@ -48,6 +48,15 @@ def test_bad_input(db, call, words):
     db.table([(1, 2, 3.0)], "roads")
     db.fails(f"SELECT {call}", call.removeprefix("* FROM ").split("(")[0] + ": ", *words)
     assert db.kept()
+
+
+def test_working_memory_counts_against_the_budget(db):
+    db.run(f"CREATE TABLE edges AS {banded(250000, 2)}")
+    count = "SELECT count(*) FROM edges WHERE {}(src, dst, 3, 1, 'edges', 'memory={}MB')"
+    assert db.value(count.format("in_spanner", 30)) >= 249999
+    db.fails(count.format("in_spanner_k2", 30), "in_spanner_k2: ", "memory budget of 30MB")
+    # That has room for one thread.
+    assert db.value(count.format("in_spanner_k2", 70)) == db.value(count.format("in_spanner_k2", 700))
 
 
 def test_missing_table_and_arguments(db):

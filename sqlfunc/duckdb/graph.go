@@ -224,7 +224,7 @@ func (g *graph) ready(call *sqlfunc.Call, keptTicket value, deadline time.Time) 
 		return false, err
 	}
 	if call.Result != sqlfunc.CheckJSON {
-		return snapshot.Prepared(call, time.Until(deadline)), nil
+		return snapshot.Prepared(call, time.Until(deadline))
 	}
 	keptGraph, err := graphOf(keptTicket)
 	if err != nil {

@@ -16,15 +16,25 @@ import (
 var errEarlyWrite = errors.New("SQLite can change rows of the edge table for another condition before this call reads the graph; " +
 	"put the call first, or pick the rows in a subquery: ... WHERE rowid IN (SELECT rowid FROM ... WHERE ...)")
 
-// checkUntouched fails if a running statement may have changed what a program reads before it first called us.
-func (conn *connection) checkUntouched(p program) error {
+// checkUntouched fails if a running statement may have changed what a program reads before the current call,
+// which is its first of ours or else any of them.
+func (conn *connection) checkUntouched(p program, firstCall bool) error {
 	for _, s := range conn.running() {
 		if C.sq_stmt_readonly(conn.c.api, s) != 0 {
 			continue
 		}
 		caller, _ := conn.explain(C.GoString(C.sq_sql(conn.c.api, s)))
-		if caller.writesEarly(p, C.sq_stmt_status(conn.c.api, s, C.SQ_STATUS_SCANNED, 0) > 0) {
-			return errEarlyWrite
+		scanned := C.sq_stmt_status(conn.c.api, s, C.SQ_STATUS_SCANNED, 0) > 0
+		for at, i := range caller.code {
+			if !i.callsUs() {
+				continue
+			}
+			if caller.writesBefore(at, p, scanned) {
+				return errEarlyWrite
+			}
+			if firstCall {
+				break
+			}
 		}
 	}
 	return nil
@@ -42,13 +52,9 @@ func (i instruction) jumpsInto(after, upTo int) bool {
 		i.is("If", "IfNot", "Eq", "Ne", "Lt", "Le", "Gt", "Ge", "IsNull", "NotNull", "Found", "NotFound", "Goto")
 }
 
-// writesEarly reports whether the loop of the program's first call can skip its calls for a row, and yet change
+// writesBefore reports whether a loop can skip its calls from the address first on for a row, and yet change
 // what reader reads. scanned says whether any full scan of the program has gone past its first row.
-func (p program) writesEarly(reader program, scanned bool) bool {
-	first := slices.IndexFunc(p.code, instruction.callsUs)
-	if first < 0 {
-		return false
-	}
+func (p program) writesBefore(first int, reader program, scanned bool) bool {
 	last, yielded, early := first, false, false
 	skippable := func(at int) bool {
 		return (scanned || !p.onlyScansAfter(first)) &&

@@ -35,7 +35,7 @@ const (
 	callEffort  = 20
 )
 
-func (conn *connection) openReader(found relation, weighted bool, budget int64) (_ *reader, err error) {
+func (conn *connection) openReader(found relation, weighted bool, budget int64, firstCall bool) (_ *reader, err error) {
 	r := &reader{edgeTable: &edgeTable{relation: found, conn: conn, weighted: weighted, budget: budget}}
 	defer func() {
 		if err != nil {
@@ -57,7 +57,7 @@ func (conn *connection) openReader(found relation, weighted bool, budget int64) 
 	if r.program, err = conn.explain("SELECT " + r.selection() + r.inRowOrder()); err != nil {
 		return nil, err
 	}
-	if err = conn.checkUntouched(r.program); err != nil {
+	if err = conn.checkUntouched(r.program, firstCall); err != nil {
 		return nil, err
 	}
 	if r.signature, err = conn.signature(r.program); err != nil {
@@ -88,7 +88,7 @@ func (r *reader) close() {
 // answer runs a query on the table's snapshot.
 func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) error {
 	if r.loaded() {
-		return query(r.snapshot)
+		return c.OverBudget(query(r.snapshot), "")
 	}
 	err := r.conn.nested(r.relation, func() error {
 		if err := r.prepare(c); err != nil || r.loaded() {
@@ -110,7 +110,7 @@ func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) er
 		err = query(r.snapshot)
 	}
 	alternative := ""
-	if c.Local() && r.plain && (r.prober == nil || r.prober.index == nil) {
+	if c.Local() && r.plain && !r.loaded() && (r.prober == nil || r.prober.index == nil) {
 		alternative = "run spanner_index on the table, so that it can be probed instead"
 	}
 	return c.OverBudget(err, alternative)

@@ -167,7 +167,7 @@ func (s *scope) reader(argument string, name value, weighted bool, budget int64)
 		return r.weighted == weighted && r.budget == budget && r.relation == found
 	})
 	if at < 0 {
-		r, err := s.conn.openReader(found, weighted, budget)
+		r, err := s.conn.openReader(found, weighted, budget, len(s.readers) == 0)
 		if err != nil {
 			return nil, err
 		}
