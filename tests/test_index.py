@@ -1,5 +1,6 @@
 """spanner_index, and probing in SQLite."""
 
+import itertools
 import random
 import signal
 import sqlite3
@@ -175,19 +176,47 @@ def test_a_failure_leaves_nothing(tmp_path):
         db.fails("SELECT spanner_index()", "spanner_index: ", "readonly")
 
 
-def test_an_interrupt_at_any_point_leaves_nothing(sqlite):
-    sqlite.table(skewed(20, 60))
-    before, outcomes = sqlite.rows(SCHEMA), set()
-    for point in range(1, 4000, 23):
-        ticks = iter(range(point, -(10**9), -1))
-        sqlite.con.set_progress_handler(lambda ticks=ticks: next(ticks) == 0 and sqlite.con.interrupt(), 1)
+@pytest.mark.parametrize("by_handler", [False, True])
+@pytest.mark.parametrize(
+    ("table", "function"),
+    [("edges", "spanner_index"), ("temp.edges", "spanner_index"), ("edges", "spanner_drop_index")],
+)
+def test_an_interrupt_at_any_point_leaves_all_or_nothing(sqlite, table, function, by_handler):
+    sqlite.table(skewed(5, 6), table)
+    opposite = "spanner_index" if function == "spanner_drop_index" else "spanner_drop_index"
+    objects = "SELECT (SELECT count(*) FROM sqlite_master) + (SELECT count(*) FROM sqlite_temp_master)"
+    outcomes = set()
+    for point in itertools.count():
+        sqlite.run(f"SELECT {opposite}()")
+        ticks = itertools.count(-point)
+        sqlite.con.set_progress_handler(lambda t=ticks: next(t) == 0 and (by_handler or sqlite.con.interrupt()), 1)
         with suppress(sqlite3.OperationalError):
-            sqlite.run("SELECT spanner_index()")
+            sqlite.run(f"SELECT {function}()")
         sqlite.con.set_progress_handler(None, 1)
-        assert not sqlite.con.in_transaction
-        outcomes.add(len(sqlite.rows(SCHEMA)) - len(before))
-        sqlite.run("SELECT spanner_drop_index()")
-    assert outcomes == {0, 12}
+        assert not sqlite.con.in_transaction, point
+        outcomes.add(sqlite.value(objects))
+        if next(ticks) <= 0:
+            break
+    assert outcomes == {1, 13}
+
+
+@pytest.mark.parametrize("by_handler", [False, True])
+@pytest.mark.parametrize("rest", ["WHERE in_spanner3(src, dst, 42)", "WHERE in_spanner3(src, dst, 42) LIMIT 1"])
+def test_an_interrupt_at_any_point_spoils_no_later_answer(sqlite, rest, by_handler):
+    sqlite.table(skewed(7, 25)).run("SELECT spanner_index()")
+    query = f"SELECT * FROM edges {rest}"
+    want = sqlite.rows(query)
+    for point in itertools.count():
+        sqlite.run(f"PRAGMA user_version = {point}")  # makes the connection forget the graph
+        ticks = itertools.count(-point)
+        sqlite.con.set_progress_handler(lambda t=ticks: next(t) == 0 and (by_handler or sqlite.con.interrupt()), 1)
+        with suppress(sqlite3.OperationalError):
+            assert sqlite.rows(query) == want, point
+        sqlite.con.set_progress_handler(None, 1)
+        assert sqlite.rows(query) == want, point
+        if next(ticks) <= 0:
+            break
+    assert point > 100
 
 
 def test_a_killed_process_leaves_the_database_as_it_was(tmp_path):

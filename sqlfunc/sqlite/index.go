@@ -1,12 +1,10 @@
 package sqlite
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
@@ -101,7 +99,7 @@ func (conn *connection) createIndex(name value) (result value, err error) {
 			"index the table under it, or copy it into one with CREATE TABLE AS", r)
 	}
 	result = text("indexes and stored degrees")
-	err = conn.atomically(func() error {
+	err = conn.atomically(func(t *transaction) error {
 		columns, err := conn.columns(r, false)
 		if err != nil {
 			return err
@@ -116,12 +114,12 @@ func (conn *connection) createIndex(name value) (result value, err error) {
 		if current, err := f.open(); current != nil || err != nil {
 			return err
 		}
-		return f.create()
+		return f.create(t)
 	})
 	return result, err
 }
 
-func (f *indexFormat) create() error {
+func (f *indexFormat) create(t *transaction) error {
 	found, err := f.conn.storedFor(f.relation)
 	if err != nil {
 		return err
@@ -130,24 +128,24 @@ func (f *indexFormat) create() error {
 	outdated := slices.DeleteFunc(slices.Clone(found), func(o stored) bool {
 		return slices.ContainsFunc(indexes, func(index object) bool { return o.sql == index.create("") })
 	})
-	if err := f.conn.drop(f.schema, outdated); err != nil {
+	if err := t.drop(f.schema, outdated); err != nil {
 		return err
 	}
 	if f.obstacle == "" {
 		// The degrees go first, since a bad ID is found sooner there.
-		if err := f.add(f.degreeObjects()); err != nil {
+		if err := f.add(t, f.degreeObjects()); err != nil {
 			return err
 		}
 		if err := f.storeDegrees(); err != nil {
 			return err
 		}
 	}
-	return f.add(slices.DeleteFunc(indexes, func(index object) bool { return has(found, index) }))
+	return f.add(t, slices.DeleteFunc(indexes, func(index object) bool { return has(found, index) }))
 }
 
-func (f *indexFormat) add(objects []object) error {
+func (f *indexFormat) add(t *transaction, objects []object) error {
 	for _, o := range objects {
-		if _, err := f.conn.query(o.create(sqlfunc.Quote(f.schema) + ".")); err != nil {
+		if err := t.create(o.create(sqlfunc.Quote(f.schema) + ".")); err != nil {
 			return err
 		}
 	}
@@ -203,7 +201,7 @@ func (conn *connection) dropIndex(name value) (value, error) {
 		}
 		found, err := conn.storedFor(r)
 		if err == nil && len(found) > 0 {
-			err = conn.atomically(func() error { return conn.drop(r.schema, found) })
+			err = conn.atomically(func(t *transaction) error { return t.drop(r.schema, found) })
 		}
 		if err != nil || exists || len(found) > 0 {
 			return integer(len(found)), err
@@ -213,49 +211,14 @@ func (conn *connection) dropIndex(name value) (value, error) {
 	return value{}, err
 }
 
-func (conn *connection) drop(schema string, objects []stored) error {
+func (t *transaction) drop(schema string, objects []stored) error {
 	for _, o := range objects {
 		if !slices.Contains([]string{"table", "index", "trigger"}, o.kind) {
 			continue
 		}
-		if _, err := conn.query("DROP " + o.kind + " IF EXISTS " + sqlfunc.QuoteAll(schema, o.name)); err != nil {
+		if err := t.alter("DROP " + o.kind + " IF EXISTS " + sqlfunc.QuoteAll(schema, o.name)); err != nil {
 			return fmt.Errorf("%w (call this in a SELECT of its own, while no other is running)", err)
 		}
 	}
 	return nil
-}
-
-// atomically makes all of a change to the schema, or none.
-func (conn *connection) atomically(change func() error) (err error) {
-	// Once interrupted, a connection starts no statement, not even ROLLBACK. But SQLite rolls back by
-	// itself when a statement that writes is interrupted, so one stands ready. Inside a transaction it can do nothing but fail.
-	tripwire, err := conn.prepare("BEGIN IMMEDIATE")
-	if err != nil {
-		return err
-	}
-	defer tripwire.close()
-	outermost := conn.autocommits()
-	if _, err := conn.query("SAVEPOINT sqlspanner"); err != nil {
-		return err
-	}
-	defer func() {
-		if err == nil {
-			return
-		}
-		undo := []string{"ROLLBACK TO sqlspanner", "RELEASE sqlspanner"}
-		if outermost {
-			undo = []string{"ROLLBACK"}
-		}
-		for _, sql := range undo {
-			if _, failure := conn.query(sql); errors.Is(failure, sqlfunc.ErrInterrupted) && !conn.autocommits() {
-				_ = tripwire.step()
-			}
-		}
-	}()
-	defer parallel.Recover(&err)
-	if err := change(); err != nil {
-		return err
-	}
-	_, err = conn.query("RELEASE sqlspanner")
-	return err
 }

@@ -1,0 +1,95 @@
+package sqlite
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
+)
+
+// transaction is a change to the schema that is made whole or not at all.
+//
+// Once interrupted, a connection starts no statement, not even ROLLBACK. But SQLite rolls back by itself
+// when a statement that writes is interrupted, so one stands ready: the tripwire.
+type transaction struct {
+	conn     *connection
+	tripwire *statement
+}
+
+// tripwireSQL counts as a write, and inside a transaction can do nothing but fail.
+const tripwireSQL = "BEGIN IMMEDIATE"
+
+func (conn *connection) atomically(change func(*transaction) error) (err error) {
+	t, outermost := &transaction{conn: conn}, conn.autocommits()
+	defer func() { t.tripwire.close() }()
+	if err := t.arm(); err != nil {
+		return err
+	}
+	// A progress handler can fail a statement that has had its effect.
+	if _, err = conn.query("SAVEPOINT sqlspanner"); err != nil && (!outermost || conn.autocommits()) {
+		return err
+	}
+	defer func() {
+		if err != nil && !t.undo(outermost) {
+			err = fmt.Errorf("%w; a transaction is left open, so run ROLLBACK", err)
+		}
+	}()
+	defer parallel.Recover(&err)
+	if err == nil {
+		err = change(t)
+	}
+	if err == nil {
+		_, err = conn.query("RELEASE sqlspanner")
+	}
+	return err
+}
+
+// undo takes the change back. It reports false if an interrupt has kept it from doing so.
+func (t *transaction) undo(outermost bool) bool {
+	statements := []string{"ROLLBACK TO sqlspanner", "RELEASE sqlspanner"}
+	if outermost {
+		statements = []string{"ROLLBACK"}
+	}
+	for _, sql := range statements {
+		if _, err := t.conn.query(sql); errors.Is(err, sqlfunc.ErrInterrupted) && !t.conn.autocommits() {
+			_ = t.tripwire.step()
+			return t.conn.autocommits()
+		}
+	}
+	return true
+}
+
+func (t *transaction) arm() error {
+	fresh, err := t.conn.prepare(tripwireSQL)
+	if err == nil {
+		t.tripwire.close()
+		t.tripwire = fresh
+	}
+	return err
+}
+
+// alter runs a statement that changes the schema, and so may expire the tripwire.
+func (t *transaction) alter(sql string) error {
+	if _, err := t.conn.query(sql); err != nil {
+		return err
+	}
+	return t.arm()
+}
+
+// create is alter with no moment unguarded: a statement that has begun does not expire, and one is paused
+// until the new tripwire is there. SQLite would refuse a DROP meanwhile, but only those in temp expire anything.
+func (t *transaction) create(sql string) error {
+	paused, err := t.conn.prepare("EXPLAIN " + tripwireSQL)
+	if err != nil {
+		return err
+	}
+	defer paused.close()
+	if err = paused.step(); err == nil {
+		err = t.alter(sql)
+	}
+	if errors.Is(err, sqlfunc.ErrInterrupted) {
+		_ = paused.step()
+	}
+	return err
+}
