@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 	"slices"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
@@ -26,7 +27,7 @@ type EdgeSet struct {
 }
 
 type bucket struct {
-	count uint32
+	count uint32 // includes the codes that found it full
 	tags  [15]uint32
 }
 
@@ -55,7 +56,7 @@ func (g *Graph) Subset(ctx context.Context, workers int, list func(worker int, n
 	if err != nil {
 		return nil, err
 	}
-	return s, s.index(ctx, min(workers, 4))
+	return s, s.index(ctx, workers)
 }
 
 // pairs appends the endpoints of the edges in a block.
@@ -70,7 +71,7 @@ func (s *EdgeSet) pairs(pairs []Vertex, block int) []Vertex {
 	return pairs
 }
 
-// index fills the hash table. Each worker reads all the edges, and writes its own share of the buckets.
+// index fills the hash table.
 func (s *EdgeSet) index(ctx context.Context, workers int) error {
 	edges := 0
 	for _, block := range s.blocks {
@@ -78,30 +79,23 @@ func (s *EdgeSet) index(ctx context.Context, workers int) error {
 	}
 	s.vertexBits = uint(bits.Len(uint(len(s.ends))))
 	s.buckets = make([]bucket, max(edges/bucketLoad+1, 1<<(2*s.vertexBits)>>tagBits))
-	overflows := make([][]uint64, workers)
-	err := parallel.For(ctx, workers, workers, func(_, part int) {
-		first, count := len(s.buckets)*part/workers, len(s.buckets)*(part+1)/workers-len(s.buckets)*part/workers
-		var pairs []Vertex
-		for block := 0; block < len(s.blocks) && ctx.Err() == nil; block++ {
-			pairs = s.pairs(pairs[:0], block)
-			for ends := range slices.Chunk(pairs, 2*run) {
-				var codes [run + 1]uint64
-				var homes [run + 1]int32
-				own := 0
-				for i := 0; i+1 < len(ends); i += 2 {
-					codes[own], homes[own] = s.locate(ends[i], ends[i+1])
-					if uint(int(homes[own])-first) < uint(count) {
-						own++
-					}
-				}
-				prefetch.Elements(s.buckets, homes[:own])
-				for i, code := range codes[:own] {
-					if b := &s.buckets[homes[i]]; int(b.count) < len(b.tags) {
-						b.tags[b.count] = tag(code)
-						b.count++
-					} else {
-						overflows[part] = append(overflows[part], code)
-					}
+	overflows, scratch := make([][]uint64, workers), make([][]Vertex, workers)
+	err := parallel.For(ctx, workers, len(s.blocks), func(worker, block int) {
+		var codes [run]uint64
+		var homes [run]int32
+		scratch[worker] = s.pairs(scratch[worker][:0], block)
+		for ends := range slices.Chunk(scratch[worker], 2*run) {
+			count := len(ends) / 2
+			for i := range count {
+				codes[i], homes[i] = s.locate(ends[2*i], ends[2*i+1])
+			}
+			prefetch.Elements(s.buckets, homes[:count])
+			for i, code := range codes[:count] {
+				b := &s.buckets[homes[i]]
+				if slot := atomic.AddUint32(&b.count, 1) - 1; int(slot) < len(b.tags) {
+					b.tags[slot] = tag(code)
+				} else {
+					overflows[worker] = append(overflows[worker], code)
 				}
 			}
 		}
@@ -133,7 +127,7 @@ func (s *EdgeSet) holds(code uint64, home int32) bool {
 	borrows := ((t[0] ^ wanted) - ones) | ((t[1] ^ wanted) - ones) | ((t[2] ^ wanted) - ones) | ((t[3] ^ wanted) - ones) |
 		((t[4] ^ wanted) - ones) | ((t[5] ^ wanted) - ones) | ((t[6] ^ wanted) - ones) | ((t[7] ^ wanted) - ones)
 	found := borrows&(ones<<31) != 0
-	if int(b.count) == len(b.tags) && !found {
+	if int(b.count) > len(b.tags) && !found {
 		_, found = slices.BinarySearch(s.overflow, code)
 	}
 	return found
