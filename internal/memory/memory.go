@@ -4,6 +4,7 @@ package memory
 import (
 	"os"
 	"path"
+	"runtime"
 	"runtime/debug"
 	"strconv"
 	"strings"
@@ -51,5 +52,13 @@ func Freed(bytes int64) {
 			freeing.Store(false)
 			debug.FreeOSMemory()
 		})
+	}
+}
+
+// Recycle is called when so many bytes have been dropped and more will soon be needed. It makes them
+// available for that, in the background, so that the peak does not depend on when the collector next runs.
+func Recycle(bytes int64) {
+	if bytes >= large {
+		go runtime.GC()
 	}
 }

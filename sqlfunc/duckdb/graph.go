@@ -172,6 +172,8 @@ func (g *graph) build(rows *collection, host sqlfunc.Host) {
 		if err != nil {
 			return nil, err
 		}
+		// The spanner can take the place of the rows, of two vertices each.
+		memory.Recycle(8 * int64(count))
 		return sqlfunc.Loaded(built, g.call.Memory, host), nil
 	})
 }
