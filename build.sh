@@ -94,8 +94,13 @@ run_tests() {
   cp go.mod go.sum .cache/next
   go get -modfile .cache/next/go.mod github.com/duckdb/duckdb-go/v2@v2.20000.0
   go test -modfile .cache/next/go.mod ./sqlfunc/duckdb
-  python -m pytest
-  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -k "duckdb and not real_graphs"
+  # Most tests use one core, so the older DuckDB's run beside them.
+  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -p no:cacheprovider -k "duckdb and not real_graphs" >$old_duckdb.log 2>&1 &
+  local older=$! status=0
+  python -m pytest || status=$?
+  wait $older || status=$?
+  cat $old_duckdb.log
+  return $status
 }
 
 lint() {
