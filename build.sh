@@ -22,6 +22,9 @@ END
 venv=.cache/venv
 old_duckdb=.cache/duckdb-1.5
 
+# Optimising the Go driver's copy of SQLite takes minutes, for each set of flags, and the checks have no need of it.
+unoptimised=-O0
+
 need() {
   command -v "$1" >/dev/null || {
     echo "build.sh: $2 is needed, and '$1' is not on the PATH" >&2
@@ -87,13 +90,13 @@ environment() {
 run_tests() {
   build
   environment
-  go test -race -short ./...
+  CGO_CFLAGS=$unoptimised go test -race -short ./...
   go test ./lca ./oracle
   # The driver's next major version, without making the module depend on it.
   mkdir -p .cache/next
   cp go.mod go.sum .cache/next
   go get -modfile .cache/next/go.mod github.com/duckdb/duckdb-go/v2@v2.20000.0
-  go test -modfile .cache/next/go.mod ./sqlfunc/duckdb
+  CGO_CFLAGS=$unoptimised go test -modfile .cache/next/go.mod ./sqlfunc/duckdb
   # Most tests use one core, so the older DuckDB's run beside them.
   PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -p no:cacheprovider -k "duckdb and not real_graphs" >$old_duckdb.log 2>&1 &
   local older=$! status=0
@@ -113,8 +116,8 @@ lint() {
   }
   GOBIN="$PWD/.cache/bin" go install honnef.co/go/tools/cmd/staticcheck@v0.8.2
   for tool in "go vet" .cache/bin/staticcheck; do
-    $tool ./...
-    $tool -tags sqlspanner_cshared ./cshared
+    CGO_CFLAGS=$unoptimised $tool ./...
+    CGO_CFLAGS=$unoptimised $tool -tags sqlspanner_cshared ./cshared
   done
   ruff check .
   ruff format --check .

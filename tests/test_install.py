@@ -69,7 +69,7 @@ def test_go_program_in_another_module(driver, other, tmp_path):
         "mod tidy",
         "build -o app",
     ):
-        output(["go", *command.split()], cwd=tmp_path)
+        output(["go", *command.split()], cwd=tmp_path, env={**os.environ, "CGO_CFLAGS": "-O0"})
     printed = output([tmp_path / "app", ROOT / "examples" / "sql" / "quickstart.sql"])
     assert '"ok":true' in printed if driver == "sqlite" else printed == CLIQUE
     assert other not in output(["go", "version", "-m", tmp_path / "app"])
