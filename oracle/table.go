@@ -100,6 +100,9 @@ func (t *Table) Find(id ID) Vertex {
 	return v
 }
 
+// Known returns how many handles have been given out since the last Forget. They are the numbers below that.
+func (t *Table) Known() int { return len(t.degrees) }
+
 // ID returns v's ID.
 func (t *Table) ID(v Vertex) ID { return t.words.id(v) }
 

@@ -165,7 +165,12 @@ const maxCheckers = 8
 func (s *Snapshot) Check(c *Call, kept *Snapshot) *parallel.Job[string] {
 	stretch := c.Params.Stretch
 	return parallel.Start(func(ctx context.Context) (string, error) {
-		report, err := check.Spanner(ctx, s.graph, kept.graph, stretch, min(s.host.Workers, maxCheckers))
+		// With similarity=weight, that column of spanner_edges has lengths, under the name of the similarities.
+		inverted := kept.columns.Similarity && kept.columns.LikeSpannerEdges() && check.HasInverseWeights(s.graph, kept.graph)
+		report, err := check.Spanner(ctx, s.graph, kept.graph, kept.graph.Weighted() && !inverted, stretch, min(s.host.Workers, maxCheckers))
+		if s.columns.Names != nil {
+			report.Measure, report.IgnoredColumn = s.columns.Measure()
+		}
 		return toJSON(report), err
 	})
 }

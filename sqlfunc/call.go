@@ -11,10 +11,11 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // Version is what spanner_version returns.
-const Version = "0.1.0"
+const Version = "0.2.0"
 
 // DefaultTable is the edge table of a call that names none.
 const DefaultTable = "edges"
@@ -70,6 +71,8 @@ type Call struct {
 	Memory int64
 	// Probe asks DuckDB to query the table instead of loading it.
 	Probe bool
+	// Mapping says how the edge table's rows become a graph.
+	Mapping edgelist.Mapping
 }
 
 // Call parses the options of a call.
@@ -128,9 +131,9 @@ func (c *Call) OverBudget(err error, alternative string) error {
 		err, formatSize(c.Memory), formatSize(max(4*c.Memory, 64e6)), alternative)
 }
 
-// Endpoints returns the IDs of the arguments u and v. ok is false if either is NULL.
+// Endpoints returns the IDs of the arguments u and v. ok is false if either is NULL or empty text.
 func Endpoints(u, v *Value) (a, b oracle.ID, ok bool, err error) {
-	if u.Kind == Null || v.Kind == Null {
+	if u.missing() || v.missing() {
 		return a, b, false, nil
 	}
 	if a, err = u.ID("argument u"); err == nil {

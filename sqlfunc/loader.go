@@ -5,12 +5,14 @@ import (
 	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // Loader turns an edge table's rows into a graph, within a memory budget. It serves one goroutine.
 type Loader struct {
 	builder  oracle.Builder
-	src, dst string
+	columns  edgelist.Columns
+	src, dst string // for errors
 	budget   int64
 	used     *atomic.Int64
 	counted  int64
@@ -22,9 +24,15 @@ type Loader struct {
 // NewLoader returns a loader for the given endpoint columns. The loaders of a parallel scan share
 // used, so that they share the budget.
 func NewLoader(src, dst string, weighted bool, budget int64, used *atomic.Int64) *Loader {
+	names := []string{src, dst, edgelist.StandardWeight}
+	return LoaderOf(edgelist.Columns{Table: "<table>", Names: names, Src: 0, Dst: 1, Weight: 2, Weighted: weighted}, budget, used)
+}
+
+// LoaderOf is NewLoader for the columns that a call's Mapping has found.
+func LoaderOf(c edgelist.Columns, budget int64, used *atomic.Int64) *Loader {
 	return &Loader{
-		builder: oracle.Builder{Weighted: weighted},
-		src:     "column " + Quote(src), dst: "column " + Quote(dst), budget: budget, used: used,
+		builder: oracle.Builder{Weighted: c.Weighted}, columns: c,
+		src: "column " + c.Name(c.Src), dst: "column " + c.Name(c.Dst), budget: budget, used: used,
 	}
 }
 
@@ -35,7 +43,7 @@ func (l *Loader) KeepRows() { l.builder.KeepRows = true }
 func (l *Loader) Add(src, dst, weights []Value) error {
 	l.ends, l.weights = l.ends[:0], l.weights[:0]
 	for i := range src {
-		if src[i].Kind == Null || dst[i].Kind == Null {
+		if src[i].missing() || dst[i].missing() {
 			continue
 		}
 		u, err := src[i].ID(l.src)
@@ -50,9 +58,12 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 			if u == v {
 				continue
 			}
-			weight, err := weights[i].Weight(u, v)
+			weight, isEdge, err := weights[i].Length(&l.columns, u, v)
 			if err != nil {
 				return err
+			}
+			if !isEdge {
+				continue
 			}
 			l.weights = append(l.weights, weight)
 		}
@@ -64,6 +75,11 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 
 // AddIDs adds the rows (ends[2i], ends[2i+1]) to an unweighted graph. It may overwrite ends.
 func (l *Loader) AddIDs(ends []oracle.ID) error {
+	for i := 0; i < len(ends); i += 2 {
+		if edgelist.Missing(ends[i]) || edgelist.Missing(ends[i+1]) {
+			ends[i] = ends[i+1] // a self-loop, which is dropped
+		}
+	}
 	l.builder.Add(ends, nil)
 	return l.account()
 }
@@ -95,8 +111,15 @@ func (l *Loader) Discard() {
 	l.builder, l.counted = oracle.Builder{Weighted: l.builder.Weighted}, 0
 }
 
-// Build returns the graph of the rows.
+// Build returns the graph of the rows. Unless IDs are exact, it fails if two look like one vertex written twice.
 func (l *Loader) Build(ctx context.Context, workers int) (*oracle.Graph, error) {
 	defer l.Discard()
-	return l.builder.Build(ctx, workers, l.budget)
+	g, err := l.builder.Build(ctx, workers, l.budget)
+	if err == nil && !l.columns.ExactIDs {
+		err = new(edgelist.Lookalikes).AddAll(g)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return g, nil
 }

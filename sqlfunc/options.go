@@ -1,29 +1,28 @@
 package sqlfunc
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/lca"
 )
 
-const validOptions = "the valid options are method, weighted, r, n, memory and probe"
+const validOptions = "the valid options are src, dst, weight, similarity, ids, method, weighted, r, n, memory and probe"
 
 func (c *Call) parseOptions(text string) error {
 	c.Params.Method, c.Memory = lca.Local, memory.Total()/4
 	seen := map[string]bool{}
-	for item := range strings.SplitSeq(text, ",") {
-		if item = strings.TrimSpace(item); item == "" {
-			continue
-		}
-		key, value, ok := strings.Cut(strings.ToLower(item), "=")
-		key, value = strings.TrimSpace(key), strings.TrimSpace(value)
-		switch {
-		case !ok:
-			return fmt.Errorf("option %q is not of the form key=value; %s", item, validOptions)
+	separates := func(r rune) bool { return r == ',' || unicode.IsSpace(r) }
+	for text = strings.TrimLeftFunc(text, separates); text != ""; {
+		key, value, rest, err := cutOption(text)
+		switch text = strings.TrimLeftFunc(rest, separates); {
+		case err != nil:
+			return err
 		case seen[key]:
 			return fmt.Errorf("option %q is repeated; give it once (%s)", key, validOptions)
 		}
@@ -32,13 +31,48 @@ func (c *Call) parseOptions(text string) error {
 			return err
 		}
 	}
+	switch m := &c.Mapping; {
+	case seen["src"] != seen["dst"]:
+		return errors.New("the options src and dst go together, as in 'src=origin, dst=destination'")
+	case seen["weight"] && seen["similarity"]:
+		return errors.New("the options weight and similarity exclude each other; use weight for lengths, and similarity where larger means closer")
+	case m.Weight != "" && seen["weighted"] && !c.Params.Weighted:
+		return errors.New("the option weighted=false contradicts naming a column of weights; leave one out")
+	}
+	c.Params.Weighted = c.Params.Weighted || c.Mapping.Weight != ""
+	c.Mapping.Weighted = c.Params.Weighted
 	return nil
+}
+
+// cutOption returns the first of a list of options, and the rest. A value may be in double quotes.
+func cutOption(text string) (key, value, rest string, err error) {
+	item, rest, _ := strings.Cut(text, ",")
+	key, value, ok := strings.Cut(item, "=")
+	if !ok {
+		return "", "", "", fmt.Errorf("option %q is not of the form key=value; %s", strings.TrimSpace(item), validOptions)
+	}
+	if value = strings.TrimSpace(value); strings.HasPrefix(value, `"`) {
+		value, rest = cutPart(strings.TrimSpace(text[len(key)+1:]))
+		if rest = strings.TrimSpace(rest); value == "" || rest != "" && rest[0] != ',' {
+			return "", "", "", fmt.Errorf(`option %s needs one name between its double quotes, with any quote in it doubled: "a ""b"""`, strings.TrimSpace(key))
+		}
+	}
+	return strings.ToLower(strings.TrimSpace(key)), value, rest, nil
 }
 
 func (c *Call) setOption(key, value string) error {
 	var ok bool
 	var expected string
-	switch key {
+	if column := map[string]*string{"src": &c.Mapping.Src, "dst": &c.Mapping.Dst, "weight": &c.Mapping.Weight, "similarity": &c.Mapping.Weight}[key]; column != nil {
+		if value == "" {
+			return fmt.Errorf("option %s must be the name of a column", key)
+		}
+		*column, c.Mapping.Similarity = strings.Clone(value), c.Mapping.Similarity || key == "similarity"
+		return nil
+	}
+	switch value = strings.ToLower(value); key {
+	case "ids":
+		c.Mapping.ExactIDs, ok, expected = true, value == "exact", "exact"
 	case "method":
 		c.Params.Method = lca.Method(strings.Clone(value))
 		ok, expected = value == "local" || value == "paper" || value == "greedy", "local, paper or greedy"
@@ -52,8 +86,7 @@ func (c *Call) setOption(key, value string) error {
 		c.Params.N, ok, expected = parseCount(value)
 	case "memory":
 		c.Memory, ok, expected = parseSize(value)
-		// A budget that the machine cannot meet would end in the kill that budgets are there to prevent.
-		c.Memory = min(c.Memory, memory.Total()/4*3)
+		c.Memory = min(c.Memory, memory.MaxBudget())
 	default:
 		return fmt.Errorf("unknown option %q; %s", key, validOptions)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // Host is what a Snapshot needs from its engine.
@@ -35,7 +36,12 @@ type Snapshot struct {
 		ID(oracle.Vertex) oracle.ID
 	}
 
-	probing  sync.Mutex // held while table is in use
+	columns edgelist.Columns
+
+	probing    sync.Mutex // held while table is in use
+	lookalikes edgelist.Lookalikes
+	compared   int // how many of table's vertices lookalikes has had
+
 	mu       sync.Mutex
 	spanners []*spanner // the most recently used first
 }
@@ -79,6 +85,12 @@ func Loaded(g *oracle.Graph, budget int64, host Host) *Snapshot {
 // Probed returns the snapshot of a table that does not change while it is probed. It serves Local calls only.
 func Probed(t *oracle.Table, budget int64, host Host) *Snapshot {
 	return &Snapshot{host: host, budget: budget, table: t, oracle: t}
+}
+
+// Of says which columns the graph is made of, before the snapshot is used. It returns s.
+func (s *Snapshot) Of(columns edgelist.Columns) *Snapshot {
+	s.columns = columns
+	return s
 }
 
 // Graph returns the graph of a loaded snapshot, or nil.
@@ -276,6 +288,7 @@ func (s *Snapshot) probe(p lca.Params, query func(*lca.Spanner), run func() erro
 		if fresh {
 			s.Stop()
 			s.table.Forget()
+			s.lookalikes, s.compared = edgelist.Lookalikes{}, 0
 		}
 		err := s.table.Rehearse(func() {
 			scratch, _ := lca.New(s.table, p)
@@ -284,8 +297,34 @@ func (s *Snapshot) probe(p lca.Params, query func(*lca.Spanner), run func() erro
 		if err == nil {
 			err = run()
 		}
+		if err == nil && !s.columns.ExactIDs {
+			err = s.compareIDs()
+		}
 		if fresh || !errors.Is(err, oracle.ErrBudget) {
 			return err
 		}
 	}
+}
+
+// compareIDs fails if an ID that probes have come across is a vertex, and so is one that looks like it.
+func (s *Snapshot) compareIDs() (err error) {
+	known := s.table.Known()
+	compare := func(lookalikes *edgelist.Lookalikes) {
+		for v := s.compared; v < known && err == nil; v++ {
+			err = lookalikes.Add(s.table.ID(oracle.Vertex(v)), func(id oracle.ID) bool { return s.table.Degree(s.table.Find(id)) > 0 })
+		}
+	}
+	if s.compared == known {
+		return nil
+	}
+	if failure := s.table.Rehearse(func() { compare(new(edgelist.Lookalikes)) }); failure != nil {
+		return failure
+	}
+	if failure := oracle.Catch(func() { compare(&s.lookalikes) }); failure != nil {
+		return failure
+	}
+	if err == nil {
+		s.compared = known
+	}
+	return err
 }

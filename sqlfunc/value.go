@@ -6,8 +6,10 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // Kind is the kind of a Value.
@@ -107,14 +109,43 @@ func (v *Value) number() (float64, bool) {
 	return 0, false
 }
 
+// missing reports whether the value is NULL or, as an import stores an empty cell, empty text.
+func (v *Value) missing() bool { return v.Kind == Null || v.Kind == Text && v.Bytes == "" }
+
 // Weight returns the value as the weight of the edge (u, w).
 func (v *Value) Weight(u, w oracle.ID) (float64, error) {
-	weight, ok := v.number()
-	if !ok || !(weight >= 0) || math.IsInf(weight, 0) {
-		return 0, fmt.Errorf("the edge (%v, %v) has weight %v; weights must be finite numbers of at least 0, "+
-			"so correct the row or leave it out through a view", ValueOf(u), ValueOf(w), *v)
+	weight, _, err := v.Length(&edgelist.Columns{Table: "<table>", Names: []string{edgelist.StandardWeight}}, u, w)
+	return weight, err
+}
+
+// Length reads the value in the weight column of a row from u to w. A row of similarity 0 is no edge.
+// A kept row without a weight gets 0.
+func (v *Value) Length(c *edgelist.Columns, u, w oracle.ID) (length float64, isEdge bool, err error) {
+	number, ok := v.number()
+	if c.Similarity && v.Kind == Text {
+		// spanner_index's triggers must read the same number, and SQLite skips no other blanks.
+		ok = ok && strings.TrimLeft(v.Bytes, " \t\n\v\f\r")[0] < utf8.RuneSelf
 	}
-	return math.Abs(weight), nil
+	if length = math.Abs(number); c.Similarity && number != 0 {
+		length = 1 / length
+	}
+	switch {
+	case ok && number >= 0 && !math.IsInf(number, 0) && !math.IsInf(length, 0):
+		return length, number != 0 || !c.Similarity, nil
+	case c.Kept && v.missing():
+		return 0, true, nil
+	}
+	noun, rule := "weight", "weights must be finite numbers of at least 0"
+	if c.Similarity {
+		noun, rule = "similarity", "similarities must be finite numbers of at least 0, with a finite inverse"
+	}
+	column, remedy := c.Name(c.Weight), "correct the row, or leave it out through a view"
+	if view := "leave such rows out by passing this view as the table: CREATE VIEW g AS SELECT * FROM " + c.Table + " WHERE "; number < 0 {
+		remedy = "if it marks a closed edge, " + view + "CAST(" + column + " AS DOUBLE) >= 0"
+	} else if v.missing() {
+		remedy = "fill it in, or " + view + "CAST(" + column + " AS TEXT) <> ''"
+	}
+	return 0, false, fmt.Errorf("the edge (%v, %v) has %s %v in column %s, and %s; %s", ValueOf(u), ValueOf(w), noun, *v, column, rule, remedy)
 }
 
 func (v *Value) seed() (int64, error) {

@@ -1,6 +1,6 @@
 import pytest
 
-from support import ENGINES, Database
+from support import ENGINES, SQLITES, Database
 
 
 @pytest.fixture(params=ENGINES)
@@ -17,6 +17,17 @@ def db(engine):
 @pytest.fixture
 def sqlite():
     with Database("sqlite") as database:
+        yield database
+
+
+@pytest.fixture(params=SQLITES)
+def driver(request):
+    return request.param
+
+
+@pytest.fixture
+def any_sqlite(driver):
+    with Database(driver) as database:
         yield database
 
 

@@ -12,6 +12,7 @@ import sys
 import textwrap
 from pathlib import Path
 
+import apsw
 import duckdb
 import networkx as nx
 import pyarrow as pa
@@ -23,7 +24,9 @@ ROOT = Path(__file__).resolve().parent.parent
 REAL = Path(os.environ.get("SQLSPANNER_GRAPHS", ROOT.parent / "shared" / "graphs"))
 REAL_NAMES = ["facebook", "email", "blogcatalog", "wormnet", "flights", "marvel", "p_hat700"]
 ENGINES = ["sqlite", "duckdb"]
-Error = (sqlite3.Error, duckdb.Error)
+SQLITES = ["sqlite", "apsw"]  # the system's and the newest
+Error = (sqlite3.Error, apsw.Error, duckdb.Error)
+SEARCH_PATH = "SET search_path = coalesce(nullif(current_setting('search_path'), ''), 'main') || ',sqlspanner.main';"
 
 
 def lacking(reason):
@@ -37,6 +40,11 @@ class Database:
         if engine == "duckdb":
             self.con = sqlspanner.connect(path, read_only)
             self.con.execute("SET enable_progress_bar = false")
+            return
+        if engine == "apsw":
+            self.engine, self.con = "sqlite", apsw.Connection(str(path))
+            self.con.enable_load_extension(True)
+            self.con.load_extension(sqlspanner.loadable_path())
             return
         if not hasattr(sqlite3.Connection, "enable_load_extension"):
             lacking("this Python's sqlite3 cannot load extensions")
@@ -63,6 +71,16 @@ class Database:
     def run(self, *statements):
         for sql in statements:
             self.rows(sql)
+
+    def script(self, sql):
+        self.con.executescript(sql) if isinstance(self.con, sqlite3.Connection) else self.con.execute(sql).fetchall()
+
+    def trace(self, see):
+        """Show every SQLite statement as it starts, the extension's own too."""
+        if isinstance(self.con, sqlite3.Connection):
+            self.con.set_trace_callback(see)
+        else:
+            self.con.trace_v2(apsw.SQLITE_TRACE_STMT, lambda event: see(event["sql"]))
 
     def insert(self, name, rows):
         rows = list(rows)
@@ -161,7 +179,7 @@ def shell(engine, script, cwd):
         command, start = ["sqlite3", "-bail"], f".load '{ROOT}/dist/sqlspanner'\n"
     else:
         command = [sys.executable, "-m", "duckdb_cli", "-unsigned", "-bail", "-list", "-noheader"]
-        start = f"LOAD '{ROOT}/dist/sqlspanner.duckdb_extension';\nSET search_path = 'main,sqlspanner.main';\n"
+        start = f"LOAD '{ROOT}/dist/sqlspanner.duckdb_extension';\n{SEARCH_PATH}\n"
     return subprocess.run(command, input=start + script, cwd=cwd, capture_output=True, text=True, timeout=120)
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import banded, skewed
+from support import SEARCH_PATH, banded, skewed
 
 VALID = "method, weighted, r, n, memory and probe"
 
@@ -35,7 +35,7 @@ VALID = "method, weighted, r, n, memory and probe"
         ("in_spanner3(1, 2, 1, 'edges', 'memory=1KB')", ["memory budget of 1KB", "memory="]),
         ("in_spanner3(1, 2, 1, NULL)", ["edges must be the name"]),
         ("in_spanner3(1, 2, 1, '')", ["edges must be the name"]),
-        ("in_spanner3(1, 2, 1, 'odd')", ['"origin", "dest"', 'CREATE VIEW g AS SELECT "origin" AS src, "dest" AS dst']),
+        ("in_spanner3(1, 2, 1, 'odd')", ['"origin", "dest"', "'src=origin, dst=dest'"]),
         ("in_spanner3(1, 2, 1, 'fractions')", ['2.5 in column "dst"']),
         ("spanner_check(7, 3)", ["kept must be the name"]),
         ("spanner_check('edges', 0.5)", ["at least 1"]),
@@ -99,7 +99,7 @@ def test_duckdb_without_the_search_path(duck):
         "* FROM spanner_edges(3, 1)",
         "* FROM spanner_edges(3, 1, 'edges')",
     ):
-        duck.fails(f"SELECT {call}", "SET search_path = 'main,sqlspanner.main'")
+        duck.fails(f"SELECT {call}", "write sqlspanner.", SEARCH_PATH)
     assert duck.value("SELECT sqlspanner.in_spanner3(1, 2, 3)")
     duck.fails("SELECT spanner_index()", "only SQLite")
 
@@ -107,7 +107,7 @@ def test_duckdb_without_the_search_path(duck):
 def test_internal_functions_refuse_strangers(db):
     calls = {
         "sqlite": ["sqlspanner_scan(1, 2)"],
-        "duckdb": ["sqlspanner_contains(99, 3, 1, 1, 2)", "sqlspanner_collect('x', 1)"],
+        "duckdb": ["sqlspanner_contains(99, '', 3, 1, 1, 2)", "sqlspanner_collect('x', 1)"],
     }
     for call in calls[db.engine]:
         db.fails(f"SELECT {call}", "for internal use")

@@ -7,9 +7,10 @@ import sqlite3
 import subprocess
 from contextlib import closing, suppress
 
+import networkx as nx
 import pytest
 
-from support import ROOT, Database, banded, graph_of, pairs, python, skewed, spanner_of
+from support import ROOT, Database, banded, pairs, python, skewed, spanner_of
 
 SCHEMA = "SELECT * FROM sqlite_master ORDER BY name"
 
@@ -20,21 +21,23 @@ def canonical(x):
     return x
 
 
-def assert_degrees_right(con):
-    rows = [tuple(map(canonical, row)) for row in con.execute("SELECT src, dst FROM edges") if None not in row]
-    degrees = dict(graph_of(rows).degree)
-    assert con.execute('SELECT stale, vertices FROM "sqlspanner:edges:state"').fetchall() == [(0, len(degrees))]
-    assert dict(con.execute('SELECT * FROM "sqlspanner:edges:degrees"')) == degrees
+def assert_degrees_right(con, table="edges", columns="src, dst", suffix=""):
+    rows = [tuple(map(canonical, row)) for row in con.execute(f"SELECT {columns} FROM {table}")]
+    arcs = nx.DiGraph((u, v) for u, v in rows if u != v and not {u, v} & {None, ""})
+    degrees = {v: (d, arcs.out_degree(v), arcs.in_degree(v)) for v, d in arcs.to_undirected().degree}
+    name = f'"sqlspanner:{table}:{{}}{suffix}"'.format
+    assert con.execute(f"SELECT stale, vertices FROM {name('state')}").fetchall() == [(0, len(degrees))]
+    assert {v: tuple(counts) for v, *counts in con.execute(f"SELECT * FROM {name('degrees')}")} == degrees
 
 
 def assert_probes_right(path):
     with Database("sqlite", path) as db:
         rows = db.rows("SELECT src, dst FROM edges")
-        probed = [db.value("SELECT spanner_explain(?, ?, 3, 1) ->> '$.probes'", *row) for row in rows]
+        probed = [db.value("SELECT spanner_explain(?, ?, 3, 1, 'edges', 'ids=exact') ->> '$.probes'", *row) for row in rows]
         db.run("CREATE TEMP TABLE edges AS SELECT +src AS src, +dst AS dst FROM main.edges")
         for row, got in zip(rows, probed, strict=True):
             if canonical(row[0]) != canonical(row[1]):
-                assert got == db.value("SELECT spanner_explain(?, ?, 3, 1) ->> '$.probes'", *row)
+                assert got == db.value("SELECT spanner_explain(?, ?, 3, 1, 'edges', 'ids=exact') ->> '$.probes'", *row)
 
 
 @pytest.mark.parametrize("recursive", [0, 1])
@@ -55,7 +58,7 @@ def test_degrees_stay_right_under_any_write(tmp_path, definition, recursive):
 
     def end():
         n = r.randrange(7)
-        return r.choice([n, n, str(n), float(n), "a", "A", "b", b"b", None])
+        return r.choice([n, n, str(n), float(n), "a", "A", "b", b"b", "", None])
 
     def key():
         return r.randrange(-1, 25)
@@ -98,7 +101,11 @@ def test_degrees_stay_right_under_any_write(tmp_path, definition, recursive):
         " INSERT INTO edges VALUES (1, 77, 1), (1, 78, 1)",
         "ALTER TABLE edges RENAME TO old; CREATE TABLE edges AS SELECT * FROM old WHERE src > 2",
         "ALTER TABLE edges RENAME src TO x; ALTER TABLE edges RENAME tag TO src",
-        'UPDATE "sqlspanner:edges:state" SET format = 2; UPDATE "sqlspanner:edges:degrees" SET degree = 1',
+        "CREATE TRIGGER t BEFORE INSERT ON edges WHEN NEW.tag = 0 BEGIN SELECT RAISE(IGNORE); END;"
+        " CREATE TRIGGER u AFTER INSERT ON edges BEGIN INSERT INTO edges VALUES (8, 88, 0); END;"
+        " INSERT INTO edges VALUES (1, 77, 1)",
+        'DROP TABLE "sqlspanner:edges:pending"',
+        'UPDATE "sqlspanner:edges:state" SET format = 3; UPDATE "sqlspanner:edges:degrees" SET degree = 1',
     ],
 )
 def test_degrees_that_may_be_wrong_are_not_trusted(tmp_path, script):
@@ -248,13 +255,29 @@ def test_a_schema_cannot_call_what_writes(sqlite, function):
     sqlite.fails("INSERT INTO edges VALUES (3, 4)", "unsafe use")
 
 
-def test_format_1_is_still_trusted(sqlite):
-    sqlite.con.executescript((ROOT / "tests" / "data" / "index-format-1.sql").read_text())
-    schema, changes = sqlite.rows(SCHEMA), sqlite.con.total_changes
-    for table in ("edges", "keyed"):
-        sqlite.rows("SELECT spanner_index(?)", table)
-    assert (sqlite.rows(SCHEMA), sqlite.con.total_changes) == (schema, changes)
-    assert_degrees_right(sqlite.con)
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_formats_open_and_are_brought_up_to_date(any_sqlite, version):
+    db = any_sqlite
+    db.script((ROOT / "tests" / "data" / f"index-format-{version}.sql").read_text())
+    # Its triggers follow these writes, and its degrees are used once probes have earned the scan that verifies them.
+    db.run(f"INSERT INTO edges SELECT src + 10, dst + 10 FROM ({banded(300, 6)})", "DELETE FROM edges WHERE src = 2")
+    rows, seen = db.rows("SELECT * FROM edges WHERE src IS NOT NULL"), []
+    want = spanner_of(rows)
+    db.trace(seen.append)
+    for row in rows[::40]:
+        db.run("INSERT INTO keyed VALUES (random(), 1, 1, NULL)")
+        assert db.value("SELECT in_spanner3(?, ?, 42)", *row) == (frozenset(row) in want)
+    assert any("SELECT degree FROM" in sql for sql in seen)
+    for table, columns in [("edges", "src, dst"), ("keyed", "source, target")]:
+        db.rows("SELECT spanner_index(?)", table)
+        assert_degrees_right(db.con, table, columns)
+        assert db.value("SELECT spanner_drop_index(?)", table) == 12
+    if version == 2:
+        db.run("INSERT INTO named VALUES ('c', 'a', 2), ('d', 'a', 0)")
+        degrees = db.rows('SELECT * FROM "sqlspanner:named:degrees(origin,a%3Ab,closeness)"')
+        assert degrees == [("a", 2, 1, 1), ("b", 1, 0, 1), ("c", 1, 1, 0)]
+        assert db.value("SELECT spanner_drop_index('named')") == 12
+    assert db.rows("SELECT name FROM sqlite_master WHERE name LIKE 'sqlspanner%'") == []
 
 
 @pytest.fixture(scope="module")

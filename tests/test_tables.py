@@ -53,7 +53,6 @@ def test_different_ids_are_never_merged(db):
         "17.0",
         "-0",
         "0",
-        "",
         "a",
         "A",
         "a ",
@@ -66,12 +65,13 @@ def test_different_ids_are_never_merged(db):
     names += [str(2**63 - 1), str(2**63), str(-(2**63)), str(2**64 - 1), "it's"]
     rows = [(name, f"leaf {i}") for i, name in enumerate(names)]
     db.table(rows, columns="src TEXT COLLATE NOCASE, dst TEXT COLLATE NOCASE")
-    for step in ["SELECT 1", "SELECT spanner_index()"][: 1 + (db.engine == "sqlite")]:
+    exact = "'edges', 'ids=exact'"
+    for step in ["SELECT 1", f"SELECT spanner_index({exact})"][: 1 + (db.engine == "sqlite")]:
         db.run(step)
         for name, leaf in rows:
-            assert db.rows("SELECT * FROM spanner_neighbors(?, 3, 1)", name) == [(leaf,)]
-            assert [str(x) for x in db.json("SELECT spanner_path(?, ?, 3, 1)", name, leaf)] == [name, leaf]
-    assert pairs(db.rows("SELECT * FROM spanner_edges(3, 1)")) == pairs(rows)
+            assert db.rows(f"SELECT * FROM spanner_neighbors(?, 3, 1, {exact})", name) == [(leaf,)]
+            assert [str(x) for x in db.json(f"SELECT spanner_path(?, ?, 3, 1, {exact})", name, leaf)] == [name, leaf]
+    assert pairs(db.rows(f"SELECT * FROM spanner_edges(3, 1, {exact})")) == pairs(rows)
 
 
 def test_extreme_integers(db):

@@ -110,5 +110,5 @@ func measure(ctx context.Context, g *oracle.Graph, p lca.Params) (check.Report, 
 	if err != nil {
 		return check.Report{}, err
 	}
-	return check.Spanner(ctx, g, lists, math.Inf(1), workers)
+	return check.Spanner(ctx, g, lists, false, math.Inf(1), workers)
 }

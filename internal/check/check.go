@@ -21,6 +21,9 @@ type Report struct {
 	MeanStretch  *float64 `json:"mean_stretch"`
 	Violations   int      `json:"violations"`
 	ForeignEdges int      `json:"foreign_edges"`
+	// These are for the caller to fill in.
+	Measure       string `json:"measure,omitempty"`
+	IgnoredColumn string `json:"ignored_column,omitempty"`
 }
 
 // tolerance forgives the rounding in a sum of weights.
@@ -36,8 +39,9 @@ type tally struct {
 	violations int
 }
 
-// Spanner measures every edge of g against the edges of kept that g has too.
-func Spanner(ctx context.Context, g, kept *oracle.Graph, stretch float64, workers int) (Report, error) {
+// Spanner measures every edge of g against the edges of kept that g has too. With
+// ownWeights, a kept edge is as long as kept says, but no shorter than in g.
+func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretch float64, workers int) (Report, error) {
 	report := Report{Vertices: g.Order(), Edges: g.Size(), Kept: kept.Size(), ForeignEdges: kept.Size()}
 	links := make([][]link, g.Order())
 	inGraph := make([]oracle.Vertex, kept.Order())
@@ -48,9 +52,13 @@ func Spanner(ctx context.Context, g, kept *oracle.Graph, stretch float64, worker
 		if err := ctx.Err(); err != nil {
 			return report, err
 		}
-		for _, to := range kept.List(oracle.Vertex(from)) {
+		weights := kept.Weights(oracle.Vertex(from), 0, math.MaxInt)
+		for i, to := range kept.List(oracle.Vertex(from)) {
 			if v := inGraph[to]; u != oracle.None && v != oracle.None {
 				if length, ok := g.Edge(u, v); ok {
+					if ownWeights {
+						length = max(length, weights[i])
+					}
 					if links[u] = append(links[u], link{v, length}); u < v {
 						report.ForeignEdges--
 					}
@@ -100,6 +108,19 @@ func Spanner(ctx context.Context, g, kept *oracle.Graph, stretch float64, worker
 	report.Violations = total.violations
 	report.OK = report.Violations == 0 && report.ForeignEdges == 0
 	return report, err
+}
+
+// HasInverseWeights reports whether every edge that two weighted graphs share has in one the inverse of its weight in the other.
+func HasInverseWeights(g, kept *oracle.Graph) bool {
+	for from, to := range kept.Arcs(0, 2*kept.Size()) {
+		if u, v := g.Find(kept.ID(from)), g.Find(kept.ID(to)); u != oracle.None && v != oracle.None {
+			own, _ := kept.Edge(from, to)
+			if length, ok := g.Edge(u, v); ok && math.Abs(own*length-1) > tolerance {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func (t *tally) add(distance, weight, limit float64) {

@@ -62,3 +62,6 @@ func Recycle(bytes int64) {
 		go runtime.GC()
 	}
 }
+
+// MaxBudget is the most that a graph may take. A budget that the machine cannot meet would end in the kill that budgets are there to prevent.
+func MaxBudget() int64 { return Total() / 4 * 3 }

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import duckdb
 
 __all__ = ["LoadError", "__version__", "connect", "load", "loadable_path"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _SCHEMA = "sqlspanner.main"
 
@@ -35,7 +35,7 @@ def loadable_path() -> str:
 def load(con: sqlite3.Connection | duckdb.DuckDBPyConnection) -> None:
     """Make the functions callable on a connection, without a prefix.
 
-    In DuckDB, call it again on each ``con.cursor()``, and after ``USE``.
+    In DuckDB, call it again on each ``con.cursor()``, and after ``USE``. The first time must be outside a transaction.
     """
     if isinstance(con, sqlite3.Connection):
         _load_sqlite(con)
@@ -93,11 +93,26 @@ def _load_duckdb(con: duckdb.DuckDBPyConnection) -> None:
             "sqlspanner.connect(...), or with duckdb.connect(..., config={'allow_unsigned_extensions': 'true'})"
         )
     try:
+        if _in_transaction(con) and not _has_functions(con):
+            raise LoadError(
+                "sqlspanner.load: a transaction is open, and would not see the functions. "
+                "It is unharmed: call load before it begins, or after it ends"
+            )
         con.execute(f"LOAD {_literal(loadable_path())}")
         if _SCHEMA not in search_path.split(","):
             con.execute(f"SET search_path = {_literal((search_path or 'main') + ',' + _SCHEMA)}")
     except duckdb.Error as error:
         raise LoadError(f"sqlspanner.load: {error}") from error
+
+
+def _in_transaction(con: duckdb.DuckDBPyConnection) -> bool:
+    first, second = (con.execute("SELECT txid_current()").fetchall() for _ in range(2))
+    return first == second
+
+
+def _has_functions(con: duckdb.DuckDBPyConnection) -> bool:
+    """Ask without an error, which would abort a transaction."""
+    return bool(con.execute("SELECT 1 FROM duckdb_functions() WHERE function_name = 'sqlspanner_hold'").fetchall())
 
 
 def _literal(text: str) -> str:

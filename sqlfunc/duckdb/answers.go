@@ -1,24 +1,29 @@
 package duckdb
 
 import (
+	"context"
+	"errors"
+	"slices"
 	"sync"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
-// These functions give the results. All take a ticket and a stretch first and, but for report, a seed next.
+// These functions give the results. All take a ticket, options and a stretch first and, but for report, a seed next.
 
-// run is a range of rows that share a graph, a stretch and a seed: nearly always a whole chunk.
+// run is a range of rows that share a graph, options, a stretch and a seed: nearly always a whole chunk.
 type run struct {
 	from, to int
 	call     sqlfunc.Call
 	graph    *graph
+	view     *view
 	snapshot *sqlfunc.Snapshot
 }
 
 func (c *invocation) eachRun(answer func(r *run) error) (err error) {
-	shared := c.in[:min(len(c.in), 3)]
+	shared := c.in[:min(len(c.in), 4)]
 	ends := make([]int, len(shared))
 	for r := (run{}); r.to < c.out.size; {
 		r.from, r.to = r.to, c.out.size
@@ -28,17 +33,20 @@ func (c *invocation) eachRun(answer func(r *run) error) (err error) {
 			}
 			r.to = min(r.to, ends[i])
 		}
-		if r.graph, err = graphOf(c.in[0].value(r.from)); err != nil {
+		if r.graph, err = graphOf(shared[0].value(r.from)); err != nil {
 			return err
 		}
-		r.call, c.function = r.graph.call, r.graph.call.Name
-		if err = r.call.Choose(c.in[1].value(r.from), shared[len(shared)-1].value(r.from)); err != nil {
+		c.function = r.graph.request.Function
+		if r.call, err = r.graph.request.callWith(c.in[1].value(r.from)); err != nil {
+			return err
+		}
+		if err = r.call.Choose(c.in[2].value(r.from), shared[len(shared)-1].value(r.from)); err != nil {
 			return err
 		}
 		if err = r.graph.watch.interrupted(); err != nil {
 			return err
 		}
-		if r.snapshot, err = r.graph.snapshot.Result(); err == nil {
+		if r.view, r.snapshot, err = r.graph.snapshot(&r.call); err == nil {
 			err = answer(&r)
 		}
 		if err != nil {
@@ -60,7 +68,7 @@ type workspace struct {
 
 var workspaces = sync.Pool{New: func() any { return &workspace{} }}
 
-// contains(ticket, stretch, seed, u, v) is the in_spanner family.
+// contains(ticket, options, stretch, seed, u, v) is the in_spanner family.
 func (c *invocation) contains() error {
 	w := workspaces.Get().(*workspace)
 	defer func() {
@@ -72,7 +80,7 @@ func (c *invocation) contains() error {
 		workspaces.Put(w)
 	}()
 	out := elements[bool](c.out)
-	us, vs := c.in[3].ints(&w.integers[0]), c.in[4].ints(&w.integers[1])
+	us, vs := c.in[4].ints(&w.integers[0]), c.in[5].ints(&w.integers[1])
 	return c.eachRun(func(r *run) error {
 		size := r.to - r.from
 		whole, err := r.snapshot.Whole(&r.call, size)
@@ -107,18 +115,20 @@ func (c *invocation) contains() error {
 
 // readEdges puts the rows of a run that have two endpoints in w, and makes the others' results NULL.
 func (c *invocation) readEdges(r *run, w *workspace) error {
-	if size := r.to - r.from; c.in[3].allText() && c.in[4].allText() {
+	if size := r.to - r.from; c.in[4].allText() && c.in[5].allText() {
 		for end := range w.ids {
 			w.ids[end] = resized(&w.ids[end], size)
-			c.in[3+end].textIDs(r.from, w.ids[end], 1)
+			c.in[4+end].textIDs(r.from, w.ids[end], 1)
 		}
-		w.rows = resized(&w.rows, size)
-		for i := range w.rows {
-			w.rows[i] = r.from + i
+		if !slices.ContainsFunc(w.ids[0], edgelist.Missing) && !slices.ContainsFunc(w.ids[1], edgelist.Missing) {
+			w.rows = resized(&w.rows, size)
+			for i := range w.rows {
+				w.rows[i] = r.from + i
+			}
+			return nil
 		}
-		return nil
 	}
-	us, vs := c.in[3].values(r.from, r.to, &w.values[0]), c.in[4].values(r.from, r.to, &w.values[1])
+	us, vs := c.in[4].values(r.from, r.to, &w.values[0]), c.in[5].values(r.from, r.to, &w.values[1])
 	w.rows, w.ids[0], w.ids[1] = w.rows[:0], w.ids[0][:0], w.ids[1][:0]
 	for i := range us {
 		u, v, ok, err := sqlfunc.Endpoints(&us[i], &vs[i])
@@ -134,7 +144,7 @@ func (c *invocation) readEdges(r *run, w *workspace) error {
 	return nil
 }
 
-// json(ticket, stretch, seed, u, v) is spanner_path and spanner_explain.
+// json(ticket, options, stretch, seed, u, v) is spanner_path and spanner_explain.
 func (c *invocation) json() error {
 	w := &workspace{}
 	return c.eachRun(func(r *run) error {
@@ -164,34 +174,48 @@ func (r *run) json(u, v oracle.ID) (string, error) {
 		return r.snapshot.Path(&r.call, u, v)
 	}
 	explanation, err := r.snapshot.Explain(&r.call, u, v)
-	explanation.RowsRead = r.graph.rowsRead()
+	explanation.RowsRead = r.view.rowsRead()
 	return explanation.JSON(), err
 }
 
-// report(ticket, stretch) is spanner_check.
+// report(tickets, options, stretch) is spanner_check. The tickets are those of the graph and of the table kept.
 func (c *invocation) report() error {
+	if fields, _ := c.in[0].fields(); len(fields) != 2 {
+		return errInternal
+	}
+	keptTickets := c.in[0].field(1)
+	c.in[0] = c.in[0].field(0)
 	return c.eachRun(func(r *run) error {
-		r.graph.mu.Lock()
-		check := r.graph.checks[r.call.Params.Stretch]
-		r.graph.mu.Unlock()
-		if check == nil {
-			return errInternal
-		}
-		report, err := check.Result()
 		for row := r.from; row < r.to; row++ {
+			keptGraph, err := graphOf(keptTickets.value(row))
+			if err != nil {
+				return err
+			}
+			keptCall := r.call
+			keptCall.Mapping.Kept = true
+			_, kept, err := keptGraph.snapshot(&keptCall)
+			if err != nil {
+				return err
+			}
+			report, err := r.graph.check(keptGraph, &r.call, r.snapshot, kept).Await(r.graph.watch.interrupted)
+			if errors.Is(err, context.Canceled) {
+				return sqlfunc.ErrInterrupted
+			} else if err != nil {
+				return err
+			}
 			c.out.setText(row, report)
 		}
-		return err
+		return nil
 	})
 }
 
-// neighbors(ticket, stretch, seed, u) lists the rows of spanner_neighbors.
+// neighbors(ticket, options, stretch, seed, u) lists the rows of spanner_neighbors.
 func (c *invocation) neighbors() error {
 	var all []oracle.ID
 	lengths := make([]int, c.out.size)
 	err := c.eachRun(func(r *run) error {
 		for row := r.from; row < r.to; row++ {
-			argument := c.in[3].value(row)
+			argument := c.in[4].value(row)
 			if argument.Kind == sqlfunc.Null {
 				continue
 			}
@@ -220,7 +244,7 @@ func (c *invocation) neighbors() error {
 // partArcs is the size of the parts that spanner_edges is cut into, so that no one chunk holds it all.
 const partArcs = 128
 
-// parts(ticket, stretch, seed) is the number of parts of spanner_edges.
+// parts(ticket, options, stretch, seed) is the number of parts of spanner_edges.
 func (c *invocation) parts() error {
 	return c.eachRun(func(r *run) error {
 		kept, err := r.snapshot.Lists(&r.call)
@@ -231,7 +255,7 @@ func (c *invocation) parts() error {
 	})
 }
 
-// edges(ticket, stretch, seed, part) lists the rows in one part of spanner_edges.
+// edges(ticket, options, stretch, seed, part) lists the rows in one part of spanner_edges.
 func (c *invocation) edges() error {
 	type edge struct {
 		g    *oracle.Graph
@@ -242,7 +266,7 @@ func (c *invocation) edges() error {
 	err := c.eachRun(func(r *run) error {
 		kept, err := r.snapshot.Lists(&r.call)
 		for row := r.from; row < r.to && err == nil; row++ {
-			first := int(c.in[3].value(row).Int) * partArcs
+			first := int(c.in[4].value(row).Int) * partArcs
 			for u, v := range kept.Arcs(first, first+partArcs) {
 				if u < v {
 					all = append(all, edge{r.snapshot.Graph(), u, v})

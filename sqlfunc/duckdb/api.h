@@ -1,6 +1,7 @@
 // The part of DuckDB's C interface that the binding uses. Every call goes through a table, which is
 // filled from the host's when the library is loaded, and from linked symbols in a Go program.
 #pragma once
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef struct dk_object *dk_handle;
@@ -37,7 +38,11 @@ typedef struct {
   X(80, int, execute_prepared, (dk_handle a, dk_result *b), (a, b)) \
   X(92, void, destroy_value, (dk_handle *a), (a)) \
   X(94, dk_handle, create_varchar_length, (const char *a, uint64_t b), (a, b)) \
+  X(130, double, get_double, (dk_handle a), (a)) \
+  X(136, dk_handle, get_value_type, (dk_handle a), (a)) \
+  X(142, char *, get_varchar, (dk_handle a), (a)) \
   X(144, dk_handle, create_list_value, (dk_handle a, dk_handle *b, uint64_t c), (a, b, c)) \
+  X(149, bool, is_null_value, (dk_handle a), (a)) \
   X(156, dk_handle, create_logical_type, (int a), (a)) \
   X(158, void, logical_type_set_alias, (dk_handle a, const char *b), (a, b)) \
   X(159, dk_handle, create_list_type, (dk_handle a), (a)) \
@@ -100,6 +105,7 @@ typedef struct {
   X(469, void, destroy_error_data, (dk_handle *a), (a)) \
   X(471, const char *, error_data_message, (dk_handle a), (a)) \
   X(473, void, destroy_expression, (dk_handle *a), (a)) \
+  X(475, bool, expression_is_foldable, (dk_handle a), (a)) \
   X(476, dk_handle, expression_fold, (dk_handle a, dk_handle b, dk_handle *c), (a, b, c)) \
   X(501, void, destroy_client_context, (dk_handle *a), (a)) \
   X(511, void, scalar_function_set_bind, (dk_handle a, dk_callback b), (a, b)) \

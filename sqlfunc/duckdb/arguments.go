@@ -1,23 +1,88 @@
 package duckdb
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
-// These functions check a macro's arguments. With constants, DuckDB runs them while it binds the statement.
+// These functions check a macro's constant arguments. DuckDB runs them while it binds and optimises the statement.
 
 var errInternal = errors.New("for internal use")
 
-// The columns that the macros add to every table.
+// The macros put a prefix before a table's column names, and add two columns at the end.
 const (
+	columnPrefix  = "sqlspanner:"
 	textColumn    = "sqlspanner_text"
 	integerColumn = "sqlspanner_integer"
 )
+
+// tableRequest is what is known of a call before its table is read. SQL passes it around as JSON.
+type tableRequest struct {
+	Function string
+	Kept     bool     // whether the table is spanner_check's first
+	Table    []string // the parts of its name
+	Options  string
+	// Varying says that the options may differ from row to row, so that Options is empty.
+	Varying bool
+	// Serial tells one scan of a table from another.
+	Serial int64
+
+	call sqlfunc.Call // for Options
+}
+
+func parseRequest(text value) (*tableRequest, error) {
+	r := &tableRequest{}
+	at := -1
+	if json.Unmarshal([]byte(text.Bytes), r) == nil {
+		at = slices.IndexFunc(functions, func(f sqlfunc.Function) bool { return f.Name == r.Function })
+	}
+	if at < 0 {
+		return r, errInternal
+	}
+	r.call.Function = functions[at]
+	var err error
+	r.call, err = r.parse(value{Kind: sqlfunc.Text, Bytes: r.Options})
+	return r, err
+}
+
+var functions = sqlfunc.Functions()
+
+func (r *tableRequest) parse(options value) (sqlfunc.Call, error) {
+	call, err := r.call.Function.Call(options)
+	call.Mapping.Kept = r.Kept
+	return call, err
+}
+
+// callWith returns the call with one row's options.
+func (r *tableRequest) callWith(options value) (sqlfunc.Call, error) {
+	if options.Kind == sqlfunc.Text && options.Bytes == r.Options {
+		return r.call, nil
+	}
+	return r.parse(options)
+}
+
+var errVaryingColumns = errors.New("in DuckDB, options that name columns must be a constant or a parameter")
+
+// columns finds the columns that a mapping means, among the fields of a macro's row.
+func (r *tableRequest) columns(m edgelist.Mapping, fields []string) (edgelist.Columns, error) {
+	var names []string
+	for _, field := range fields {
+		if name, ok := strings.CutPrefix(field, columnPrefix); ok {
+			names = append(names, name)
+		}
+	}
+	columns, err := m.Find(edgelist.DuckDB, sqlfunc.QuoteAll(r.Table...), names)
+	if err != nil && r.Varying && !m.Weighted {
+		err = fmt.Errorf("%w; %w", err, errVaryingColumns)
+	}
+	return columns, err
+}
 
 func (c *invocation) eachText(compute func(row int) (string, error)) error {
 	for row := range c.out.size {
@@ -30,8 +95,32 @@ func (c *invocation) eachText(compute func(row int) (string, error)) error {
 	return nil
 }
 
+// eachRequest runs a function for each row, whose first argument is a request.
+func (c *invocation) eachRequest(visit func(row int, r *tableRequest) error) error {
+	for row := 0; row < c.out.size; {
+		r, err := parseRequest(c.in[0].value(row))
+		if r.Function != "" {
+			c.function = r.Function
+		}
+		for end := c.in[0].runEnd(row, c.out.size); row < end && err == nil; row++ {
+			err = visit(row, r)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (c *invocation) version() error {
 	return c.eachText(func(int) (string, error) { return sqlfunc.Version, nil })
+}
+
+func (c *invocation) yes() error {
+	for row := range c.out.size {
+		elements[bool](c.out)[row] = true
+	}
+	return nil
 }
 
 // table(function, argument, name) is the query for a table's rows, with the name quoted.
@@ -44,29 +133,67 @@ func (c *invocation) table() error {
 	})
 }
 
-// catalog(name) is the database in a name of three parts.
-func (c *invocation) catalog() error {
-	return c.eachText(func(row int) (string, error) {
-		if parts, _ := sqlfunc.TableName("", c.in[0].value(row)); len(parts) == 3 {
-			return parts[0], nil
+// request(function, argument, constant name, constant options) is a tableRequest.
+func (c *invocation) request() error {
+	serial := tickets.Add(1)
+	return c.eachText(func(row int) (_ string, err error) {
+		c.function = c.in[0].value(row).Bytes
+		argument := c.in[1].value(row).Bytes
+		name, known := constantIn(c.in[2].value(row))
+		if !known {
+			return "", fmt.Errorf("in DuckDB, %s must be a constant or a parameter", argument)
 		}
-		return "", nil
+		options, known := constantIn(c.in[3].value(row))
+		r := tableRequest{Function: c.function, Kept: argument == "kept", Options: options.Bytes, Varying: !known, Serial: serial}
+		if r.Table, err = sqlfunc.TableName(argument, name); err == nil && known {
+			_, err = r.parse(options)
+		}
+		text, _ := json.Marshal(r)
+		return string(text), err
 	})
 }
 
-// column(function, table, row, end) names a column in whose type that end's IDs can be returned:
+// catalog(request) is the database of a table that may be probed, if its name has one.
+func (c *invocation) catalog() error {
+	return c.eachRequest(func(row int, r *tableRequest) error {
+		if len(r.Table) == 3 && (r.call.Probe || r.Varying) {
+			c.out.setText(row, r.Table[0])
+		} else {
+			c.out.setNull(row)
+		}
+		return nil
+	})
+}
+
+// probes(request) tells whether the table is to be probed instead of read.
+func (c *invocation) probes() error {
+	return c.eachRequest(func(row int, r *tableRequest) error {
+		elements[bool](c.out)[row] = r.call.Probe
+		return nil
+	})
+}
+
+// reads(argument, constant options, struct) tells whether the struct's one field may be part of the graph.
+func (c *invocation) reads() error {
+	fields, _ := c.in[2].fields()
+	options, known := constantIn(c.in[1].value(0))
+	call, _ := sqlfunc.Function{}.Call(options)
+	m := call.Mapping
+	m.Kept, m.Weighted = c.in[0].value(0).Bytes == "kept", m.Weighted || !known
+	for row := range c.out.size {
+		elements[bool](c.out)[row] = len(fields) != 1 || m.MayRead(strings.TrimPrefix(fields[0], columnPrefix))
+	}
+	return nil
+}
+
+// column(request, row, end) names a column in whose type that end's IDs can be returned:
 // its own, unless the two ends' types have none in common.
 func (c *invocation) column() error {
-	return c.eachText(func(row int) (string, error) {
-		c.function = c.in[0].value(row).Bytes
-		names, kinds := c.in[2].fields()
-		parts, err := sqlfunc.TableName("edges", c.in[1].value(row))
+	names, kinds := c.in[1].fields()
+	return c.eachRequest(func(row int, r *tableRequest) error {
+		columns, err := r.columns(r.call.Mapping, names)
 		if err != nil {
-			return "", err
-		}
-		columns, err := sqlfunc.FindColumns(sqlfunc.QuoteAll(parts...), userColumns(names), false)
-		if err != nil {
-			return "", err
+			return err
 		}
 		src, dst := kinds[columns.Src], kinds[columns.Dst]
 		numeric := func(kind int) bool {
@@ -74,57 +201,12 @@ func (c *invocation) column() error {
 		}
 		switch {
 		case src == dst && src != typeList && src != typeStruct || isInteger(src) && isInteger(dst):
-			return names[[]int{columns.Src, columns.Dst}[c.in[3].value(row).Int]], nil
+			c.out.setText(row, names[[]int{columns.Src, columns.Dst}[c.in[2].value(row).Int]])
 		case numeric(src) && numeric(dst):
-			return integerColumn, nil
+			c.out.setText(row, integerColumn)
+		default:
+			c.out.setText(row, textColumn)
 		}
-		return textColumn, nil
+		return nil
 	})
-}
-
-// userColumns cuts off the columns that the macros add at the end.
-func userColumns(names []string) []string {
-	if at := slices.Index(names, textColumn); at >= 0 {
-		return names[:at]
-	}
-	return names
-}
-
-// request(function, argument, options) checks the options, and joins all three in one text.
-// It adds a serial number, which tells one scan of a table from another.
-func (c *invocation) request() error {
-	serial := tickets.Add(1)
-	return c.eachText(func(row int) (string, error) {
-		c.function = c.in[0].value(row).Bytes
-		options := c.in[2].value(row)
-		_, err := sqlfunc.Function{}.Call(options)
-		return fmt.Sprintf("%s %s %d %s", c.function, c.in[1].value(row).Bytes, serial, options.Bytes), err
-	})
-}
-
-func parseRequest(request value) (sqlfunc.Call, error) {
-	parts := strings.SplitN(request.Bytes, " ", 4)
-	for _, f := range sqlfunc.Functions() {
-		if len(parts) == 4 && f.Name == parts[0] {
-			call, err := f.Call(value{Kind: sqlfunc.Text, Bytes: parts[3]})
-			// The weights of kept edges are the graph's.
-			call.Params.Weighted = call.Params.Weighted && parts[1] != "kept"
-			return call, err
-		}
-	}
-	return sqlfunc.Call{}, errInternal
-}
-
-// probes(request) tells whether the table is to be probed instead of read.
-func (c *invocation) probes() error {
-	for from := 0; from < c.out.size; {
-		call, err := parseRequest(c.in[0].value(from))
-		if err != nil {
-			return err
-		}
-		for to := c.in[0].runEnd(from, c.out.size); from < to; from++ {
-			elements[bool](c.out)[from] = call.Probe
-		}
-	}
-	return nil
 }

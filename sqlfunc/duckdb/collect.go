@@ -4,33 +4,40 @@ package duckdb
 import "C"
 
 import (
-	"errors"
+	"cmp"
 	"runtime/cgo"
 	"runtime/debug"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 	"unsafe"
 
+	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // collection is the state of the aggregate sqlspanner_collect(request, row): the rows that one thread has read.
 type collection struct {
-	call    sqlfunc.Call
-	columns sqlfunc.Columns
-	loader  *sqlfunc.Loader
-	rows    int
-	scan    string // the request
-	began   int64  // the last ticket at that time
-	expiry  *time.Timer
+	request *tableRequest
+	// If the options vary by row, the table is loaded without its weights, and with them if it has any.
+	loads  []*load
+	rows   int
+	began  int64 // the last ticket when the first row came
+	expiry *time.Timer
 
 	integers [2][]int64
 	values   [3][]value
 	ends     []oracle.ID
+}
+
+// load is the rows of a collection as one graph has them.
+type load struct {
+	columns edgelist.Columns
+	loader  *sqlfunc.Loader
+	err     error // kept until a call wants this graph
 }
 
 // scanUsage is the memory of a scan, whose threads share a budget.
@@ -41,53 +48,87 @@ type scanUsage struct {
 
 var (
 	scansMu sync.Mutex
-	scans   = map[string]*scanUsage{}
+	scans   = map[int64]*scanUsage{}
 )
 
 const probeAdvice = "ask about single edges of a read-only database with the option probe=true"
 
-func newCollection(request value, row *vector) (*collection, error) {
-	call, err := parseRequest(request)
-	c := &collection{call: call, scan: strings.Clone(request.Bytes), began: tickets.Load()}
+func newCollection(r *tableRequest, fields []string, used *atomic.Int64) (*collection, error) {
+	c := &collection{request: r, began: tickets.Load()}
+	columns, err := r.columns(r.call.Mapping, fields)
 	if err != nil {
-		return c, err
+		return nil, err
 	}
-	names, _ := row.fields()
-	if c.columns, err = sqlfunc.FindColumns("the table", userColumns(names), false); err != nil {
-		return c, err
+	budget := r.call.Memory
+	if r.Varying {
+		// Each row's own options are checked against the graph that is built.
+		budget, columns.ExactIDs = memory.MaxBudget(), true
 	}
-	if call.Params.Weighted && c.columns.Weight < 0 {
-		return c, errors.New("the table has no weight column, which weighted=true needs. " +
-			"Pass a view as the table instead: CREATE VIEW g AS SELECT *, <column> AS weight FROM <table>")
+	c.loads = []*load{{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, used)}}
+	if r.Varying && columns.Weight >= 0 {
+		columns.Weighted = true
+		c.loads = append(c.loads, &load{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, used)})
 	}
+	return c, nil
+}
+
+// startCollection returns a collection that shares its budget with those of the scan's other threads.
+func startCollection(r *tableRequest, row *vector) (*collection, error) {
 	scansMu.Lock()
 	defer scansMu.Unlock()
-	if scans[c.scan] == nil {
-		scans[c.scan] = &scanUsage{}
+	usage := cmp.Or(scans[r.Serial], &scanUsage{})
+	fields, _ := row.fields()
+	c, err := newCollection(r, fields, &usage.bytes)
+	if err == nil {
+		scans[r.Serial] = usage
+		usage.collections++
 	}
-	scans[c.scan].collections++
-	c.loader = sqlfunc.NewLoader(names[c.columns.Src], names[c.columns.Dst], call.Params.Weighted, call.Memory, &scans[c.scan].bytes)
-	return c, nil
+	return c, err
+}
+
+// loadOf returns the load that has read these columns, or nil.
+func (c *collection) loadOf(wanted edgelist.Columns) *load {
+	for _, l := range c.loads {
+		if has := l.columns; has.Src == wanted.Src && has.Dst == wanted.Dst && has.Weighted == wanted.Weighted &&
+			(!has.Weighted || has.Weight == wanted.Weight && has.Similarity == wanted.Similarity) {
+			return l
+		}
+	}
+	return nil
 }
 
 func (c *collection) add(row *vector, from, to int) error {
 	c.rows += to - from
-	src, dst := row.field(c.columns.Src), row.field(c.columns.Dst)
+	for _, l := range c.loads {
+		if l.err != nil {
+			continue
+		}
+		if l.err = c.addTo(l, row, from, to); l.err != nil && !c.request.Varying {
+			return l.err
+		} else if l.err != nil {
+			l.loader.Discard()
+		}
+	}
+	return nil
+}
+
+func (c *collection) addTo(l *load, row *vector, from, to int) error {
+	src, dst := row.field(l.columns.Src), row.field(l.columns.Dst)
 	var weights []value
-	if c.call.Params.Weighted {
-		weights = row.field(c.columns.Weight).values(from, to, &c.values[2])
+	if l.columns.Weighted {
+		weights = row.field(l.columns.Weight).values(from, to, &c.values[2])
 	} else if src.allText() && dst.allText() {
 		ends := resized(&c.ends, 2*(to-from))
 		defer clear(ends)
 		src.textIDs(from, ends, 2)
 		dst.textIDs(from, ends[1:], 2)
-		return c.loader.AddIDs(ends)
+		return l.loader.AddIDs(ends)
 	} else if to-from > 16 {
 		if us, vs := src.ints(&c.integers[0]), dst.ints(&c.integers[1]); us != nil && vs != nil {
-			return c.loader.AddInts(us[from:to], vs[from:to])
+			return l.loader.AddInts(us[from:to], vs[from:to])
 		}
 	}
-	return c.loader.Add(src.values(from, to, &c.values[0]), dst.values(from, to, &c.values[1]), weights)
+	return l.loader.Add(src.values(from, to, &c.values[0]), dst.values(from, to, &c.values[1]), weights)
 }
 
 func stateOf(state *C.uintptr_t) *collection { return cgo.Handle(*state).Value().(*collection) }
@@ -99,21 +140,23 @@ func take(state *C.uintptr_t) *collection {
 	*state = 0
 	scansMu.Lock()
 	defer scansMu.Unlock()
-	if scans[c.scan].collections--; scans[c.scan].collections == 0 {
-		delete(scans, c.scan)
+	if serial := c.request.Serial; scans[serial].collections == 1 {
+		delete(scans, serial)
+	} else {
+		scans[serial].collections--
 	}
 	return c
 }
 
 //export duckdbCollect
 func duckdbCollect(info, input C.dk_handle, states **C.uintptr_t) {
-	c := &collection{}
+	request := &tableRequest{}
 	err := func() (err error) {
 		defer parallel.Recover(&err)
 		// Called as a window function, which no macro does, the aggregate gets stray pointers from DuckDB 1.5.
 		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 		in := vectorsOf(input)
-		// The aggregate has groups only where the options, or the table itself, depend on an outer row.
+		// The aggregate has groups only where the call depends on an outer row.
 		all := unsafe.Slice(states, in[0].size)
 		for from, to := 0, 0; from < len(all); from = to {
 			for to < len(all) && all[to] == all[from] {
@@ -123,12 +166,17 @@ func duckdbCollect(info, input C.dk_handle, states **C.uintptr_t) {
 				return errInternal
 			}
 			if *all[from] == 0 {
-				if c, err = newCollection(in[0].value(from), in[1]); err != nil {
+				if request, err = parseRequest(in[0].value(from)); err != nil {
+					return err
+				}
+				c, err := startCollection(request, in[1])
+				if err != nil {
 					return err
 				}
 				*all[from] = C.uintptr_t(cgo.NewHandle(c))
 			}
-			c = stateOf(all[from])
+			c := stateOf(all[from])
+			request = c.request
 			if err := c.add(in[1], from, to); err != nil {
 				return err
 			}
@@ -136,7 +184,7 @@ func duckdbCollect(info, input C.dk_handle, states **C.uintptr_t) {
 		return nil
 	}()
 	if err != nil {
-		C.dk_aggregate_function_set_error(info, cText(sqlfunc.ErrorText(c.call.Name, overBudget(&c.call, err))))
+		C.dk_aggregate_function_set_error(info, cText(sqlfunc.ErrorText(request.Function, overBudget(&request.call, err))))
 	}
 }
 
@@ -155,13 +203,20 @@ func duckdbCombine(source, target *C.uintptr_t) {
 		*source, *target = 0, *source
 	default:
 		from, to := take(source), stateOf(target)
-		to.loader.Merge(from.loader)
+		for i, l := range to.loads {
+			l.loader.Merge(from.loads[i].loader)
+			l.err = cmp.Or(l.err, from.loads[i].err)
+		}
 		to.rows += from.rows
 	}
 }
 
 //export duckdbDiscard
-func duckdbDiscard(state *C.uintptr_t) { take(state).loader.Discard() }
+func duckdbDiscard(state *C.uintptr_t) {
+	for _, l := range take(state).loads {
+		l.loader.Discard()
+	}
+}
 
 // finished holds collections from the aggregate's end, when DuckDB destroys its state, until
 // sqlspanner_hold claims them in the next operator.

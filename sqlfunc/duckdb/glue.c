@@ -68,10 +68,27 @@ static void bind_holder(dk_handle info) {
   dk_scalar_function_set_bind_data_copy(info, (dk_callback)copy_holder);
 }
 
-void sqlspanner_wire_scalar(dk_handle function, uintptr_t go, bool holds) {
+// What the thread's last sqlspanner_note has seen, until sqlspanner_constant takes it as its bind data.
+static _Thread_local char *noted;
+
+static void bind_note(dk_handle info) {
+  if (sqlspanner_forked) return dk_scalar_function_bind_set_error(info, sqlspanner_fork_error);
+  free(noted);
+  noted = duckdbNote(info);
+}
+
+static void bind_constant(dk_handle info) {
+  if (!noted) return;
+  dk_scalar_function_set_bind_data(info, noted, (dk_callback)free);
+  dk_scalar_function_set_bind_data_copy(info, (dk_callback)strdup);
+  noted = 0;
+}
+
+void sqlspanner_wire_scalar(dk_handle function, uintptr_t go, int binding) {
+  static void (*const binds[])(dk_handle) = {[BIND_HOLDER] = bind_holder, [BIND_NOTE] = bind_note, [BIND_CONSTANT] = bind_constant};
   dk_scalar_function_set_extra_info(function, (void *)go, (dk_callback)delete_scalar);
   dk_scalar_function_set_function(function, (dk_callback)scalar);
-  if (holds) dk_scalar_function_set_bind(function, (dk_callback)bind_holder);
+  if (binds[binding]) dk_scalar_function_set_bind(function, (dk_callback)binds[binding]);
 }
 
 static uint64_t state_size(dk_handle info) { return (void)info, 2 * sizeof(uintptr_t); }

@@ -2,6 +2,7 @@
 #pragma once
 #include <stdbool.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "api.h"
 
@@ -14,8 +15,11 @@ enum { STATE_MARK = 0x5350414e };
 bool sqlspanner_duckdb_init(dk_handle info, const dk_access *access);
 const char *sqlspanner_adopt_api(void *const *api);
 
+// What a scalar function does while it is bound.
+enum { BIND_NOTHING, BIND_HOLDER, BIND_NOTE, BIND_CONSTANT };
+
 // Each of these gives a function its callbacks. go is a cgo.Handle that is deleted with the function.
-void sqlspanner_wire_scalar(dk_handle function, uintptr_t go, bool holds);
+void sqlspanner_wire_scalar(dk_handle function, uintptr_t go, int binding);
 void sqlspanner_wire_aggregate(dk_handle function);
 // A signpost only fails, with a message that it takes over.
 void sqlspanner_wire_scalar_signpost(dk_handle function, char *message);

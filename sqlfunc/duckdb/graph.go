@@ -1,194 +1,144 @@
 package duckdb
 
-// #include "glue.h"
-import "C"
-
 import (
 	"context"
-	"math"
-	"runtime/cgo"
-	"slices"
+	"fmt"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // graph is a table as one call in one run of a statement sees it. SQL passes it around as a ticket.
 type graph struct {
-	call     sqlfunc.Call
-	snapshot *parallel.Job[*sqlfunc.Snapshot]
-	rowsRead func() int
-	origin   origin
-	watch    *watch
+	request *tableRequest
+	fields  []string
+	rows    *collection
+	host    sqlfunc.Host
+	watch   *watch
+	files   *probedFiles
+	file    value // the path of the table's database, if it may be probed
 
 	mu     sync.Mutex
-	kept   *graph
-	checks map[float64]*parallel.Job[string] // by stretch
+	built  map[*load]*parallel.Job[*oracle.Graph]
+	views  map[viewKey]*view
+	checks map[checkKey]*parallel.Job[string]
 }
 
-// origin is where a graph came from: rows that were read, a file that is probed, or neither if the table is empty.
-type origin struct {
-	read bool
-	file *probedFile
+// view is the graph under one call's options. There are several only if those vary by row.
+type view struct {
+	snapshot *parallel.Job[*sqlfunc.Snapshot]
+	rowsRead func() int
+	probed   *probedFile
 }
 
-var (
-	tickets atomic.Int64
-	graphs  sync.Map // by ticket
-)
-
-// holder owns the graphs of one call in a statement. It is the bind data of sqlspanner_hold, and so
-// lasts as long as the statement's plan, which no state of an aggregate or of a thread does.
-type holder struct {
-	watch   *watch
-	mu      sync.Mutex
-	tickets []int64
+type viewKey struct {
+	mapping edgelist.Mapping
+	budget  int64
+	probe   bool
 }
 
-func holderOf(handle C.uintptr_t) *holder { return cgo.Handle(handle).Value().(*holder) }
-
-//export duckdbNewHolder
-func duckdbNewHolder(info C.dk_handle) C.uintptr_t { return newHolder(newWatch(info)) }
-
-//export duckdbCopyHolder
-func duckdbCopyHolder(handle C.uintptr_t) C.uintptr_t { return newHolder(holderOf(handle).watch) }
-
-func newHolder(w *watch) C.uintptr_t {
-	w.references.Add(1)
-	return C.uintptr_t(cgo.NewHandle(&holder{watch: w}))
+type checkKey struct {
+	graph, kept *sqlfunc.Snapshot
+	stretch     float64
 }
 
-//export duckdbReleaseHolder
-func duckdbReleaseHolder(handle C.uintptr_t) {
-	holderOf(handle).releaseUpTo(math.MaxInt64)
-	holderOf(handle).watch.release()
-	cgo.Handle(handle).Delete()
+// view returns the graph for a call, and starts to build it if need be.
+func (g *graph) view(call *sqlfunc.Call) (v *view, err error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	key := viewKey{call.Mapping, call.Memory, call.Probe}
+	if v = g.views[key]; v != nil {
+		return v, nil
+	}
+	if call.Probe {
+		v, err = g.probe(call)
+	} else {
+		v, err = g.load(call)
+	}
+	if err == nil {
+		g.views[key] = v
+	}
+	return v, err
 }
 
-func (h *holder) releaseUpTo(last int64) {
-	h.tickets = slices.DeleteFunc(h.tickets, func(ticket int64) bool {
-		if ticket <= last {
-			g, _ := graphs.LoadAndDelete(ticket)
-			g.(*graph).stop()
+func (g *graph) load(call *sqlfunc.Call) (*view, error) {
+	columns, err := g.request.columns(call.Mapping, g.fields)
+	if err != nil {
+		return nil, err
+	}
+	rows, count, budget := g.rows.loadOf(columns), g.rows.rows, call.Memory
+	if rows == nil {
+		return nil, fmt.Errorf("%w, since they decide what is read", errVaryingColumns)
+	}
+	if g.built[rows] == nil {
+		g.built[rows] = parallel.Start(func(ctx context.Context) (*oracle.Graph, error) {
+			if rows.err != nil {
+				return nil, rows.err
+			}
+			// The spanner can take the place of the rows, of two vertices each.
+			defer memory.Recycle(8 * int64(count))
+			return rows.loader.Build(ctx, g.host.Workers)
+		})
+	}
+	building := g.built[rows]
+	return &view{rowsRead: func() int { return count }, snapshot: parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) {
+		built, err := building.Result()
+		switch {
+		case err != nil || !g.request.Varying:
+		case oracle.Footprint(count, built.Order(), columns.Weighted) > budget:
+			err = oracle.ErrBudget
+		case !columns.ExactIDs:
+			err = new(edgelist.Lookalikes).AddAll(built)
 		}
-		return ticket <= last
-	})
+		if err != nil {
+			return nil, err
+		}
+		return sqlfunc.Loaded(built, budget, g.host).Of(columns), nil
+	})}, nil
+}
+
+// snapshot waits for the graph for a call.
+func (g *graph) snapshot(call *sqlfunc.Call) (*view, *sqlfunc.Snapshot, error) {
+	v, err := g.view(call)
+	if err != nil {
+		return nil, nil, err
+	}
+	snapshot, err := v.snapshot.Await(g.watch.interrupted)
+	return v, snapshot, err
 }
 
 func (g *graph) stop() {
-	g.snapshot.Cancel()
 	g.mu.Lock()
+	defer g.mu.Unlock()
 	for _, check := range g.checks {
 		check.Cancel()
 	}
-	g.mu.Unlock()
+	for _, building := range g.built {
+		building.Cancel()
+	}
+	views := g.views
+	g.views = map[viewKey]*view{}
 	go func() {
-		if snapshot, err := g.snapshot.Result(); err == nil {
-			if snapshot.Stop(); snapshot.Graph() != nil {
-				memory.Freed(snapshot.Graph().Bytes())
+		for _, v := range views {
+			if snapshot, err := v.snapshot.Result(); err == nil {
+				if snapshot.Stop(); snapshot.Graph() != nil {
+					memory.Freed(snapshot.Graph().Bytes())
+				}
 			}
 		}
 	}()
 }
 
-// hold(canary, collected, request, threads, table, file) starts to build a graph, and returns its ticket.
-func (c *invocation) hold() error {
-	h := holderOf(C.uintptr_t(uintptr(C.dk_scalar_function_get_bind_data(c.info))))
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	h.watch.restart()
-	for row := range c.out.size {
-		call, err := parseRequest(c.in[2].value(row))
-		if err != nil {
-			return err
-		}
-		c.function = call.Name
-		g, ticket := &graph{call: call, watch: h.watch}, c.in[1].value(row).Int
-		host := sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, Impatient: true}
-		switch {
-		case ticket != 0:
-			err = h.holdRows(ticket, g, host)
-		case call.Probe:
-			if err = g.probe(&c.db.files, c.in[4].value(row), c.in[5].value(row), host); err == nil {
-				ticket = h.holdOnce(g)
-			}
-		default:
-			g.build(&collection{loader: sqlfunc.NewLoader("", "", call.Params.Weighted, call.Memory, new(atomic.Int64))}, host)
-			ticket = h.holdOnce(g)
-		}
-		if err != nil {
-			return err
-		}
-		elements[int64](c.out)[row] = ticket
-	}
-	return nil
-}
-
-func (h *holder) add(ticket int64, g *graph) {
-	graphs.Store(ticket, g)
-	h.tickets = append(h.tickets, ticket)
-}
-
-// holdRows holds the graph of a finished aggregate.
-func (h *holder) holdRows(ticket int64, g *graph, host sqlfunc.Host) error {
-	found, ok := finished.LoadAndDelete(ticket)
-	if !ok {
-		// The optimiser may have copied the call, and the copy has come first.
-		_, err := graphOf(value{Int: ticket})
-		return err
-	}
-	rows := found.(*collection)
-	rows.expiry.Stop()
-	// An aggregate has read all its rows before it gives any result. So tickets from before then
-	// belong to an earlier run of a prepared statement, or round of a recursive CTE, which is over.
-	h.releaseUpTo(rows.began)
-	g.build(rows, host)
-	h.add(ticket, g)
-	return nil
-}
-
-// holdOnce holds the graph of an empty or a probed table, unless an earlier run has left one like it.
-func (h *holder) holdOnce(g *graph) int64 {
-	for _, ticket := range h.tickets {
-		old, _ := graphOf(value{Int: ticket})
-		if old.origin == g.origin && old.call.Params == g.call.Params && old.call.Memory == g.call.Memory {
-			return ticket
-		}
-	}
-	ticket := tickets.Add(1)
-	h.add(ticket, g)
-	return ticket
-}
-
-func (g *graph) build(rows *collection, host sqlfunc.Host) {
-	count := rows.rows
-	g.rowsRead, g.origin.read = func() int { return count }, count > 0
-	g.snapshot = parallel.Start(func(ctx context.Context) (*sqlfunc.Snapshot, error) {
-		built, err := rows.loader.Build(ctx, host.Workers)
-		if err != nil {
-			return nil, err
-		}
-		// The spanner can take the place of the rows, of two vertices each.
-		memory.Recycle(8 * int64(count))
-		return sqlfunc.Loaded(built, g.call.Memory, host), nil
-	})
-}
-
-func graphOf(ticket value) (*graph, error) {
-	if g, ok := graphs.Load(ticket.Int); ok {
-		return g.(*graph), nil
-	}
-	return nil, errInternal
-}
-
 // moment is how long one call of sqlspanner_ready waits. Python looks for Ctrl-C after dozens of them.
 const moment = 5 * time.Millisecond
 
-// ready(ticket, stretch, seed, kept ticket) tells whether the long work for a call is done.
+// ready(ticket, constant stretch, constant seed, kept ticket) tells whether the long work for a call is done,
+// as far as its constant arguments say what that is.
 func (c *invocation) ready() error {
 	deadline, done := time.Now().Add(moment), true
 	for row := range c.out.size {
@@ -196,14 +146,18 @@ func (c *invocation) ready() error {
 		if err != nil {
 			return err
 		}
-		c.function = g.call.Name
-		call := g.call
-		if err := call.Choose(c.in[1].value(row), c.in[2].value(row)); err != nil {
-			return err
+		c.function = g.request.Function
+		call := g.request.call
+		stretch, chosen := constantIn(c.in[1].value(row))
+		seed, seeded := constantIn(c.in[2].value(row))
+		if chosen = chosen && seeded && !g.request.Varying; chosen {
+			if err := call.Choose(stretch, seed); err != nil {
+				return err
+			}
 		}
 		// Rows take turns, or many spanners at once could push each other out of the cache for ever.
 		if done {
-			if done, err = g.ready(&call, c.in[3].value(row), deadline); err != nil {
+			if done, err = g.ready(&call, chosen, c.in[3].value(row), deadline); err != nil {
 				return overBudget(&call, err)
 			}
 		}
@@ -212,18 +166,22 @@ func (c *invocation) ready() error {
 	return nil
 }
 
-// built returns the snapshot, or nil if it is not there by the deadline.
-func (g *graph) built(deadline time.Time) (*sqlfunc.Snapshot, error) {
-	if !g.snapshot.Done(time.Until(deadline)) {
-		return nil, nil
+// builtBy returns the snapshot for the request's own options, or nil if it is not there by the deadline.
+func (g *graph) builtBy(deadline time.Time) (*sqlfunc.Snapshot, error) {
+	v, err := g.view(&g.request.call)
+	if err != nil || !v.snapshot.Done(time.Until(deadline)) {
+		return nil, err
 	}
-	return g.snapshot.Result()
+	return v.snapshot.Result()
 }
 
-func (g *graph) ready(call *sqlfunc.Call, keptTicket value, deadline time.Time) (bool, error) {
-	snapshot, err := g.built(deadline)
-	if snapshot == nil {
-		return false, err
+func (g *graph) ready(call *sqlfunc.Call, chosen bool, keptTicket value, deadline time.Time) (bool, error) {
+	if g.request.Varying {
+		return true, nil
+	}
+	snapshot, err := g.builtBy(deadline)
+	if snapshot == nil || !chosen {
+		return snapshot != nil, err
 	}
 	if call.Result != sqlfunc.CheckJSON {
 		return snapshot.Prepared(call, time.Until(deadline))
@@ -232,18 +190,25 @@ func (g *graph) ready(call *sqlfunc.Call, keptTicket value, deadline time.Time) 
 	if err != nil {
 		return false, err
 	}
-	kept, err := keptGraph.built(deadline)
+	kept, err := keptGraph.builtBy(deadline)
 	if kept == nil {
 		return false, err
 	}
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	if g.kept != keptGraph {
-		// An empty graph outlasts a run of its statement, and the table kept may not.
-		g.kept, g.checks = keptGraph, map[float64]*parallel.Job[string]{}
+	return g.check(keptGraph, call, snapshot, kept).Done(time.Until(deadline)), nil
+}
+
+// check returns the work of spanner_check on a pair of graphs, which it starts if need be.
+func (g *graph) check(keptGraph *graph, call *sqlfunc.Call, snapshot, kept *sqlfunc.Snapshot) *parallel.Job[string] {
+	// An empty graph outlasts a run of its statement, and must not keep the other alive.
+	owner := keptGraph
+	if keptGraph.rows.rows == 0 {
+		owner = g
 	}
-	if g.checks[call.Params.Stretch] == nil {
-		g.checks[call.Params.Stretch] = snapshot.Check(call, kept)
+	owner.mu.Lock()
+	defer owner.mu.Unlock()
+	key := checkKey{snapshot, kept, call.Params.Stretch}
+	if owner.checks[key] == nil {
+		owner.checks[key] = snapshot.Check(call, kept)
 	}
-	return g.checks[call.Params.Stretch].Done(time.Until(deadline)), nil
+	return owner.checks[key]
 }

@@ -33,7 +33,7 @@ type scalar struct {
 	arguments int
 	result    func() C.dk_handle
 	run       func(*invocation) error
-	holds     bool // whether it has a holder
+	binding   C.int
 	db        *database
 }
 
@@ -78,19 +78,23 @@ func scalars() []scalar {
 	text, flag, number := plain(typeVarchar), plain(typeBoolean), plain(typeBigint)
 	return []scalar{
 		{name: "spanner_version", result: text, run: (*invocation).version},
+		{name: loadedName, result: flag, run: (*invocation).yes},
+		{name: "sqlspanner_note", arguments: 1, result: flag, run: (*invocation).yes, binding: C.BIND_NOTE},
+		{name: "sqlspanner_constant", arguments: 2, result: text, run: (*invocation).constant, binding: C.BIND_CONSTANT},
 		{name: "sqlspanner_table", arguments: 3, result: text, run: (*invocation).table},
+		{name: "sqlspanner_request", arguments: 4, result: text, run: (*invocation).request},
 		{name: "sqlspanner_catalog", arguments: 1, result: text, run: (*invocation).catalog},
-		{name: "sqlspanner_column", arguments: 4, result: text, run: (*invocation).column},
-		{name: "sqlspanner_request", arguments: 3, result: text, run: (*invocation).request},
+		{name: "sqlspanner_reads", arguments: 3, result: flag, run: (*invocation).reads},
+		{name: "sqlspanner_column", arguments: 3, result: text, run: (*invocation).column},
 		{name: "sqlspanner_probes", arguments: 1, result: flag, run: (*invocation).probes},
-		{name: "sqlspanner_hold", arguments: 6, result: number, run: (*invocation).hold, holds: true},
+		{name: "sqlspanner_hold", arguments: 6, result: number, run: (*invocation).hold, binding: C.BIND_HOLDER},
 		{name: "sqlspanner_ready", arguments: 4, result: flag, run: (*invocation).ready},
-		{name: "sqlspanner_contains", arguments: 5, result: flag, run: (*invocation).contains},
-		{name: "sqlspanner_json", arguments: 5, result: jsonType, run: (*invocation).json},
-		{name: "sqlspanner_report", arguments: 2, result: jsonType, run: (*invocation).report},
-		{name: "sqlspanner_neighbors", arguments: 4, result: listOf(text), run: (*invocation).neighbors},
-		{name: "sqlspanner_parts", arguments: 3, result: number, run: (*invocation).parts},
-		{name: "sqlspanner_edges", arguments: 4, result: listOf(edgeType), run: (*invocation).edges},
+		{name: "sqlspanner_contains", arguments: 6, result: flag, run: (*invocation).contains},
+		{name: "sqlspanner_json", arguments: 6, result: jsonType, run: (*invocation).json},
+		{name: "sqlspanner_report", arguments: 3, result: jsonType, run: (*invocation).report},
+		{name: "sqlspanner_neighbors", arguments: 5, result: listOf(text), run: (*invocation).neighbors},
+		{name: "sqlspanner_parts", arguments: 4, result: number, run: (*invocation).parts},
+		{name: "sqlspanner_edges", arguments: 5, result: listOf(edgeType), run: (*invocation).edges},
 	}
 }
 
@@ -116,7 +120,7 @@ func (c connection) install() (err error) {
 	if err := c.exec("ATTACH ':memory:' AS sqlspanner (READ_WRITE)"); err != nil {
 		return fmt.Errorf("%w (they need the database name sqlspanner for themselves)", err)
 	}
-	if c.exec("SELECT sqlspanner_catalog('')") != nil {
+	if c.exec("SELECT "+loaded) != nil {
 		if err := c.addNatives(); err != nil {
 			return err
 		}
@@ -132,6 +136,9 @@ func (c connection) install() (err error) {
 		c.exec("CREATE MACRO sqlspanner.main.spanner_version() AS system.main.spanner_version()"))
 }
 
+// extendSearchPath keeps the schemas that the connection searches, and so the tables that names mean.
+const extendSearchPath = "SET search_path = coalesce(nullif(current_setting('search_path'), ''), 'main') || ',sqlspanner.main'"
+
 func (c connection) addNatives() error {
 	anyType := C.dk_create_logical_type(typeAny)
 	defer C.dk_destroy_logical_type(&anyType)
@@ -144,7 +151,7 @@ func (c connection) addNatives() error {
 			for range s.arguments {
 				C.dk_scalar_function_add_parameter(function, anyType)
 			}
-			C.sqlspanner_wire_scalar(function, C.uintptr_t(cgo.NewHandle(&s)), C.bool(s.holds))
+			C.sqlspanner_wire_scalar(function, C.uintptr_t(cgo.NewHandle(&s)), s.binding)
 		})
 	}
 
@@ -155,7 +162,7 @@ func (c connection) addNatives() error {
 			"(for single edges of a very large table, see the option probe)"
 	}
 	for _, f := range sqlfunc.Functions() {
-		message := fmt.Sprintf("%s: run SET search_path = 'main,sqlspanner.main'; first, or write sqlspanner.%[1]s(...)", f.Name)
+		message := fmt.Sprintf("%s: write sqlspanner.%[1]s(...). To do without the prefix on this one connection, first run: %s;", f.Name, extendSearchPath)
 		if f.Result != sqlfunc.EdgeRows && f.Result != sqlfunc.NeighborRows {
 			signposts[f.Name] = message
 			continue

@@ -20,6 +20,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // probedFiles are the read-only database files that the option probe has opened, each in a DuckDB
@@ -113,52 +114,52 @@ func (f *probedFile) query(sql string, list []string, visit func([]*vector) erro
 	return f.conn.query(sql, list, visit)
 }
 
-// probe gives the graph a snapshot that queries the table, if it is certain to see what the caller would.
-func (g *graph) probe(files *probedFiles, name, file value, host sqlfunc.Host) error {
-	parts, err := sqlfunc.TableName("edges", name)
+// probe returns a view that queries the table, if it is certain to see what the caller would.
+func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
+	parts, budget := g.request.Table, call.Memory
 	switch {
-	case err != nil:
-		return err
-	case !g.call.Local():
-		return errors.New("probe=true is for single edges and vertices, and this call reads the whole table; leave it out")
+	case !call.Local():
+		return nil, errors.New("probe=true is for single edges and vertices, and this call reads the whole table; leave it out")
 	case len(parts) != 3:
-		return errors.New("probe=true needs the table's full name, as in 'mydb.main.edges', " +
+		return nil, errors.New("probe=true needs the table's full name, as in 'mydb.main.edges', " +
 			"since a shorter one might mean a temporary table or a CTE")
-	case file.Kind != sqlfunc.Text:
-		return fmt.Errorf("probe=true needs %s to be a DuckDB file that is attached read-only, "+
+	case g.file.Kind != sqlfunc.Text:
+		return nil, fmt.Errorf("probe=true needs %s to be a DuckDB file that is attached read-only, "+
 			"since its queries would not see this transaction", sqlfunc.Quote(parts[0]))
 	}
-	source := &prober{interrupted: host.Interrupted, weighted: g.call.Params.Weighted, table: sqlfunc.QuoteAll(parts[1:]...)}
-	if source.file, err = files.open(strings.Clone(file.Bytes), host.Workers, g.call.Memory); err != nil {
-		return err
+	source := &prober{interrupted: g.host.Interrupted, table: sqlfunc.QuoteAll(parts[1:]...)}
+	if source.file, err = g.files.open(g.file.Bytes, g.host.Workers, budget); err != nil {
+		return nil, err
 	}
-	if err := source.describe(parts[1], parts[2]); err != nil {
-		return err
+	if err := source.describe(parts, call.Mapping); err != nil {
+		return nil, err
 	}
-	g.origin.file = source.file
-	g.rowsRead = func() int { return int(source.rowsRead.Load()) }
-	g.snapshot = parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) {
-		return sqlfunc.Probed(oracle.NewTable(source, source.weighted, g.call.Memory), g.call.Memory, host), nil
-	})
-	return nil
+	if g.request.Varying && g.rows.loadOf(source.columns) == nil {
+		return nil, errVaryingColumns
+	}
+	return &view{
+		probed: source.file, rowsRead: func() int { return int(source.rowsRead.Load()) },
+		snapshot: parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) {
+			return sqlfunc.Probed(oracle.NewTable(source, source.columns.Weighted, budget), budget, g.host).Of(source.columns), nil
+		}),
+	}, nil
 }
 
 // prober is an oracle.BatchSource on a table.
 type prober struct {
 	file        *probedFile
 	table       string
-	weighted    bool
-	columns     sqlfunc.Columns
+	columns     edgelist.Columns
 	idType      string
 	rowsRead    atomic.Int64
 	interrupted func() error
 }
 
-func (p *prober) describe(schema, table string) (err error) {
+func (p *prober) describe(parts []string, m edgelist.Mapping) (err error) {
 	var names, types []string
 	err = p.file.query(`SELECT column_name, data_type FROM duckdb_columns() JOIN duckdb_tables() t USING (table_oid)
 		WHERE t.database_name = current_database() AND [lower(t.schema_name), lower(t.table_name)] = [lower($1[1]), lower($1[2])]
-		ORDER BY column_index`, []string{schema, table}, func(columns []*vector) error {
+		ORDER BY column_index`, parts[1:], func(columns []*vector) error {
 		for row := range columns[0].size {
 			names, types = append(names, strings.Clone(columns[0].text(row))), append(types, strings.Clone(columns[1].text(row)))
 		}
@@ -170,7 +171,7 @@ func (p *prober) describe(schema, table string) (err error) {
 	if names == nil {
 		return fmt.Errorf("probe=true needs a stored table, which %s is not: a view might read data from elsewhere", p.table)
 	}
-	if p.columns, err = sqlfunc.FindColumns(p.table, names, p.weighted); err != nil {
+	if p.columns, err = m.Find(edgelist.DuckDB, sqlfunc.QuoteAll(parts...), names); err != nil {
 		return err
 	}
 	if p.idType = types[p.columns.Src]; p.idType != types[p.columns.Dst] || !probeableType.MatchString(p.idType) {
@@ -182,7 +183,7 @@ func (p *prober) describe(schema, table string) (err error) {
 
 var probeableType = regexp.MustCompile(`^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL\(\d+,\d+\)|VARCHAR|BLOB|UUID)$`)
 
-func (p *prober) column(index int) string { return sqlfunc.Quote(p.columns.Names[index]) }
+func (p *prober) column(index int) string { return p.columns.Name(index) }
 
 // Rows implements oracle.Source.
 func (p *prober) Rows(v oracle.ID) ([]oracle.Row, error) {
@@ -203,7 +204,7 @@ func (p *prober) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, err
 		keys[i], position[id] = castable(id), i
 	}
 	weight := "NULL"
-	if p.weighted {
+	if p.columns.Weighted {
 		weight = p.column(p.columns.Weight)
 	}
 	// A cast or a collation may match more rows than were asked for. Those are left out below.
@@ -231,17 +232,17 @@ func (p *prober) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, err
 			if err := cmp.Or(errNear, errFar); err != nil {
 				return err
 			}
-			var row oracle.Row
-			if p.weighted && near != far {
+			row, isEdge := oracle.Row{}, near != far && !edgelist.Missing(near) && !edgelist.Missing(far)
+			if isEdge && p.columns.Weighted {
 				weight := columns[2].value(i)
-				if row.Weight, errNear = weight.Weight(near, far); errNear != nil {
+				if row.Weight, isEdge, errNear = weight.Length(&p.columns, near, far); errNear != nil {
 					return errNear
 				}
 			}
 			if columns[3].value(i).Int == 1 {
 				near, far = far, near
 			}
-			if at, asked := position[near]; asked {
+			if at, asked := position[near]; asked && isEdge {
 				row.Neighbor = far.Clone()
 				rows[at] = append(rows[at], row)
 			}
@@ -254,11 +255,16 @@ func (p *prober) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, err
 // Order implements oracle.Source.
 func (p *prober) Order() (n int, err error) {
 	src, dst := p.column(p.columns.Src), p.column(p.columns.Dst)
+	isEdge := ""
 	if p.idType == "VARCHAR" {
 		// This gets past the columns' collation.
 		src, dst = "encode("+src+")", "encode("+dst+")"
+		isEdge = fmt.Sprintf(" AND octet_length(%s) > 0 AND octet_length(%s) > 0", src, dst)
 	}
-	sql := fmt.Sprintf("SELECT count(DISTINCT x) FROM (SELECT unnest([%s, %s]) AS x FROM %s WHERE %[1]s <> %[2]s)", src, dst, p.table)
+	if p.columns.Similarity {
+		isEdge += " AND TRY_CAST(" + p.column(p.columns.Weight) + " AS DOUBLE) IS DISTINCT FROM 0"
+	}
+	sql := fmt.Sprintf("SELECT count(DISTINCT x) FROM (SELECT unnest([%s, %s]) AS x FROM %s WHERE %[1]s <> %[2]s%[4]s)", src, dst, p.table, isEdge)
 	err = p.file.query(sql, nil, func(columns []*vector) error {
 		n = int(columns[0].value(0).Int)
 		return nil

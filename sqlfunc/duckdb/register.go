@@ -33,12 +33,36 @@ func Register(execer driver.ExecerContext) error {
 	if refusal := C.sqlspanner_adopt_linked_api(); refusal != nil {
 		return errors.New(C.GoString(refusal))
 	}
+	if err := conn.checkNoTransaction(); err != nil {
+		return err
+	}
 	if err := conn.install(); err != nil {
 		return err
 	}
-	return conn.exec(`SET search_path = CASE
-		WHEN contains(current_setting('search_path'), 'sqlspanner.main') THEN current_setting('search_path')
-		ELSE coalesce(nullif(current_setting('search_path'), ''), 'main') || ',sqlspanner.main' END`)
+	if onPath, err := conn.number("SELECT contains(current_setting('search_path'), 'sqlspanner.main')::INTEGER"); onPath != 0 || err != nil {
+		return err
+	}
+	return conn.exec(extendSearchPath)
+}
+
+// checkNoTransaction fails if installing would fail in the caller's transaction, and so abort it.
+func (c connection) checkNoTransaction() error {
+	first, err := c.number("SELECT txid_current()")
+	if second, _ := c.number("SELECT txid_current()"); err != nil || first != second {
+		return err
+	}
+	if found, err := c.number("SELECT count(*) FROM duckdb_functions() WHERE database_name = 'sqlspanner'"); found > 0 || err != nil {
+		return err
+	}
+	return errors.New("sqlspanner: Register cannot add the functions inside a transaction; call it before BEGIN, or after COMMIT")
+}
+
+func (c connection) number(sql string) (n int64, err error) {
+	err = c.query(sql, nil, func(columns []*vector) error {
+		n = columns[0].value(0).Int
+		return nil
+	})
+	return n, err
 }
 
 // rawConnection reads the C handle out of the driver's connection. The driver does not export it,

@@ -11,11 +11,13 @@ typedef struct sq_value sq_value;
 typedef void (*sq_destructor)(void *);
 typedef void (*sq_function)(sq_context *, int, sq_value **);
 
-enum { SQ_OK = 0, SQ_ERROR = 1, SQ_NOMEM = 7, SQ_INTERRUPT = 9, SQ_CONSTRAINT = 19, SQ_ROW = 100, SQ_DONE = 101 };
+enum { SQ_OK = 0, SQ_ERROR = 1, SQ_NOMEM = 7, SQ_INTERRUPT = 9, SQ_FULL = 13, SQ_SCHEMA = 17, SQ_CONSTRAINT = 19 };
+enum { SQ_BUSY = 5, SQ_CORRUPT = 11, SQ_AUTH = 23, SQ_ROW = 100, SQ_DONE = 101 };
 enum { SQ_INTEGER = 1, SQ_FLOAT, SQ_TEXT, SQ_BLOB, SQ_NULL };
 enum { SQ_UTF8 = 1, SQ_DIRECTONLY = 0x80000 };
 enum { SQ_FILE_VFS_NAME = 12, SQ_FILE_DATA_VERSION = 35, SQ_TXN_WRITE = 2, SQ_EQUALS = 2 };
-enum { SQ_STATUS_SCANNED = 1, SQ_STATUS_STEPS = 4, SQ_STATUS_RUNS = 6 };
+enum { SQ_STATUS_SCANNED = 1, SQ_STATUS_STEPS = 4, SQ_STATUS_REPREPARED = 5 };
+enum { SQ_CACHE_USED = 1, SQ_CACHE_HIT = 7, SQ_CACHE_MISS = 8, SQ_CACHE_USED_SHARED = 11, SQ_ENABLE_TRIGGER = 1003 };
 #define SQ_COPY ((sq_destructor)-1)
 
 #define SQ_LIST(...) __VA_ARGS__
@@ -28,11 +30,14 @@ enum { SQ_STATUS_SCANNED = 1, SQ_STATUS_STEPS = 4, SQ_STATUS_RUNS = 6 };
 SQ_ROUTINE(2, int, bind_blob, (sq_stmt *s, int i, const void *p, int n, sq_destructor d), (s, i, p, n, d))
 SQ_ROUTINE(5, int, bind_int64, (sq_stmt *s, int i, int64_t x), (s, i, x))
 SQ_ROUTINE(6, int, bind_null, (sq_stmt *s, int i), (s, i))
+SQ_ROUTINE(7, int, bind_parameter_count, (sq_stmt *s), (s))
 SQ_ROUTINE(10, int, bind_text, (sq_stmt *s, int i, const char *p, int n, sq_destructor d), (s, i, p, n, d))
 SQ_ROUTINE(22, int, column_count, (sq_stmt *s), (s))
 SQ_ROUTINE(30, const char *, column_name, (sq_stmt *s, int i), (s, i))
 SQ_ROUTINE(39, sq_value *, column_value, (sq_stmt *s, int i), (s, i))
+SQ_ROUTINE(48, int, data_count, (sq_stmt *s), (s))
 SQ_ROUTINE(50, int, declare_vtab, (sq_db *db, const char *sql), (db, sql))
+SQ_ROUTINE(52, int, errcode, (sq_db *db), (db))
 SQ_ROUTINE(53, const char *, errmsg, (sq_db *db), (db))
 SQ_ROUTINE(57, int, finalize, (sq_stmt *s), (s))
 SQ_ROUTINE(58, void, free, (void *p), (p))
@@ -64,13 +69,30 @@ SQ_ROUTINE(153, const char *, sql, (sq_stmt *s), (s))
 SQ_ROUTINE(162, int, create_function,
            (sq_db *db, const char *name, int n, int flags, void *p, sq_function scalar, sq_function step, void (*end)(sq_context *), sq_destructor d),
            (db, name, n, flags, p, scalar, step, end, d))
+SQ_ROUTINE(165, int, db_status, (sq_db *db, int counter, int *now, int *most, int reset), (db, counter, now, most, reset))
 SQ_ROUTINE(170, int, stmt_status, (sq_stmt *s, int counter, int reset), (s, counter, reset))
+SQ_ROUTINE(174, int, wal_checkpoint, (sq_db *db, const char *schema), (db, schema))
 SQ_ROUTINE(184, int, stmt_busy, (sq_stmt *s), (s))
 SQ_ROUTINE(185, int, stmt_readonly, (sq_stmt *s), (s))
+SQ_ROUTINE(215, char *, expanded_sql, (sq_stmt *s), (s))
 SQ_ROUTINE(252, int, txn_state, (sq_db *db, const char *schema), (db, schema))
 // clang-format on
 
 static inline int sq_version(sq_api api) { return ((int (*)(void))api[67])(); }
+
+static inline int sq_has_wal(sq_api api) { return api[174] != 0; }
+
+static inline int sq_fires_triggers(sq_api api, sq_db *db) {
+  int on = 0;
+  ((int (*)(sq_db *, int, ...))api[163])(db, SQ_ENABLE_TRIGGER, -1, &on);
+  return on;
+}
+
+static inline int sq_counter(sq_api api, sq_db *db, int counter) {
+  int now = 0, most = 0;
+  sq_db_status(api, db, counter, &now, &most, 0);
+  return now;
+}
 
 // Virtual tables.
 typedef struct {

@@ -8,6 +8,7 @@ import "C"
 import (
 	"errors"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"unsafe"
@@ -22,6 +23,9 @@ type connection struct {
 	pinner runtime.Pinner
 
 	scopes     []*scope
+	current    *scope // whose call is in progress
+	parked     *scope // between two runs of a trigger
+	doubts     map[string]*doubt
 	remembered []*edgeTable // from earlier statements, the most recent first
 	own        map[*C.sq_stmt]bool
 	reading    []string     // the tables in whose queries the current call is nested
@@ -44,12 +48,37 @@ const (
 
 var otherNames = map[int]string{versionID: "spanner_version", indexID: "spanner_index", dropIndexID: "spanner_drop_index"}
 
+func nameOf(id int) string {
+	if id < 0 {
+		return otherNames[id]
+	}
+	return functions[id].Name
+}
+
+// functionNamed returns one of the functions about a graph, or nil.
+func functionNamed(name string) *sqlfunc.Function {
+	if at := slices.IndexFunc(functions, func(f sqlfunc.Function) bool { return f.Name == name }); at >= 0 {
+		return &functions[at]
+	}
+	return nil
+}
+
+// resultColumns returns the columns of a table function, and nil for any other.
+func resultColumns(id int) []string {
+	if id < 0 {
+		return nil
+	}
+	return map[sqlfunc.Result][]string{sqlfunc.EdgeRows: {"src", "dst", "weight"}, sqlfunc.NeighborRows: {"neighbor"}}[functions[id].Result]
+}
+
+func readsGraph(name string) bool { return functionNamed(name) != nil }
+
 //export sqliteOpen
 func sqliteOpen(owner *C.connection) (code C.int) {
 	if _, loaded := connections.LoadOrStore(owner.db, true); loaded {
 		return C.SQ_OK
 	}
-	conn := &connection{c: owner, own: map[*C.sq_stmt]bool{}}
+	conn := &connection{c: owner, own: map[*C.sq_stmt]bool{}, doubts: map[string]*doubt{}}
 	conn.pinner.Pin(conn)
 	owner._go = address(conn)
 
@@ -59,12 +88,15 @@ func sqliteOpen(owner *C.connection) (code C.int) {
 		if id == versionID {
 			flags = 0
 		}
-		code = max(code, C.sqlspanner_add_scalar(owner, cText(name), C.int(id), flags))
+		code = max(code, C.sqlspanner_add_scalar(owner, cText(name), C.int(id), -1, flags))
 	}
 	for id, f := range functions {
-		columns := map[sqlfunc.Result][]string{sqlfunc.EdgeRows: {"src", "dst", "weight"}, sqlfunc.NeighborRows: {"neighbor"}}[f.Result]
+		columns := resultColumns(id)
 		if columns == nil {
-			code = max(code, C.sqlspanner_add_scalar(owner, cText(f.Name), C.int(id), 0))
+			// The bytecode shows the number of arguments only if the function has a form for just so many.
+			for _, count := range []int{-1, len(f.Arguments), len(f.Arguments) + 1, len(f.Arguments) + 2} {
+				code = max(code, C.sqlspanner_add_scalar(owner, cText(f.Name), C.int(id), C.int(count), 0))
+			}
 			continue
 		}
 		schema := "CREATE TABLE x(" + strings.Join(columns, ", ") + ", arg_" +
@@ -78,6 +110,7 @@ func sqliteOpen(owner *C.connection) (code C.int) {
 func sqliteClose(handle unsafe.Pointer) {
 	conn := (*connection)(handle)
 	connections.Delete(conn.c.db)
+	conn.unpark().end()
 	for _, table := range conn.remembered {
 		table.release()
 	}
@@ -109,8 +142,16 @@ func (conn *connection) errorFor(code C.int) error {
 	case C.SQ_INTERRUPT:
 		return sqlfunc.ErrInterrupted
 	}
-	return hostError{code, C.GoString(C.sq_errmsg(conn.c.api, conn.c.db))}
+	message := C.GoString(C.sq_errmsg(conn.c.api, conn.c.db))
+	if code&0xff == C.SQ_AUTH || strings.HasPrefix(message, "not authorized") {
+		message += authorizerAdvice
+	}
+	return hostError{code, message}
 }
+
+const authorizerAdvice = "; the function reads the table by queries of its own, so the connection's authorizer must allow SELECT, " +
+	"recursive queries, reading that table, sqlite_master and the tables sqlspanner:*, SQLite's own functions and sqlspanner_scan, " +
+	"and the PRAGMAs database_list, encoding, index_list, index_xinfo and table_xinfo. spanner_index also writes"
 
 func codeOf(err error) C.int {
 	var fromHost hostError
@@ -136,12 +177,24 @@ func (conn *connection) host() sqlfunc.Host {
 
 func (conn *connection) autocommits() bool { return C.sq_get_autocommit(conn.c.api, conn.c.db) != 0 }
 
-// running returns the caller's statements that have begun and not ended. One of them made the current call.
-func (conn *connection) running() (statements []*C.sq_stmt) {
-	for s := C.sq_next_stmt(conn.c.api, conn.c.db, nil); s != nil; s = C.sq_next_stmt(conn.c.api, conn.c.db, s) {
-		if !conn.own[s] && C.sq_stmt_busy(conn.c.api, s) != 0 {
-			statements = append(statements, s)
-		}
+// writing reports whether a schema is in a write transaction, or with "" whether any is.
+func (conn *connection) writing(schema string) bool {
+	var name *C.char
+	if schema != "" {
+		name = cText(schema)
 	}
-	return statements
+	return C.sq_txn_state(conn.c.api, conn.c.db, name) == C.SQ_TXN_WRITE
+}
+
+func (conn *connection) firesTriggers() bool { return C.sq_fires_triggers(conn.c.api, conn.c.db) != 0 }
+
+func (conn *connection) counter(which C.int) C.int { return C.sq_counter(conn.c.api, conn.c.db, which) }
+
+// readsDirty reports whether the connection may see what others in a shared cache have not committed.
+func (conn *connection) readsDirty() bool {
+	if conn.counter(C.SQ_CACHE_USED) == conn.counter(C.SQ_CACHE_USED_SHARED) {
+		return false
+	}
+	rows, err := conn.query("PRAGMA read_uncommitted")
+	return err != nil || len(rows) == 0 || rows[0][0].Int != 0
 }

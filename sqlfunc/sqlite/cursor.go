@@ -4,6 +4,7 @@ package sqlite
 import "C"
 
 import (
+	"cmp"
 	"runtime"
 	"unsafe"
 
@@ -14,23 +15,37 @@ import (
 
 // cursor produces the rows of a table function.
 type cursor struct {
-	scope  *scope
-	pinner runtime.Pinner
-	id     int
-	next   func() (row [C.ROW_CELLS]value, ok bool)
+	conn      *connection
+	scope     *scope // nil as long as it serves one of our own queries
+	pinner    runtime.Pinner
+	id        int
+	arguments *C.batch // for the hidden columns
+	next      func() (row [C.ROW_CELLS]value, ok bool)
 }
 
 //export sqliteOpenCursor
-func sqliteOpenCursor(handle unsafe.Pointer, id C.int) C.uintptr_t {
-	c := &cursor{scope: (*connection)(handle).scope(1), id: int(id)}
+func sqliteOpenCursor(handle unsafe.Pointer, id C.int, arguments *C.batch) C.uintptr_t {
+	c := &cursor{conn: (*connection)(handle), id: int(id), arguments: arguments}
+	// SQLite opens a subquery's next cursor before it closes the last, so the scope passes from one to the other.
+	c.currentScope()
 	c.pinner.Pin(c)
 	return address(c)
+}
+
+func (c *cursor) currentScope() *scope {
+	if c.scope == nil && c.conn.current == nil {
+		c.scope = c.conn.scope(c.id)
+		c.scope.holders++
+	}
+	return cmp.Or(c.scope, c.conn.current)
 }
 
 //export sqliteCloseCursor
 func sqliteCloseCursor(handle unsafe.Pointer) {
 	c := (*cursor)(handle)
-	c.scope.release()
+	if c.scope != nil {
+		c.scope.release()
+	}
 	c.pinner.Unpin()
 }
 
@@ -67,8 +82,13 @@ func (c *cursor) fill(arguments *C.cell, count int, rows *C.batch) (err error) {
 	return nil
 }
 
-func (c *cursor) start(cells []C.cell) error {
-	site, err := c.scope.site(c.id, cells, len(cells))
+func (c *cursor) start(cells []C.cell) (err error) {
+	s := c.currentScope()
+	defer s.leave(s.enter(), &err)
+	if cells, err = c.keepArguments(s, cells); err != nil {
+		return err
+	}
+	site, err := s.site(c.id, cells, len(cells))
 	if err != nil {
 		return err
 	}
@@ -89,7 +109,7 @@ func (c *cursor) start(cells []C.cell) error {
 	}
 	argument := readCell(&cells[0], nil)
 	if argument.Kind == sqlfunc.Null {
-		return nil
+		return site.reader.begin(&site.call)
 	}
 	u, err := argument.ID("argument u")
 	if err != nil {

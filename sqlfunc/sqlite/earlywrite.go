@@ -4,128 +4,89 @@ package sqlite
 import "C"
 
 import (
-	"errors"
+	"fmt"
 	"slices"
-	"strings"
+
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
 
 // SQLite tells a function nothing of a statement until it calls it, and may write each row as it goes.
 // So in DELETE ... WHERE other OR NOT in_spanner3(...), the graph may have lost edges by the first call.
-// That cannot be undone, but the bytecode shows when it can happen.
+// One rule covers all such statements: a call is refused if the bytecode has a way to it that passes a
+// write to the graph, and no earlier call.
 
-var errEarlyWrite = errors.New("SQLite can change rows of the edge table for another condition before this call reads the graph; " +
-	"put the call first, or pick the rows in a subquery: ... WHERE rowid IN (SELECT rowid FROM ... WHERE ...)")
+const earlyWrite = "SQLite can change the edge table before this call reads the graph; put the call first, " +
+	"or pick the rows in a subquery: ... WHERE rowid IN (SELECT rowid FROM ... WHERE ...). " +
+	"For a call in RETURNING or in a trigger, pass a copy of the table as the argument edges"
 
-// checkUntouched fails if a running statement may have changed what a program reads before the current call,
-// which is its first of ours or else any of them.
-func (conn *connection) checkUntouched(p program, firstCall bool) error {
-	for _, s := range conn.running() {
-		if C.sq_stmt_readonly(conn.c.api, s) != 0 {
+// reading describes the call in progress to the bytecode's reader. Its Graph is yet to be set.
+func (s *scope) reading(f *sqlfunc.Function, wanted request) bytecode.Reading {
+	// A view's calls are made on behalf of one in the statement.
+	if len(s.conn.reading) == 0 || s.opening.Compare == nil {
+		s.opening = bytecode.Reading{Function: f.Name, First: len(s.readers) == 0, Compare: wanted.compare}
+	}
+	return s.opening
+}
+
+// compare tells whether a call in the bytecode makes this request.
+func (r request) compare(function string, arguments []bytecode.Argument) bytecode.Likeness {
+	f := functionNamed(function)
+	if f == nil {
+		return bytecode.NoGraph
+	}
+	required := len(f.Arguments)
+	if len(arguments) < required {
+		return bytecode.Maybe
+	}
+	defaults := []bytecode.Argument{{Constant: true, Literal: true, Text: sqlfunc.DefaultTable}, {Constant: true, Literal: true}}
+	arguments = slices.Concat(arguments, defaults[min(len(arguments)-required, 2):])
+	table, options := arguments[required], arguments[required+1]
+	if r.mapping.Kept {
+		table = arguments[0]
+	}
+	call, _ := f.Call(text(options.Text))
+	switch other := requestOf(&call, text(table.Text), r.mapping.Kept); {
+	case r.mapping.Kept && f.Result != sqlfunc.CheckJSON, table.Literal && other.table != r.table,
+		options.Literal && (other.mapping != r.mapping || other.budget != r.budget):
+		return bytecode.Other
+	case table.Literal && options.Literal:
+		return bytecode.Same
+	case table.Constant && options.Constant:
+		return bytecode.Fixed
+	}
+	return bytecode.Maybe
+}
+
+// checkUntouched fails if the caller may have changed the graph that a call is about to read.
+func (s *scope) checkUntouched(reading bytecode.Reading) error {
+	for _, u := range s.caller {
+		if !u.writes() {
 			continue
 		}
-		caller, _ := conn.explain(C.GoString(C.sq_sql(conn.c.api, s)))
-		scanned := C.sq_stmt_status(conn.c.api, s, C.SQ_STATUS_SCANNED, 0) > 0
-		for at, i := range caller.code {
-			if !i.callsUs() {
-				continue
-			}
-			if caller.writesBefore(at, p, scanned) {
-				return errEarlyWrite
-			}
-			if firstCall {
-				break
-			}
+		p, err := u.program()
+		if err != nil {
+			return fmt.Errorf("cannot tell whether the statement changes the edge table before this call, as EXPLAIN fails on it: %w", err)
+		}
+		reading.Unscanned = u.counter(C.SQ_STATUS_SCANNED) == 0
+		early := p.WritesBefore(reading)
+		if !early && u.plannedForValues() {
+			p = u.programWithValues()
+			early = p != nil && p.WritesBefore(reading)
+		}
+		if early {
+			return s.refusal(C.SQ_ERROR, earlyWrite)
 		}
 	}
 	return nil
 }
 
-func (i instruction) callsUs() bool  { return i.is("Function") && strings.Contains(i.p4, "spanner") }
-func (i instruction) endsLoop() bool { return i.is("Next", "Prev", "VNext", "SorterNext") }
-
-// yields reports whether a coroutine hands over a row here, as the SELECT of an INSERT does.
-func (i instruction) yields() bool { return i.is("Yield") && i.p2 == 0 }
-
-// jumpsInto reports whether the instruction can jump to an address in (after, upTo].
-func (i instruction) jumpsInto(after, upTo int) bool {
-	return after < int(i.p2) && int(i.p2) <= upTo &&
-		i.is("If", "IfNot", "Eq", "Ne", "Lt", "Le", "Gt", "Ge", "IsNull", "NotNull", "Found", "NotFound", "Goto")
-}
-
-// writesBefore reports whether a loop can skip its calls from the address first on for a row, and yet change
-// what reader reads. scanned says whether any full scan of the program has gone past its first row.
-func (p program) writesBefore(first int, reader program, scanned bool) bool {
-	last, yielded, early := first, false, false
-	skippable := func(at int) bool {
-		return (scanned || !p.onlyScansAfter(first)) &&
-			slices.ContainsFunc(p.code[:first], func(i instruction) bool { return i.jumpsInto(last, at) })
+// refusal returns an error that takes back what the caller has written. In a transaction, SQLite does so only for a
+// statement that it expected might fail, and otherwise leaves it half done; but for SQLITE_FULL, it rolls back.
+func (s *scope) refusal(code C.int, message string) error {
+	version := int(C.sq_version(s.conn.c.api))
+	if !s.conn.autocommits() && s.caller.may(func(p *bytecode.Program) bool { return !p.ExpectsErrors(version) }) {
+		return hostError{C.SQ_FULL, message + ". Unless SQLite could undo this statement alone, it has rolled back the transaction"}
 	}
-	for at := first; at < len(p.code) && !p.code[at].endsLoop(); at++ {
-		switch i := p.code[at]; {
-		case i.callsUs():
-			last = at
-		case i.yields():
-			// The row goes on in the code after the coroutine. An earlier Yield is another arm of a UNION ALL.
-			early = early || !yielded && skippable(at) ||
-				slices.ContainsFunc(p.code[:first], func(j instruction) bool { return j.yields() && j.p1 == i.p1 })
-			yielded = true
-			at += max(0, slices.IndexFunc(p.code[at:], func(j instruction) bool { return j.is("EndCoroutine") && j.p1 == i.p1 }))
-		case i.is("Insert") && !p.writes[p.cursors[i.p1]]:
-			// Rows go to a temporary table first.
-			return false
-		case p.changes(at, reader) && (early || !yielded && skippable(at)):
-			return true
-		}
-	}
-	return false
-}
-
-// onlyScansAfter reports whether the loops that end after an address are full scans, whose steps SQLite counts.
-func (p program) onlyScansAfter(at int) bool {
-	return slices.ContainsFunc(p.code[at:], instruction.endsLoop) &&
-		!slices.ContainsFunc(p.code[at:], func(i instruction) bool { return i.endsLoop() && i.p5 != C.SQ_STATUS_SCANNED })
-}
-
-// updateFlag marks the Delete that comes before an updated row is stored.
-const updateFlag = 4
-
-// changes reports whether the instruction at an address changes what reader reads.
-func (p program) changes(at int, reader program) bool {
-	i := p.code[at]
-	written := p.cursors[i.p1]
-	if !i.is("Delete", "Insert", "IdxInsert") || !reader.reads[written] {
-		return false
-	}
-	if i.is("Delete") {
-		return i.p2&updateFlag == 0
-	}
-	record := lastIndex(p.code[:at], func(j instruction) bool { return j.is("MakeRecord") && j.p3 == i.p2 })
-	return record < 0 || slices.ContainsFunc(reader.code, func(read instruction) bool {
-		return read.is("Column") && reader.cursors[read.p1] == written &&
-			!p.holdsOldValue(p.code[record].p1+read.p2, record, i.p1, read.p2)
-	})
-}
-
-// holdsOldValue reports whether, at an address, a register is sure to hold a column of a cursor's row.
-func (p program) holdsOldValue(register int64, at int, cursor, column int64) bool {
-	set := lastIndex(p.code[:at], func(i instruction) bool {
-		return i.is("Column") && i.p3 == register || i.is("SCopy") && i.p2 == register || i.is("Cast") && i.p1 == register
-	})
-	if set < 0 || slices.ContainsFunc(p.code[:set], func(i instruction) bool { return i.jumpsInto(set, at) }) {
-		return false
-	}
-	i := p.code[set]
-	if i.is("SCopy") {
-		return p.holdsOldValue(i.p1, set, cursor, column)
-	}
-	return i.is("Column") && i.p1 == cursor && i.p2 == column
-}
-
-func lastIndex(code []instruction, matches func(instruction) bool) int {
-	for at, i := range slices.Backward(code) {
-		if matches(i) {
-			return at
-		}
-	}
-	return -1
+	return hostError{code, message}
 }

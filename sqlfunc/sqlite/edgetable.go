@@ -1,21 +1,14 @@
 package sqlite
 
-// #include "glue.h"
-import "C"
-
 import (
-	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
-	"sync/atomic"
-	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/memory"
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // edgeTable is what is known about one state of an edge table. Later statements reuse it while its
@@ -23,15 +16,13 @@ import (
 type edgeTable struct {
 	relation
 	conn      *connection
-	columns   sqlfunc.Columns
-	weighted  bool
+	columns   edgelist.Columns
 	budget    int64
 	signature string
 	users     int // readers, and the connection's memory
 
 	snapshot *sqlfunc.Snapshot // nil until it is needed
 	prober   *prober           // nil unless snapshot probes
-	cache    *oracle.Table
 	tooLarge bool
 	spelling spelling
 	rowsRead int
@@ -57,12 +48,12 @@ func (s spelling) spell(id oracle.ID) value {
 	return sqlfunc.ValueOf(id)
 }
 
-func (t *edgeTable) column(index int) string { return sqlfunc.Quote(t.columns.Names[index]) }
+func (t *edgeTable) column(index int) string { return t.columns.Name(index) }
 
 // selection returns the columns that the graph is made of.
 func (t *edgeTable) selection() string {
 	list := t.column(t.columns.Src) + ", " + t.column(t.columns.Dst)
-	if t.weighted {
+	if t.columns.Weighted {
 		list += ", " + t.column(t.columns.Weight)
 	}
 	return list
@@ -79,7 +70,7 @@ func (t *edgeTable) release() {
 		if t.loaded() {
 			memory.Freed(t.snapshot.Graph().Bytes())
 		}
-		t.snapshot, t.cache = nil, nil
+		t.snapshot = nil
 	}
 }
 
@@ -91,7 +82,8 @@ func (conn *connection) recall(t *edgeTable) *edgeTable {
 	var others []*edgeTable
 	room := t.budget
 	for _, old := range conn.remembered {
-		sameUse := old.relation == t.relation && old.weighted == t.weighted
+		sameUse := old.relation == t.relation && old.selection() == t.selection() &&
+			old.columns.Similarity == t.columns.Similarity && old.columns.ExactIDs == t.columns.ExactIDs && old.columns.Kept == t.columns.Kept
 		if old.loaded() {
 			room -= 2 * old.snapshot.Graph().Bytes()
 		}
@@ -134,124 +126,7 @@ func (t *edgeTable) load() error {
 	g, err := t.scan()
 	if t.tooLarge = err == oracle.ErrBudget; err == nil {
 		t.prober.close()
-		t.snapshot, t.prober, t.cache = sqlfunc.Loaded(g, t.budget, t.conn.host()), nil, nil
+		t.snapshot, t.prober = sqlfunc.Loaded(g, t.budget, t.conn.host()).Of(t.columns), nil
 	}
 	return err
-}
-
-// scanned is a copy of a batch.
-type scanned struct {
-	cells []C.cell
-	texts string
-}
-
-//export sqliteFlush
-func sqliteFlush(handle unsafe.Pointer) C.int {
-	if (*connection)(handle).flush() != nil {
-		return 0
-	}
-	return 1
-}
-
-// scan reads the table on the caller's thread, while another turns the rows into a graph.
-func (t *edgeTable) scan() (*oracle.Graph, error) {
-	conn := t.conn
-	const inFlight = 4
-	full, empty := make(chan scanned, inFlight), make(chan []C.cell, inFlight)
-	for range inFlight {
-		empty <- nil
-	}
-	var style spelling
-	var complete atomic.Bool
-	failed := make(chan struct{})
-	job := parallel.Start(func(ctx context.Context) (*oracle.Graph, error) {
-		defer close(failed)
-		loader := sqlfunc.NewLoader(t.columns.Names[t.columns.Src], t.columns.Names[t.columns.Dst], t.weighted, t.budget, new(atomic.Int64))
-		loader.KeepRows()
-		var rows rowBuffer
-		for batch := range full {
-			if err := rows.feed(loader, batch, t.weighted, &style); err != nil {
-				return nil, err
-			}
-			empty <- batch.cells
-		}
-		if !complete.Load() {
-			return nil, context.Canceled
-		}
-		return loader.Build(ctx, conn.host().Workers)
-	})
-
-	errRejected := errors.New("the rows were rejected")
-	rejected := false
-	err := conn.withBatch(func(b *C.batch) error {
-		outerBatch, outerFlush := conn.c.scan, conn.flush
-		defer func() { conn.c.scan, conn.flush = outerBatch, outerFlush }()
-		conn.c.scan, conn.flush = b, func() error {
-			cells, texts := contents(b)
-			t.rowsRead += int(b.count)
-			b.count, b.text_length = 0, 0
-			select {
-			case buffer := <-empty:
-				full <- scanned{append(buffer[:0], cells...), texts}
-				return nil
-			case <-failed:
-				rejected = true
-				return errRejected
-			}
-		}
-		if _, err := conn.query("SELECT sqlspanner_scan(" + t.selection() + ")" + t.inRowOrder()); err != nil {
-			return err
-		}
-		return conn.flush()
-	})
-	complete.Store(err == nil)
-	close(full)
-	if err != nil && !rejected {
-		return nil, err
-	}
-	g, err := job.Await(conn.interrupted)
-	if err == nil {
-		t.spelling = style
-	}
-	return g, err
-}
-
-// rowBuffer passes batches to a loader, by a shortcut as long as rows are all integers or all text.
-type rowBuffer struct {
-	integers [2][]int64
-	ends     []oracle.ID
-	values   [C.ROW_CELLS][]value
-}
-
-func (r *rowBuffer) feed(loader *sqlfunc.Loader, batch scanned, weighted bool, style *spelling) error {
-	src, dst, cells := r.integers[0][:0], r.integers[1][:0], batch.cells
-	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_INTEGER && cells[1]._type == C.SQ_INTEGER; cells = cells[C.ROW_CELLS:] {
-		src, dst = append(src, *bits(&cells[0])), append(dst, *bits(&cells[1]))
-	}
-	if r.integers = [2][]int64{src, dst}; len(src) > 0 {
-		*style |= 1 << sqlfunc.Integer
-		if err := loader.AddInts(src, dst); err != nil {
-			return err
-		}
-	}
-	r.ends = r.ends[:0]
-	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_TEXT && cells[1]._type == C.SQ_TEXT; cells = cells[C.ROW_CELLS:] {
-		r.ends = append(r.ends, oracle.TextID(cellText(&cells[0], batch.texts)), oracle.TextID(cellText(&cells[1], batch.texts)))
-	}
-	if slices.ContainsFunc(r.ends, func(id oracle.ID) bool { return id.Kind() == oracle.Integer }) {
-		*style |= 1 << sqlfunc.Text
-	}
-	if err := loader.AddIDs(r.ends); err != nil {
-		return err
-	}
-	for column := range r.values {
-		values := r.values[column][:0]
-		for i := column; i < len(cells) && (column < 2 || weighted); i += C.ROW_CELLS {
-			if values = append(values, readCell(&cells[i], &batch.texts)); column < 2 {
-				style.note(&values[len(values)-1])
-			}
-		}
-		r.values[column] = values
-	}
-	return loader.Add(r.values[0], r.values[1], r.values[2])
 }

@@ -47,6 +47,7 @@ typedef struct {
 // The C side of what the calls in one run of a statement share.
 typedef struct {
   uintptr_t go;
+  int calling; // whether a call is in progress, so that any other comes from one of our own queries
   int forecasts;
   forecast forecast[MAX_FORECASTS];
 } scope;
@@ -56,7 +57,8 @@ typedef struct {
   connection *owner;
   int id;
   int arguments; // required ones
-  char *schema;  // of a table function
+  char *name;    // of a table function
+  char *schema;
   int columns;   // that it returns
 } registration;
 
@@ -92,7 +94,7 @@ static inline char *host_string(sq_api api, const char *text) {
 }
 
 int sqlspanner_sqlite_init(sq_db *db, char **error, sq_api api);
-int sqlspanner_add_scalar(connection *owner, const char *name, int id, int flags);
+int sqlspanner_add_scalar(connection *owner, const char *name, int id, int arguments, int flags);
 int sqlspanner_add_scan(connection *owner);
 int sqlspanner_add_table(connection *owner, const char *name, int id, int arguments, const char *schema, int columns);
 registration *sqlspanner_registration(connection *owner, int id);

@@ -1,95 +1,27 @@
 package sqlite
 
+// #include "glue.h"
+import "C"
+
 import (
 	"fmt"
-	"slices"
-	"strings"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/index"
 )
 
-// storedDegrees is a trusted set of spanner_index's objects, as one statement found it.
-type storedDegrees struct {
-	vertices int
-	revision value
-	integers bool // whether any vertex is one
-	utf8     bool // if not, the indexes do not sort text by its UTF-8 bytes
-
-	degreeSQL, sameRevisionSQL string
-}
-
-// stored is an object of spanner_index's, as the schema has it.
-type stored struct{ kind, name, table, sql string }
-
-// group returns the name of the table that the object was made for.
-func (o stored) group() string {
-	rest := strings.TrimPrefix(o.name, objectPrefix)
-	return rest[:max(strings.LastIndex(rest, ":"), 0)]
-}
-
-// storedFor returns the objects made for a table, also under a name that it had before.
-func (conn *connection) storedFor(r relation) ([]stored, error) {
-	rows, err := conn.query("SELECT type, name, tbl_name, sql FROM "+sqlfunc.Quote(r.schema)+
-		".sqlite_master WHERE substr(name, 1, length(?1)) = ?1 ORDER BY type = 'table'", text(objectPrefix))
-	var all []stored
-	groups := []string{asciiLower(r.name)}
-	for _, row := range rows {
-		o := stored{row[0].Bytes, row[1].Bytes, row[2].Bytes, row[3].Bytes}
-		if all = append(all, o); asciiLower(o.table) == groups[0] {
-			groups = append(groups, asciiLower(o.group()))
-		}
-	}
-	return slices.DeleteFunc(all, func(o stored) bool { return !slices.Contains(groups, asciiLower(o.group())) }), err
-}
-
-// asciiLower folds case as SQLite does in names.
-func asciiLower(name string) string {
-	folded := []byte(name)
-	for i, c := range folded {
-		if 'A' <= c && c <= 'Z' {
-			folded[i] += 'a' - 'A'
-		}
-	}
-	return string(folded)
-}
-
-func has(all []stored, wanted object) bool {
-	sql := wanted.create("")
-	return slices.ContainsFunc(all, func(o stored) bool { return o.sql == sql })
-}
-
-// open returns the table's stored degrees, or nil if it has none that can be trusted.
-func (f *indexFormat) open() (*storedDegrees, error) {
-	found, err := f.conn.storedFor(f.relation)
-	if err != nil || f.obstacle != "" || len(found) == 0 {
-		return nil, err
-	}
-	for _, wanted := range append(f.indexes(), f.degreeObjects()...) {
-		if !has(found, wanted) {
-			return nil, nil
-		}
-	}
-	rows, err := f.conn.query(fmt.Sprintf("SELECT vertices, revision, (SELECT typeof(min(vertex)) = 'integer' FROM %s) FROM %s"+
-		" WHERE format = %d AND NOT stale AND NOT EXISTS (SELECT 1 FROM %s AS p WHERE joined <> %s)",
-		f.qualified("degrees"), f.qualified("state"), formatVersion, f.qualified("pending"), f.joined("p", f.String())))
-	if err != nil || len(rows) != 1 {
-		return nil, err
-	}
-	encoding, err := f.conn.query("PRAGMA encoding")
-	if err != nil {
-		return nil, err
-	}
-	return &storedDegrees{
-		vertices: int(rows[0][0].Int), revision: rows[0][1], integers: rows[0][2].Int != 0,
-		utf8:            len(encoding) == 1 && encoding[0][0].Bytes == "UTF-8",
-		degreeSQL:       "SELECT degree FROM " + f.qualified("degrees") + " WHERE vertex = ?1",
-		sameRevisionSQL: "SELECT revision = ?1 AND NOT stale FROM " + f.qualified("state"),
-	}, nil
+// indexing is the work of one call of spanner_index.
+type indexing struct {
+	table  *edgeTable
+	layout *index.Layout
+	plan   index.Plan
 }
 
 // createIndex is spanner_index.
-func (conn *connection) createIndex(name value) (result value, err error) {
+func (conn *connection) createIndex(name value, call *sqlfunc.Call) (result value, err error) {
+	if err := conn.lockBeforeReading(name); err != nil {
+		return result, err
+	}
 	r, err := conn.resolve("edges", name)
 	if err != nil {
 		return result, err
@@ -98,127 +30,140 @@ func (conn *connection) createIndex(name value) (result value, err error) {
 		return result, fmt.Errorf("%v is a view or a virtual table, which cannot be indexed; "+
 			"index the table under it, or copy it into one with CREATE TABLE AS", r)
 	}
-	result = text("indexes and stored degrees")
-	err = conn.atomically(func(t *transaction) error {
-		columns, err := conn.columns(r, false)
-		if err != nil {
-			return err
-		}
-		f, err := conn.indexFormat(r, columns)
-		if err != nil {
-			return err
-		}
-		if f.obstacle != "" {
-			result = text("indexes only: degrees cannot be kept right, because " + f.obstacle)
-		}
-		if current, err := f.open(); current != nil || err != nil {
-			return err
-		}
-		return f.create(t)
-	})
-	return result, err
-}
 
-func (f *indexFormat) create(t *transaction) error {
-	found, err := f.conn.storedFor(f.relation)
+	// A first look takes no lock for writing, as there may be nothing to do.
+	guard, err := conn.hold(r)
 	if err != nil {
-		return err
+		return result, err
 	}
-	indexes := f.indexes()
-	outdated := slices.DeleteFunc(slices.Clone(found), func(o stored) bool {
-		return slices.ContainsFunc(indexes, func(index object) bool { return o.sql == index.create("") })
-	})
-	if err := t.drop(f.schema, outdated); err != nil {
-		return err
+	work, err := conn.planIndex(r, call)
+	if guard.close(); err == nil && len(work.plan.Drop)+len(work.plan.Create)+len(work.plan.Index) > 0 {
+		err = conn.atomically(func(t *transaction) error {
+			if err := conn.lock(r.schema); err != nil {
+				return err
+			}
+			if work, err = conn.planIndex(r, call); err != nil {
+				return err
+			}
+			return work.carryOut(t)
+		})
 	}
-	if f.obstacle == "" {
-		// The degrees go first, since a bad ID is found sooner there.
-		if err := f.add(t, f.degreeObjects()); err != nil {
-			return err
-		}
-		if err := f.storeDegrees(); err != nil {
-			return err
-		}
+	if err == nil && work.layout.Obstacle != "" {
+		return text("indexes only: degrees cannot be kept right, because " + work.layout.Obstacle), nil
 	}
-	return f.add(t, slices.DeleteFunc(indexes, func(index object) bool { return has(found, index) }))
+	return text("indexes and stored degrees"), err
 }
 
-func (f *indexFormat) add(t *transaction, objects []object) error {
-	for _, o := range objects {
-		if err := t.create(o.create(sqlfunc.Quote(f.schema) + ".")); err != nil {
-			return err
-		}
+// lock takes the lock for writing a schema, by a write that has nothing to do. SQLite waits for that
+// lock as busy_timeout says, but only if the transaction has not read yet. Other faults show later.
+func (conn *connection) lock(schema string) error {
+	_, err := conn.query("PRAGMA " + sqlfunc.Quote(schema) + ".incremental_vacuum(1)")
+	if code := codeOf(err) & 0xff; code == C.SQ_BUSY || code == C.SQ_INTERRUPT {
+		return err
 	}
 	return nil
 }
 
-func (f *indexFormat) storeDegrees() error {
-	defaults, _ := sqlfunc.Function{}.Call(text(""))
-	table := &edgeTable{relation: f.relation, conn: f.conn, columns: f.columns, budget: defaults.Memory}
-	g, err := table.scan()
-	switch err {
-	case nil:
-		err = f.copyDegrees(g)
-	case oracle.ErrBudget:
-		// SQLite can count them in temporary files, though far more slowly.
-		_, err = f.conn.query("INSERT INTO " + f.qualified("degrees") + " " + degreesQuery(f.relation, f.columns))
+// lockBeforeReading locks a table's schema if the caller has begun a transaction, in which any read would last.
+func (conn *connection) lockBeforeReading(name value) error {
+	if conn.autocommits() {
+		return nil
 	}
-	if err == nil {
-		_, err = f.conn.query(fmt.Sprintf("INSERT INTO %s SELECT %d, count(*), random(), 0 FROM %s",
-			f.qualified("state"), formatVersion, f.qualified("degrees")))
+	candidates, err := conn.candidates("edges", name)
+	for _, r := range candidates {
+		if _, missing := conn.columnNames(r); missing == nil && C.sq_txn_state(conn.c.api, conn.c.db, cText(r.schema)) == 0 {
+			return conn.lock(r.schema)
+		} else if missing == nil || codeOf(missing) == C.SQ_INTERRUPT {
+			return missing
+		}
 	}
 	return err
 }
 
-func (f *indexFormat) copyDegrees(g *oracle.Graph) error {
-	insert, err := f.conn.prepare("INSERT INTO " + f.qualified("degrees") + " VALUES (?1, ?2)")
+// planIndex keeps stored degrees only if a scan shows them to be right.
+func (conn *connection) planIndex(r relation, call *sqlfunc.Call) (*indexing, error) {
+	columns, err := conn.columns(r, call.Mapping)
+	if err != nil {
+		return nil, err
+	}
+	work := &indexing{table: &edgeTable{relation: r, conn: conn, columns: columns, budget: call.Memory}}
+	if work.layout, err = index.Describe(conn.query, r.table(), columns); err != nil {
+		return nil, err
+	}
+	stored, err := work.layout.Open()
+	right := false
+	if err == nil && stored != nil && stored.Current(work.layout) {
+		right, err = work.table.verify(stored)
+	}
+	if err == nil {
+		work.plan, err = work.layout.Plan(right)
+	}
+	return work, err
+}
+
+func (work *indexing) carryOut(t *transaction) error {
+	if err := t.drop(work.plan.Drop); err != nil {
+		return err
+	}
+	// The degrees go before the indexes, since a bad ID is found sooner there.
+	if len(work.plan.Create) > 0 {
+		if err := t.createAll(work.plan.Create); err != nil {
+			return err
+		}
+		if err := work.storeDegrees(); err != nil {
+			return err
+		}
+	}
+	return t.createAll(work.plan.Index)
+}
+
+func (work *indexing) storeDegrees() error {
+	g, err := work.table.scanForDegrees()
+	if err != nil {
+		return err
+	}
+	insert, err := work.table.conn.prepare(work.layout.InsertSQL())
 	if err != nil {
 		return err
 	}
 	defer insert.close()
-	for v := range oracle.Vertex(g.Order()) {
-		if err := insert.bind(sqlfunc.ValueOf(g.ID(v)), integer(g.Degree(v))); err != nil {
+	return work.layout.Fill(g, func(row ...value) error {
+		defer insert.reset()
+		if err := insert.bind(row...); err != nil {
 			return err
 		}
-		if err := insert.step(); err != nil {
-			return err
-		}
-		insert.reset()
-	}
-	return nil
+		return insert.step()
+	})
 }
 
 // dropIndex is spanner_drop_index. It works after the table itself has been dropped or renamed.
-func (conn *connection) dropIndex(name value) (value, error) {
+func (conn *connection) dropIndex(name value, call *sqlfunc.Call) (value, error) {
+	if err := conn.lockBeforeReading(name); err != nil {
+		return value{}, err
+	}
 	candidates, err := conn.candidates("edges", name)
 	if err != nil {
 		return value{}, err
 	}
 	for _, r := range candidates {
 		exists, err := conn.lookUp(&r)
+		var names []string
+		if exists && r.plain {
+			names, err = conn.columnNames(r)
+		}
 		if err != nil {
 			return value{}, err
 		}
-		found, err := conn.storedFor(r)
-		if err == nil && len(found) > 0 {
-			err = conn.atomically(func(t *transaction) error { return t.drop(r.schema, found) })
+		all, err := index.All(conn.query, r.table())
+		if err == nil && !exists && len(all) == 0 {
+			continue
 		}
-		if err != nil || exists || len(found) > 0 {
-			return integer(len(found)), err
+		drops := index.Drops(r.schema, index.Meant(all, call.Mapping, names))
+		if err == nil && len(drops) > 0 {
+			err = conn.atomically(func(t *transaction) error { return t.drop(drops) })
 		}
+		return integer(len(drops)), err
 	}
 	_, err = conn.resolve("edges", name)
 	return value{}, err
-}
-
-func (t *transaction) drop(schema string, objects []stored) error {
-	for _, o := range objects {
-		if !slices.Contains([]string{"table", "index", "trigger"}, o.kind) {
-			continue
-		}
-		if err := t.alter("DROP " + o.kind + " IF EXISTS " + sqlfunc.QuoteAll(schema, o.name)); err != nil {
-			return fmt.Errorf("%w (call this in a SELECT of its own, while no other is running)", err)
-		}
-	}
-	return nil
 }

@@ -9,6 +9,9 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/index"
 )
 
 // errScanIsCheaper stops a query that would read most of the table anyway.
@@ -17,13 +20,17 @@ var errScanIsCheaper = errors.New("a scan is cheaper")
 // prober answers an oracle's queries from the indexes on both endpoint columns.
 type prober struct {
 	table      *edgeTable
-	index      *storedDegrees // nil unless spanner_index has made them and they can be trusted
+	index      *index.Degrees // nil unless spanner_index has made them, and their triggers are in place
+	trusted    bool           // whether they are known to be right
+	verified   bool           // whether a scan has been made to find out
 	typed      bool           // whether SQLite itself matches 17 with '17' in these columns
-	programs   []program
+	programs   []*bytecode.Program
 	statements map[string]*statement
 	effort     int
 
-	rowsSQL, firstRowsSQL, digitsSQL, betweenSQL string
+	// The queries for the rows at a vertex: if it is stored as a number or a blob, and if as text.
+	rowsSQL, firstRowsSQL, digitsSQL [2]string
+	betweenSQL                       string
 }
 
 // newProber returns nil if the table lacks the indexes.
@@ -48,48 +55,49 @@ func newProber(t *edgeTable) (*prober, error) {
 		p.programs = append(p.programs, program)
 	}
 	if t.plain {
-		format, err := t.conn.indexFormat(t.relation, t.columns)
+		layout, err := index.Describe(t.conn.query, t.table(), t.columns)
+		if err == nil && t.conn.firesTriggers() {
+			p.index, err = layout.Open()
+		}
 		if err != nil {
 			return nil, err
 		}
-		if p.index, err = format.open(); err != nil {
-			return nil, err
-		}
-		p.typed = format.typed
+		p.typed, p.trusted = layout.Typed, p.index != nil && p.index.Sealed
 	}
 
 	weight := "NULL"
-	if t.weighted {
+	if t.columns.Weighted {
 		weight = t.column(t.columns.Weight)
 	}
-	p.rowsSQL = p.rowsQuery(weight, "IS NOT NULL")
-	p.firstRowsSQL = p.rowsSQL + " ORDER BY 1 COLLATE BINARY"
-	p.digitsSQL = p.rowsQuery(weight, "COLLATE BINARY BETWEEN '-' AND ':'")
-	var seeks []string
-	for _, parameters := range [][2]int{{1, 3}, {1, 4}, {2, 3}, {2, 4}} {
-		seeks = append(seeks, fmt.Sprintf("SELECT %[1]s, %[2]s, %[3]s FROM %[4]v WHERE %[1]s = ?%[5]d COLLATE BINARY AND %[2]s = ?%[6]d COLLATE BINARY",
-			t.column(t.columns.Src), t.column(t.columns.Dst), weight, t.relation, parameters[0], parameters[1]))
+	for i, asText := range []bool{false, true} {
+		p.rowsSQL[i] = p.rowsQuery(weight, "IS NOT NULL", asText)
+		p.firstRowsSQL[i] = p.rowsSQL[i] + " ORDER BY 1 COLLATE BINARY"
+		p.digitsSQL[i] = p.rowsQuery(weight, "COLLATE BINARY BETWEEN '-' AND ':'", asText)
 	}
-	p.betweenSQL = strings.Join(seeks, " UNION ALL ")
+	p.betweenSQL = fmt.Sprintf("SELECT %[1]s, %[2]s, %[3]s FROM %[4]v WHERE %[1]s = ?1 COLLATE BINARY AND %[2]s = ?2 COLLATE BINARY",
+		t.column(t.columns.Src), t.column(t.columns.Dst), weight, t.relation)
 	return p, nil
 }
 
-// rowsQuery returns the query for the rows at a vertex whose other end meets a condition. A row has
-// that end, the weight, and the end's column. ?1 is the vertex as an integer or blob, and ?2 as text.
-func (p *prober) rowsQuery(weight, condition string) string {
+// rowsQuery returns the query for the rows at the vertex ?1 whose other end meets a condition. A row has
+// that end, the weight, and the end's column.
+func (p *prober) rowsQuery(weight, condition string, asText bool) string {
 	t := p.table
 	var arms []string
 	for _, ends := range [][2]int{{t.columns.Src, t.columns.Dst}, {t.columns.Dst, t.columns.Src}} {
 		near, far := t.column(ends[0]), t.column(ends[1])
-		arm := fmt.Sprintf("SELECT %s, %s, %d FROM %v WHERE %[1]s %[5]s AND %s = ", far, weight, ends[1], t.relation, condition, near)
-		// An integer column would match the text '017' with 17.
-		arms = append(arms, arm+"?1 COLLATE BINARY", arm+"?2 COLLATE BINARY AND typeof("+near+") = 'text'")
+		arm := fmt.Sprintf("SELECT %s, %s, %d FROM %v WHERE %[1]s %[5]s AND %s = ?1 COLLATE BINARY", far, weight, ends[1], t.relation, condition, near)
+		if asText {
+			// An integer column would match the text '017' with 17.
+			arm += " AND typeof(" + near + ") = 'text'"
+		}
+		arms = append(arms, arm)
 	}
 	return strings.Join(arms, " UNION ALL ")
 }
 
 func (p *prober) source() oracle.Source {
-	if p.index != nil {
+	if p.trusted {
 		return indexedProber{p}
 	}
 	return p
@@ -116,15 +124,12 @@ func (p *prober) statement(sql string) (st *statement, err error) {
 	return st, err
 }
 
-// spellings returns the values that an ID may be stored as: one that is not text, and one that is. Either may be NULL.
+// spellings returns the values that an ID may be stored as.
 func (p *prober) spellings(id oracle.ID) []value {
-	switch {
-	case id.Kind() == oracle.Text:
-		return []value{{}, text(id.Bytes())}
-	case id.Kind() == oracle.Integer && !p.typed:
+	if id.Kind() == oracle.Integer && !p.typed {
 		return []value{sqlfunc.ValueOf(id), text(strconv.FormatInt(id.Int(), 10))}
 	}
-	return []value{sqlfunc.ValueOf(id), {}}
+	return []value{sqlfunc.ValueOf(id)}
 }
 
 func everyRow() int { return math.MaxInt }
@@ -154,26 +159,38 @@ func (p *prober) run(sql string, parameters []value, wanted func() int, visit fu
 	return err
 }
 
-func (p *prober) row(v oracle.ID, far, weight value, column int) (row oracle.Row, err error) {
+// row converts a row at v, unless it is no edge. column is that of the far end.
+func (p *prober) row(v oracle.ID, far, weight value, column int) (row oracle.Row, isEdge bool, err error) {
+	columns := &p.table.columns
 	p.table.spelling.note(&far)
 	if row.Neighbor, err = far.ID(""); err != nil {
-		_, err = far.ID("column " + p.table.column(column))
-	} else if p.table.weighted && row.Neighbor != v {
-		if column == p.table.columns.Dst {
-			row.Weight, err = weight.Weight(v, row.Neighbor)
-		} else {
-			row.Weight, err = weight.Weight(row.Neighbor, v)
-		}
+		_, err = far.ID("column " + columns.Name(column))
 	}
-	return row, err
+	switch {
+	case err != nil || row.Neighbor == v || edgelist.Missing(row.Neighbor) || edgelist.Missing(v):
+		return row, false, err
+	case !columns.Weighted:
+		return row, true, nil
+	case column == columns.Dst:
+		row.Weight, isEdge, err = weight.Length(columns, v, row.Neighbor)
+	default:
+		row.Weight, isEdge, err = weight.Length(columns, row.Neighbor, v)
+	}
+	return row, isEdge, err
 }
 
-// collect appends the rows of a rowsQuery. It calls seen, if given, on each.
-func (p *prober) collect(rows []oracle.Row, sql string, v oracle.ID, wanted func() int, seen func(value, oracle.ID)) ([]oracle.Row, error) {
-	err := p.run(sql, p.spellings(v), wanted, func(far, weight, column value) error {
-		row, err := p.row(v, far, weight, int(column.Int))
-		if rows = append(rows, row); seen != nil {
-			seen(far, row.Neighbor)
+// collect appends the edges that a rowsQuery gives for one spelling of v. It calls seen, if given, on each.
+func (p *prober) collect(rows []oracle.Row, sql [2]string, v oracle.ID, spelled value, wanted func() int, seen func(value, oracle.ID)) ([]oracle.Row, error) {
+	query := sql[0]
+	if spelled.Kind == sqlfunc.Text {
+		query = sql[1]
+	}
+	err := p.run(query, []value{spelled}, wanted, func(far, weight, column value) error {
+		row, isEdge, err := p.row(v, far, weight, int(column.Int))
+		if isEdge {
+			if rows = append(rows, row); seen != nil {
+				seen(far, row.Neighbor)
+			}
 		}
 		return err
 	})
@@ -181,37 +198,42 @@ func (p *prober) collect(rows []oracle.Row, sql string, v oracle.ID, wanted func
 }
 
 // Rows implements oracle.Source.
-func (p *prober) Rows(v oracle.ID) ([]oracle.Row, error) {
-	return p.collect(nil, p.rowsSQL, v, everyRow, nil)
+func (p *prober) Rows(v oracle.ID) (rows []oracle.Row, err error) {
+	for _, spelled := range p.spellings(v) {
+		if rows, err = p.collect(rows, p.rowsSQL, v, spelled, everyRow, nil); err != nil {
+			break
+		}
+	}
+	return rows, err
 }
 
 // Order implements oracle.Source.
 func (p *prober) Order() (int, error) {
 	t := p.table
 	switch {
-	case p.index != nil:
-		return p.index.vertices, nil
+	case p.trusted:
+		return p.index.Vertices, nil
 	case !t.tooLarge:
 		return 0, errScanIsCheaper
 	}
-	return t.conn.queryInt("SELECT count(*) FROM (" + degreesQuery(t.relation, t.columns) + ")")
+	return t.conn.queryInt(index.CountSQL(t.table(), t.columns))
 }
 
 func (p *prober) sameRevision() (bool, error) {
-	st, err := p.statement(p.index.sameRevisionSQL)
+	st, err := p.statement(p.index.SameRevisionSQL)
 	if err != nil {
 		return false, err
 	}
-	same, err := st.count(p.index.revision)
+	same, err := st.count(p.index.Revision)
 	return same == 1, err
 }
 
-// indexedProber is the prober of a table that has spanner_index's objects.
+// indexedProber is the prober of a table whose stored degrees are trusted.
 type indexedProber struct{ *prober }
 
 // Degree implements oracle.IndexedSource.
 func (p indexedProber) Degree(v oracle.ID) (int, error) {
-	st, err := p.statement(p.index.degreeSQL)
+	st, err := p.statement(p.index.DegreeSQL)
 	if err != nil {
 		return 0, err
 	}
@@ -221,38 +243,49 @@ func (p indexedProber) Degree(v oracle.ID) (int, error) {
 
 // FirstRows implements oracle.IndexedSource. The indexes are in ID order, but for integers stored as
 // text, which they sort among the other text.
-func (p indexedProber) FirstRows(v oracle.ID, count int) ([]oracle.Row, error) {
-	if !p.index.utf8 {
+func (p indexedProber) FirstRows(v oracle.ID, count int) (rows []oracle.Row, err error) {
+	if !p.index.UTF8 {
 		return p.Rows(v)
 	}
-	distinct, last, lastValue := 0, v, value{}
-	rows, err := p.collect(make([]oracle.Row, 0, count+1), p.firstRowsSQL, v, func() int { return count + 1 - distinct }, func(far value, id oracle.ID) {
-		if misplaced := far.Kind == sqlfunc.Text && id.Kind() == oracle.Integer; !misplaced && id != last && id != v {
-			distinct, last = distinct+1, id
+	rows = make([]oracle.Row, 0, count+1)
+	for _, spelled := range p.spellings(v) {
+		distinct, last, lastValue := 0, v, value{}
+		rows, err = p.collect(rows, p.firstRowsSQL, v, spelled, func() int { return count + 1 - distinct }, func(far value, id oracle.ID) {
+			if misplaced := far.Kind == sqlfunc.Text && id.Kind() == oracle.Integer; !misplaced && id != last {
+				distinct, last = distinct+1, id
+			}
+			lastValue = far
+		})
+		pastDigits := lastValue.Kind == sqlfunc.Blob || lastValue.Kind == sqlfunc.Text && lastValue.Bytes >= ":"
+		if err == nil && distinct > count && !pastDigits && p.index.Integers {
+			rows, err = p.collect(rows, p.digitsSQL, v, spelled, everyRow, nil)
 		}
-		lastValue = far
-	})
-	pastDigits := lastValue.Kind == sqlfunc.Blob || lastValue.Kind == sqlfunc.Text && lastValue.Bytes >= ":"
-	if err != nil || distinct <= count || pastDigits || !p.index.integers {
-		return rows, err
+		if err != nil {
+			break
+		}
 	}
-	return p.collect(rows, p.digitsSQL, v, everyRow, nil)
+	return rows, err
 }
 
 // Between implements oracle.IndexedSource.
 func (p indexedProber) Between(u, v oracle.ID) (rows []oracle.Row, err error) {
 	for _, ends := range [][2]oracle.ID{{u, v}, {v, u}} {
-		parameters := append(p.spellings(ends[0]), p.spellings(ends[1])...)
-		err := p.run(p.betweenSQL, parameters, everyRow, func(src, dst, weight value) error {
+		visit := func(src, dst, weight value) error {
 			if a, b, ok, _ := sqlfunc.Endpoints(&src, &dst); !ok || a != ends[0] || b != ends[1] {
 				return nil
 			}
-			row, err := p.row(ends[0], dst, weight, p.table.columns.Dst)
-			rows = append(rows, oracle.Row{Neighbor: v, Weight: row.Weight})
+			row, isEdge, err := p.row(ends[0], dst, weight, p.table.columns.Dst)
+			if isEdge {
+				rows = append(rows, oracle.Row{Neighbor: v, Weight: row.Weight})
+			}
 			return err
-		})
-		if err != nil {
-			return nil, err
+		}
+		for _, src := range p.spellings(ends[0]) {
+			for _, dst := range p.spellings(ends[1]) {
+				if err := p.run(p.betweenSQL, []value{src, dst}, everyRow, visit); err != nil {
+					return nil, err
+				}
+			}
 		}
 	}
 	return rows, nil

@@ -1,31 +1,49 @@
 package sqlite
 
-// #include "glue.h"
-import "C"
-
 import (
 	"errors"
 	"fmt"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
+
+// request is what a call's arguments say about a table to read.
+type request struct {
+	table   value
+	mapping edgelist.Mapping
+	budget  int64
+}
+
+func requestOf(c *sqlfunc.Call, table value, kept bool) request {
+	r := request{table, c.Mapping, c.Memory}
+	r.mapping.Kept = kept
+	return r
+}
+
+func (r request) argument() string {
+	if r.mapping.Kept {
+		return "kept"
+	}
+	return "edges"
+}
 
 // reader is one statement's use of an edge table. It chooses between probing and scanning, and sees
 // to it that the statement gets one graph either way.
 type reader struct {
 	*edgeTable
-	aliases []value // the arguments that have named it
-	// guard keeps a transaction open. Without it, a statement that reads no table itself would see
-	// other connections' commits between probes.
-	guard *statement
+	caller   caller
+	requests []request // those that it serves
+	guard    *statement
+	watch    *watch // nil unless it probes without a revision, for a statement that only reads
 
-	program  program
+	program  *bytecode.Program
 	started  bool
 	writes   bool // whether the statement may change the table
-	changes  C.int
-	effort   int // spent on probes, in rows of a scan
-	nextLook int // the effort at which to weigh a scan again
+	effort   int  // spent on probes, in rows of a scan
+	nextLook int  // the effort at which to weigh a scan again
 }
 
 // What probing costs, in rows of a scan.
@@ -35,54 +53,55 @@ const (
 	callEffort  = 20
 )
 
-func (conn *connection) openReader(found relation, weighted bool, budget int64, firstCall bool) (_ *reader, err error) {
-	r := &reader{edgeTable: &edgeTable{relation: found, conn: conn, weighted: weighted, budget: budget}}
+func (s *scope) openReader(found relation, wanted request, reading bytecode.Reading) (_ *reader, err error) {
+	conn := s.conn
+	r := &reader{edgeTable: &edgeTable{relation: found, conn: conn, budget: wanted.budget}, caller: s.caller}
+	if r.guard, err = conn.hold(found); err != nil {
+		return nil, err
+	}
 	defer func() {
 		if err != nil {
 			r.guard.close()
 		}
 	}()
-	err = conn.nested(found, func() (err error) {
-		if r.guard, err = conn.prepare("SELECT count(*) FROM (SELECT 1 FROM " + found.String() + " LIMIT 0)"); err != nil {
-			return err
-		}
-		return r.guard.step()
-	})
-	if err != nil {
-		return nil, err
-	}
-	if r.columns, err = conn.columns(found, weighted); err != nil {
+	if r.columns, err = conn.columns(found, wanted.mapping); err != nil {
 		return nil, err
 	}
 	if r.program, err = conn.explain("SELECT " + r.selection() + r.inRowOrder()); err != nil {
 		return nil, err
 	}
-	if err = conn.checkUntouched(r.program, firstCall); err != nil {
+	reading.Graph = r.program
+	if err = s.checkUntouched(reading); err != nil {
 		return nil, err
 	}
-	if r.signature, err = conn.signature(r.program); err != nil {
+	if r.signature, err = conn.signature(found, r.program); err != nil {
 		return nil, err
 	}
 	r.edgeTable = conn.recall(r.edgeTable)
 	r.users++
-	r.changes = C.sq_total_changes(conn.c.api, conn.c.db)
 	return r, nil
 }
 
-func (conn *connection) columns(r relation, weighted bool) (sqlfunc.Columns, error) {
-	st, err := conn.prepare("SELECT * FROM " + r.String())
-	if err != nil {
-		return sqlfunc.Columns{}, err
-	}
-	defer st.close()
-	return sqlfunc.FindColumns(r.String(), st.columnNames(), weighted)
+// pause closes the reader's queries, since an open one would keep the connection from closing.
+// A statement that writes may go on using it: SQLite ends no transaction while that runs.
+func (r *reader) pause() {
+	r.prober.close()
+	r.watch.close()
+	r.guard.close()
+	r.watch, r.guard = nil, nil
 }
 
 func (r *reader) close() {
-	// An open statement would keep the connection from closing.
-	r.prober.close()
-	r.guard.close()
+	r.pause()
 	r.release()
+}
+
+// begin fixes the graph for a call that has nothing to ask. Later calls count on its having done so.
+func (r *reader) begin(c *sqlfunc.Call) error {
+	if r.started || r.loaded() {
+		return nil
+	}
+	return r.answer(c, func(*sqlfunc.Snapshot) error { return nil })
 }
 
 // answer runs a query on the table's snapshot.
@@ -96,7 +115,7 @@ func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) er
 		}
 		p := r.prober
 		before := p.effort
-		defer func() { r.effort += p.effort - before + callEffort }()
+		defer func() { r.spend(p, p.effort-before+callEffort) }()
 		err := query(r.snapshot)
 		if errors.Is(err, errScanIsCheaper) {
 			if err = r.load(); err == oracle.ErrBudget {
@@ -104,92 +123,101 @@ func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) er
 				err = query(r.snapshot)
 			}
 		}
+		if err == nil && !r.loaded() && r.conn.readsDirty() {
+			// Another thread may have written meanwhile.
+			err = r.checkUnchanged()
+		}
 		return err
 	})
 	if err == nil && r.loaded() {
 		err = query(r.snapshot)
 	}
 	alternative := ""
-	if c.Local() && r.plain && !r.loaded() && (r.prober == nil || r.prober.index == nil) {
+	if c.Local() && r.plain && !r.loaded() && (r.prober == nil || !r.prober.trusted) {
 		alternative = "run spanner_index on the table, so that it can be probed instead"
 	}
 	return c.OverBudget(err, alternative)
 }
 
 // prepare leaves a snapshot that can answer the call.
-func (r *reader) prepare(c *sqlfunc.Call) error {
+func (r *reader) prepare(c *sqlfunc.Call) (err error) {
 	if r.prober == nil && c.Local() {
-		if err := r.startProbing(); err != nil {
-			return err
+		if r.prober, err = newProber(r.edgeTable); r.prober != nil {
+			r.startProbing()
 		}
 	}
-	if r.prober == nil {
+	switch {
+	case err != nil:
+		return err
+	case r.prober == nil:
 		return r.load()
+	case r.started:
+		err = r.checkUnchanged()
 	}
-	changed, err := r.changed()
+	wanted := !c.Local()
+	if !r.started {
+		var scan bool
+		scan, err = r.start(c)
+		wanted = wanted || scan
+	}
+	if err == nil && !wanted && !r.tooLarge && r.effort > r.nextLook {
+		wanted, err = r.hasFewerRows(r.effort)
+		r.nextLook = r.effort * 3 / 2
+	}
 	if err != nil {
 		return err
 	}
-	wanted := !c.Local() || changed
-	if !r.started {
-		var scans bool
-		r.writes, scans = r.conn.intentions(append(r.prober.programs, r.program)...)
-		r.started, wanted = true, wanted || r.writes || scans && c.Result == sqlfunc.Membership
-	}
-	if !wanted && !r.tooLarge && r.effort > r.nextLook {
-		// Counting rows is several times cheaper than loading them, and stops at the limit.
-		rows, err := r.conn.queryInt("SELECT count(*) FROM (SELECT 1 FROM "+r.String()+" LIMIT ?1)", integer(r.effort))
-		if err != nil {
+	// Probes can go on through the statement's own writes only if there is a revision to tell when they would go wrong.
+	if needed := !c.Local() || r.writes && !r.hasRevision(); wanted || needed {
+		if err := r.load(); err != oracle.ErrBudget || needed {
 			return err
 		}
-		wanted, r.nextLook = rows < r.effort, r.effort*3/2
 	}
-	if !wanted && !(r.writes && r.prober.index == nil) {
-		return nil
-	}
-	// Probes can go on through writes only if there is a revision to tell when they would go wrong.
-	if err := r.load(); err != oracle.ErrBudget || !c.Local() || r.prober.index == nil && (r.writes || changed) {
-		return err
-	}
-	return nil
+	return r.settleDoubt()
 }
 
-// scansAll reports whether a running statement goes through the whole table.
-func (r *reader) scansAll() bool {
-	_, scans := r.conn.intentions(r.program)
-	return scans
-}
-
-func (r *reader) startProbing() error {
-	p, err := newProber(r.edgeTable)
-	if err != nil || p == nil {
-		return err
-	}
-	r.prober, r.cache = p, oracle.NewTable(p.source(), r.weighted, r.budget)
-	r.snapshot = sqlfunc.Probed(r.cache, r.budget, r.conn.host())
-	return nil
-}
-
-// changed reports whether the connection may have written the table since the last probe. It fails
-// if the answers so far no longer hold.
-func (r *reader) changed() (bool, error) {
-	changes := C.sq_total_changes(r.conn.c.api, r.conn.c.db)
-	var same bool
-	var err error
-	switch {
-	case r.prober.index != nil:
-		same, err = r.prober.sameRevision()
-	case changes == r.changes:
-		return false, nil
-	default:
-		r.changes = changes
-		if same, err = r.cache.Current(); errors.Is(err, errScanIsCheaper) {
-			err = nil
+// start prepares for the statement's first probes, and reports whether a scan would serve it better.
+func (r *reader) start(c *sqlfunc.Call) (scan bool, err error) {
+	programs := append(r.prober.programs, r.program)
+	r.writes = r.caller.mayWrite(programs...)
+	scan = r.writes || c.Result == sqlfunc.Membership && r.caller.scans(programs...)
+	if !r.hasRevision() && !r.caller.writes() {
+		if r.watch, err = r.newWatch(); err != nil {
+			return false, err
 		}
+		scan = scan || r.watch.blind && r.caller.may(func(p *bytecode.Program) bool { return p.CallsAfterRow(readsGraph) })
+	}
+	r.started = true
+	return scan, nil
+}
+
+// hasFewerRows counts rows up to a limit, which is several times cheaper than loading them.
+func (r *reader) hasFewerRows(limit int) (bool, error) {
+	rows, err := r.conn.queryInt("SELECT count(*) FROM (SELECT 1 FROM "+r.String()+" LIMIT ?1)", integer(limit))
+	return rows < limit && err == nil, err
+}
+
+func (r *reader) startProbing() {
+	r.snapshot = sqlfunc.Probed(oracle.NewTable(r.prober.source(), r.columns.Weighted, r.budget), r.budget, r.conn.host()).Of(r.columns)
+}
+
+// hasRevision reports whether spanner_index's triggers note every change of the graph.
+func (r *reader) hasRevision() bool {
+	stored := r.prober.index
+	return stored != nil && (!r.columns.Weighted || stored.Weight == r.columns.Names[r.columns.Weight])
+}
+
+// checkUnchanged fails if the table may have changed since the statement's first probe.
+func (r *reader) checkUnchanged() (err error) {
+	same := true
+	if r.watch != nil {
+		same, err = r.watch.intact()
+	} else if r.hasRevision() {
+		same, err = r.prober.sameRevision()
 	}
 	if err == nil && !same {
-		err = fmt.Errorf("%v changed while the statement was reading it; fetch all the rows first, "+
+		err = fmt.Errorf("%v changed while the statement was reading it, or a transaction was rolled back; fetch all the rows first, "+
 			"or make the change in the same statement", r.relation)
 	}
-	return r.prober.index == nil, err
+	return err
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/index"
 )
 
 // relation is a table or view, under the name that the schema has for it.
@@ -15,6 +17,41 @@ type relation struct {
 }
 
 func (r relation) String() string { return sqlfunc.QuoteAll(r.schema, r.name) }
+
+func (r relation) table() index.Table { return index.Table{Schema: r.schema, Name: r.name} }
+
+func (conn *connection) columnNames(r relation) ([]string, error) {
+	st, err := conn.prepare("SELECT * FROM " + r.String())
+	if err != nil {
+		return nil, err
+	}
+	defer st.close()
+	return st.columnNames(), nil
+}
+
+func (conn *connection) columns(r relation, m edgelist.Mapping) (edgelist.Columns, error) {
+	names, err := conn.columnNames(r)
+	if err != nil {
+		return edgelist.Columns{}, err
+	}
+	return m.Find(edgelist.SQLite, r.String(), names)
+}
+
+// hold keeps a transaction open on all that a relation reads, until the statement that it returns is closed.
+// Without that, a statement that reads no table itself would see other connections' commits between our queries.
+func (conn *connection) hold(r relation) (guard *statement, err error) {
+	err = conn.nested(r, func() error {
+		if guard, err = conn.prepare("SELECT count(*) FROM (SELECT 1 FROM " + r.String() + " LIMIT 0)"); err != nil {
+			return err
+		}
+		return guard.step()
+	})
+	if err != nil {
+		guard.close()
+		return nil, err
+	}
+	return guard, nil
+}
 
 // database is one of a connection's schemas.
 type database struct {

@@ -2,7 +2,7 @@
 #include "_cgo_export.h"
 
 // Auxiliary data in a negative slot is shared by all the calls in a statement, and lasts until it is
-// reset. That is undocumented, so the data also goes on the last argument, which is usually constant.
+// reset; in a trigger, until that ends. That is undocumented, so the data also goes on the last argument, which is usually constant.
 enum { STATEMENT_SLOT = -0x5350414e };
 
 static void release_scope(void *s) {
@@ -41,7 +41,8 @@ static void call(sq_api api, sq_context *context, int count, sq_value **values) 
   scope *s = sq_get_auxdata(api, context, STATEMENT_SLOT);
   if (!s && count) s = sq_get_auxdata(api, context, count - 1);
   int fresh = !s;
-  if (fresh) s = sqliteHoldScope((void *)r->owner->go, count ? 2 : 1);
+  if (fresh) s = sqliteHoldScope((void *)r->owner->go, r->id, count ? 2 : 1);
+  fresh = fresh && !s->calling;
   int result = foreseen(s, r->id, cells, count);
   if (result < 0) result = sqliteCall((void *)s->go, r->id, context, cells, count);
   if (result != RESULT_SET) sq_result_int64(api, context, result);
@@ -103,14 +104,15 @@ static void release_connection(connection *owner) {
 void sqlspanner_unregister(void *registered) {
   registration *r = registered;
   release_connection(r->owner);
+  free(r->name);
   free(r->schema);
   free(r);
 }
 
-int sqlspanner_add_scalar(connection *owner, const char *name, int id, int flags) {
+int sqlspanner_add_scalar(connection *owner, const char *name, int id, int arguments, int flags) {
   registration *r = sqlspanner_registration(owner, id);
   if (!r) return SQ_NOMEM;
-  return sq_create_function(owner->api, owner->db, name, -1, SQ_UTF8 | flags, r, calls[copy_of(owner->api)], 0, 0,
+  return sq_create_function(owner->api, owner->db, name, arguments, SQ_UTF8 | flags, r, calls[copy_of(owner->api)], 0, 0,
                             sqlspanner_unregister);
 }
 

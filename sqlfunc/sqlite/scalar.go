@@ -10,6 +10,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
 
 //export sqliteCall
@@ -19,11 +20,7 @@ func sqliteCall(handle unsafe.Pointer, id C.int, context *C.sq_context, argument
 	api := s.conn.c.api
 	switch {
 	case err != nil:
-		name := otherNames[int(id)]
-		if id >= 0 {
-			name = functions[id].Name
-		}
-		message := sqlfunc.ErrorText(name, err)
+		message := sqlfunc.ErrorText(nameOf(int(id)), err)
 		C.sq_result_error(api, context, cBytes(message), C.int(len(message)))
 		C.sq_result_error_code(api, context, codeOf(err))
 	case result.Kind == sqlfunc.Integer && uint64(result.Int) <= C.RESULT_TRUE:
@@ -44,9 +41,10 @@ func boolean(b bool) value {
 }
 
 func (s *scope) call(id int, cells []C.cell, count int) (result value, err error) {
+	defer s.leave(s.enter(), &err)
 	defer parallel.Recover(&err)
 	if id < 0 {
-		return s.conn.callOther(id, cells)
+		return s.callOther(id, cells)
 	}
 	site, err := s.site(id, cells, count)
 	if err != nil {
@@ -58,8 +56,10 @@ func (s *scope) call(id int, cells []C.cell, count int) (result value, err error
 	a, b := readCell(&cells[0], nil), readCell(&cells[1], nil)
 	u, v, ok, err := sqlfunc.Endpoints(&a, &b)
 	switch {
-	case !ok:
+	case err != nil:
 		return result, err
+	case !ok:
+		return result, site.reader.begin(&site.call)
 	case site.whole == nil:
 		return site.ask(u, v)
 	case site.forecaster.c == nil:
@@ -93,7 +93,7 @@ func (s *site) ask(u, v oracle.ID) (result value, err error) {
 		}
 		kept := make([]bool, 1)
 		expected := 1
-		if s.asked++; s.asked == scanEvidence && snapshot.Graph() != nil && s.reader.scansAll() {
+		if s.asked++; s.asked == scanEvidence && snapshot.Graph() != nil && s.reader.caller.scans(s.reader.program) {
 			expected = snapshot.Graph().Size()
 		}
 		if s.whole, err = snapshot.Whole(&s.call, expected); s.whole != nil {
@@ -109,7 +109,7 @@ func (s *site) ask(u, v oracle.ID) (result value, err error) {
 }
 
 func (s *scope) check(site *site) (result value, err error) {
-	keptTable, err := s.reader("kept", site.arguments[0], false, site.call.Memory)
+	keptTable, err := s.reader(&site.call.Function, requestOf(&site.call, site.arguments[0], true))
 	if err != nil {
 		return result, err
 	}
@@ -123,20 +123,26 @@ func (s *scope) check(site *site) (result value, err error) {
 	return result, err
 }
 
-func (conn *connection) callOther(id int, cells []C.cell) (value, error) {
-	name := text(sqlfunc.DefaultTable)
+func (s *scope) callOther(id int, cells []C.cell) (value, error) {
 	switch {
 	case id == versionID && len(cells) == 0:
 		return text(sqlfunc.Version), nil
 	case id == versionID:
 		return value{}, errors.New("takes no arguments")
-	case len(cells) > 1:
-		return value{}, errors.New("takes at most one argument, the name of the edge table")
-	case len(cells) == 1:
-		name = readCell(&cells[0], nil)
+	case len(cells) > 2:
+		return value{}, errors.New("takes at most two arguments, the name of the edge table and the options")
 	}
+	arguments := []value{text(sqlfunc.DefaultTable), text("")}
+	for i := range cells {
+		arguments[i] = readCell(&cells[i], nil)
+	}
+	call, err := sqlfunc.Function{}.Call(arguments[1])
+	if err != nil {
+		return value{}, err
+	}
+	s.beforeQueries(bytecode.Reading{})
 	if id == indexID {
-		return conn.createIndex(name)
+		return s.conn.createIndex(arguments[0], &call)
 	}
-	return conn.dropIndex(name)
+	return s.conn.dropIndex(arguments[0], &call)
 }

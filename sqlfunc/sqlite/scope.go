@@ -4,66 +4,122 @@ package sqlite
 import "C"
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
-	"strings"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
 
-// scope is what the calls in one run of a statement share, so that they see one graph.
+// scope is what the calls in one run of a statement share, so that they see one graph. It lasts as long as the
+// statement holds it, by auxiliary data or a table function's cursor. Calls in the views that it reads share it too.
 type scope struct {
-	c       *C.scope
-	conn    *connection
-	pinner  runtime.Pinner
-	run     string // tells this run from any other while it has holders
-	holders int
+	c         *C.scope
+	conn      *connection
+	pinner    runtime.Pinner
+	caller    caller
+	holders   int
+	auxiliary int   // those of the holders that are auxiliary data
+	changes   C.int // the connection's count when the scope began
+	// mistakable says that the call may belong to another scope, whose graph may be an older one.
+	mistakable bool
 
 	readers []*reader
-	sites   []*site // the most recent last
+	sites   []*site           // the most recent last
+	opening bytecode.Reading  // the statement's last call that opened a reader
+	queried *bytecode.Reading // the call in progress, if it has run queries that may have reloaded a schema
+
+	withheld     []value // arguments that were read from the bytecode, and their function
+	withheldFrom int
 }
 
-// site is a call with all its arguments parsed but the vertices. Most statements repeat a few of them for every row.
-type site struct {
-	id        int
-	arguments []value
-	call      sqlfunc.Call
-	reader    *reader
-	asked     int
-	// Once the whole spanner is known, a row needs nothing else.
-	graph      *oracle.Graph
-	whole      *oracle.EdgeSet
-	forecaster forecaster
+// scope returns the scope for a call of a function, which the caller must then hold.
+func (conn *connection) scope(id int) *scope {
+	if s := conn.unpark(); s != nil {
+		if conn.marked(s) {
+			conn.scopes = append(conn.scopes, s)
+			return s
+		}
+		s.end()
+	}
+	s := &scope{conn: conn, caller: conn.caller(id), changes: C.sq_total_changes(conn.c.api, conn.c.db)}
+	for _, other := range conn.scopes {
+		if other.caller.is(s.caller) && (len(s.caller) == 1 || other.changes == s.changes) {
+			return other
+		}
+		s.mistakable = s.mistakable || other.caller.overlaps(s.caller) && other.changes != s.changes && len(other.readers) > 0
+	}
+	s.c = (*C.scope)(C.malloc(C.sizeof_scope))
+	s.pinner.Pin(s)
+	*s.c = C.scope{_go: address(s)}
+	conn.scopes = append(conn.scopes, s)
+	return s
 }
 
-const maxSites = 4
+//export sqliteHoldScope
+func sqliteHoldScope(handle unsafe.Pointer, id, holders C.int) *C.scope {
+	conn := (*connection)(handle)
+	if conn.current != nil {
+		return conn.current.c
+	}
+	s := conn.scope(int(id))
+	s.holders, s.auxiliary = s.holders+int(holders), s.auxiliary+int(holders)
+	return s.c
+}
 
-// scope returns the scope of the current call. SQLite does not say which statement made it, so a run
-// is known by the statements that are running, and by how often each has been.
-func (conn *connection) scope(holders int) *scope {
-	run := fmt.Sprint(len(conn.reading))
-	for _, s := range conn.running() {
-		run += fmt.Sprintf(" %p:%d", s, C.sq_stmt_status(conn.c.api, s, C.SQ_STATUS_RUNS, 0))
-	}
-	at := slices.IndexFunc(conn.scopes, func(s *scope) bool { return s.run == run })
-	if at < 0 {
-		s := &scope{c: (*C.scope)(C.malloc(C.sizeof_scope)), conn: conn, run: run}
-		s.pinner.Pin(s)
-		*s.c = C.scope{_go: address(s)}
-		at, conn.scopes = len(conn.scopes), append(conn.scopes, s)
-	}
-	conn.scopes[at].holders += holders
-	return conn.scopes[at]
+//export sqliteReleaseScope
+func sqliteReleaseScope(handle unsafe.Pointer) {
+	s := (*scope)(handle)
+	s.auxiliary--
+	s.release()
 }
 
 func (s *scope) release() {
 	if s.holders--; s.holders > 0 {
 		return
 	}
-	s.conn.scopes = slices.DeleteFunc(s.conn.scopes, func(other *scope) bool { return other == s })
+	conn := s.conn
+	conn.scopes = slices.DeleteFunc(conn.scopes, func(other *scope) bool { return other == s })
+	if len(s.readers) == 0 || len(s.caller) != 1 || s.caller[0].compiled == nil || !s.caller[0].callsInTrigger() {
+		s.end()
+		return
+	}
+	// SQLite drops a trigger's auxiliary data and cursors each time that it has run, and does not say whether it will run again.
+	conn.unpark().end()
+	for _, r := range s.readers {
+		r.pause()
+	}
+	conn.parked = s
+	conn.mark(s)
+}
+
+func (conn *connection) unpark() (s *scope) {
+	s, conn.parked = conn.parked, nil
+	return s
+}
+
+// mark leaves an error on the connection that names the scope. Every statement that begins, returns a row or
+// ends replaces it, so as long as it is there, the scope's statement is still running and no other has.
+func (conn *connection) mark(s *scope) {
+	if C.sq_has_wal(conn.c.api) != 0 {
+		C.sq_wal_checkpoint(conn.c.api, conn.c.db, cText(s.name()))
+	}
+}
+
+func (conn *connection) marked(s *scope) bool {
+	return C.sq_errcode(conn.c.api, conn.c.db) == C.SQ_ERROR && C.GoString(C.sq_errmsg(conn.c.api, conn.c.db)) == "unknown database: "+s.name()
+}
+
+func (s *scope) name() string { return fmt.Sprintf("sqlspanner %p", s) }
+
+func (s *scope) end() {
+	if s == nil {
+		return
+	}
 	for _, r := range s.readers {
 		r.close()
 	}
@@ -76,103 +132,52 @@ func (s *scope) release() {
 	s.pinner.Unpin()
 }
 
-//export sqliteHoldScope
-func sqliteHoldScope(handle unsafe.Pointer, holders C.int) *C.scope {
-	return (*connection)(handle).scope(int(holders)).c
+// enter begins a call, and returns the scope of the one in which it is nested, if any.
+func (s *scope) enter() (outer *scope) {
+	outer, s.conn.current, s.c.calling = s.conn.current, s, 1
+	return outer
 }
 
-//export sqliteReleaseScope
-func sqliteReleaseScope(handle unsafe.Pointer) { (*scope)(handle).release() }
-
-// vertices returns how many of a function's first arguments are vertices.
-func vertices(f *sqlfunc.Function) int {
-	switch f.Result {
-	case sqlfunc.NeighborRows:
-		return 1
-	case sqlfunc.EdgeRows, sqlfunc.CheckJSON:
-		return 0
+// leave ends a call whose result is *err.
+func (s *scope) leave(outer *scope, err *error) {
+	if s.conn.current = outer; outer == s {
+		return
 	}
-	return 2
+	if s.queried != nil && (*err == nil || codeOf(*err)&0xff == C.SQ_CORRUPT) {
+		*err = cmp.Or(s.checkSchema(*s.queried), *err)
+	}
+	s.queried, s.c.calling = nil, 0
 }
 
-// site parses a call's arguments and opens its table, unless a recent call has.
-func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
-	f := &functions[id]
-	required := len(f.Arguments)
-	if count < required || count > required+2 {
-		return nil, fmt.Errorf("takes %d to %d arguments, got %d; write %s", required, required+2, count, f.Usage())
-	}
-	rest := cells[vertices(f):]
-	for _, known := range s.sites {
-		if known.id == id && known.matches(rest) {
-			return known, nil
-		}
-	}
+var errMistakable = errors.New("cannot tell which of several unfinished statements made this call, and the database was written " +
+	"since one of them began; fetch all the rows of one before you go on with another")
 
-	found := &site{id: id}
-	named := map[string]value{"edges": text(sqlfunc.DefaultTable), "options": text("")}
-	names := slices.Concat(f.Arguments, []string{"edges", "options"})[vertices(f):]
-	for i := range rest {
-		argument := readCell(&rest[i], nil)
-		argument.Bytes = strings.Clone(argument.Bytes)
-		found.arguments, named[names[i]] = append(found.arguments, argument), argument
-	}
-	if k, ok := named["k"]; ok {
-		named["stretch"] = k
-	}
-	var err error
-	if found.call, err = f.Call(named["options"]); err != nil {
-		return nil, err
-	}
-	if err = found.call.Choose(named["stretch"], named["seed"]); err != nil {
-		return nil, err
-	}
-	if found.reader, err = s.reader("edges", named["edges"], found.call.Params.Weighted, found.call.Memory); err != nil {
-		return nil, err
-	}
-	if s.sites = append(s.sites, found); len(s.sites) > maxSites {
-		s.sites = slices.Delete(s.sites, 0, 1)
-	}
-	return found, nil
-}
-
-func (s *site) matches(cells []C.cell) bool {
-	if len(cells) != len(s.arguments) {
-		return false
-	}
-	for i := range cells {
-		known := &s.arguments[i]
-		if cells[i]._type == C.SQ_INTEGER && known.Kind == sqlfunc.Integer && *bits(&cells[i]) == known.Int {
-			continue
-		}
-		if readCell(&cells[i], nil) != *known {
-			return false
-		}
-	}
-	return true
-}
-
-// reader returns the statement's reader of a table.
-func (s *scope) reader(argument string, name value, weighted bool, budget int64) (*reader, error) {
+// reader returns the statement's reader of a table, for a call of a function.
+func (s *scope) reader(f *sqlfunc.Function, wanted request) (*reader, error) {
 	for _, r := range s.readers {
-		if r.weighted == weighted && r.budget == budget && slices.Contains(r.aliases, name) {
+		if slices.Contains(r.requests, wanted) {
 			return r, nil
 		}
 	}
-	found, err := s.conn.resolve(argument, name)
+	if s.mistakable {
+		return nil, errMistakable
+	}
+	reading := s.reading(f, wanted)
+	s.beforeQueries(reading)
+	found, err := s.conn.resolve(wanted.argument(), wanted.table)
 	if err != nil {
 		return nil, err
 	}
 	at := slices.IndexFunc(s.readers, func(r *reader) bool {
-		return r.weighted == weighted && r.budget == budget && r.relation == found
+		return r.relation == found && r.requests[0].mapping == wanted.mapping && r.budget == wanted.budget
 	})
 	if at < 0 {
-		r, err := s.conn.openReader(found, weighted, budget, len(s.readers) == 0)
+		r, err := s.openReader(found, wanted, reading)
 		if err != nil {
 			return nil, err
 		}
 		at, s.readers = len(s.readers), append(s.readers, r)
 	}
-	s.readers[at].aliases = append(s.readers[at].aliases, name)
+	s.readers[at].requests = append(s.readers[at].requests, wanted)
 	return s.readers[at], nil
 }

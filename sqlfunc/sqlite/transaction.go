@@ -17,6 +17,9 @@ type transaction struct {
 	tripwire *statement
 }
 
+// lockedCode is SQLITE_LOCKED.
+const lockedCode = 6
+
 // tripwireSQL counts as a write, and inside a transaction can do nothing but fail.
 const tripwireSQL = "BEGIN IMMEDIATE"
 
@@ -92,4 +95,24 @@ func (t *transaction) create(sql string) error {
 		_ = paused.step()
 	}
 	return err
+}
+
+func (t *transaction) createAll(statements []string) error {
+	for _, sql := range statements {
+		if err := t.create(sql); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *transaction) drop(statements []string) error {
+	for _, sql := range statements {
+		if err := t.alter(sql); codeOf(err)&0xff == lockedCode {
+			return fmt.Errorf("%w (call this in a SELECT of its own, while no other is running)", err)
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -10,7 +10,7 @@ typedef struct {
   sq_cursor base;
   registration *function;
   void *go;
-  batch *rows;
+  batch *rows, *arguments;
   int at;
   int64_t rowid;
 } cursor;
@@ -55,6 +55,7 @@ static int table_best_index(sq_vtab *vtab, sq_index_info *info) {
     info->usage[usable].omit = 1;
     info->plan = argument + 1;
   }
+  info->plan_text = r->name; // by which the bytecode shows the call
   info->cost = info->plan < r->arguments ? 1e30 : 1000;
   return SQ_OK;
 }
@@ -62,12 +63,13 @@ static int table_best_index(sq_vtab *vtab, sq_index_info *info) {
 static int cursor_open(sq_vtab *vtab, sq_cursor **out) {
   if (sqlspanner_forked) return fail(vtab, SQ_ERROR, sqlspanner_fork_error);
   cursor *c = calloc(1, sizeof *c);
-  if (!c || !(c->rows = sqlspanner_batch(256))) {
+  if (!c || !(c->rows = sqlspanner_batch(256)) || !(c->arguments = sqlspanner_batch(MAX_ARGUMENTS / ROW_CELLS))) {
+    if (c) sqlspanner_free_batch(c->rows);
     free(c);
     return SQ_NOMEM;
   }
   c->function = ((table *)vtab)->function;
-  c->go = (void *)sqliteOpenCursor((void *)c->function->owner->go, c->function->id);
+  c->go = (void *)sqliteOpenCursor((void *)c->function->owner->go, c->function->id, c->arguments);
   *out = &c->base;
   return SQ_OK;
 }
@@ -76,6 +78,7 @@ static int cursor_close(sq_cursor *base) {
   cursor *c = (cursor *)base;
   if (!sqlspanner_forked) sqliteCloseCursor(c->go);
   sqlspanner_free_batch(c->rows);
+  sqlspanner_free_batch(c->arguments);
   free(c);
   return SQ_OK;
 }
@@ -110,10 +113,11 @@ static int cursor_eof(sq_cursor *base) { return ((cursor *)base)->at >= ((cursor
 
 static int cursor_column(sq_cursor *base, sq_context *context, int column) {
   cursor *c = (cursor *)base;
-  if (column < c->function->columns) {
-    cell *value = &c->rows->cells[c->at * ROW_CELLS + column];
-    set_result(c->function->owner->api, context, value, value->length ? c->rows->text + value->as.integer : 0);
-  }
+  int argument = column - c->function->columns;
+  if (argument >= c->arguments->count) return SQ_OK;
+  batch *b = argument < 0 ? c->rows : c->arguments;
+  cell *value = &b->cells[argument < 0 ? c->at * ROW_CELLS + column : argument];
+  set_result(c->function->owner->api, context, value, value->length ? b->text + value->as.integer : 0);
   return SQ_OK;
 }
 
@@ -134,6 +138,7 @@ int sqlspanner_add_table(connection *owner, const char *name, int id, int argume
   if (!r) return SQ_NOMEM;
   r->arguments = arguments;
   r->columns = columns;
+  r->name = strdup(name);
   r->schema = strdup(schema);
   return sq_create_module(owner->api, owner->db, name, &module, r, sqlspanner_unregister);
 }

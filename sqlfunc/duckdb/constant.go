@@ -1,0 +1,82 @@
+package duckdb
+
+// #include "glue.h"
+import "C"
+
+import (
+	"encoding/json"
+	"math"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
+)
+
+// sqlspanner_note(x) looks at its argument while it is bound. sqlspanner_constant is bound next, on the same
+// thread, and gives what the note has seen: a constantValue as JSON, or NULL if x may vary.
+
+type constantValue struct {
+	Kind  sqlfunc.Kind
+	Int   int64  `json:",omitempty"`
+	Float uint64 `json:",omitempty"` // as bits
+	Text  string `json:",omitempty"`
+}
+
+//export duckdbNote
+func duckdbNote(info C.dk_handle) *C.char {
+	var context, folded C.dk_handle
+	argument := C.dk_scalar_function_bind_get_argument(info, 0)
+	defer C.dk_destroy_expression(&argument)
+	if !C.dk_expression_is_foldable(argument) {
+		return nil
+	}
+	C.dk_scalar_function_get_client_context(info, &context)
+	defer C.dk_destroy_client_context(&context)
+	defer C.dk_destroy_value(&folded)
+	if failure := C.dk_expression_fold(context, argument, &folded); failure != nil {
+		C.dk_destroy_error_data(&failure)
+		return nil
+	}
+	var v value
+	switch kind := int(C.dk_get_type_id(C.dk_get_value_type(folded))); {
+	case bool(C.dk_is_null_value(folded)):
+	case kind == typeVarchar || kind == typeEnum:
+		v = value{Kind: sqlfunc.Text, Bytes: takeString(C.dk_get_varchar(folded))}
+	case isInteger(kind):
+		v = sqlfunc.ValueOf(oracle.TextID(takeString(C.dk_get_varchar(folded))))
+	case kind == typeFloat || kind == typeDouble || kind == typeDecimal:
+		// Beyond this, a DECIMAL may not be the double that it is rounded to.
+		if v = (value{Kind: sqlfunc.Float, Float: float64(C.dk_get_double(folded))}); math.Abs(v.Float) > 1e15 {
+			return nil
+		}
+	default:
+		return nil
+	}
+	return C.CString(encodeConstant(v))
+}
+
+func encodeConstant(v value) string {
+	text, _ := json.Marshal(constantValue{v.Kind, v.Int, math.Float64bits(v.Float), v.Bytes})
+	return string(text)
+}
+
+// constant(type, type) is the value that the last note saw.
+func (c *invocation) constant() error {
+	noted := (*C.char)(C.dk_scalar_function_get_bind_data(c.info))
+	for row := range c.out.size {
+		if noted == nil {
+			c.out.setNull(row)
+		} else {
+			c.out.setText(row, C.GoString(noted))
+		}
+	}
+	return nil
+}
+
+// constantIn reads a result of sqlspanner_constant.
+func constantIn(result value) (v value, known bool) {
+	var c constantValue
+	if result.Kind != sqlfunc.Text || json.Unmarshal([]byte(result.Bytes), &c) != nil {
+		return v, false
+	}
+	return value{Kind: c.Kind, Int: c.Int, Float: math.Float64frombits(c.Float), Bytes: c.Text}, true
+}

@@ -1,0 +1,154 @@
+package duckdb
+
+// #include "glue.h"
+import "C"
+
+import (
+	"math"
+	"runtime/cgo"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
+)
+
+var (
+	tickets atomic.Int64
+	graphs  sync.Map // by ticket
+)
+
+// holder owns the graphs of one call in a statement. It is the bind data of sqlspanner_hold, and so
+// lasts as long as the statement's plan, which no state of an aggregate or of a thread does.
+type holder struct {
+	watch   *watch
+	mu      sync.Mutex
+	tickets []int64
+}
+
+func holderOf(handle C.uintptr_t) *holder { return cgo.Handle(handle).Value().(*holder) }
+
+//export duckdbNewHolder
+func duckdbNewHolder(info C.dk_handle) C.uintptr_t { return newHolder(newWatch(info)) }
+
+//export duckdbCopyHolder
+func duckdbCopyHolder(handle C.uintptr_t) C.uintptr_t { return newHolder(holderOf(handle).watch) }
+
+func newHolder(w *watch) C.uintptr_t {
+	w.references.Add(1)
+	return C.uintptr_t(cgo.NewHandle(&holder{watch: w}))
+}
+
+//export duckdbReleaseHolder
+func duckdbReleaseHolder(handle C.uintptr_t) {
+	holderOf(handle).releaseUpTo(math.MaxInt64)
+	holderOf(handle).watch.release()
+	cgo.Handle(handle).Delete()
+}
+
+func (h *holder) releaseUpTo(last int64) {
+	h.tickets = slices.DeleteFunc(h.tickets, func(ticket int64) bool {
+		if ticket <= last {
+			g, _ := graphs.LoadAndDelete(ticket)
+			g.(*graph).stop()
+		}
+		return ticket <= last
+	})
+}
+
+// hold(canary, collected, request, threads, row, file) starts to build a graph, and returns its ticket.
+func (c *invocation) hold() error {
+	h := holderOf(C.uintptr_t(uintptr(C.dk_scalar_function_get_bind_data(c.info))))
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.watch.restart()
+	fields, _ := c.in[4].fields()
+	for row := range c.out.size {
+		request, err := parseRequest(c.in[2].value(row))
+		if err != nil {
+			return err
+		}
+		c.function = request.Function
+		g := &graph{
+			request: request, fields: fields, watch: h.watch, files: &c.db.files, file: c.in[5].value(row),
+			host:  sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, Impatient: true},
+			built: map[*load]*parallel.Job[*oracle.Graph]{}, views: map[viewKey]*view{}, checks: map[checkKey]*parallel.Job[string]{},
+		}
+		g.file.Bytes = strings.Clone(g.file.Bytes)
+		ticket := c.in[1].value(row).Int
+		if ticket != 0 {
+			err = h.holdRows(ticket, g)
+		} else {
+			ticket, err = h.holdOnce(g)
+		}
+		if err != nil {
+			return err
+		}
+		elements[int64](c.out)[row] = ticket
+	}
+	return nil
+}
+
+func (h *holder) add(ticket int64, g *graph) {
+	graphs.Store(ticket, g)
+	h.tickets = append(h.tickets, ticket)
+}
+
+// holdRows holds the graph of a finished aggregate.
+func (h *holder) holdRows(ticket int64, g *graph) error {
+	found, ok := finished.LoadAndDelete(ticket)
+	if !ok {
+		// The optimiser may have copied the call, and the copy has come first.
+		_, err := graphOf(value{Int: ticket})
+		return err
+	}
+	g.rows = found.(*collection)
+	g.rows.expiry.Stop()
+	// An aggregate has read all its rows before it gives any result. So tickets from before then
+	// belong to an earlier run of a prepared statement, or round of a recursive CTE, which is over.
+	h.releaseUpTo(g.rows.began)
+	h.add(ticket, g)
+	return nil
+}
+
+// holdOnce holds the graph of an empty or a probed table, unless an earlier run has left one like it.
+func (h *holder) holdOnce(g *graph) (ticket int64, err error) {
+	if g.rows, err = newCollection(g.request, g.fields, new(atomic.Int64)); err != nil {
+		return 0, err
+	}
+	// With options that vary, whether a file will be probed is not known yet.
+	reusable := g.file.Kind == sqlfunc.Null || !g.request.Varying
+	probed := func(g *graph) (file *probedFile, err error) {
+		if !g.request.call.Probe {
+			return nil, nil
+		}
+		v, err := g.view(&g.request.call)
+		if err != nil {
+			return nil, err
+		}
+		return v.probed, nil
+	}
+	file, err := probed(g)
+	if err != nil {
+		return 0, err
+	}
+	for _, ticket := range h.tickets {
+		old, _ := graphOf(value{Int: ticket})
+		if oldFile, _ := probed(old); reusable && old.rows.rows == 0 && oldFile == file {
+			return ticket, nil
+		}
+	}
+	ticket = tickets.Add(1)
+	h.add(ticket, g)
+	return ticket, nil
+}
+
+func graphOf(ticket value) (*graph, error) {
+	if g, ok := graphs.Load(ticket.Int); ok {
+		return g.(*graph), nil
+	}
+	return nil, errInternal
+}

@@ -1,0 +1,120 @@
+// Package edgelist knows how people's tables hold graphs: which columns are the endpoints and the
+// lengths, what went wrong in an import if there are none, and which IDs are one vertex written twice.
+package edgelist
+
+import (
+	"slices"
+	"strings"
+)
+
+// Quote makes any text an identifier.
+func Quote(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+
+// Mapping is what a call's options say about how rows become a graph.
+type Mapping struct {
+	// Src, Dst and Weight name columns. They are empty for the standard ones.
+	Src, Dst, Weight string
+	// Weighted says that the weights are read, and Similarity that a length is 1 over the weight.
+	Weighted, Similarity bool
+	// ExactIDs accepts IDs that look like one vertex written in two ways.
+	ExactIDs bool
+	// Kept is for the table that spanner_check measures. It may have the standard columns instead, and needs no weights.
+	Kept bool
+}
+
+// Columns are the positions of an edge table's columns among Names, with the mapping as it applies to them.
+type Columns struct {
+	Table            string // as SQL
+	Names            []string
+	Src, Dst, Weight int // Weight is -1 if there is none
+
+	Weighted, Similarity, ExactIDs, Kept bool
+}
+
+// Name returns a column's name as SQL.
+func (c *Columns) Name(position int) string { return Quote(c.Names[position]) }
+
+// StandardEndpoints are the pairs of columns that need no option, the preferred first.
+var StandardEndpoints = [][2]string{{"src", "dst"}, {"source", "target"}, {"u", "v"}, {"from", "to"}}
+
+// StandardWeight is the column of lengths that needs only weighted=true.
+const StandardWeight = "weight"
+
+// ByteOrderMark is what some imports leave at the start of the first column's name.
+const ByteOrderMark = "\ufeff"
+
+// position finds a column in any letter case, unless there is one in the very case.
+func position(names []string, wanted string) int {
+	if at := slices.Index(names, wanted); at >= 0 {
+		return at
+	}
+	return slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(strings.TrimPrefix(name, ByteOrderMark), wanted) })
+}
+
+func standardEndpoints(names []string) (src, dst int) {
+	for _, pair := range StandardEndpoints {
+		if src, dst := position(names, pair[0]), position(names, pair[1]); src >= 0 && dst >= 0 {
+			return src, dst
+		}
+	}
+	return -1, -1
+}
+
+// Standard reports whether the endpoints are the columns that a call without options reads.
+func (c *Columns) Standard() bool {
+	src, dst := standardEndpoints(c.Names)
+	return src == c.Src && dst == c.Dst
+}
+
+// Find picks a table's columns. Its error says how to get the right ones in that engine.
+func (m Mapping) Find(engine Engine, table string, names []string) (Columns, error) {
+	c := Columns{Table: table, Names: names, Weighted: m.Weighted, Similarity: m.Similarity, ExactIDs: m.ExactIDs, Kept: m.Kept}
+	c.Src, c.Dst = standardEndpoints(names)
+	if src, dst := position(names, m.Src), position(names, m.Dst); m.Src != "" && (!m.Kept || src >= 0 && dst >= 0) {
+		c.Src, c.Dst = src, dst
+	}
+	c.Weight = position(names, StandardWeight)
+	if named := position(names, m.Weight); m.Weight != "" && (!m.Kept || named >= 0) {
+		c.Weight = named
+	} else {
+		c.Similarity = false
+	}
+	c.Weighted = c.Weighted && (!m.Kept || c.Weight >= 0)
+	if c.Src < 0 || c.Dst < 0 || c.Src == c.Dst || c.Weighted && c.Weight < 0 {
+		return c, m.explain(engine, c)
+	}
+	return c, nil
+}
+
+// MayRead reports whether Find might pick a column of that name, and a loader then read it.
+func (m Mapping) MayRead(name string) bool {
+	wanted := []string{m.Src, m.Dst}
+	for _, pair := range StandardEndpoints {
+		if m.Src == "" || m.Kept {
+			wanted = append(wanted, pair[:]...)
+		}
+	}
+	if m.Weighted && (m.Weight == "" || m.Kept) {
+		wanted = append(wanted, StandardWeight)
+	}
+	return slices.ContainsFunc(append(wanted, m.Weight), func(w string) bool { return position([]string{name}, w) == 0 })
+}
+
+// Measure says what lengths are, and names a column weight that has no part in them.
+func (c *Columns) Measure() (measure, ignored string) {
+	if standard := position(c.Names, StandardWeight); standard >= 0 && (!c.Weighted || standard != c.Weight) {
+		ignored = c.Names[standard]
+	}
+	switch {
+	case !c.Weighted:
+		return "hops", ignored
+	case c.Similarity:
+		return "1/" + c.Names[c.Weight], ignored
+	}
+	return c.Names[c.Weight], ignored
+}
+
+// LikeSpannerEdges reports whether the columns are those that spanner_edges returns.
+func (c *Columns) LikeSpannerEdges() bool {
+	return slices.Equal(c.Names, []string{"src", "dst", StandardWeight})
+}

@@ -1,0 +1,103 @@
+package edgelist
+
+import (
+	"fmt"
+	"math/big"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Missing reports whether an ID is empty text, which is how an import stores an empty cell. It counts as NULL.
+func Missing(id oracle.ID) bool { return id.Kind() == oracle.Text && id.Bytes() == "" }
+
+// isBlank includes the spaces of no width, which Unicode does not count as white space.
+func isBlank(r rune) bool {
+	return unicode.IsSpace(r) || r == '\u200b' || r == '\u2060' || r == '\ufeff'
+}
+
+// decimal matches numbers as programs print floats. It leaves out leading zeros, as in postcodes, and the likes of 1e3, as in hex.
+var decimal = regexp.MustCompile(`^-?(0|[1-9]\d{0,19})(\.\d{0,24}([eE]\+?\d\d?)?|[eE]\+\d\d?)$`)
+
+// tidy returns an ID without its surrounding blanks, and with a whole number as an integer.
+func tidy(id oracle.ID) oracle.ID {
+	text := id.Bytes()
+	if id.Kind() != oracle.Text || text == "" {
+		return id
+	}
+	if first, last := text[0], text[len(text)-1]; first <= ' ' || first >= 0x80 || last <= ' ' || last >= 0x80 {
+		text = strings.TrimFunc(text, isBlank)
+	}
+	if text != "" && text[0] <= '9' && strings.ContainsAny(text, ".+") && decimal.MatchString(text) {
+		if whole, fraction, _ := strings.Cut(text, "."); whole != "-0" && whole != text && strings.Trim(fraction, "0") == "" {
+			text = whole
+		} else if number, ok := new(big.Rat).SetString(text); ok && number.IsInt() {
+			text = number.Num().String()
+		}
+	}
+	return oracle.TextID(text)
+}
+
+// Lookalikes finds two IDs that are probably one vertex written in two ways. The zero value has seen none.
+type Lookalikes struct {
+	// untidy has the vertex first seen for each tidy form, if it is not written so.
+	untidy map[oracle.ID]oracle.ID
+}
+
+// Add notes an ID, and fails if it and one like it are both vertices. It keeps the ID's memory.
+func (l *Lookalikes) Add(id oracle.ID, isVertex func(oracle.ID) bool) error {
+	plain := tidy(id)
+	if plain == id {
+		return nil
+	}
+	other, seen := l.untidy[plain]
+	if !Missing(plain) && isVertex(plain) {
+		other = plain
+	} else if !seen || other == id || !isVertex(other) {
+		if l.untidy == nil {
+			l.untidy = map[oracle.ID]oracle.ID{}
+		}
+		l.untidy[plain] = id
+		return nil
+	}
+	if !isVertex(id) {
+		return nil
+	}
+	return clash(other, id)
+}
+
+// AddAll is Add for all the vertices of a graph. Integers come first in it, and need no look.
+func (l *Lookalikes) AddAll(g *oracle.Graph) error {
+	isVertex := func(id oracle.ID) bool { return g.Find(id) != oracle.None }
+	for v := oracle.Vertex(g.Order()) - 1; v >= 0; v-- {
+		id := g.ID(v)
+		if id.Kind() == oracle.Integer {
+			break
+		}
+		if err := l.Add(id, isVertex); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func clash(a, b oracle.ID) error {
+	how, mend := "by the blanks around them", "trim(<column>)"
+	trimmed := func(id oracle.ID) oracle.ID {
+		return oracle.TextID(strings.TrimFunc(strings.Trim(id.String(), "'"), isBlank))
+	}
+	if trimmed(a) != trimmed(b) {
+		how, mend = "in how the number is written", "CAST(CAST(<column> AS DOUBLE) AS BIGINT)"
+	}
+	unusual := ""
+	for _, r := range a.Bytes() + b.Bytes() {
+		if isBlank(r) && r != ' ' {
+			unusual = fmt.Sprintf(" (one is %U)", r)
+			mend = fmt.Sprintf("trim(<column>, ' %c')", r)
+		}
+	}
+	return fmt.Errorf("the IDs %v and %v differ only %s%s. If they are one vertex, put %s in place of each endpoint column, "+
+		"by an UPDATE or in a view; if they are two, add the option 'ids=exact'", a, b, how, unusual, mend)
+}

@@ -1,0 +1,86 @@
+package sqlite
+
+import (
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/index"
+)
+
+// doubt is a connection's record of stored degrees that are not sealed: after VACUUM, a restore or a rebuild of the
+// table, and in format 1. Probes go by the indexes alone until they have cost as much as a scan, which then settles it.
+type doubt struct {
+	schemas          string // it holds until one of them changes
+	effort, nextLook int
+	cleared          bool
+}
+
+func (r *reader) doubt(p *prober) *doubt {
+	if p.index == nil || p.trusted {
+		return nil
+	}
+	key, schemas := p.index.DegreeSQL, r.program.Schemas()
+	if d := r.conn.doubts[key]; d == nil || d.schemas != schemas {
+		r.conn.doubts[key] = &doubt{schemas: schemas}
+	}
+	return r.conn.doubts[key]
+}
+
+func (r *reader) spend(p *prober, effort int) {
+	if d := r.doubt(p); d != nil {
+		d.effort += effort
+	}
+	r.effort += effort
+}
+
+// settleDoubt has the prober use its stored degrees, if they are shown to be right.
+func (r *reader) settleDoubt() error {
+	p := r.prober
+	d := r.doubt(p)
+	if d == nil || p.verified || !d.cleared && d.effort <= d.nextLook {
+		return nil
+	}
+	if p.trusted = d.cleared; !d.cleared {
+		due, err := r.hasFewerRows(d.effort)
+		if d.nextLook = d.effort * 3 / 2; !due {
+			return err
+		}
+		if p.trusted, err = r.verify(p.index); err != nil {
+			return err
+		}
+		// A rollback could bring wrong degrees back, and so could attaching another file.
+		p.verified, *d = true, doubt{schemas: d.schemas, cleared: p.trusted && r.signature != "" && !r.conn.writing(r.schema)}
+	}
+	if p.trusted {
+		r.startProbing()
+	}
+	return nil
+}
+
+// verify reports whether stored degrees are those of the table.
+func (t *edgeTable) verify(stored *index.Degrees) (bool, error) {
+	g, err := t.scanForDegrees()
+	if err != nil {
+		return false, err
+	}
+	return stored.Match(g, func(sql string, visit func(a, b, c value) error) error {
+		st, err := t.conn.prepare(sql)
+		if err != nil {
+			return err
+		}
+		defer st.close()
+		return st.each(everyRow, visit)
+	})
+}
+
+// scanForDegrees returns the graph without its lengths, or nil if it is over the budget.
+func (t *edgeTable) scanForDegrees() (*oracle.Graph, error) {
+	if t.tooLarge {
+		return nil, nil
+	}
+	plain := &edgeTable{relation: t.relation, conn: t.conn, columns: t.columns, budget: t.budget}
+	plain.columns.Weighted = t.columns.Similarity
+	g, err := plain.scan()
+	if t.rowsRead += plain.rowsRead; err == oracle.ErrBudget {
+		return nil, nil
+	}
+	return g, err
+}
