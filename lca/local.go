@@ -68,13 +68,23 @@ func (l *local) decide(u, v vertex) Decision {
 			return keep(rule)
 		}
 	}
-	if !heavyU || !heavyV {
+	passedOver := heavyU && !heavyV && l.passesOver(u, v) || heavyV && !heavyU && l.passesOver(v, u)
+	if !(heavyU && heavyV) && !passedOver {
 		return l.hubRule.decide(u, v)
 	}
 	if decision, decided := l.shortcut(u, v); decided {
 		return decision
 	}
+	if passedOver {
+		return keep("owner")
+	}
 	return l.paper.decide(u, v)
+}
+
+// passesOver reports whether a heavy vertex owns its edge to a light one, but has it beyond the window that its pass
+// goes through. That takes degrees too high for ranks to tell apart. The light end has few edges, so such ones can be kept.
+func (l *local) passesOver(heavy, light vertex) bool {
+	return l.owns(heavy, light) && !slices.Contains(l.g.Neighbors(heavy, 0, l.window), light)
 }
 
 // open is the class of edges left to the paper's construction, which asks about heavy vertices only.
@@ -83,7 +93,7 @@ func (l *local) open(u, v vertex) bool {
 	return !decided
 }
 
-// shortcut decides an edge between heavy vertices by what the owner reaches after its pass, if that is enough.
+// shortcut decides an edge whose owner is heavy by what the owner reaches after its pass, if that is enough.
 func (l *local) shortcut(u, v vertex) (decision Decision, decided bool) {
 	if l.hub(u) == v || l.hub(v) == u {
 		return keep("hub"), true
@@ -133,7 +143,7 @@ func (l *local) appendKept(kept []vertex, u vertex) []vertex {
 		return kept
 	}
 	for _, v := range allNeighbors(l.g, u) {
-		if heavy := l.isHeavy(v); heavy && l.owns(u, v) && l.decide(u, v).Kept || !heavy && l.paper.backbone(u, v) != "" {
+		if l.owns(u, v) && l.decide(u, v).Kept || !l.isHeavy(v) && l.paper.backbone(u, v) != "" {
 			kept = append(kept, v)
 		}
 	}

@@ -120,8 +120,12 @@ func globalLocal(g *oracle.Graph, p Params) edgeSet {
 	}
 	open := edgeSet{}
 	for u, v := range g.Arcs(0, 2*g.Size()) {
-		if g.Degree(u) > r.heavyAbove && r.owns(u, v) && !h.has(u, v) && !r.reaches(u, v, r.stretch) {
+		switch {
+		case g.Degree(u) <= r.heavyAbove || !r.owns(u, v) || h.has(u, v) || r.reaches(u, v, r.stretch):
+		case g.Degree(v) > r.heavyAbove:
 			open.add(u, v)
+		case g.Adjacency(u, v) >= r.limits.window:
+			h.add(u, v)
 		}
 	}
 	switch t := p.thresholds(g.Order()); {

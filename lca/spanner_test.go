@@ -69,14 +69,23 @@ func TestGolden(t *testing.T) {
 		"dense":       {testgraphs.Random(560, 0.95, 1).Graph()},
 		"texts":       {texts},
 		"heavy":       {heavyGraph()},
+		"crowded":     {crowdedGraph()},
 	}
 	const path = "testdata/golden.txt"
 	stored, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{"communities", "random", "dense", "texts", "heavy"} {
-		for _, p := range everyConstruction(42) {
+	for _, name := range []string{"communities", "random", "dense", "texts", "heavy", "crowded"} {
+		constructions := everyConstruction(42)
+		if name == "crowded" {
+			// These values of n put the thresholds for heavy and for super vertices among its degrees.
+			constructions = []Params{{Stretch: 3}, {Stretch: 3, N: 7e4}, {Stretch: 3, N: 2e5}, {Stretch: 5, N: 3e4}, {Stretch: 5, N: 3e7}, {Stretch: 5, N: 1e7, R: 4}}
+			for i := range constructions {
+				constructions[i].Method, constructions[i].Seed = Local, 42
+			}
+		}
+		for _, p := range constructions {
 			g := graphs[name][oneIf(p.Weighted)]
 			if g == nil || g.Size() > 1e5 && (p.Method != Local || p.K > 0) {
 				continue
@@ -88,6 +97,9 @@ func TestGolden(t *testing.T) {
 				}
 			}
 			key := fmt.Sprintf("%s %s stretch=%v k=%d r=%d weighted=%v:", name, p.Method, p.Stretch, p.K, p.R, p.Weighted)
+			if p.N > 0 {
+				key = fmt.Sprintf("%s n=%d:", strings.TrimSuffix(key, ":"), p.N)
+			}
 			line := fmt.Sprintf("%s %d %.8x\n", key, len(h), digest.Sum(nil))
 			if *addGolden && !strings.Contains(string(stored), key) {
 				stored = append(stored, line...)
