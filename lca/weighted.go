@@ -111,15 +111,15 @@ func (w *weightedRule) decide(u, v vertex) Decision {
 // expand replaces the lighter edges in the witness of a dropped edge by their own detours.
 func (w *weightedRule) expand(u, v vertex, block int) []vertex {
 	w.settle(nil, u, block, v)
-	walk := []vertex{u}
+	walk, at := []vertex{u}, u
 	for _, next := range slices.Clone(w.route) {
-		if at := walk[len(walk)-1]; !next.kept {
+		steps := []vertex{at, next.to}
+		if !next.kept {
 			if decision := w.decide(at, next.to); !decision.Kept {
-				walk = append(walk, startingAt(at, decision.detour())[1:]...)
-				continue
+				steps = startingAt(at, decision.detour())
 			}
 		}
-		walk = append(walk, next.to)
+		walk, at = append(walk, steps[1:]...), next.to
 	}
 	return withoutLoops(walk)
 }
@@ -162,6 +162,8 @@ func (w *weightedRule) settle(kept []vertex, u vertex, block int, target vertex)
 			return kept
 		}
 	}
+	// A rehearsal's missing lists can hide the target. Another edge's witness would then be expanded without end.
+	w.route = w.route[:0]
 	return kept
 }
 

@@ -22,6 +22,7 @@ import sqlspanner
 
 ROOT = Path(__file__).resolve().parent.parent
 REAL = Path(os.environ.get("SQLSPANNER_GRAPHS", ROOT.parent / "shared" / "graphs"))
+NETWORK_FOLDER = Path(os.environ.get("SQLSPANNER_NETWORKS", REAL.parent / "networks"))
 REAL_NAMES = ["facebook", "email", "blogcatalog", "wormnet", "flights", "marvel", "p_hat700"]
 ENGINES = ["sqlite", "duckdb"]
 SQLITES = ["sqlite", "apsw"]  # the system's and the newest

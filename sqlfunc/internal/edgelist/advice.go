@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 )
 
 // Engine is the host for which advice is worded.
@@ -33,7 +32,7 @@ func (m Mapping) explain(engine Engine, c Columns) error {
 			return fail("has spaces around its column names", "Pass a view as the table instead: "+m.trimmingView(padded, quoted))
 		}
 	}
-	if cause, remedy := importMishap(engine, c.Table, c.Names); cause != "" && min(c.Src, c.Dst) < 0 {
+	if cause, remedy := importMishap(engine, c.Names); cause != "" && min(c.Src, c.Dst) < 0 {
 		return fail("lacks the columns of an edge table, as happens when "+cause, remedy)
 	}
 	switch missing := m.Dst; {
@@ -85,7 +84,7 @@ func proposeEndpoints(engine Engine, c Columns) string {
 		return "Name them in the options, as in '" + strings.ReplaceAll("src="+optionValue(src)+", dst="+optionValue(dst), "'", "''") + "'"
 	}
 	return "Name the endpoints with the options 'src=<column>, dst=<column>'. But if those names are the first row of the data, " +
-		"import the file again: " + importLine(engine, c.Table, file{columns: len(c.Names)})
+		"import the file again as g: " + file{columns: len(c.Names)}.commands(engine)
 }
 
 var bareName = regexp.MustCompile(`^[\pL\pN_]+$`)
@@ -145,86 +144,3 @@ func oppose(first, second []string) bool {
 	return differences == 1
 }
 
-// file is what a failed import shows of a file.
-type file struct {
-	columns   int
-	separator string // if it is not a comma
-	comment   string // how its comment lines start
-	header    bool
-}
-
-var (
-	// SQLite makes repeated names unique by a suffix, and DuckDB invents names for a file without a header.
-	number       = regexp.MustCompile(`^\s*-?\d+(\.\d+)?([eE][-+]?\d+)?(_\d+)?\s*$`)
-	inventedName = regexp.MustCompile(`^column\d+$`)
-	commentStart = regexp.MustCompile(`^(#|%|//|[cp] )`)
-)
-
-// importMishap says what has probably gone wrong with an import that gave these column names, if something has.
-func importMishap(engine Engine, table string, names []string) (cause, remedy string) {
-	all := strings.TrimPrefix(strings.Join(names, ","), ByteOrderMark)
-	fields, f := strings.Split(all, ","), file{columns: len(names)}
-	for _, separator := range []string{"\t", ";", "|", " "} {
-		if len(names) == 1 && strings.Contains(all, separator) && f.separator == "" {
-			fields = strings.Split(all, separator)
-			f.separator, f.columns = separator, len(fields)
-		}
-	}
-	again := func(f file) string { return "Import it again: " + importLine(engine, table, f) }
-	switch {
-	case !utf8.ValidString(all):
-		return "a file is not in UTF-8", "Convert it, and import it again"
-	case strings.Contains(all, "\r"):
-		return "a file's line ends are not recognised", "Convert them to LF or CRLF, and import it again"
-	case commentStart.MatchString(all):
-		f = file{columns: 2, comment: all[:1], separator: " "}
-		return "a file's first line is a comment", "Import it again without such lines, with its own separator and columns in place of these: " +
-			importLine(engine, table, f)
-	case len(fields) > 1 && number.MatchString(fields[0]) && number.MatchString(fields[1]):
-		return "a file has no header, so that its first row of data is taken for one", again(f)
-	case len(names) > 1 && inventedName.MatchString(names[0]) && inventedName.MatchString(names[1]):
-		return "a file has no header", "Name the endpoints with the options 'src=<column>, dst=<column>', or give the columns names: " + importLine(engine, table, f)
-	case len(names) == 1 && f.separator != "" && f.separator != " ":
-		f.header = true
-		return "a file's separator is not recognised", again(f)
-	case len(names) == 1:
-		return "a file's separator is not recognised, or its first line is a title and not the header",
-			"Import it again with its separator, or skip that line: " + map[Engine]string{
-				SQLite: ".import --csv --skip 1 FILE TABLE", DuckDB: "read_csv('FILE', skip = 1)"}[engine]
-	}
-	return "", ""
-}
-
-// importLine returns the commands that import a file in an engine's shell.
-func importLine(engine Engine, table string, f file) string {
-	names := []string{"src", "dst"}
-	for len(names) < f.columns {
-		names = append(names, fmt.Sprint("column", len(names)+1))
-	}
-	separator := strings.ReplaceAll(cmp.Or(f.separator, ","), "\t", `\t`)
-	if engine == DuckDB {
-		arguments := fmt.Sprintf("'FILE', delim = '%s', header = %v", separator, f.header)
-		if f.comment != "" {
-			arguments += ", comment = '" + f.comment + "'"
-		}
-		if !f.header {
-			arguments += ", names = ['" + strings.Join(names, "', '") + "']"
-		}
-		return "CREATE OR REPLACE TABLE " + table + " AS FROM read_csv(" + arguments + ");"
-	}
-	lines, source := []string{"", "DROP TABLE " + table + ";"}, "FILE"
-	if !f.header {
-		lines = append(lines, "CREATE TABLE "+table+" ("+strings.Join(names, ", ")+");")
-	}
-	if f.comment != "" {
-		source = `"|grep -v '^` + f.comment + `' FILE"`
-	}
-	bare := table
-	if dot := strings.Index(table, `"."`); dot >= 0 {
-		bare = table[dot+2:]
-	}
-	if f.separator == "" {
-		return strings.Join(append(lines, ".import --csv "+source+" "+bare), "\n")
-	}
-	return strings.Join(append(lines, ".mode csv", `.separator "`+separator+`"`, ".import "+source+" "+bare), "\n")
-}

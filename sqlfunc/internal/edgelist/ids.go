@@ -89,7 +89,7 @@ func clash(a, b oracle.ID) error {
 		return oracle.TextID(strings.TrimFunc(strings.Trim(id.String(), "'"), isBlank))
 	}
 	if trimmed(a) != trimmed(b) {
-		how, mend = "in how the number is written", "CAST(CAST(<column> AS DOUBLE) AS BIGINT)"
+		how, mend = "in how the number is written", "CAST(<column> AS DECIMAL(38))"
 	}
 	unusual := ""
 	for _, r := range a.Bytes() + b.Bytes() {

@@ -1,0 +1,299 @@
+"""Any edge table as it is: named columns, similarities, empty cells and IDs that are written twice."""
+
+import csv
+import gzip
+import re
+
+import networkx as nx
+import pytest
+
+from support import NETWORK_FOLDER, ROOT, Database, Error, assert_stretch, graph_of, pairs, skewed, spanner_of, with_weights
+
+ROWS = with_weights(skewed(200, 3000))
+WAYS = ["sqlite", "sqlite with own indexes", "sqlite with spanner_index", "duckdb", "duckdb probing"]
+
+
+class Graph:
+    """A table, and one of the ways in which it can be read."""
+
+    def __init__(self, way, path, rows, columns, options="", ends=("src", "dst")):
+        self.name, self.options = "t", options
+        self.db = Database(way.split()[0], path).table(rows, "t", columns)
+        if "own" in way:
+            self.db.run(*(f"CREATE INDEX i{i} ON t({end})" for i, end in enumerate(ends)))
+        if "spanner_index" in way:
+            self.db.rows("SELECT spanner_index('t', ?)", options + ", ids=exact")
+        if "probing" in way:
+            self.db.con.close()
+            self.db, self.name, self.options = Database("duckdb", path, True), "g.main.t", options + ", probe=true"
+
+    def ask(self, call, *arguments, options=""):
+        return self.db.rows(f"SELECT {call}".replace("...", "?, ?"), *arguments, self.name, self.options + options)
+
+
+@pytest.fixture(params=WAYS)
+def make(request, tmp_path):
+    graphs = []
+    yield lambda *arguments: graphs.append(Graph(request.param, tmp_path / "g.db", *arguments)) or graphs[-1]
+    graphs[0].db.con.close()
+
+
+def assert_is_graph_of(graph, rows, ends, stretch=3, options=""):
+    """Every function answers as on a standard table of these rows. Single edges come first, since they are probed."""
+    with Database("sqlite") as standard:
+        standard.table(rows)
+        for u, v, *_ in rows[:6]:
+            for call in [
+                f"in_spanner(?, ?, {stretch}, 42, ...)",
+                f"spanner_path(?, ?, {stretch}, 42, ...)",
+                f"spanner_explain(?, ?, {stretch}, 42, ...) ->> '$.probes'",
+                f"count(*) + 0 * length(CAST(? AS TEXT)) FROM spanner_neighbors(?, {stretch}, 42, ...)",
+            ]:
+                want = standard.rows(f"SELECT {call}".replace("...", "?, ?"), u, v, "edges", options)
+                assert graph.ask(call, u, v) == want
+        want = standard.kept(f"in_spanner(src, dst, {stretch}, 42, 'edges', '{options}')")
+    assert pairs(graph.ask(f"{ends} FROM t WHERE in_spanner({ends}, {stretch}, 42, ...)")) == want
+    if "probe" not in graph.options:
+        assert pairs(graph.ask(f"* FROM spanner_edges({stretch}, 42, ...)")) == want
+
+
+@pytest.mark.parametrize(
+    ("src", "dst", "options"),
+    [
+        ("origin", "destination", "SRC = Origin , dst=DESTINATION"),
+        ("dst", "x", "src=dst, dst=x"),
+        ('"a, ""b"" = c:(d)"', '"it\'s; DROP TABLE t --"', 'dst="it\'s; DROP TABLE t --" ,src = "a, ""b"" = c:(d)"'),
+        ("a", "forward", "src=a, dst=forward"),
+    ],
+)
+def test_named_columns(make, src, dst, options):
+    columns = f"{src} INT, {dst} INT, km DOUBLE, src TEXT, weight TEXT"
+    graph = make([(*row, "decoy", "decoy") for row in ROWS], columns, options + ", weight=km", (src, dst))
+    assert_is_graph_of(graph, ROWS, f"{src}, {dst}", 1.5, "weighted=true")
+
+
+@pytest.mark.parametrize("kind", ["DOUBLE", "TEXT"])
+def test_similarities(make, kind):
+    graph = make([(900, 901, 0.0), *ROWS], f"src INT, dst INT, closeness {kind}", "similarity=closeness")
+    lengths = [(u, v, 1 / w) for u, v, w in graph.db.rows("SELECT src, dst, CAST(closeness AS DOUBLE) FROM t") if w]
+    assert graph.ask("in_spanner(900, 901, 1, 1, ...)") == [(False,)]
+    assert_is_graph_of(graph, lengths, "src, dst", 1.5, "weighted=true")
+    if "probe" not in graph.options:
+        shortest = graph_of(lengths)
+        assert all(w == shortest[u][v]["weight"] for u, v, w in graph.ask("* FROM spanner_edges(1.5, 42, ...)"))
+
+
+@pytest.mark.parametrize("options", ["", "method=paper"])
+def test_empty_text_is_missing(make, options):
+    rows = [(f"v{u}", f"v{v}") for u, v, _ in ROWS]
+    graph = make([*rows, *((u, "") for u, _ in rows[::2]), ("", "alone"), ("", "")], "src TEXT, dst TEXT", options)
+    assert graph.ask("in_spanner3(?, '', 42, ...)", rows[0][0]) == graph.ask("spanner_path('', 1, 3, 42, ...)") == [(None,)]
+    assert graph.ask("* FROM spanner_neighbors('', 3, 42, ...)") == []
+    assert_is_graph_of(graph, rows, "src, dst", 3, options)
+
+
+def test_format_1_does_not_count_empty_text(sqlite):
+    sqlite.script((ROOT / "tests" / "data" / "index-format-1.sql").read_text())
+    rows, want = [row[:2] for row in ROWS], spanner_of(ROWS)
+    sqlite.run("DELETE FROM edges")
+    sqlite.insert("edges", rows)
+    sqlite.kept("rowid < 300 AND in_spanner3(src, dst, 42)")
+    sqlite.insert("edges", [(u, "") for u in range(0, 200, 2)])
+    for u, v in rows[:60]:
+        sqlite.run("PRAGMA user_version = 1")
+        assert sqlite.value("SELECT in_spanner3(?, ?, 42)", u, v) == (frozenset((u, v)) in want)
+
+
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [
+        ("b", " b"),
+        ("b\t", " b"),
+        ("b", "b\u00a0"),
+        ("\u3000b", "b"),
+        ("\ufeffb", "b"),
+        ("2", " 2"),
+        ("2", "2.0"),
+        ("-2.00", "-2.0"),
+        ("2", " 2.0"),
+        ("100000", "1e+05"),
+        ("17", "1.7e1"),
+        (str(2**63), f"{2**63}.0"),
+    ],
+)
+def test_one_vertex_written_twice(make, a, b):
+    graph = make([(a, "x"), ("x", b), ("y", "z")], "src TEXT, dst TEXT")
+    for _ in range(2):
+        with pytest.raises(Error, match=r"in_spanner3: the IDs .*'ids=exact'") as caught:
+            graph.ask("in_spanner3('x', ?, 42, ...)", a)
+    assert a in str(caught.value) and b in str(caught.value)
+    assert graph.ask("count(*) FROM spanner_neighbors('x', 3, 42, ...)", options=", ids=exact") == [(2,)]
+
+
+@pytest.mark.parametrize(("a", "b"), [("b", " b"), ("b", "b\u00a0"), ("2", "2.0"), (" 2", "2.0")])
+def test_the_mend_for_an_id_written_twice_works(db, a, b):
+    db.table([("5", a), ("5", b)])
+    with pytest.raises(Error) as caught:
+        db.kept()
+    mend = re.search(", put (.*) in place", str(caught.value)).group(1)
+    db.run(f"CREATE VIEW g AS SELECT src, {mend.replace('<column>', 'dst')} AS dst FROM edges")
+    assert db.value("SELECT count(*) FROM spanner_edges(3, 1, 'g')") == 1
+
+
+def test_ids_that_only_resemble_each_other(make):
+    names = ["17", "017", "017.0", "+17", "17.5", "17.50", "1e3", "1000", "3.0", " c", "a b", "a  b", "A", "a", " "]
+    graph = make([(name, "x") for name in names], "src TEXT, dst TEXT")
+    assert graph.ask("in_spanner3(' a', 'x', 42, ...)") == graph.ask("in_spanner3(3, 'x', 42, ...)") == [(False,)]
+    assert graph.ask("count(*) FROM spanner_neighbors('x', 3, 42, ...)") == [(len(names),)]
+
+
+def test_one_table_indexed_for_two_pairs_of_columns(sqlite):
+    rows = [(u, v, (7 * u) % 150, (u + v) % 150, 1.0) for u, v, _ in ROWS]
+    sqlite.table(rows[:99], columns="src INT, dst INT, a INT, b INT, km REAL")
+    sqlite.run("SELECT spanner_index()", "SELECT spanner_index('edges', 'src=a, dst=b, weight=km')")
+    sqlite.insert("edges", rows[99:])
+    for options, columns in [("", slice(2)), ("src=A, dst=b", slice(2, 4)), ("src=a, dst=b, weight=km", slice(2, 5))]:
+        seen, edges = [], [row[columns] for row in rows]
+        sqlite.trace(seen.append)
+        got = sqlite.value("SELECT in_spanner3(?, ?, 42, 'edges', ?)", *edges[0][:2], options)
+        call = f"in_spanner3(src, dst, 42, 'edges', 'weighted={'km' in options}')"
+        assert got == (frozenset(edges[0][:2]) in spanner_of(edges, call))
+        assert any("SELECT degree FROM" in sql for sql in seen)
+    drop = "SELECT spanner_drop_index('edges', ?)"
+    assert [sqlite.value(drop, options) for options in ["", "", "src=a, dst=B", "src=a, dst=b"]] == [12, 0, 12, 0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "proposal"),
+    [
+        ("link_id from_node_id to_node_id length", "src=from_node_id, dst=to_node_id"),
+        ("FromNodeId ToNodeId", "src=FromNodeId, dst=ToNodeId"),
+        ("protein1 protein2 combined_score", "src=protein1, dst=protein2"),
+        ("id start_time end_time start_station end_station", "src=start_station, dst=end_station"),
+        ("id destination origin x1 x2", "src=origin, dst=destination"),
+        ("voter candidate", None),
+        ("id who whom start_date end_date", None),
+        ("from_id to_id from_name to_name", None),
+        ("a b", None),
+    ],
+)
+def test_columns_are_proposed_only_where_names_make_them_plain(db, columns, proposal):
+    db.table([], columns=", ".join(name + " INT" for name in columns.split()))
+    listed = ", ".join(f'"{name}"' for name in columns.split())
+    db.fails("SELECT in_spanner3(1, 2, 3)", listed, f"'{proposal or 'src=<column>, dst=<column>'}'")
+    db.rows("SELECT * FROM spanner_edges(3, 1, 'edges', ?)", proposal) if proposal else None
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("src=a", ["go together"]),
+        ("src=a, dst=nope", ['no column "nope"', '"a", "b", "km"']),
+        ("src=a, dst=A", ["both endpoints"]),
+        ("src=a, dst=b, weighted=true", ["no weight column", '"a", "b", "km"', "'weight=<column>'"]),
+        ("src=a, dst=b, weight=miles", ['no column "miles"', '"a", "b", "km"']),
+        ("weight=km, similarity=km", ["exclude each other"]),
+        ("weight=km, weighted=false", ["contradicts"]),
+        ('src="a, dst=b', ["double quotes"]),
+        ("src=, dst=b", ["name of a column"]),
+        ("ids=loose", ["must be exact"]),
+        ("src=a, dst=b, similarity=km", ["has similarity -1", '"km"']),
+    ],
+)
+def test_bad_column_options(db, options, words):
+    db.table([(1, 2, -1.0)], columns="a INT, b INT, km DOUBLE")
+    db.fails(f"SELECT in_spanner3(1, 2, 3, 'edges', '{options}')", "in_spanner3: ", *words)
+
+
+@pytest.mark.parametrize("kind", ["DOUBLE", "TEXT"])
+@pytest.mark.parametrize("bad", [-1.0, None])
+def test_the_error_for_a_negative_or_missing_length_has_the_view_that_leaves_it_out(db, kind, bad):
+    db.table([(1, 2, 0.5), (2, 3, bad), (3, 4, 10.0)], "ways", f"source INT, target INT, cost {kind}")
+    with pytest.raises(Error, match=r"the edge \(2, 3\) has weight .* in column \"cost\"") as caught:
+        db.rows("SELECT * FROM spanner_edges(3, 1, 'ways', 'weight=cost')")
+    db.run(re.search("CREATE VIEW.*", str(caught.value)).group())
+    assert sorted(db.rows("SELECT * FROM spanner_edges(3, 1, 'g', 'weight=cost')")) == [(1, 2, 0.5), (3, 4, 10)]
+
+
+@pytest.mark.parametrize(
+    ("kept", "stretch"),
+    [
+        ("* FROM roads WHERE km = 900", 900),
+        ("* FROM roads", 1),
+        ("a, b FROM roads WHERE km = 900", 1),
+        ("a AS src, b AS dst, km AS weight FROM roads WHERE km = 900", 900),
+        ("a AS u, b AS v, CAST(NULL AS DOUBLE) AS weight FROM roads", 1),
+        ("a, b, km / 9 AS km FROM roads", 1),
+    ],
+)
+def test_check_uses_the_kept_rows_own_weights(db, kept, stretch):
+    db.table([(1, 2, 1.0), (2, 1, 900.0)], "roads", "a INT, b INT, km DOUBLE").run(f"CREATE TABLE kept AS SELECT {kept}")
+    report = db.json("SELECT spanner_check('kept', 1.5, 'roads', 'src=a, dst=b, weight=km')")
+    assert (report["ok"], report["max_stretch"], report["measure"]) == (stretch == 1, stretch, "km")
+
+
+@pytest.mark.parametrize("name", ["weight", "meetings"])
+def test_check_with_similarities(db, name):
+    rows = [(u, v, 0.25 + w) for u, v, w in ROWS[:600]]
+    db.table(rows, columns=f"src INT, dst INT, {name} DOUBLE")
+    rest = f"'edges', 'similarity={name}'"
+    db.run(
+        f"CREATE TABLE listed AS SELECT * FROM spanner_edges(2, 1, {rest})",
+        f"CREATE TABLE filtered AS SELECT * FROM edges WHERE in_spanner(src, dst, 2, 1, {rest})",
+        f"CREATE TABLE weak AS SELECT src, dst, {name} / 3 AS {name} FROM filtered",
+    )
+    listed, filtered, weak = (db.json(f"SELECT spanner_check('{t}', 2, {rest})") for t in ("listed", "filtered", "weak"))
+    graph, kept = graph_of([(u, v, 1 / w) for u, v, w in rows]), graph_of(db.rows("SELECT * FROM listed"))
+    most = max(nx.dijkstra_path_length(kept, u, v) / w for u, v, w in graph.edges(data="weight"))
+    assert listed == filtered
+    assert (listed["ok"], listed["max_stretch"], listed["measure"]) == (True, pytest.approx(most), f"1/{name}")
+    assert (weak["ok"], weak["max_stretch"]) == (False, pytest.approx(3 * most))
+
+
+def test_check_says_what_it_measured(db):
+    db.table([(1, 2, 1.0, 1.0)], columns='src INT, dst INT, "Weight" DOUBLE, km DOUBLE').table([], "bare")
+    for table, options, measure, ignored in [
+        ("edges", "", "hops", "Weight"),
+        ("edges", "weighted=true", "Weight", None),
+        ("edges", "weight=km", "km", "Weight"),
+        ("bare", "", "hops", None),
+    ]:
+        report = db.json("SELECT spanner_check(?, 3, ?, ?)", table, table, options)
+        assert (report["measure"], report.get("ignored_column")) == (measure, ignored)
+
+
+NETWORKS = {
+    "brain": ("region1", "region2", "similarity=correlation"),
+    "routes": ("origin", "destination", "weight=km"),
+    "bay": ("from_sensor", "to_sensor", "weight=metres"),
+    "wikivote": ("voter", "candidate", ""),
+    "pr1002": ("a", "b", "weight=length"),
+}
+
+
+@pytest.mark.parametrize("name", NETWORKS)
+def test_real_graphs_by_their_own_column_names(name):
+    path = NETWORK_FOLDER / f"{name}.csv.gz"
+    if not path.exists():
+        pytest.skip("the real networks are absent; set SQLSPANNER_NETWORKS to their folder")
+    src, dst, weight = NETWORKS[name]
+    rest, results = f"'t', 'src={src}, dst={dst}, {weight}'", []
+    with gzip.open(path, "rt", newline="") as file:
+        header, *rows = csv.reader(file)
+    for engine in ("sqlite", "duckdb"):
+        with Database(engine) as db:
+            if engine == "sqlite":
+                db.table(rows, "file", ", ".join(column + " TEXT" for column in header))
+            else:
+                db.run(f"CREATE TABLE file AS FROM '{path}'")
+            points = "p.id AS a, q.id AS b, sqrt(1.0 * (p.x - q.x) * (p.x - q.x) + (p.y - q.y) * (p.y - q.y)) AS length"
+            db.run(f"CREATE TABLE t AS SELECT {points} FROM file p, file q WHERE p.id + 0 < q.id + 0"
+                   if name == "pr1002" else "CREATE TABLE t AS SELECT * FROM file")  # fmt: skip
+            db.run(f"CREATE TABLE kept AS SELECT * FROM t WHERE in_spanner({src}, {dst}, 3, 42, {rest})")
+            results.append({frozenset(map(int, row)) for row in db.rows(f"SELECT {src}, {dst} FROM kept")})
+            if engine == "duckdb":
+                report = db.json(f"SELECT spanner_check('kept', 3, {rest})")
+    assert results[0] == results[1]
+    assert report["ok"] and len(results[0]) == report["kept"] < report["edges"]
+    if not weight:
+        assert_stretch([tuple(map(int, row)) for row in rows], results[0], 3)
