@@ -10,7 +10,9 @@ usage: ./build.sh [COMMAND]
   (none)             build the extension for SQLite and DuckDB into dist/
   demo               run examples/sql/quickstart.sql on an embedded SQLite
   test               run all tests
-  lint               run the linters
+  lint               run the linters, and compare the Go API with the last release's
+  statements [N]     run N generated statements, 100,000 by default, against frozen copies of their tables
+  valgrind           run the tests in which SQLite frees what a running statement may use, under valgrind
   wheel [OS/ARCH]    build a Python wheel into dist/, such as for linux/arm64
   library OS/ARCH F  build the extension for a platform as the file F
   bench [PART...]    measure speed and memory
@@ -21,6 +23,7 @@ END
 
 venv=.cache/venv
 old_duckdb=.cache/duckdb-1.5
+released=367b478
 
 # Optimising the Go driver's copy of SQLite takes minutes, for each set of flags, and the checks have no need of it.
 unoptimised=-O0
@@ -106,6 +109,45 @@ run_tests() {
   return $status
 }
 
+compare_api() {
+  local module old=.cache/released changes
+  module=$(go list -m)
+  GOBIN="$PWD/.cache/bin" go install golang.org/x/exp/cmd/apidiff@v0.0.0-20260112195511-716be5621a96
+  if [ ! -s $old-$released.api ]; then
+    rm -rf $old && mkdir $old
+    git archive $released | tar -x -C $old
+    (cd $old && CGO_CFLAGS=$unoptimised ../bin/apidiff -m -w "../released-$released.api" "$module" 2>/dev/null)
+    rm -rf $old
+  fi
+  changes=$(CGO_CFLAGS=$unoptimised .cache/bin/apidiff -m -incompatible $old-$released.api "$module" 2>/dev/null)
+  if grep -v -e '^$' -e 'sqlfunc.Version: value changed' <<<"$changes"; then
+    echo "build.sh: those changes break Go programs that were written against $released" >&2
+    exit 1
+  fi
+}
+
+# Most of the statements go to SQLite, which runs them several times as fast as DuckDB does.
+statements() {
+  local tenth=$(($1 / 10)) newest
+  python tests/statements.py apsw 0 $((4 * tenth)) &
+  newest=$!
+  python tests/statements.py sqlite $((4 * tenth)) $((5 * tenth))
+  wait $newest
+  python tests/statements.py duckdb $((9 * tenth)) $tenth
+}
+
+# Valgrind cannot follow Go's stacks, nor its wide reads of text, so only the use of freed memory counts.
+run_valgrind() {
+  local log=.cache/valgrind.log
+  need valgrind valgrind
+  PYTHONMALLOC=malloc valgrind --quiet --undef-value-errors=no --error-limit=no --log-file=$log \
+    python -m pytest -p no:cacheprovider tests/test_connections.py tests/test_triggers.py -k "reloaded or trigger or right_join"
+  if grep -E "free'd|Invalid free" $log; then
+    echo "build.sh: valgrind found the use of freed memory; see $log" >&2
+    exit 1
+  fi
+}
+
 lint() {
   environment
   local unformatted
@@ -119,6 +161,7 @@ lint() {
     CGO_CFLAGS=$unoptimised $tool ./...
     CGO_CFLAGS=$unoptimised $tool -tags sqlspanner_cshared ./cshared
   done
+  compare_api
   ruff check .
   ruff format --check .
   mypy
@@ -130,6 +173,8 @@ case ${1:-} in
   demo) need go Go && go run ./examples/go/sqlite examples/sql/quickstart.sql ;;
   test) run_tests ;;
   lint) lint ;;
+  statements) build && environment && statements "${2:-100000}" ;;
+  valgrind) build && environment && run_valgrind ;;
   library) library "${2:?a platform}" "${3:?a file}" ;;
   wheel)
     [ -x .cache/wheel/bin/python ] || make_venv .cache/wheel

@@ -1,6 +1,6 @@
 """Speed and memory against the targets. Each target is a ratio of medians from this one run.
 
-usage: python -m bench.speed [whole] [peers] [edge] [huge]
+usage: python -m bench.speed [whole] [ids] [peers] [edge] [huge]
 """
 
 import json
@@ -105,6 +105,19 @@ def whole() -> None:
         target(f"{host}, peak memory an edge", [large.memory(host, t) / 1e7 for t in STRETCHES], "≤", 32, " B")
 
 
+def untidy_ids() -> None:
+    """Looking for IDs that are written twice, which ids=exact leaves out."""
+    for host in ("SQLite", "DuckDB"):
+        engine, _ = HOSTS[host]
+        path = TEXT.sqlite() if engine == "sqlite" else TEXT.duckdb()
+        ratios = []
+        for stretch in STRETCHES:
+            query = f"SELECT count(*) FROM edges WHERE in_spanner{stretch}(src, dst, 42, 'edges', '{{}}')"
+            seconds = run(engine, path, [query.format(options) for options in ("", "ids=exact")] * ROUNDS).seconds
+            ratios.append(median(seconds[::2]) / median(seconds[1::2]))
+        target(f"{host}, text IDs against ids=exact", ratios, "≤", 1.05)
+
+
 def against_peers() -> None:
     peers.igraph_library()
     peers.jgrapht_classpath()
@@ -207,7 +220,7 @@ def huge() -> None:
 
 
 def main(names: list[str]) -> None:
-    parts = {"whole": whole, "peers": against_peers, "edge": edge, "huge": huge}
+    parts = {"whole": whole, "ids": untidy_ids, "peers": against_peers, "edge": edge, "huge": huge}
     if not set(names) <= set(parts):
         sys.exit(f"the parts are {', '.join(parts)}")
     for name in names or parts:

@@ -21,7 +21,7 @@ func TestOptions(t *testing.T) {
 }
 
 func FuzzOptions(f *testing.F) {
-	for _, options := range []string{"", "method=paper, r=4", "memory=1e9", "memory=.", "n=-1", "r=1,r=2", "=", "weighted", "memory=99999999999999999999TB"} {
+	for _, options := range []string{"", "method=paper, r=4", "memory=1e9", "memory=.", "n=-1", "r=1,r=2", "=", "weighted", `src="a,""b", dst=c`, `weight="`, "memory=99999999999999999999TB"} {
 		f.Add(options)
 	}
 	f.Fuzz(func(t *testing.T, options string) {

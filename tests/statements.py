@@ -181,7 +181,7 @@ class Generator:
             "SELECT s.n, <n> FROM edges AS s WHERE <w>",
             "SELECT s.n, j.n FROM other AS s <join> edges AS j ON j.n = s.n + 1 WHERE <w>",
             "WITH c AS (SELECT * FROM edges AS s WHERE <w>) SELECT s.n, <n> FROM c AS s",
-            "SELECT s.n, k.src FROM edges AS s <join> spanner_edges(3, 42, <g>) AS k ON k.src = s.src AND k.dst = s.dst",
+            "SELECT s.n, k.src FROM edges AS s <join> spanner_edges(3, 42, <g>) AS k USING (src, dst)",
             "SELECT s.src, count(*) FROM edges AS s WHERE <w> GROUP BY 1",
             join=lambda: self.pick("JOIN", "LEFT JOIN", "RIGHT JOIN"),
             n=lambda: self.number("s"),
@@ -216,7 +216,7 @@ class Generator:
             case.earlier.append("SELECT count(*) FROM edges WHERE n < 3 AND in_spanner3(src, dst, 42)")
         in_transaction = r.random() < 0.4
         if in_transaction:
-            case.earlier += ["BEGIN", "SAVEPOINT s"][: 1 + self.sqlite] + ["DELETE FROM edges WHERE n % 9 = 0"]
+            case.earlier += ["BEGIN", "SAVEPOINT s" if self.sqlite else "SELECT 1", "DELETE FROM edges WHERE n % 9 = 0"]
         kind = r.random()
         if kind < 0.1 and self.sqlite:
             # More rows make the statement probe the table, and not load it.

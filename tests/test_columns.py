@@ -7,7 +7,18 @@ import re
 import networkx as nx
 import pytest
 
-from support import NETWORK_FOLDER, ROOT, Database, Error, assert_stretch, graph_of, pairs, skewed, spanner_of, with_weights
+from support import (
+    NETWORK_FOLDER,
+    ROOT,
+    Database,
+    Error,
+    assert_stretch,
+    graph_of,
+    pairs,
+    skewed,
+    spanner_of,
+    with_weights,
+)
 
 ROWS = with_weights(skewed(200, 3000))
 WAYS = ["sqlite", "sqlite with own indexes", "sqlite with spanner_index", "duckdb", "duckdb probing"]
@@ -87,7 +98,11 @@ def test_similarities(make, kind):
 def test_empty_text_is_missing(make, options):
     rows = [(f"v{u}", f"v{v}") for u, v, _ in ROWS]
     graph = make([*rows, *((u, "") for u, _ in rows[::2]), ("", "alone"), ("", "")], "src TEXT, dst TEXT", options)
-    assert graph.ask("in_spanner3(?, '', 42, ...)", rows[0][0]) == graph.ask("spanner_path('', 1, 3, 42, ...)") == [(None,)]
+    assert (
+        graph.ask("in_spanner3(?, '', 42, ...)", rows[0][0])
+        == graph.ask("spanner_path('', 1, 3, 42, ...)")
+        == [(None,)]
+    )
     assert graph.ask("* FROM spanner_neighbors('', 3, 42, ...)") == []
     assert_is_graph_of(graph, rows, "src, dst", 3, options)
 
@@ -227,7 +242,9 @@ def test_the_error_for_a_negative_or_missing_length_has_the_view_that_leaves_it_
     ],
 )
 def test_check_uses_the_kept_rows_own_weights(db, kept, stretch):
-    db.table([(1, 2, 1.0), (2, 1, 900.0)], "roads", "a INT, b INT, km DOUBLE").run(f"CREATE TABLE kept AS SELECT {kept}")
+    db.table([(1, 2, 1.0), (2, 1, 900.0)], "roads", "a INT, b INT, km DOUBLE").run(
+        f"CREATE TABLE kept AS SELECT {kept}"
+    )
     report = db.json("SELECT spanner_check('kept', 1.5, 'roads', 'src=a, dst=b, weight=km')")
     assert (report["ok"], report["max_stretch"], report["measure"]) == (stretch == 1, stretch, "km")
 
@@ -242,7 +259,9 @@ def test_check_with_similarities(db, name):
         f"CREATE TABLE filtered AS SELECT * FROM edges WHERE in_spanner(src, dst, 2, 1, {rest})",
         f"CREATE TABLE weak AS SELECT src, dst, {name} / 3 AS {name} FROM filtered",
     )
-    listed, filtered, weak = (db.json(f"SELECT spanner_check('{t}', 2, {rest})") for t in ("listed", "filtered", "weak"))
+    listed, filtered, weak = (
+        db.json(f"SELECT spanner_check('{t}', 2, {rest})") for t in ("listed", "filtered", "weak")
+    )
     graph, kept = graph_of([(u, v, 1 / w) for u, v, w in rows]), graph_of(db.rows("SELECT * FROM listed"))
     most = max(nx.dijkstra_path_length(kept, u, v) / w for u, v, w in graph.edges(data="weight"))
     assert listed == filtered

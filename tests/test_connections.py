@@ -51,7 +51,10 @@ def test_under_the_recommended_limits(driver, tmp_path, columns, options):
                 assert db.value("SELECT " + call.format("?, ?"), u, v) == (frozenset((u, v)) in want)
         assert any("SELECT degree FROM" in sql for sql in seen)
         assert not any("DROP" in sql for sql in seen)
-        db.run(f"SELECT spanner_drop_index('edges', '{options}')", f"SELECT spanner_index('edges', 'memory=1KB, {options}')")
+        db.run(
+            f"SELECT spanner_drop_index('edges', '{options}')",
+            f"SELECT spanner_index('edges', 'memory=1KB, {options}')",
+        )
         db.run(f"DELETE FROM edges WHERE NOT {call.format('src, dst')}")
         assert db.kept("true") == want
 

@@ -53,6 +53,14 @@ def test_the_union_is_the_one_process_answer(client, data, name, options, capsys
     assert "100%" in capsys.readouterr().out
 
 
+def test_named_columns(tmp_path):
+    rows = skewed()
+    with Database("sqlite", tmp_path / "g.db") as db:
+        db.table([(0, 1, *row) for row in rows], columns='src INT, dst INT, "A, b" INT, c INT')
+    kept = collect(spanner(tmp_path / "g.db", 3, 42, options='src="a, b", dst = C'), progress=False)
+    assert {frozenset(row[2:]) for row in kept.itertuples(index=False, name=None)} == spanner_of(rows)
+
+
 def test_a_worker_is_killed_midway(client, data, tmp_path):
     def die_after_some_shares(share):
         with open(tmp_path / "shares", "a+") as log:

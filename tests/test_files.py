@@ -49,7 +49,21 @@ def test_the_import_line_in_an_error_mends_it(engine, tmp_path, content, cause):
     load = ".import --csv g.txt edges" if engine == "sqlite" else "CREATE TABLE edges AS FROM read_csv('g.txt');"
     error = shell(engine, load + "\nSELECT * FROM spanner_edges(3, 42);", tmp_path).stderr
     assert cause in error
-    pattern = r"(?s)as g[^:]*: \n(.*)" if engine == "sqlite" else r"(CREATE TABLE g .*;)"
+    pattern = r"(?s)as g[^:]*: \n(.*?FILE.*?\n)" if engine == "sqlite" else r"(CREATE TABLE g .*;)"
     mend = re.search(pattern, error[error.index("spanner_edges: ") :]).group(1).replace("FILE", "g.txt")
     query = "\n.mode list\n.separator |\nSELECT src, dst FROM spanner_edges(1, 42, 'g') ORDER BY 1, 2;"
     assert shell(engine, mend + query, tmp_path).stdout.split() == ["1|2", "1|3", "2|3", "3|4"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("Road report,,\nfrom,to,km\n1,2,3\n", "title"),
+        ("sep=,\nfrom,to,km\n1,2,3\n", "title"),
+        ("from,to,km\r1,2,3\r", "line ends"),
+    ],
+)
+def test_a_bad_first_line_is_named_with_named_columns_too(tmp_path, content, cause):
+    (tmp_path / "g.csv").write_text(content, newline="")
+    query = "SELECT * FROM spanner_edges(3, 42, 'edges', 'src=from, dst=to, weight=km');"
+    assert cause in shell("sqlite", ".import --csv g.csv edges\n" + query, tmp_path).stderr

@@ -33,7 +33,9 @@ def assert_degrees_right(con, table="edges", columns="src, dst", suffix=""):
 def assert_probes_right(path):
     with Database("sqlite", path) as db:
         rows = db.rows("SELECT src, dst FROM edges")
-        probed = [db.value("SELECT spanner_explain(?, ?, 3, 1, 'edges', 'ids=exact') ->> '$.probes'", *row) for row in rows]
+        probed = [
+            db.value("SELECT spanner_explain(?, ?, 3, 1, 'edges', 'ids=exact') ->> '$.probes'", *row) for row in rows
+        ]
         db.run("CREATE TEMP TABLE edges AS SELECT +src AS src, +dst AS dst FROM main.edges")
         for row, got in zip(rows, probed, strict=True):
             if canonical(row[0]) != canonical(row[1]):

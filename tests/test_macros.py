@@ -55,7 +55,9 @@ def test_options_may_vary_by_row(duck):
     duck.table(ROWS)
     all_options = ["", "weighted=true", "weight=WEIGHT, method=greedy", "memory=1GB, ids=exact", "src=src, dst=dst"]
     duck.table([(o,) for o in all_options], "asks", "src TEXT")
-    got = duck.rows("SELECT a.src, e.src, e.dst FROM asks a, edges e WHERE in_spanner3(e.src, e.dst, 1, 'edges', a.src)")
+    got = duck.rows(
+        "SELECT a.src, e.src, e.dst FROM asks a, edges e WHERE in_spanner3(e.src, e.dst, 1, 'edges', a.src)"
+    )
     for options in all_options:
         want = spanner_of(ROWS, f"in_spanner3(src, dst, 1, 'edges', '{options}')")
         assert pairs(row[1:] for row in got if row[0] == options) == want
@@ -84,7 +86,10 @@ def test_aggregates_as_arguments_and_no_optimiser(duck):
     duck.table(ROWS)
     for step in ["SELECT 1", "PRAGMA disable_optimizer"]:
         duck.run(step)
-        rows = duck.rows("SELECT src, dst FROM edges GROUP BY ALL HAVING in_spanner(src, dst, max(3 + 0 * src), min(42), options := max(left(src::TEXT, 0)))")
+        rows = duck.rows(
+            "SELECT src, dst FROM edges GROUP BY ALL"
+            " HAVING in_spanner(src, dst, max(3 + 0 * src), min(42), options := max(left(src::TEXT, 0)))"
+        )
         assert pairs(rows) == spanner_of(ROWS) == pairs(duck.rows("FROM spanner_edges(3, 42)"))
 
 
@@ -94,7 +99,8 @@ def test_aggregates_as_arguments_and_no_optimiser(duck):
         "WITH k AS (FROM edges WHERE weight <= {x}) SELECT spanner_check('k', 3)",
         "WITH k AS (FROM edges WHERE weight < {x} - 1) SELECT spanner_check('k', {x}, 'edges', 'weighted=true')",
         "WITH g AS (FROM edges WHERE weight <= {x}) SELECT spanner_check('edges', 3, 'g')",
-        "WITH k AS (FROM edges WHERE src < 9 * {x}), g AS (FROM edges WHERE dst > {x}) SELECT spanner_check('k', 3, 'g')",
+        "WITH k AS (FROM edges WHERE src < 9 * {x}), g AS (FROM edges WHERE dst > {x})"
+        " SELECT spanner_check('k', 3, 'g')",
         "WITH k AS (FROM spanner_edges({x}, 1)) SELECT spanner_check('k', {x})",
         "SELECT spanner_check('edges', {x}, 'edges', if({x} > 3, 'weighted=true', ''))",
     ],
@@ -160,5 +166,24 @@ def test_sql_load_inside_a_transaction_says_why_it_cannot_work(call):
 
 def test_only_the_graphs_columns_are_read():
     with Database("duckdb") as db:
-        db.table(ROWS).run("CREATE VIEW v AS SELECT src AS a, dst AS b, error('read') AS src, error('read') AS weight FROM edges")
+        db.table(ROWS).run(
+            "CREATE VIEW v AS SELECT src AS a, dst AS b, error('read') AS src, error('read') AS weight FROM edges"
+        )
         assert pairs(db.rows("FROM spanner_edges(3, 42, 'v', 'src=a, dst=b')")) == spanner_of(ROWS)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "SELECT list_transform([2, 3], lambda x: in_spanner3(1, x, 42))",
+        "SELECT in_spanner3(src, dst, 42) AS kept, NOT kept FROM edges",
+        "CREATE TABLE t (a INT CHECK (in_spanner3(a, 1, 42)))",
+        "CREATE TABLE t (a INT, b AS (in_spanner3(a, 1, 42)))",
+        "DELETE FROM edges RETURNING in_spanner3(src, dst, 42)",
+        "INSERT INTO keyed VALUES (1, 1) ON CONFLICT DO UPDATE SET b = in_spanner3(1, 2, 42)",
+    ],
+)
+def test_the_places_where_the_manual_says_that_duckdb_allows_no_call(duck, statement):
+    duck.table(ROWS).table([], "keyed", "a INT PRIMARY KEY, b BOOLEAN")
+    with pytest.raises(duckdb.Error, match=r"(?i)subquer"):
+        duck.run(statement)

@@ -30,7 +30,8 @@ def uses_degrees(path):
 
 REBUILDS = {
     "new table": "CREATE TABLE new AS SELECT * FROM more; DROP TABLE edges; ALTER TABLE new RENAME TO edges",
-    "same root page": "DROP TABLE edges; CREATE TABLE edges (src BIGINT, dst BIGINT); INSERT INTO edges SELECT * FROM more",
+    "same root page": "DROP TABLE edges; CREATE TABLE edges (src BIGINT, dst BIGINT);"
+    " INSERT INTO edges SELECT * FROM more",
     "older table": "DROP TABLE edges; ALTER TABLE more RENAME TO edges",
     "without triggers": "{drops} INSERT INTO edges SELECT * FROM more",
 }
@@ -71,12 +72,12 @@ def test_after_vacuum_one_scan_brings_the_degrees_back(sqlite):
 @pytest.mark.parametrize(
     "damage",
     [
-        "UPDATE {}degrees\" SET degree = degree + 1 WHERE vertex = 7",
-        "UPDATE {}degrees\" SET successors = successors + 1 WHERE vertex = 7",
+        'UPDATE {}degrees" SET degree = degree + 1 WHERE vertex = 7',
+        'UPDATE {}degrees" SET successors = successors + 1 WHERE vertex = 7',
         "UPDATE {}degrees\" SET vertex = '7' WHERE vertex = 7",
-        "DELETE FROM {}degrees\" WHERE vertex = 7",
-        "UPDATE {}state\" SET vertices = 9",
-        "DROP INDEX {}forward\"",
+        'DELETE FROM {}degrees" WHERE vertex = 7',
+        'UPDATE {}state" SET vertices = 9',
+        'DROP INDEX {}forward"',
     ],
 )
 def test_spanner_index_always_verifies(sqlite, damage, options):

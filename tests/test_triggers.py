@@ -87,3 +87,11 @@ def test_statements_that_take_turns_keep_their_own_graphs(any_sqlite):
         assert "cannot tell which" in str(error)
     for rows, graph in zip(got, [ROWS, [row for row in ROWS if row[0] >= 9]], strict=True):
         assert pairs(row for row in rows if row[2]) == spanner_of(graph) & pairs(rows)
+
+
+def test_a_foreign_key_that_cascades_to_the_edge_table(any_sqlite):
+    db = any_sqlite.table([(v,) for v in range(120)], "nodes", "id INTEGER PRIMARY KEY")
+    db.table(ROWS, columns="src INT REFERENCES nodes ON DELETE CASCADE, dst INT, weight")
+    db.run("PRAGMA foreign_keys = ON")
+    db.fails("DELETE FROM nodes WHERE id < 5 RETURNING in_spanner3(id, 1, 42)", "put the call first")
+    assert db.kept("true") == pairs(ROWS)

@@ -6,10 +6,9 @@ const library = resolve(process.argv[2] ?? "../../dist/sqlspanner.duckdb_extensi
 const instance = await DuckDBInstance.create(":memory:", { allow_unsigned_extensions: "true" });
 const connection = await instance.connect();
 await connection.run(`LOAD '${library.replaceAll("'", "''")}'`);
-await connection.run("SET search_path = 'main,sqlspanner.main'");
 
 await connection.run("CREATE TABLE edges AS FROM range(100) a(src), range(100) b(dst) WHERE src < dst");
-const result = await connection.runAndReadAll("SELECT count(*), count(*) FILTER (in_spanner3(src, dst, 42)) FROM edges");
+const result = await connection.runAndReadAll("SELECT count(*), count(*) FILTER (sqlspanner.in_spanner3(src, dst, 42)) FROM edges");
 const [[before, after]] = result.getRows();
 console.log(`${before} edges before, ${after} after`);
 

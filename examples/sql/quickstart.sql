@@ -8,7 +8,7 @@ FROM person a, person b
 WHERE a.id < b.id
   AND (a.id * 7919 + b.id * 104729 + a.id * b.id) % 1009 < CASE WHEN a.id % 10 = b.id % 10 THEN 800 ELSE 5 END;
 
-CREATE TABLE spanner AS SELECT * FROM edges WHERE in_spanner3(src, dst, 42);
+CREATE TABLE spanner AS SELECT * FROM edges WHERE in_spanner3(src, dst, 42, 'edges');
 
 SELECT (SELECT count(*) FROM edges) AS edges_before, (SELECT count(*) FROM spanner) AS edges_after;
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import glob
 import hashlib
 import os
+import re
 import sqlite3
 from contextlib import closing
 from dataclasses import dataclass
@@ -29,6 +30,7 @@ except ImportError as error:
 __all__ = ["collect", "spanner"]
 
 _ENDPOINTS = [("src", "dst"), ("source", "target"), ("u", "v"), ("from", "to")]
+_OPTION = re.compile(r'(\w+)\s*=\s*(?:"((?:[^"]|"")*)"|([^,]*))')
 
 
 def spanner(
@@ -126,12 +128,18 @@ class _Job:
 
     def condition(self, columns: list[str]) -> str:
         names = {name.lstrip("\ufeff").lower(): name for name in reversed(columns)}
-        for src, dst in _ENDPOINTS:
+        named = {
+            key.lower(): (quoted.replace('""', '"') or bare.strip()).lower()
+            for key, quoted, bare in _OPTION.findall(self.options)
+        }
+        endpoints = [(named["src"], named["dst"])] if {"src", "dst"} <= named.keys() else _ENDPOINTS
+        for src, dst in endpoints:
             if src in names and dst in names:
                 return f"in_spanner({_quote(names[src])}, {_quote(names[dst])}, ?, ?, ?, ?)"
         raise ValueError(
             f"sqlspanner.dask.spanner: the columns of {self.path} are {', '.join(columns)}; "
-            f"the endpoints must be named {' or '.join(','.join(pair) for pair in _ENDPOINTS)}"
+            f"the endpoints must be named {' or '.join(','.join(pair) for pair in endpoints)}"
+            ", or as the options src and dst say"
         )
 
 

@@ -2,9 +2,12 @@ package duckdb_test
 
 import (
 	"database/sql"
+	"database/sql/driver"
+	"errors"
 	"fmt"
 	"log"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/duckdb/duckdb-go/v2"
@@ -43,5 +46,24 @@ func TestRegister(t *testing.T) {
 func TestRegisterRefusesOtherConnections(t *testing.T) {
 	if spanner.Register(nil) == nil {
 		t.Error("no error")
+	}
+}
+
+func TestRegisterSparesAnOpenTransaction(t *testing.T) {
+	connector, err := duckdb.NewConnector("", func(conn driver.ExecerContext) error {
+		_, begun := conn.ExecContext(t.Context(), "BEGIN; CREATE TABLE edges (src INT, dst INT)", nil)
+		if err := spanner.Register(conn); err == nil || !strings.Contains(err.Error(), "inside a transaction") {
+			t.Errorf("got %v", err)
+		}
+		_, committed := conn.ExecContext(t.Context(), "COMMIT", nil)
+		return errors.Join(begun, committed, spanner.Register(conn))
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	db := sql.OpenDB(connector)
+	defer db.Close()
+	if _, err := db.Exec("FROM spanner_edges(3, 42)"); err != nil {
+		t.Error(err)
 	}
 }

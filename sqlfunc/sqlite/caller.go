@@ -4,6 +4,8 @@ package sqlite
 import "C"
 
 import (
+	"cmp"
+	"errors"
 	"regexp"
 	"slices"
 	"unsafe"
@@ -17,6 +19,7 @@ type userStatement struct {
 	conn     *connection
 	s        *C.sq_stmt
 	sql      string
+	readOnly bool
 	compiled *bytecode.Program
 }
 
@@ -28,8 +31,8 @@ var emptyStatements = regexp.MustCompile(`^(?s:[\s;\x{feff}]|--[^\n]*|/\*.*?\*/)
 
 func (conn *connection) explain(sql string) (*bytecode.Program, error) {
 	rows, err := conn.query("EXPLAIN " + sql[len(emptyStatements.FindString(sql)):])
-	if err != nil {
-		return nil, err
+	if err != nil || len(rows) == 0 {
+		return nil, cmp.Or(err, errors.New("EXPLAIN gave no rows"))
 	}
 	return bytecode.Parse(rows, index.Owned), nil
 }
@@ -43,6 +46,9 @@ func (u *userStatement) program() (p *bytecode.Program, err error) {
 
 // programWithValues compiles the statement with its parameters' values in their places. It returns nil if it cannot.
 func (u *userStatement) programWithValues() *bytecode.Program {
+	if !u.conn.has(u.s) {
+		return nil
+	}
 	sql := C.sq_expanded_sql(u.conn.c.api, u.s)
 	defer C.sq_free(u.conn.c.api, unsafe.Pointer(sql))
 	if sql == nil {
@@ -57,9 +63,13 @@ func (u *userStatement) plannedForValues() bool {
 	return u.counter(C.SQ_STATUS_REPREPARED) != 0 && C.sq_bind_parameter_count(u.conn.c.api, u.s) > 0
 }
 
-func (u *userStatement) writes() bool { return C.sq_stmt_readonly(u.conn.c.api, u.s) == 0 }
+func (u *userStatement) writes() bool { return !u.readOnly }
 
 func (u *userStatement) counter(which C.int) C.int {
+	// Of several that may be the caller, any other can be finalized meanwhile.
+	if !u.conn.has(u.s) {
+		return 0
+	}
 	return C.sq_stmt_status(u.conn.c.api, u.s, which, 0)
 }
 
@@ -103,7 +113,7 @@ func (conn *connection) userStatement(s *C.sq_stmt) *userStatement {
 			return scope.caller[0]
 		}
 	}
-	return &userStatement{conn: conn, s: s, sql: C.GoString(C.sq_sql(conn.c.api, s))}
+	return &userStatement{conn: conn, s: s, sql: C.GoString(C.sq_sql(conn.c.api, s)), readOnly: C.sq_stmt_readonly(conn.c.api, s) != 0}
 }
 
 func (u *userStatement) calls(function string) bool {

@@ -38,7 +38,9 @@ func (r *reader) settleDoubt() error {
 	if d == nil || p.verified || !d.cleared && d.effort <= d.nextLook {
 		return nil
 	}
-	if p.trusted = d.cleared; !d.cleared {
+	// Another database can take the place of an attached or a deserialized one, and look the same.
+	if p.trusted = d.cleared && (r.schema == "main" || r.schema == "temp") && !r.conn.replaceable(r.schema); !p.trusted {
+		d.cleared = false
 		due, err := r.hasFewerRows(d.effort)
 		if d.nextLook = d.effort * 3 / 2; !due {
 			return err
@@ -46,7 +48,7 @@ func (r *reader) settleDoubt() error {
 		if p.trusted, err = r.verify(p.index); err != nil {
 			return err
 		}
-		// A rollback could bring wrong degrees back, and so could attaching another file.
+		// A rollback could bring wrong degrees back.
 		p.verified, *d = true, doubt{schemas: d.schemas, cleared: p.trusted && r.signature != "" && !r.conn.writing(r.schema)}
 	}
 	if p.trusted {

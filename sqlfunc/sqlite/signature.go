@@ -52,12 +52,8 @@ func (conn *connection) signature(r relation, p *bytecode.Program) (string, erro
 func (conn *connection) dataVersion(db database) string {
 	api, schema := conn.c.api, cText(db.name)
 	var number C.uint
-	var vfs *C.char
-	C.sq_file_control(api, conn.c.db, schema, C.SQ_FILE_VFS_NAME, unsafe.Pointer(&vfs))
-	// sqlite3_deserialize replaces a database without a trace, and a rollback leaves none either.
-	replaceable := strings.HasPrefix(C.GoString(vfs), "memdb")
-	C.sq_free(api, unsafe.Pointer(vfs))
-	if replaceable || conn.writing(db.name) ||
+	// A rollback leaves no trace.
+	if conn.replaceable(db.name) || conn.writing(db.name) ||
 		C.sq_file_control(api, conn.c.db, schema, C.SQ_FILE_DATA_VERSION, unsafe.Pointer(&number)) != C.SQ_OK {
 		return ""
 	}
@@ -75,4 +71,12 @@ func (conn *connection) dataVersion(db database) string {
 		}
 	}
 	return version
+}
+
+// replaceable reports whether a database is of the kind that sqlite3_deserialize makes, and replaces without a trace.
+func (conn *connection) replaceable(schema string) bool {
+	var vfs *C.char
+	C.sq_file_control(conn.c.api, conn.c.db, cText(schema), C.SQ_FILE_VFS_NAME, unsafe.Pointer(&vfs))
+	defer C.sq_free(conn.c.api, unsafe.Pointer(vfs))
+	return strings.HasPrefix(C.GoString(vfs), "memdb")
 }

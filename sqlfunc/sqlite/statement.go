@@ -108,12 +108,18 @@ func (st *statement) close() {
 	conn := st.conn
 	delete(conn.own, st.s)
 	// Some hosts finalize every statement of a connection before they close it, ours too.
-	for s := C.sq_next_stmt(conn.c.api, conn.c.db, nil); s != nil; s = C.sq_next_stmt(conn.c.api, conn.c.db, s) {
-		if s == st.s {
-			C.sq_finalize(conn.c.api, s)
-			return
-		}
+	if conn.has(st.s) {
+		C.sq_finalize(conn.c.api, st.s)
 	}
+}
+
+// has reports whether a statement has not been finalized.
+func (conn *connection) has(statement *C.sq_stmt) bool {
+	s := C.sq_next_stmt(conn.c.api, conn.c.db, nil)
+	for s != nil && s != statement {
+		s = C.sq_next_stmt(conn.c.api, conn.c.db, s)
+	}
+	return s != nil
 }
 
 func (st *statement) columnNames() []string {

@@ -23,8 +23,14 @@ func (m Mapping) explain(engine Engine, c Columns) error {
 	for i, name := range c.Names {
 		quoted[i], trimmed[i] = Quote(strings.ToValidUTF8(name, "?")), strings.TrimSpace(name)
 	}
+	// A file whose line ends were missed can have thousands.
+	const most = 100
+	listed := strings.ReplaceAll(strings.Join(quoted[:min(len(quoted), most)], ", "), "\r", `\r`)
+	if len(quoted) > most {
+		listed += fmt.Sprintf(" and %d more", len(quoted)-most)
+	}
 	fail := func(cause, remedy string) error {
-		return fmt.Errorf("%s %s; its columns are %s. %s", c.Table, cause, strings.Join(quoted, ", "), remedy)
+		return fmt.Errorf("%s %s; its columns are %s. %s", c.Table, cause, listed, remedy)
 	}
 	if !slices.Equal(trimmed, c.Names) {
 		// Trimming the names alone could go wrong silently: the values tend to be padded too, and ' 17' is not 17.
@@ -32,7 +38,7 @@ func (m Mapping) explain(engine Engine, c Columns) error {
 			return fail("has spaces around its column names", "Pass a view as the table instead: "+m.trimmingView(padded, quoted))
 		}
 	}
-	if cause, remedy := importMishap(engine, c.Names); cause != "" && min(c.Src, c.Dst) < 0 {
+	if cause, remedy := importMishap(engine, c.Names); cause != "" && (min(c.Src, c.Dst) < 0 || strings.Contains(strings.Join(c.Names, ""), "\r")) {
 		return fail("lacks the columns of an edge table, as happens when "+cause, remedy)
 	}
 	switch missing := m.Dst; {
@@ -143,4 +149,3 @@ func oppose(first, second []string) bool {
 	}
 	return differences == 1
 }
-

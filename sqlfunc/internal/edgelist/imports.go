@@ -3,6 +3,7 @@ package edgelist
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -10,7 +11,7 @@ import (
 // file is what a failed import shows of a file.
 type file struct {
 	columns   int
-	separator string // unless it is a comma, or DuckDB has found it
+	separator string // unless the import has found it
 	comment   string // how its comment lines start
 	header    bool
 }
@@ -19,8 +20,11 @@ var (
 	// SQLite makes repeated names unique by a suffix, and DuckDB invents names for a file without a header.
 	number       = regexp.MustCompile(`^\s*-?\d+(\.\d+)?([eE][-+]?\d+)?(_\d+)?\s*$`)
 	inventedName = regexp.MustCompile(`^column\d+$`)
+	unnamed      = regexp.MustCompile(`^(\?(_\d+)?|column\d+|C\d+|)$`)
 	dimacsLine   = regexp.MustCompile(`^(c|c .*|p \w+ \d+ \d+\s*)$`)
 )
+
+var skipping = map[Engine]string{SQLite: ".import --csv --skip <lines> FILE g", DuckDB: "read_csv('FILE', skip = <lines>)"}
 
 var dimacsImport = map[Engine]string{
 	SQLite: "\nCREATE TABLE g (src, dst, weight);\n.import --csv \"|sed -n 's/^[ae] //p' FILE | tr ' ' ,\" g",
@@ -32,7 +36,7 @@ var dimacsImport = map[Engine]string{
 func importMishap(engine Engine, names []string) (cause, remedy string) {
 	all := strings.TrimPrefix(strings.Join(names, ","), ByteOrderMark)
 	fields, f := names, file{columns: len(names)}
-	for _, separator := range []string{"\t", ";", "|", " "} {
+	for _, separator := range []string{"\t", ";", "|", ",", " "} {
 		if len(names) == 1 && strings.Contains(all, separator) && f.separator == "" {
 			fields = strings.Split(all, separator)
 			f.separator, f.columns = separator, len(fields)
@@ -51,7 +55,8 @@ func importMishap(engine Engine, names []string) (cause, remedy string) {
 		if f = (file{columns: 2, comment: all[:1]}); len(names) == 1 {
 			f.separator = " "
 		}
-		return "a file's first line is a comment", "If it has no header besides, import it again as g, naming any further columns too: " + f.commands(engine)
+		return "a file's first line is a comment", "If it has no header besides, import it again as g, naming any further columns too: " +
+			f.commands(engine) + "\nIf it has one, skip the lines above that: " + skipping[engine]
 	case len(names) == 1 && dimacsLine.MatchString(all):
 		return "a file is in the DIMACS format, whose first line is a comment", again + dimacsImport[engine]
 	case len(fields) > 1 && number.MatchString(strings.TrimPrefix(fields[0], ByteOrderMark)) && number.MatchString(fields[1]):
@@ -61,11 +66,12 @@ func importMishap(engine Engine, names []string) (cause, remedy string) {
 			"or import it again as g: " + f.commands(engine)
 	case len(names) == 1 && f.separator != "" && (f.separator != " " || plain || src >= 0):
 		f.header = true
-		return "a file's separator is not recognised", again + f.commands(engine)
+		return "a file's separator is not recognised, or some line lacks it", again + f.commands(engine)
 	case len(names) == 1:
 		return "a file's separator is not recognised, or its first line is a title and not the header",
-			"Import it again with its separator, or without that line: " +
-				map[Engine]string{SQLite: ".import --csv --skip 1 FILE g", DuckDB: "CREATE TABLE g AS FROM read_csv('FILE', skip = 1);"}[engine]
+			"Import it again with its separator, or skip the lines above the header: " + skipping[engine]
+	case len(names) > 1 && !slices.ContainsFunc(names[1:], func(name string) bool { return !unnamed.MatchString(name) }):
+		return "a file's first line is a title and not the header", "Import it again, and skip the lines above the header: " + skipping[engine]
 	}
 	return "", ""
 }
@@ -85,7 +91,9 @@ func (f file) commands(engine Engine) string {
 		if f.comment != "" {
 			arguments += ", comment = '" + f.comment + "'"
 		}
-		if !f.header {
+		if f.header {
+			arguments += ", header = true, null_padding = true"
+		} else {
 			arguments += ", header = false, names = ['" + strings.Join(names, "', '") + "']"
 		}
 		return "CREATE TABLE g AS FROM read_csv(" + arguments + ");"
