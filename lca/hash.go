@@ -19,8 +19,8 @@ const (
 	useSampling
 )
 
-// hash is a random polynomial over the integers modulo prime: a member of the Θ(log n)-wise
-// independent family of section 5, of Θ(log² n) bits.
+// hash is a polynomial over the integers modulo prime: a member of the Θ(log n)-wise independent
+// family of section 5, though picked by 64 bits only. Keys that are equal modulo prime get one value.
 type hash [independence]uint64
 
 // newHash draws the coefficients from a SplitMix64 stream, picked by the seed, the use and an index.

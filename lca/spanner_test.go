@@ -6,9 +6,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"maps"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
@@ -65,21 +63,12 @@ func TestGolden(t *testing.T) {
 		named.Add([]oracle.ID{oracle.TextID(fmt.Sprint("vertex ", u)), oracle.BlobID(fmt.Sprint(communities.Dst[i]))}, nil)
 	}
 	texts, _ := named.Build(context.Background(), 1, 1<<40)
-	var zoo testgraphs.Edges
-	for seed := range 8 {
-		graphs := testgraphs.Zoo(seed)
-		for i, name := range slices.Sorted(maps.Keys(graphs)) {
-			for row, u := range graphs[name].Src {
-				first := 1000 * (seed*len(graphs) + i)
-				zoo.Add(first+int(u), first+int(graphs[name].Dst[row]))
-			}
-		}
-	}
+	band := testgraphs.Sample(3000, 1, func(u, v int) float64 { return 0.7 * float64(oneIf(u-v <= 8)) })
 	graphs := map[string][2]*oracle.Graph{
 		"communities": {communities.Graph(), weigh(communities, 0)},
 		"random":      {testgraphs.Random(400, 0.1, 1).Graph(), weigh(testgraphs.Random(400, 0.1, 1), 2)},
 		"zeros":       {nil, weigh(testgraphs.Random(400, 0.1, 1), 1)},
-		"zoo":         {nil, weigh(zoo, 2)},
+		"band":        {nil, weigh(band, 0)},
 		"dense":       {testgraphs.Random(560, 0.95, 1).Graph()},
 		"texts":       {texts},
 		"heavy":       {heavyGraph()},
@@ -90,7 +79,7 @@ func TestGolden(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{"communities", "random", "dense", "texts", "heavy", "crowded", "zeros", "zoo"} {
+	for _, name := range []string{"communities", "random", "dense", "texts", "heavy", "crowded", "zeros", "band"} {
 		constructions := everyConstruction(42)
 		if name == "crowded" {
 			// These values of n put the thresholds for heavy and for super vertices among its degrees.

@@ -75,9 +75,9 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 
 // AddIDs adds the rows (ends[2i], ends[2i+1]) to an unweighted graph. It may overwrite ends.
 func (l *Loader) AddIDs(ends []oracle.ID) error {
-	for i := 0; i < len(ends); i += 2 {
-		if edgelist.Missing(ends[i]) || edgelist.Missing(ends[i+1]) {
-			ends[i] = ends[i+1] // a self-loop, which is dropped
+	for i := range ends {
+		if ends[i].Bytes() == "" && edgelist.Missing(ends[i]) {
+			ends[i^1] = ends[i] // a self-loop, which is dropped
 		}
 	}
 	l.builder.Add(ends, nil)

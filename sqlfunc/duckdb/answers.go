@@ -3,12 +3,10 @@ package duckdb
 import (
 	"context"
 	"errors"
-	"slices"
 	"sync"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
-	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // These functions give the results. All take a ticket, options and a stretch first and, but for report, a seed next.
@@ -116,11 +114,12 @@ func (c *invocation) contains() error {
 // readEdges puts the rows of a run that have two endpoints in w, and makes the others' results NULL.
 func (c *invocation) readEdges(r *run, w *workspace) error {
 	if size := r.to - r.from; c.in[4].allText() && c.in[5].allText() {
+		missing := false
 		for end := range w.ids {
 			w.ids[end] = resized(&w.ids[end], size)
-			c.in[4+end].textIDs(r.from, w.ids[end], 1)
+			missing = c.in[4+end].textIDs(r.from, w.ids[end], 1) || missing
 		}
-		if !slices.ContainsFunc(w.ids[0], edgelist.Missing) && !slices.ContainsFunc(w.ids[1], edgelist.Missing) {
+		if !missing {
 			w.rows = resized(&w.rows, size)
 			for i := range w.rows {
 				w.rows[i] = r.from + i

@@ -32,6 +32,8 @@ type tableRequest struct {
 	Varying bool
 	// Serial tells one scan of a table from another.
 	Serial int64
+	// Fields are those of a macro's row, once sqlspanner_named has added them.
+	Fields []string
 
 	call sqlfunc.Call // for Options
 }
@@ -70,9 +72,9 @@ func (r *tableRequest) callWith(options value) (sqlfunc.Call, error) {
 var errVaryingColumns = errors.New("in DuckDB, options that name columns must be a constant or a parameter")
 
 // columns finds the columns that a mapping means, among the fields of a macro's row.
-func (r *tableRequest) columns(m edgelist.Mapping, fields []string) (edgelist.Columns, error) {
+func (r *tableRequest) columns(m edgelist.Mapping) (edgelist.Columns, error) {
 	var names []string
-	for _, field := range fields {
+	for _, field := range r.Fields {
 		if name, ok := strings.CutPrefix(field, columnPrefix); ok {
 			names = append(names, name)
 		}
@@ -186,22 +188,38 @@ func (c *invocation) reads() error {
 	return nil
 }
 
-// column(request, row, end) names a column in whose type that end's IDs can be returned:
-// its own, unless the two ends' types have none in common.
+// named(request, row) is the request with its Fields.
+func (c *invocation) named() error {
+	fields, _ := c.in[1].fields()
+	return c.eachRequest(func(row int, r *tableRequest) error {
+		r.Fields = fields
+		text, err := json.Marshal(r)
+		c.out.setText(row, string(text))
+		return err
+	})
+}
+
+// column(request, row, part) names the field that is the src, dst or weight of an edge. For src_type and dst_type,
+// it names one in whose type that end's IDs can be returned: its own, unless the two ends' types have none in common.
 func (c *invocation) column() error {
 	names, kinds := c.in[1].fields()
 	return c.eachRequest(func(row int, r *tableRequest) error {
-		columns, err := r.columns(r.call.Mapping, names)
+		r.Fields = names
+		columns, err := r.columns(r.call.Mapping)
 		if err != nil {
 			return err
 		}
+		part, forType := strings.CutSuffix(c.in[2].value(row).Bytes, "_type")
+		at := map[string]int{"src": columns.Src, "dst": columns.Dst, "weight": columns.Weight}[part]
 		src, dst := kinds[columns.Src], kinds[columns.Dst]
 		numeric := func(kind int) bool {
 			return isInteger(kind) || kind == typeFloat || kind == typeDouble || kind == typeDecimal
 		}
 		switch {
-		case src == dst && src != typeList && src != typeStruct || isInteger(src) && isInteger(dst):
-			c.out.setText(row, names[[]int{columns.Src, columns.Dst}[c.in[2].value(row).Int]])
+		case part == "weight" && (at < 0 || !columns.Weighted && !r.Varying):
+			c.out.setText(row, integerColumn)
+		case !forType || src == dst && src != typeList && src != typeStruct || isInteger(src) && isInteger(dst):
+			c.out.setText(row, names[at])
 		case numeric(src) && numeric(dst):
 			c.out.setText(row, integerColumn)
 		default:

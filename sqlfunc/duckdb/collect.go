@@ -19,7 +19,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
-// collection is the state of the aggregate sqlspanner_collect(request, row): the rows that one thread has read.
+// collection is the state of the aggregate sqlspanner_collect(request, edge): the rows that one thread has read.
 type collection struct {
 	request *tableRequest
 	// If the options vary by row, the table is loaded without its weights, and with them if it has any.
@@ -53,9 +53,9 @@ var (
 
 const probeAdvice = "ask about single edges of a read-only database with the option probe=true"
 
-func newCollection(r *tableRequest, fields []string, used *atomic.Int64) (*collection, error) {
+func newCollection(r *tableRequest, used *atomic.Int64) (*collection, error) {
 	c := &collection{request: r, began: tickets.Load()}
-	columns, err := r.columns(r.call.Mapping, fields)
+	columns, err := r.columns(r.call.Mapping)
 	if err != nil {
 		return nil, err
 	}
@@ -73,12 +73,11 @@ func newCollection(r *tableRequest, fields []string, used *atomic.Int64) (*colle
 }
 
 // startCollection returns a collection that shares its budget with those of the scan's other threads.
-func startCollection(r *tableRequest, row *vector) (*collection, error) {
+func startCollection(r *tableRequest) (*collection, error) {
 	scansMu.Lock()
 	defer scansMu.Unlock()
 	usage := cmp.Or(scans[r.Serial], &scanUsage{})
-	fields, _ := row.fields()
-	c, err := newCollection(r, fields, &usage.bytes)
+	c, err := newCollection(r, &usage.bytes)
 	if err == nil {
 		scans[r.Serial] = usage
 		usage.collections++
@@ -113,10 +112,10 @@ func (c *collection) add(row *vector, from, to int) error {
 }
 
 func (c *collection) addTo(l *load, row *vector, from, to int) error {
-	src, dst := row.field(l.columns.Src), row.field(l.columns.Dst)
+	src, dst := row.field(0), row.field(1)
 	var weights []value
 	if l.columns.Weighted {
-		weights = row.field(l.columns.Weight).values(from, to, &c.values[2])
+		weights = row.field(2).values(from, to, &c.values[2])
 	} else if src.allText() && dst.allText() {
 		ends := resized(&c.ends, 2*(to-from))
 		defer clear(ends)
@@ -156,6 +155,9 @@ func duckdbCollect(info, input C.dk_handle, states **C.uintptr_t) {
 		// Called as a window function, which no macro does, the aggregate gets stray pointers from DuckDB 1.5.
 		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 		in := vectorsOf(input)
+		if fields, _ := in[1].fields(); len(fields) != 3 {
+			return errInternal
+		}
 		// The aggregate has groups only where the call depends on an outer row.
 		all := unsafe.Slice(states, in[0].size)
 		for from, to := 0, 0; from < len(all); from = to {
@@ -169,7 +171,7 @@ func duckdbCollect(info, input C.dk_handle, states **C.uintptr_t) {
 				if request, err = parseRequest(in[0].value(from)); err != nil {
 					return err
 				}
-				c, err := startCollection(request, in[1])
+				c, err := startCollection(request)
 				if err != nil {
 					return err
 				}

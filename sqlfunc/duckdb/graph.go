@@ -16,7 +16,6 @@ import (
 // graph is a table as one call in one run of a statement sees it. SQL passes it around as a ticket.
 type graph struct {
 	request *tableRequest
-	fields  []string
 	rows    *collection
 	host    sqlfunc.Host
 	watch   *watch
@@ -67,7 +66,7 @@ func (g *graph) view(call *sqlfunc.Call) (v *view, err error) {
 }
 
 func (g *graph) load(call *sqlfunc.Call) (*view, error) {
-	columns, err := g.request.columns(call.Mapping, g.fields)
+	columns, err := g.request.columns(call.Mapping)
 	if err != nil {
 		return nil, err
 	}

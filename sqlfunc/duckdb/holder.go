@@ -59,13 +59,12 @@ func (h *holder) releaseUpTo(last int64) {
 	})
 }
 
-// hold(canary, collected, request, threads, row, file) starts to build a graph, and returns its ticket.
+// hold(canary, collected, request, threads, file) starts to build a graph, and returns its ticket.
 func (c *invocation) hold() error {
 	h := holderOf(C.uintptr_t(uintptr(C.dk_scalar_function_get_bind_data(c.info))))
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.watch.restart()
-	fields, _ := c.in[4].fields()
 	for row := range c.out.size {
 		request, err := parseRequest(c.in[2].value(row))
 		if err != nil {
@@ -73,7 +72,7 @@ func (c *invocation) hold() error {
 		}
 		c.function = request.Function
 		g := &graph{
-			request: request, fields: fields, watch: h.watch, files: &c.db.files, file: c.in[5].value(row),
+			request: request, watch: h.watch, files: &c.db.files, file: c.in[4].value(row),
 			host:  sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, Impatient: true},
 			built: map[*load]*parallel.Job[*oracle.Graph]{}, views: map[viewKey]*view{}, checks: map[checkKey]*parallel.Job[string]{},
 		}
@@ -116,7 +115,7 @@ func (h *holder) holdRows(ticket int64, g *graph) error {
 
 // holdOnce holds the graph of an empty or a probed table, unless an earlier run has left one like it.
 func (h *holder) holdOnce(g *graph) (ticket int64, err error) {
-	if g.rows, err = newCollection(g.request, g.fields, new(atomic.Int64)); err != nil {
+	if g.rows, err = newCollection(g.request, new(atomic.Int64)); err != nil {
 		return 0, err
 	}
 	// With options that vary, whether a file will be probed is not known yet.

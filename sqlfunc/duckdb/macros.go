@@ -32,13 +32,15 @@ const (
 	rows = `(SELECT struct_pack(*COLUMNS(*)) AS sqlspanner_row FROM (
 		SELECT CASE WHEN sqlspanner_reads('{role}', {constant_options}, cast_to_type(NULL, struct_pack(COLUMNS(*)))) THEN COLUMNS(*) END FROM {columns}))`
 
-	// endpoint picks a column while the statement is bound, so that a table without one fails even if it is empty.
-	endpoint = `struct_extract(sqlspanner_row, sqlspanner_column({request}, cast_to_type(NULL, sqlspanner_row), {end}))`
+	// picked has the three columns that a graph is made of. They are
+	// picked while the statement is bound, so that a table without them fails even if it is empty.
+	picked = `(SELECT struct_pack(src := {src}, dst := {dst}, weight := {weight}) AS sqlspanner_edge, sqlspanner_row FROM {rows})`
+	column = `struct_extract(sqlspanner_row, sqlspanner_column({request}, cast_to_type(NULL, sqlspanner_row), '{part}'))`
 
 	// hold starts to build the graph of the rows, and gives the ticket by which other functions find it.
-	hold = `sqlspanner_hold(` + canary + `, sqlspanner_collect({request}, sqlspanner_row), {request}, current_setting('threads'),
-		cast_to_type(NULL, any_value(sqlspanner_row)), {file})`
-	holdFrom = `FROM (SELECT sqlspanner_row, {src} AS sqlspanner_src FROM {rows}) WHERE NOT sqlspanner_probes({request})`
+	hold = `sqlspanner_hold(` + canary + `, sqlspanner_collect(sqlspanner_named({request}, cast_to_type(NULL, sqlspanner_row)), sqlspanner_edge),
+		sqlspanner_named({request}, cast_to_type(NULL, any_value(sqlspanner_row))), current_setting('threads'), {file})`
+	holdFrom = `FROM {picked} WHERE NOT sqlspanner_probes({request})`
 
 	// file serves the option probe. It is that of the table's database, if that is read-only.
 	file = `(SELECT any_value(sqlspanner_path) FROM (SELECT path AS sqlspanner_path, database_name AS sqlspanner_database
@@ -54,7 +56,7 @@ const (
 		SELECT {tickets} FROM sqlspanner_wait WHERE sqlspanner_done)`
 
 	// idType is a value of the type that the table's IDs are returned in.
-	idType = `(SELECT coalesce({src}, {dst}) FROM (SELECT struct_pack(*COLUMNS(*)) AS sqlspanner_row FROM {columns}) LIMIT 0)`
+	idType = `(SELECT coalesce({src_type}, {dst_type}) FROM (SELECT struct_pack(*COLUMNS(*)) AS sqlspanner_row FROM {columns}) LIMIT 0)`
 )
 
 var bodies = map[sqlfunc.Result]string{
@@ -87,7 +89,11 @@ func macro(f sqlfunc.Function) string {
 		return fill(constant, "x", argument)
 	}
 	on := func(template, table string) string {
-		return fill(template, "src", fill(endpoint, "end", "0"), "dst", fill(endpoint, "end", "1"), "file", file, "rows", rows, "columns", columns,
+		template = fill(template, "picked", picked)
+		for _, part := range []string{"src", "dst", "weight", "src_type", "dst_type"} {
+			template = fill(template, part, fill(column, "part", part))
+		}
+		return fill(template, "file", file, "rows", rows, "columns", columns,
 			"request", request, "constant_table", constantOf(table), "constant_options", constantOf("options"), "role", table, "table", table)
 	}
 	// Only spanner_edges waits for the spanner of one seed.

@@ -195,11 +195,13 @@ func (v *vector) values(from, to int, buffer *[]value) []value {
 
 func (v *vector) allText() bool { return v.kind == typeVarchar && !v.hasNulls() }
 
-// textIDs puts the IDs of a vector that is allText, from a row on, in every stride-th element of ids.
-func (v *vector) textIDs(from int, ids []oracle.ID, stride int) {
+// textIDs puts the IDs of a vector that is allText, from a row on, in every stride-th element of ids. It reports whether one is empty.
+func (v *vector) textIDs(from int, ids []oracle.ID, stride int) (empty bool) {
 	for i := 0; i < len(ids); i, from = i+stride, from+1 {
-		ids[i] = oracle.TextID(v.text(from))
+		text := v.text(from)
+		ids[i], empty = oracle.TextID(text), empty || text == ""
 	}
+	return empty
 }
 
 // text returns a VARCHAR or BLOB without copying it. Up to 12 bytes are stored in place.

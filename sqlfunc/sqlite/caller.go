@@ -94,16 +94,16 @@ func (conn *connection) caller(id int) (c caller) {
 		}
 		c = append(c, conn.userStatement(s))
 	}
-	for _, mayCall := range []func(*userStatement) bool{
-		// One that waits for its next fetch has a row. In some versions, so has one that is working on that fetch.
-		func(u *userStatement) bool { return C.sq_data_count(api, u.s) == 0 },
-		func(u *userStatement) bool { return !u.holdsScope() || resultColumns(id) != nil },
-	} {
-		if len(c) > 1 {
-			c = c.those(func(u *userStatement) bool { return u.calls(nameOf(id)) }).those(mayCall)
-		}
+	if len(c) <= 1 {
+		return c
 	}
-	return c
+	// One that waits for its next fetch has a row. In some versions, so has one that is working on that fetch.
+	working := func(u *userStatement) bool { return C.sq_data_count(api, u.s) == 0 }
+	calls := func(u *userStatement) bool { return u.calls(nameOf(id)) }
+	if some := c.those(working); len(some) == 1 && calls(some[0]) {
+		return some
+	}
+	return c.those(calls).those(working).those(func(u *userStatement) bool { return resultColumns(id) != nil || !u.holdsScope() })
 }
 
 // userStatement returns what is known of a running statement.
