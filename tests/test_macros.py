@@ -180,10 +180,12 @@ def test_only_the_graphs_columns_are_read():
         "CREATE TABLE t (a INT CHECK (in_spanner3(a, 1, 42)))",
         "CREATE TABLE t (a INT, b AS (in_spanner3(a, 1, 42)))",
         "DELETE FROM edges RETURNING in_spanner3(src, dst, 42)",
-        "INSERT INTO keyed VALUES (1, 1) ON CONFLICT DO UPDATE SET b = in_spanner3(1, 2, 42)",
+        "SELECT try(in_spanner3(src, dst, 42)) FROM edges",
+        "FROM range(in_spanner3(1, 2, 42)::INT)",
+        "CREATE TABLE t (a BOOLEAN DEFAULT in_spanner3(1, 2, 42))",
     ],
 )
 def test_the_places_where_the_manual_says_that_duckdb_allows_no_call(duck, statement):
-    duck.table(ROWS).table([], "keyed", "a INT PRIMARY KEY, b BOOLEAN")
+    duck.table(ROWS)
     with pytest.raises(duckdb.Error, match=r"(?i)subquer"):
         duck.run(statement)
