@@ -101,7 +101,7 @@ run_tests() {
   go get -modfile .cache/next/go.mod github.com/duckdb/duckdb-go/v2@v2.20000.0
   CGO_CFLAGS=$unoptimised go test -modfile .cache/next/go.mod ./sqlfunc/duckdb
   # Most tests use one core, so the older DuckDB's run beside them.
-  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -p no:cacheprovider -k "duckdb and not real_graphs" >$old_duckdb.log 2>&1 &
+  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -p no:cacheprovider -k "(duckdb or macros) and not real_graphs" >$old_duckdb.log 2>&1 &
   local older=$! status=0
   python -m pytest || status=$?
   wait $older || status=$?

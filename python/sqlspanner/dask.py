@@ -138,8 +138,8 @@ class _Job:
                 return f"in_spanner({_quote(names[src])}, {_quote(names[dst])}, ?, ?, ?, ?)"
         raise ValueError(
             f"sqlspanner.dask.spanner: the columns of {self.path} are {', '.join(columns)}; "
+            "unless the options src and dst name others, "
             f"the endpoints must be named {' or '.join(','.join(pair) for pair in endpoints)}"
-            ", or as the options src and dst say"
         )
 
 
