@@ -41,7 +41,7 @@ class Case:
     setup: list
     statement: str
     rows: list
-    earlier: list = field(default_factory=list)  # come after the setup, and before the copy is made
+    earlier: list = field(default_factory=list)  # come after the setup, and before the statement
     between: list = field(default_factory=list)  # come after the first rows are fetched
 
 

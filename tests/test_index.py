@@ -21,11 +21,11 @@ def canonical(x):
     return x
 
 
-def assert_degrees_right(con, table="edges", columns="src, dst", suffix=""):
+def assert_degrees_right(con, table="edges", columns="src, dst"):
     rows = [tuple(map(canonical, row)) for row in con.execute(f"SELECT {columns} FROM {table}")]
     arcs = nx.DiGraph((u, v) for u, v in rows if u != v and not {u, v} & {None, ""})
     degrees = {v: (d, arcs.out_degree(v), arcs.in_degree(v)) for v, d in arcs.to_undirected().degree}
-    name = f'"sqlspanner:{table}:{{}}{suffix}"'.format
+    name = f'"sqlspanner:{table}:{{}}"'.format
     assert con.execute(f"SELECT stale, vertices FROM {name('state')}").fetchall() == [(0, len(degrees))]
     assert {v: tuple(counts) for v, *counts in con.execute(f"SELECT * FROM {name('degrees')}")} == degrees
 

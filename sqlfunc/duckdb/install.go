@@ -130,7 +130,7 @@ func (c connection) install() (err error) {
 	if err := c.exec("CREATE TEMP TABLE " + sqlfunc.DefaultTable + " (src INTEGER, dst INTEGER)"); err != nil {
 		return err
 	}
-	for _, f := range sqlfunc.Functions() {
+	for _, f := range functions {
 		err = errors.Join(err, c.exec(macro(f)))
 	}
 	return errors.Join(err, c.exec("DROP TABLE temp.main."+sqlfunc.DefaultTable),
@@ -162,7 +162,7 @@ func (c connection) addNatives() error {
 		signposts[name] = name + ": only SQLite has this function; DuckDB needs no index " +
 			"(for single edges of a very large table, see the option probe)"
 	}
-	for _, f := range sqlfunc.Functions() {
+	for _, f := range functions {
 		message := fmt.Sprintf("%s: write sqlspanner.%[1]s(...). To do without the prefix on this one connection, first run: %s;", f.Name, extendSearchPath)
 		if f.Result != sqlfunc.EdgeRows && f.Result != sqlfunc.NeighborRows {
 			signposts[f.Name] = message

@@ -188,6 +188,8 @@ func (conn *connection) writing(schema string) bool {
 
 func (conn *connection) firesTriggers() bool { return C.sq_fires_triggers(conn.c.api, conn.c.db) != 0 }
 
+func (conn *connection) totalChanges() C.int { return C.sq_total_changes(conn.c.api, conn.c.db) }
+
 func (conn *connection) counter(which C.int) C.int { return C.sq_counter(conn.c.api, conn.c.db, which) }
 
 // readsDirty reports whether the connection may see what others in a shared cache have not committed.

@@ -46,7 +46,7 @@ func (conn *connection) scope(id int) *scope {
 		}
 		s.end()
 	}
-	s := &scope{conn: conn, caller: conn.caller(id), changes: C.sq_total_changes(conn.c.api, conn.c.db)}
+	s := &scope{conn: conn, caller: conn.caller(id), changes: conn.totalChanges()}
 	for _, other := range conn.scopes {
 		if other.caller.is(s.caller) && (len(s.caller) == 1 || other.changes == s.changes) {
 			return other

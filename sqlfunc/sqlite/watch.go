@@ -28,7 +28,7 @@ type watch struct {
 
 func (r *reader) newWatch() (*watch, error) {
 	conn := r.conn
-	w := &watch{conn: conn, caller: r.caller, changes: C.sq_total_changes(conn.c.api, conn.c.db), steps: r.caller.steps()}
+	w := &watch{conn: conn, caller: r.caller, changes: conn.totalChanges(), steps: r.caller.steps()}
 	w.uncommitted = conn.writing("") || conn.readsDirty()
 	sources, err := r.watched()
 	w.blind = len(sources) == 0
@@ -63,6 +63,9 @@ func (r *reader) watched() (sources []string, err error) {
 		}
 		return sources, nil
 	}
+	if r.program.ReadsVirtual() {
+		return nil, nil
+	}
 	databases, err := r.conn.databases()
 	for _, db := range databases {
 		tables, err := r.conn.query("SELECT tbl_name, rootpage FROM " + sqlfunc.Quote(db.name) + ".sqlite_master WHERE rootpage > 0")
@@ -80,9 +83,6 @@ func (r *reader) watched() (sources []string, err error) {
 			}
 			sources = append(sources, fmt.Sprintf("typeof(e.%s) FROM %v AS e NOT INDEXED", sqlfunc.Quote(names[0]), base))
 		}
-	}
-	if r.program.ReadsVirtual() {
-		return nil, err
 	}
 	return sources, err
 }
@@ -105,7 +105,7 @@ func (w *watch) begin(st *statement) error {
 func (w *watch) intact() (bool, error) {
 	conn := w.conn
 	dirty := conn.readsDirty()
-	if !w.uncommitted && !dirty && !conn.writing("") && C.sq_total_changes(conn.c.api, conn.c.db) == w.changes {
+	if !w.uncommitted && !dirty && !conn.writing("") && conn.totalChanges() == w.changes {
 		return true, nil
 	}
 	if w.blind {

@@ -60,13 +60,15 @@ func (f facts) forget(first, count int64) {
 	}
 }
 
+// someValue says of a value only that it is not NULL.
+var someValue = fact{kind: isPresent, present: true}
+
 func (known fact) notNull() bool {
 	return known.present || known.kind == isInteger || known.kind == isText
 }
 
 // meet keeps what other has too, and reports whether that is less.
 func (f facts) meet(other facts) (less bool) {
-	present := fact{kind: isPresent, present: true}
 	for p, known := range f {
 		theirs, shared := other[p], fact{}
 		switch {
@@ -76,7 +78,7 @@ func (f facts) meet(other facts) (less bool) {
 			shared = known
 			shared.present = false
 		case known.notNull() && theirs.notNull():
-			shared = present
+			shared = someValue
 		}
 		if f[p], less = shared, less || shared != known; shared.kind == unknown {
 			delete(f, p)
@@ -97,7 +99,7 @@ func (f facts) learn(i instruction, jumped bool) facts {
 	case null && (tested.kind == isColumn || tested.kind == ofColumn):
 		f[nullColumn(tested.a, tested.b)] = fact{kind: isNull}
 	case !null && tested.kind == unknown:
-		f.set(i.p1, fact{kind: isPresent, present: true})
+		f.set(i.p1, someValue)
 	case !null && !tested.notNull():
 		tested.present = true
 		f.set(i.p1, tested)
@@ -113,7 +115,7 @@ func arithmetic(a, b fact) fact {
 	switch {
 	case b.kind != isInteger || b.a == 0:
 	case a.notNull():
-		return fact{kind: isPresent, present: true}
+		return someValue
 	case a.kind == isColumn || a.kind == ofColumn:
 		return fact{kind: ofColumn, a: a.a, b: a.b}
 	}

@@ -128,7 +128,7 @@ func (p *Program) link(owned Owned) {
 }
 
 func (p *Program) has(matches func(instruction) bool) bool {
-	return slices.ContainsFunc(p.routines, func(r *routine) bool { return slices.ContainsFunc(r.code, matches) })
+	return p.hasEvent(func(_ *routine, i instruction, _ facts) bool { return matches(i) })
 }
 
 // Text returns the code as text. It includes the version of each schema that it was compiled for.
