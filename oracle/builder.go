@@ -35,6 +35,8 @@ func Footprint(rows, vertices int, weighted bool) int64 {
 type Builder struct {
 	// Weighted says that every row comes with a weight. Set it before the first row.
 	Weighted bool
+	// Directed says that a row is an arc from its first endpoint to its second.
+	Directed bool
 	// KeepRows has the graph remember its Rows.
 	KeepRows bool
 
@@ -210,10 +212,19 @@ func (b *Builder) Build(ctx context.Context, workers int, budget int64) (*Graph,
 	if b.KeepRows {
 		g.rows = edges
 	}
-	if err := g.link(ctx, workers, edges); err != nil || !b.Weighted {
-		return g, err
+	if b.Directed {
+		g.direct()
 	}
-	return g, g.weigh(ctx, max(workers, 1), edges, weights)
+	for _, side := range g.sides() {
+		err := side.link(ctx, workers, edges)
+		if err == nil && b.Weighted {
+			err = side.weigh(ctx, max(workers, 1), edges, weights)
+		}
+		if err != nil {
+			return g, err
+		}
+	}
+	return g, nil
 }
 
 // numberDensely turns codes that are integers between first and last into vertices.

@@ -17,40 +17,55 @@ type Counter struct {
 	// Interrupted, if set, is called every so many probes. An error from it fails the probe.
 	Interrupted func() error
 
-	calls int
+	calls   int
+	reverse *Counter
+	account *Counter // the Counter that this one is the reverse of, and counts for
 }
 
-func (c *Counter) tick() {
+// Reverse implements Directed. The probes made through the result count as c's.
+func (c *Counter) Reverse() Oracle {
+	if c.reverse == nil {
+		if !IsDirected(c.Oracle) {
+			return nil
+		}
+		c.reverse = &Counter{Oracle: c.Oracle.(Directed).Reverse(), reverse: c, account: c}
+	}
+	return c.reverse
+}
+
+// tick returns the counts that a probe adds to.
+func (c *Counter) tick() *Probes {
+	if c.account != nil {
+		c = c.account
+	}
 	if c.calls++; c.calls%4096 == 0 && c.Interrupted != nil {
 		abortOn(c.Interrupted())
 	}
+	return &c.Probes
 }
 
 // Degree implements Oracle.
 func (c *Counter) Degree(v Vertex) int {
-	c.tick()
-	c.Probes.Degree++
+	c.tick().Degree++
 	return c.Oracle.Degree(v)
 }
 
 // Neighbors implements Oracle.
 func (c *Counter) Neighbors(v Vertex, from, to int) []Vertex {
-	c.tick()
+	probes := c.tick()
 	neighbors := c.Oracle.Neighbors(v, from, to)
-	c.Probes.Neighbor += len(neighbors)
+	probes.Neighbor += len(neighbors)
 	return neighbors
 }
 
 // Adjacency implements Oracle.
 func (c *Counter) Adjacency(u, v Vertex) int {
-	c.tick()
-	c.Probes.Adjacency++
+	c.tick().Adjacency++
 	return c.Oracle.Adjacency(u, v)
 }
 
 // Edge implements Oracle.
 func (c *Counter) Edge(u, v Vertex) (float64, bool) {
-	c.tick()
-	c.Probes.Adjacency++
+	c.tick().Adjacency++
 	return c.Oracle.Edge(u, v)
 }

@@ -12,9 +12,11 @@ import (
 )
 
 // EdgeSet is a subset of a Graph's edges. It never changes, so any number of goroutines may use it.
+// That of a directed graph holds arcs: (u, v) and (v, u) are then separate.
 type EdgeSet struct {
-	names names
-	// The edges as they were given: each under either of its endpoints, or both.
+	names    names
+	directed bool
+	// The edges as they were given: each under either of its endpoints or both, and an arc under its tail.
 	shift  uint // a block holds the lists of 1<<shift consecutive vertices
 	blocks [][]Vertex
 	ends   []uint32 // of each vertex's list, in its block
@@ -39,10 +41,10 @@ const (
 )
 
 // Subset returns the set of the edges that list appends for each vertex. It calls list from at most
-// workers goroutines, numbered from 0.
+// workers goroutines, numbered from 0. In a directed graph, list appends the heads of arcs that leave u.
 func (g *Graph) Subset(ctx context.Context, workers int, list func(worker int, neighbors []Vertex, u Vertex) []Vertex) (*EdgeSet, error) {
 	n := g.Order()
-	s := &EdgeSet{names: g.names, shift: uint(min(bits.Len(uint(n/(32*workers))), 10)), ends: make([]uint32, n)}
+	s := &EdgeSet{names: g.names, directed: g.Directed(), shift: uint(min(bits.Len(uint(n/(32*workers))), 10)), ends: make([]uint32, n)}
 	s.blocks = make([][]Vertex, (n+1<<s.shift-1)>>s.shift)
 	scratch := make([][]Vertex, workers)
 	err := parallel.Range(ctx, workers, n, 1<<s.shift, func(worker, from, to int) {
@@ -110,7 +112,10 @@ func (s *EdgeSet) locate(u, v Vertex) (code uint64, home int32) {
 	spare := (64 - 2*half) & 63
 	// None becomes the highest number of so many bits, which is no vertex.
 	a, b := uint64(u)&(1<<half-1), uint64(v)&(1<<half-1)
-	code = (min(a, b)<<half | max(a, b)) * 0x9e3779b97f4a7c15 << spare >> spare
+	if !s.directed {
+		a, b = min(a, b), max(a, b)
+	}
+	code = (a<<half | b) * 0x9e3779b97f4a7c15 << spare >> spare
 	top := (code ^ code>>half) * 0xbf58476d1ce4e5b9 << spare
 	index, _ := bits.Mul64(top, uint64(len(s.buckets)))
 	return top >> spare, int32(index)
@@ -153,7 +158,7 @@ func (s *EdgeSet) HasAll(us, vs []Vertex, has []bool) {
 	}
 }
 
-// Graph returns the set as an unweighted graph, with the vertices of the graph that it came from.
+// Graph returns the set as an unweighted graph, with the vertices and the direction of the graph that it came from.
 func (s *EdgeSet) Graph(ctx context.Context, workers int) (*Graph, error) {
 	edges := make([][]Vertex, len(s.blocks))
 	err := parallel.For(ctx, workers, len(edges), func(_, block int) {
@@ -163,5 +168,13 @@ func (s *EdgeSet) Graph(ctx context.Context, workers int) (*Graph, error) {
 		return nil, err
 	}
 	g := &Graph{names: s.names}
-	return g, g.link(ctx, workers, edges)
+	if s.directed {
+		g.direct()
+	}
+	for _, side := range g.sides() {
+		if err := side.link(ctx, workers, edges); err != nil {
+			return g, err
+		}
+	}
+	return g, nil
 }

@@ -15,7 +15,34 @@ type Graph struct {
 	neighbors []Vertex
 	weights   []float64 // beside neighbors; nil if unweighted
 	rows      [][]Vertex
+	reverse   *Graph // nil if undirected
+	inwards   bool   // whether a row is listed at its second endpoint, in a directed graph
 }
+
+// direct makes a graph that has no lists yet a directed one.
+func (g *Graph) direct() { g.reverse = &Graph{names: g.names, reverse: g, inwards: true} }
+
+// sides returns g, and its reverse if it has one.
+func (g *Graph) sides() []*Graph {
+	if g.reverse == nil {
+		return []*Graph{g}
+	}
+	return []*Graph{g, g.reverse}
+}
+
+// Directed reports whether the edges are arcs. A vertex's neighbours are then the heads of the arcs that leave it.
+func (g *Graph) Directed() bool { return g.reverse != nil }
+
+// Reverse implements Directed.
+func (g *Graph) Reverse() Oracle {
+	if g.reverse == nil {
+		return nil
+	}
+	return g.reverse
+}
+
+// Transpose returns the graph with every arc turned round, at no cost. An undirected graph is its own.
+func (g *Graph) Transpose() *Graph { return cmp.Or(g.reverse, g) }
 
 // Degree implements Oracle.
 func (g *Graph) Degree(v Vertex) int { return g.offsets[v+1] - g.offsets[v] }
@@ -44,8 +71,8 @@ func (g *Graph) Adjacency(u, v Vertex) int {
 
 // Edge implements Oracle.
 func (g *Graph) Edge(u, v Vertex) (float64, bool) {
-	if g.Degree(u) > g.Degree(v) {
-		u, v = v, u
+	if back := g.Transpose(); g.Degree(u) > back.Degree(v) {
+		g, u, v = back, v, u
 	}
 	i := g.Adjacency(u, v)
 	if i < 0 || g.weights == nil {
@@ -63,8 +90,13 @@ func (g *Graph) Compare(u, v Vertex) int { return cmp.Compare(u, v) }
 // Key implements Oracle.
 func (g *Graph) Key(v Vertex) uint64 { return g.names.id(v).Key() }
 
-// Size returns m, the number of edges.
-func (g *Graph) Size() int { return len(g.neighbors) / 2 }
+// Size returns m, the number of edges. Two arcs that join the same vertices in opposite ways count as two.
+func (g *Graph) Size() int {
+	if g.Directed() {
+		return len(g.neighbors)
+	}
+	return len(g.neighbors) / 2
+}
 
 // Weighted reports whether the edges have weights.
 func (g *Graph) Weighted() bool { return g.weights != nil }
@@ -102,6 +134,7 @@ func (g *Graph) AppendIDs(ids []ID, vertices []Vertex) []ID { return g.names.app
 func (g *Graph) Rows() [][]Vertex { return g.rows }
 
 // Arcs yields those of the 2m ordered pairs of neighbours whose position, in ID order, is in [from, to).
+// A directed graph has m such pairs.
 func (g *Graph) Arcs(from, to int) iter.Seq2[Vertex, Vertex] {
 	return func(yield func(u, v Vertex) bool) {
 		u := sort.SearchInts(g.offsets, from+1) - 1
@@ -118,7 +151,10 @@ func (g *Graph) Arcs(from, to int) iter.Seq2[Vertex, Vertex] {
 
 // Bytes returns the memory that the graph holds.
 func (g *Graph) Bytes() int64 {
-	bytes := 8*len(g.offsets) + 4*cap(g.neighbors) + 8*len(g.weights)
+	bytes := 0
+	for _, side := range g.sides() {
+		bytes += 8*len(side.offsets) + 4*cap(side.neighbors) + 8*len(side.weights)
+	}
 	for _, block := range g.rows {
 		bytes += 4 * cap(block)
 	}

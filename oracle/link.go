@@ -13,6 +13,17 @@ import (
 // bucketArcs is about how many arcs are sorted at a time: few enough to stay in the cache.
 const bucketArcs = 32 << 10
 
+// listedEnds tells which of a list of endpoint pairs have their row in g's lists: every step-th, from first on.
+func (g *Graph) listedEnds() (first, step int) {
+	switch {
+	case g.inwards:
+		return 1, 2
+	case g.Directed():
+		return 0, 2
+	}
+	return 0, 1
+}
+
 // link fills in g's sorted, duplicate-free neighbour lists from lists of endpoint pairs.
 //
 // Writing each arc straight to its list would miss the cache every time. Instead, arcs go to buckets
@@ -20,8 +31,9 @@ const bucketArcs = 32 << 10
 // the neighbour will finally take. Sorting a bucket then sorts all its lists, in place.
 func (g *Graph) link(ctx context.Context, workers int, edges [][]Vertex) error {
 	n, total := g.Order(), 0
+	first, step := g.listedEnds()
 	for _, pairs := range edges {
-		total += len(pairs)
+		total += len(pairs) / step
 	}
 	low := uint(bits.Len(uint(n)))
 	shift := min(32-low, low, uint(max(bits.Len(uint(bucketArcs*n/(total+1)))-1, 0)))
@@ -32,8 +44,8 @@ func (g *Graph) link(ctx context.Context, workers int, edges [][]Vertex) error {
 	err := parallel.For(ctx, workers, workers, func(_, part int) {
 		counts := make([]int, buckets)
 		for i := part; i < len(edges) && ctx.Err() == nil; i += workers {
-			for _, v := range edges[i] {
-				counts[v>>(shift&31)]++
+			for j, ends := first, edges[i]; j < len(ends); j += step {
+				counts[ends[j]>>(shift&31)]++
 			}
 		}
 		cursors[part] = counts
@@ -52,7 +64,11 @@ func (g *Graph) link(ctx context.Context, workers int, edges [][]Vertex) error {
 	arcs := make([]uint32, total)
 	err = parallel.For(ctx, workers, workers, func(_, part int) {
 		for i := part; i < len(edges) && ctx.Err() == nil; i += workers {
-			scatter(edges[i], arcs, cursors[part], shift, low)
+			if g.Directed() {
+				scatterOneWay(edges[i], first, arcs, cursors[part], shift, low)
+			} else {
+				scatter(edges[i], arcs, cursors[part], shift, low)
+			}
 		}
 	})
 	if err != nil {
@@ -98,6 +114,14 @@ func scatter(pairs []Vertex, arcs []uint32, cursors []int, shift, low uint) {
 		cursors[u>>shift]++
 		arcs[cursors[v>>shift]] = v&mask<<low | u
 		cursors[v>>shift]++
+	}
+}
+
+func scatterOneWay(pairs []Vertex, first int, arcs []uint32, cursors []int, shift, low uint) {
+	for i := first; i < len(pairs); i += 2 {
+		u, v := uint32(pairs[i]), uint32(pairs[i^1])
+		arcs[cursors[u>>shift]] = u&(1<<shift-1)<<low | v
+		cursors[u>>shift]++
 	}
 }
 
@@ -156,11 +180,12 @@ func (g *Graph) weigh(ctx context.Context, workers int, edges [][]Vertex, weight
 	for i := range g.weights {
 		g.weights[i] = math.Inf(1)
 	}
+	first, step := g.listedEnds()
 	// Each part writes the lists of its own vertices only.
 	return parallel.For(ctx, workers, workers, func(_, part int) {
 		for i := 0; i < len(edges) && ctx.Err() == nil; i++ {
-			for j, u := range edges[i] {
-				if int(u>>6)%workers == part {
+			for j := first; j < len(edges[i]); j += step {
+				if u := edges[i][j]; int(u>>6)%workers == part {
 					weight := &g.weights[g.offsets[u]+g.Adjacency(u, edges[i][j^1])]
 					*weight = min(*weight, weights[i][j/2])
 				}

@@ -2,8 +2,8 @@
 // Adjacency probes of "Local Computation Algorithms for Spanners" (section 1).
 //
 // Graph answers them from memory, and Table by queries against a host's edge table. In both, the
-// graph is simple and undirected, and neighbour lists are in ID order, so that an answer depends on
-// the edge set alone.
+// graph is simple, and neighbour lists are in ID order, so that an answer depends on the edge set
+// alone. A graph is undirected unless IsDirected says otherwise.
 package oracle
 
 import "github.com/sqlspanner/sqlspanner/internal/parallel"
@@ -36,6 +36,21 @@ type Oracle interface {
 	Compare(u, v Vertex) int
 	// Key returns the Key of v's ID.
 	Key(v Vertex) uint64
+}
+
+// Directed is an Oracle whose edges may be arcs. Its own probes then follow arcs outwards: Degree is
+// the out-degree, and Edge(u, v) asks for the arc from u to v.
+type Directed interface {
+	Oracle
+	// Reverse returns the oracle whose probes follow arcs inwards, with the same vertices and Keys.
+	// It returns nil if the graph is undirected, since Graph, Table and Counter serve both kinds.
+	Reverse() Oracle
+}
+
+// IsDirected reports whether g's edges are arcs. An Oracle that wraps a directed one must forward Reverse.
+func IsDirected(g Oracle) bool {
+	directed, ok := g.(Directed)
+	return ok && directed.Reverse() != nil
 }
 
 // Catch runs query and returns the error of the probe that failed in it, if any.

@@ -1,6 +1,7 @@
 package oracle
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -40,19 +41,26 @@ type BatchSource interface {
 // Table is an Oracle that queries a Source, and remembers the answers in a bounded cache.
 // It serves one goroutine.
 type Table struct {
-	source   Source
-	indexed  IndexedSource // nil unless the source is one
+	*cache
+	source  Source
+	indexed IndexedSource // nil unless the source is one
+	reverse *Table        // nil if undirected
+
+	degrees []int32 // -1 if unknown
+	lists   map[Vertex]list
+	missed  map[Vertex]struct{} // nil outside Prefetch
+}
+
+// cache is what a Table shares with its reverse.
+type cache struct {
+	sides    []*Table
 	weighted bool
 	budget   int64
 	order    int
 
 	words     *dictionary
-	degrees   []int32 // -1 if unknown
-	lists     map[Vertex]list
 	listBytes int64
-
-	rehearsing bool
-	missed     map[Vertex]struct{}
+	dryRun    bool
 }
 
 // list is the start, or all, of a vertex's neighbours.
@@ -73,16 +81,52 @@ const (
 
 // NewTable returns an oracle over source whose cache stays within budget bytes between queries.
 func NewTable(source Source, weighted bool, budget int64) *Table {
-	t := &Table{source: source, weighted: weighted, budget: budget, order: -1}
-	t.indexed, _ = source.(IndexedSource)
+	return newTable(weighted, budget, source)
+}
+
+// NewDirectedTable is NewTable for arcs. The rows of a vertex are those that leave it in outwards, and those
+// that enter it in inwards. Between(u, v) returns those of u's rows that have v. Order counts the same in both.
+func NewDirectedTable(outwards, inwards Source, weighted bool, budget int64) *Table {
+	return newTable(weighted, budget, outwards, inwards)
+}
+
+func newTable(weighted bool, budget int64, sources ...Source) *Table {
+	shared := &cache{weighted: weighted, budget: budget, order: -1}
+	for _, source := range sources {
+		side := &Table{cache: shared, source: source}
+		side.indexed, _ = source.(IndexedSource)
+		shared.sides = append(shared.sides, side)
+	}
+	t := shared.sides[0]
+	if len(sources) == 2 {
+		t.reverse, shared.sides[1].reverse = shared.sides[1], t
+	}
 	t.Forget()
 	return t
 }
 
+// Reverse implements Directed. The result shares t's cache.
+func (t *Table) Reverse() Oracle {
+	if t.reverse == nil {
+		return nil
+	}
+	return t.reverse
+}
+
 // Forget empties the cache. Every Vertex handed out so far becomes invalid.
 func (t *Table) Forget() {
-	t.words, t.degrees = newDictionary(), nil
-	t.lists, t.listBytes = map[Vertex]list{}, 0
+	t.words = newDictionary()
+	for _, side := range t.sides {
+		side.degrees = nil
+	}
+	t.forgetLists()
+}
+
+func (c *cache) forgetLists() {
+	for _, side := range c.sides {
+		side.lists = map[Vertex]list{}
+	}
+	c.listBytes = 0
 }
 
 // Full reports whether it is time to Forget. Lists are dropped whenever they must be, but vertices
@@ -95,7 +139,9 @@ func (t *Table) vertexBytes() int64 { return t.words.size() + cachedVertexBytes*
 func (t *Table) Find(id ID) Vertex {
 	v := t.words.intern(id)
 	if int(v) == len(t.degrees) {
-		t.degrees = append(t.degrees, -1)
+		for _, side := range t.sides {
+			side.degrees = append(side.degrees, -1)
+		}
 	}
 	return v
 }
@@ -141,12 +187,11 @@ func (t *Table) Adjacency(u, v Vertex) int {
 // Edge implements Oracle.
 func (t *Table) Edge(u, v Vertex) (float64, bool) {
 	i, known := t.search(u, v)
-	if !known {
-		if i, known = t.search(v, u); known {
-			u = v
-		}
-	}
 	found := t.lists[u]
+	if back := cmp.Or(t.reverse, t); !known {
+		i, known = back.search(v, u)
+		found = back.lists[v]
+	}
 	switch {
 	case known:
 	case t.indexed != nil:
@@ -203,7 +248,7 @@ func (t *Table) list(v Vertex, count int) list {
 	if len(l.neighbors) >= count || len(l.neighbors) == int(t.degrees[v]) {
 		return l
 	}
-	if t.rehearsing {
+	if t.dryRun {
 		t.missed[v] = struct{}{}
 		return list{}
 	}
@@ -253,7 +298,7 @@ func (t *Table) store(v Vertex, l list) list {
 		abortOn(ErrBudget)
 	}
 	if t.missed == nil && t.listBytes > max(t.budget-vertexBytes, t.budget/4, workingBytes/16) {
-		t.lists, t.listBytes = map[Vertex]list{}, 0
+		t.forgetLists()
 	}
 	t.lists[v] = l
 	t.listBytes += int64(cachedListBytes + 4*cap(l.neighbors) + 8*cap(l.weights))
@@ -263,61 +308,33 @@ func (t *Table) store(v Vertex, l list) list {
 // RowLimit returns how many rows one query of a Source may return under a budget.
 func RowLimit(budget int64) int { return int((budget + workingBytes) / fetchedBytes) }
 
-// Rehearse fills the cache with what query will probe, in one query to a BatchSource for each
-// frontier. With any other source it does nothing.
-//
-// It runs query again and again. A probe that the cache cannot answer is noted and gets a
-// stand-in answer, so that one run finds a whole frontier of missing vertices. Hence query must
-// start from scratch each time, and its results mean nothing.
-func (t *Table) Rehearse(query func()) error {
-	source, ok := t.source.(BatchSource)
-	if !ok {
-		return nil
-	}
-	defer func() { t.missed = nil }()
-	for {
-		t.rehearsing, t.missed = true, map[Vertex]struct{}{}
-		err := Catch(query)
-		if t.rehearsing = false; len(t.missed) == 0 {
-			return err
-		}
-		frontier := make([]ID, 0, len(t.missed))
-		for v := range t.missed {
-			frontier = append(frontier, t.ID(v))
-		}
-		rows, err := source.RowsOfAll(frontier, RowLimit(t.budget-t.listBytes-t.vertexBytes()))
-		if err != nil {
-			return err
-		}
-		err = Catch(func() {
-			for i, id := range frontier {
-				t.storeWhole(t.Find(id), rows[i])
-			}
-		})
-		if err != nil {
-			return err
-		}
-	}
-}
-
 // Current reports whether the source still gives every answer in the cache. It costs as much as filling it did.
 func (t *Table) Current() (current bool, err error) {
+	var sources []Source
+	for _, side := range t.sides {
+		sources = append(sources, side.source)
+	}
 	err = Catch(func() {
-		fresh := NewTable(t.source, t.weighted, t.budget)
-		for v, degree := range t.degrees {
-			if degree >= 0 && fresh.Degree(fresh.Find(t.ID(Vertex(v)))) != int(degree) {
-				return
-			}
-		}
-		for v, l := range t.lists {
-			w, count := fresh.Find(t.ID(v)), len(l.neighbors)
-			sameID := func(a, b Vertex) bool { return t.ID(a) == fresh.ID(b) }
-			if !slices.EqualFunc(l.neighbors, fresh.Neighbors(w, 0, count), sameID) ||
-				!slices.Equal(l.weights, fresh.Weights(w, 0, count)) {
-				return
-			}
-		}
-		current = t.order < 0 || t.order == fresh.Order()
+		fresh := newTable(t.weighted, t.budget, sources...)
+		current = slices.EqualFunc(t.sides, fresh.sides, (*Table).agreesWith) && (t.order < 0 || t.order == fresh.Order())
 	})
 	return current, err
+}
+
+// agreesWith reports whether fresh gives the degrees and lists that t has cached.
+func (t *Table) agreesWith(fresh *Table) bool {
+	for v, degree := range t.degrees {
+		if degree >= 0 && fresh.Degree(fresh.Find(t.ID(Vertex(v)))) != int(degree) {
+			return false
+		}
+	}
+	for v, l := range t.lists {
+		w, count := fresh.Find(t.ID(v)), len(l.neighbors)
+		sameID := func(a, b Vertex) bool { return t.ID(a) == fresh.ID(b) }
+		if !slices.EqualFunc(l.neighbors, fresh.Neighbors(w, 0, count), sameID) ||
+			!slices.Equal(l.weights, fresh.Weights(w, 0, count)) {
+			return false
+		}
+	}
+	return true
 }

@@ -79,7 +79,7 @@ func TestTableAnswersLikeTheGraph(t *testing.T) {
 	}
 }
 
-func TestRehearsalFetchesAFrontierAtATime(t *testing.T) {
+func TestPrefetchFetchesAFrontierAtATime(t *testing.T) {
 	source := &batchSource{listSource: &listSource{rows: randomRows(testgraphs.Rand(1), idKinds["dense"], 400, 1200)}}
 	table := oracle.NewTable(source, false, 1<<20)
 	query := func() {
@@ -89,12 +89,12 @@ func TestRehearsalFetchesAFrontierAtATime(t *testing.T) {
 			}
 		}
 	}
-	if err := table.Rehearse(query); err != nil || source.batches != 3 {
+	if err := table.Prefetch(query); err != nil || source.batches != 3 {
 		t.Fatalf("%d batches, and the error %v", source.batches, err)
 	}
 	before := source.queries
 	if query(); source.queries != before {
-		t.Error("the rehearsal left something out")
+		t.Error("the prefetch left something out")
 	}
 }
 

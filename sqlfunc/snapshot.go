@@ -290,7 +290,7 @@ func (s *Snapshot) probe(p lca.Params, query func(*lca.Spanner), run func() erro
 			s.table.Forget()
 			s.lookalikes, s.compared = edgelist.Lookalikes{}, 0
 		}
-		err := s.table.Rehearse(func() {
+		err := s.table.Prefetch(func() {
 			scratch, _ := lca.New(s.table, p)
 			query(scratch)
 		})
@@ -317,7 +317,7 @@ func (s *Snapshot) compareIDs() (err error) {
 	if s.compared == known {
 		return nil
 	}
-	if failure := s.table.Rehearse(func() { compare(new(edgelist.Lookalikes)) }); failure != nil {
+	if failure := s.table.Prefetch(func() { compare(new(edgelist.Lookalikes)) }); failure != nil {
 		return failure
 	}
 	if failure := oracle.Catch(func() { compare(&s.lookalikes) }); failure != nil {

@@ -15,6 +15,8 @@ import (
 type Edges struct {
 	Src, Dst []int64
 	Weights  []float64
+	// Directed makes each row an arc from Src to Dst.
+	Directed bool
 }
 
 // Add appends a row.
@@ -29,9 +31,24 @@ func (e Edges) Weigh(weight func(u, v int64) float64) Edges {
 	return e
 }
 
+// Orient returns the rows as arcs: each one way, the other way or both, at random. It drops the weights.
+func (e Edges) Orient(seed int) Edges {
+	r, arcs := Rand(seed), Edges{Directed: true}
+	for i, u := range e.Src {
+		ways := 1 + r.IntN(3)
+		if ways&1 != 0 {
+			arcs.Add(int(u), int(e.Dst[i]))
+		}
+		if ways&2 != 0 {
+			arcs.Add(int(e.Dst[i]), int(u))
+		}
+	}
+	return arcs
+}
+
 // Graph builds the graph of the rows.
 func (e Edges) Graph() *oracle.Graph {
-	b := oracle.Builder{Weighted: e.Weights != nil}
+	b := oracle.Builder{Weighted: e.Weights != nil, Directed: e.Directed}
 	for from := 0; from < len(e.Src); from += 2048 {
 		to := min(from+2048, len(e.Src))
 		b.AddInts(e.Src[from:to], e.Dst[from:to], e.Weights[min(from, len(e.Weights)):])
