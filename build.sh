@@ -94,7 +94,7 @@ run_tests() {
   build
   environment
   CGO_CFLAGS=$unoptimised go test -race -short ./...
-  go test ./lca ./oracle
+  go test ./lca/... ./oracle
   # The driver's next major version, without making the module depend on it.
   mkdir -p .cache/next
   cp go.mod go.sum .cache/next

@@ -1,39 +1,17 @@
 package lca
 
-import "github.com/sqlspanner/sqlspanner/oracle"
+import (
+	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
 
 // Detours finds paths in a spanner that has been built whole. It serves one goroutine.
-type Detours struct {
-	g      *oracle.Graph
-	params Params
-	search *lengthSearch
-}
+type Detours struct{ search *greedy.Detours }
 
 // NewDetours returns a finder of paths in spanner, which Whole has built from g and p.
 func NewDetours(g, spanner *oracle.Graph, p Params) *Detours {
-	return &Detours{g, p, newLengthSearch(g.Order(), func(v vertex, visit func(arc)) {
-		for _, w := range spanner.List(v) {
-			weight := 1.0
-			if p.Weighted {
-				weight, _ = g.Edge(v, w)
-			}
-			visit(arc{w, weight})
-		}
-	}, spanner.Degree)}
+	return &Detours{greedy.NewDetours(g, spanner, p.forRule())}
 }
 
 // Path returns a simple path of kept edges within the stretch of the edge (u, v), or nil if there is no such edge.
-func (d *Detours) Path(u, v oracle.Vertex) []oracle.Vertex {
-	weight, ok := d.g.Edge(u, v)
-	if !ok {
-		return nil
-	}
-	if !d.params.Weighted {
-		weight = 1
-	}
-	if path := d.search.find(min(u, v), max(u, v), d.params.Stretch, weight); path != nil {
-		return startingAt(u, withoutLoops(path))
-	}
-	// Rounding can hide the one path that fits exactly behind another that just fails to.
-	return d.search.findExactly(u, v, d.params.Stretch, weight)
-}
+func (d *Detours) Path(u, v oracle.Vertex) []oracle.Vertex { return d.search.Path(u, v) }

@@ -6,11 +6,14 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"strings"
 	"testing"
 
 	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
+	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
@@ -29,20 +32,20 @@ func everyConstruction(seed int64) (all []Params) {
 
 // Theorem 1.3 rests on two distributions that few probes cannot tell apart. In one, the edge (0, 1) is a bridge.
 func TestLowerBoundGraphs(t *testing.T) {
-	skipIfShort(t)
+	ruletest.SkipIfShort(t)
 	t.Parallel()
 	dropped := 0
 	for seed := range 12 {
 		for _, split := range []bool{true, false} {
 			edges := testgraphs.Regular(102, 5+2*(seed%8), seed, split)
-			plain, weighted := edges.Graph(), weigh(edges, seed)
+			plain, weighted := edges.Graph(), ruletest.Weigh(edges, seed)
 			for _, p := range everyConstruction(int64(seed)) {
 				g := map[bool]*oracle.Graph{false: plain, true: weighted}[p.Weighted]
 				h := whole(t, g, p, 1)
-				if maxStretch(t, g, h); split && !h.has(0, 1) {
+				if ruletest.MaxStretch(t, g, h); split && !h.Has(0, 1) {
 					t.Fatalf("%+v drops the bridge", p)
 				}
-				dropped += oneIf(!h.has(0, 1))
+				dropped += oneIf(!h.Has(0, 1))
 			}
 		}
 	}
@@ -55,7 +58,7 @@ var addGolden = flag.Bool("add-golden", false, "append the missing lines to test
 
 // Users store spanners by their seed. A line of the golden file, once released, must never change.
 func TestGolden(t *testing.T) {
-	skipIfShort(t)
+	ruletest.SkipIfShort(t)
 	t.Parallel()
 	communities := testgraphs.Communities(12000, 1)
 	var named oracle.Builder
@@ -65,14 +68,14 @@ func TestGolden(t *testing.T) {
 	texts, _ := named.Build(context.Background(), 1, 1<<40)
 	band := testgraphs.Sample(3000, 1, func(u, v int) float64 { return 0.7 * float64(oneIf(u-v <= 8)) })
 	graphs := map[string][2]*oracle.Graph{
-		"communities": {communities.Graph(), weigh(communities, 0)},
-		"random":      {testgraphs.Random(400, 0.1, 1).Graph(), weigh(testgraphs.Random(400, 0.1, 1), 2)},
-		"zeros":       {nil, weigh(testgraphs.Random(400, 0.1, 1), 1)},
-		"band":        {nil, weigh(band, 0)},
+		"communities": {communities.Graph(), ruletest.Weigh(communities, 0)},
+		"random":      {testgraphs.Random(400, 0.1, 1).Graph(), ruletest.Weigh(testgraphs.Random(400, 0.1, 1), 2)},
+		"zeros":       {nil, ruletest.Weigh(testgraphs.Random(400, 0.1, 1), 1)},
+		"band":        {nil, ruletest.Weigh(band, 0)},
 		"dense":       {testgraphs.Random(560, 0.95, 1).Graph()},
 		"texts":       {texts},
-		"heavy":       {heavyGraph()},
-		"crowded":     {crowdedGraph()},
+		"heavy":       {ruletest.HeavyGraph()},
+		"crowded":     {ruletest.CrowdedGraph()},
 	}
 	const path = "testdata/golden.txt"
 	stored, err := os.ReadFile(path)
@@ -94,16 +97,16 @@ func TestGolden(t *testing.T) {
 				continue
 			}
 			h, digest := whole(t, g, p, 2), sha256.New()
-			for _, e := range edgesOf(g) {
+			for _, e := range ruletest.EdgesOf(g) {
 				if h[e] {
-					fmt.Fprintln(digest, g.ID(e.from), g.ID(e.to))
+					fmt.Fprintln(digest, g.ID(e.From), g.ID(e.To))
 				}
 			}
 			key := fmt.Sprintf("%s %s stretch=%v k=%d r=%d weighted=%v:", name, p.Method, p.Stretch, p.K, p.R, p.Weighted)
 			if p.N > 0 {
 				key = fmt.Sprintf("%s n=%d:", strings.TrimSuffix(key, ":"), p.N)
 			}
-			line := fmt.Sprintf("%s %d %.8x\n", key, len(h), digest.Sum(nil))
+			line := fmt.Sprintf("%s %d %.8x\n", key, h.Size(g), digest.Sum(nil))
 			if *addGolden && !strings.Contains(string(stored), key) {
 				stored = append(stored, line...)
 				if err := os.WriteFile(path, stored, 0o644); err != nil {
@@ -120,7 +123,7 @@ func TestGolden(t *testing.T) {
 func TestWholeStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	g := weigh(testgraphs.Random(50, 0.5, 1), 0)
+	g := ruletest.Weigh(testgraphs.Random(50, 0.5, 1), 0)
 	for _, p := range everyConstruction(1) {
 		if _, err := Whole(ctx, g, p, 2); !errors.Is(err, context.Canceled) {
 			t.Errorf("%+v: got %v", p, err)
@@ -130,9 +133,44 @@ func TestWholeStopsWhenCancelled(t *testing.T) {
 
 func TestPairsThatAreNoEdges(t *testing.T) {
 	spanner, _ := New(testgraphs.Grid(3).Graph(), Params{Method: Local, Stretch: 3})
-	for _, e := range []edge{{0, 0}, {0, 8}, {0, none}} {
-		if got := spanner.Decide(e.from, e.to); got.Kept || got.Rule != NotAnEdge || spanner.Path(e.from, e.to) != nil {
+	for _, e := range []rule.Edge{{To: 0}, {To: 8}, {To: oracle.None}} {
+		if got := spanner.Decide(e.From, e.To); got.Kept || got.Rule != NotAnEdge || spanner.Path(e.From, e.To) != nil {
 			t.Errorf("%v: got %+v", e, got)
 		}
 	}
 }
+
+func TestStretchOneKeepsEverything(t *testing.T) {
+	g := testgraphs.Random(30, 0.5, 1).Graph()
+	for _, method := range []Method{Local, Greedy} {
+		if kept := whole(t, g, Params{Method: method, Stretch: 1}, 2).Size(g); kept != g.Size() {
+			t.Errorf("%s keeps %d of %d edges", method, kept, g.Size())
+		}
+	}
+}
+
+func TestAnyNKeepsTheStretch(t *testing.T) {
+	ruletest.SkipIfShort(t)
+	t.Parallel()
+	g := ruletest.Uneven(1)
+	for _, n := range []int{1, 2, 1 << 31, 1 << 53, math.MaxInt} {
+		for _, p := range append(everyConstruction(1), Params{Method: Paper, K: 1}) {
+			if p.N = n; !p.Weighted {
+				if most := ruletest.MaxStretch(t, g, whole(t, g, p, 1)); p.K == 0 && float64(most) > p.Stretch {
+					t.Errorf("%+v: stretch %d", p, most)
+				}
+			}
+		}
+	}
+}
+
+func whole(t testing.TB, g *oracle.Graph, p Params, workers int) ruletest.Edges {
+	t.Helper()
+	kept, err := Whole(context.Background(), g, p, workers)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return ruletest.Collect(g, kept)
+}
+
+func oneIf(condition bool) int { return map[bool]int{true: 1}[condition] }

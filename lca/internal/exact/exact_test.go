@@ -1,0 +1,24 @@
+package exact
+
+import "testing"
+
+func TestFitsIsExact(t *testing.T) {
+	for _, test := range []struct {
+		kept, lighter   []float64
+		stretch, weight float64
+		want            bool
+	}{
+		{[]float64{0.1, 0.1, 0.1}, nil, 3, 0.1, true},
+		{[]float64{0.1, 0.2}, nil, 1, 0.3, false},
+		{[]float64{1, 1e-20}, nil, 1, 1, false},
+		{[]float64{1.5}, []float64{1}, 1.5, 2, true},
+		{[]float64{1.7e308, 1.7e308}, nil, 2, 1.7e308, true},
+		{[]float64{1.7e308, 1.7e308, 1}, nil, 2, 1.7e308, false},
+		{[]float64{1e-323}, nil, 1.5, 5e-324, false},
+		{[]float64{0, 0}, nil, 1, 0, true},
+	} {
+		if got := Fits(test.kept, test.lighter, test.stretch, test.weight); got != test.want {
+			t.Errorf("%+v: got %v", test, got)
+		}
+	}
+}

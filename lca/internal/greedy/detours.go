@@ -1,0 +1,42 @@
+package greedy
+
+import (
+	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Detours finds paths in a spanner that has been built whole. It serves one goroutine.
+type Detours struct {
+	g      *oracle.Graph
+	params rule.Params
+	search *lengthSearch
+}
+
+// NewDetours returns a finder of paths in spanner, which Whole has built from g and p.
+func NewDetours(g, spanner *oracle.Graph, p rule.Params) *Detours {
+	return &Detours{g, p, newLengthSearch(g.Order(), func(v vertex, visit func(arc)) {
+		for _, w := range spanner.List(v) {
+			weight := 1.0
+			if p.Weighted {
+				weight, _ = g.Edge(v, w)
+			}
+			visit(arc{w, weight})
+		}
+	}, spanner.Degree)}
+}
+
+// Path returns a simple path of kept edges within the stretch of the edge (u, v), or nil if there is no such edge.
+func (d *Detours) Path(u, v oracle.Vertex) []oracle.Vertex {
+	weight, ok := d.g.Edge(u, v)
+	if !ok {
+		return nil
+	}
+	if !d.params.Weighted {
+		weight = 1
+	}
+	if path := d.search.find(min(u, v), max(u, v), d.params.Stretch, weight); path != nil {
+		return rule.StartingAt(u, rule.WithoutLoops(path))
+	}
+	// Rounding can hide the one path that fits exactly behind another that just fails to.
+	return d.search.findExactly(u, v, d.params.Stretch, weight)
+}

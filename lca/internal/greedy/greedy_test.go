@@ -1,0 +1,82 @@
+package greedy
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"testing"
+
+	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
+	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// plainGreedy searches afresh for every edge.
+func plainGreedy(g *oracle.Graph, stretch float64) ruletest.Edges {
+	before := func(u, v vertex) int { return cmp.Or(g.Degree(v)-g.Degree(u), int(u-v)) }
+	edges := ruletest.EdgesOf(g)
+	for i, e := range edges {
+		if before(e.To, e.From) < 0 {
+			edges[i] = rule.Edge{From: e.To, To: e.From}
+		}
+	}
+	slices.SortFunc(edges, func(a, b rule.Edge) int {
+		return cmp.Or(ruletest.ExactWeight(g, a.From, a.To).Cmp(ruletest.ExactWeight(g, b.From, b.To)), before(a.From, b.From), before(a.To, b.To))
+	})
+	h := ruletest.Edges{}
+	for _, e := range edges {
+		lists := h.Lists(g.Order())
+		if g.Weighted() {
+			if distance := ruletest.Lengths(g, lists, e.From)[e.To]; distance != nil && distance.Cmp(ruletest.Limit(g, e, stretch)) <= 0 {
+				continue
+			}
+		} else if distance := ruletest.Hops(lists, e.From)[e.To]; distance >= 0 && float64(distance) <= stretch {
+			continue
+		}
+		h.Add(e.From, e.To)
+	}
+	return h
+}
+
+func TestGreedyByHops(t *testing.T) {
+	t.Parallel()
+	ruletest.EachCase(t, 7, func(t *testing.T, edges testgraphs.Edges, seed int) {
+		g, p := edges.Graph(), rule.Params{Stretch: []float64{2, 3, 4, 5, 7, 30, 1e18}[seed]}
+		ruletest.RequireEqual(t, checkDetours(t, g, p), plainGreedy(g, p.Stretch))
+	})
+}
+
+func TestGreedyByWeightIsThePlainOne(t *testing.T) {
+	for seed := range 12 {
+		g := ruletest.Weigh(testgraphs.Random(24, 0.4, seed), seed%4)
+		p := rule.Params{Stretch: ruletest.WeightedStretches[seed%5], Weighted: true}
+		ruletest.RequireEqual(t, checkDetours(t, g, p), plainGreedy(g, p.Stretch))
+	}
+}
+
+func TestGreedyByWeight(t *testing.T) {
+	t.Parallel()
+	ruletest.EachCase(t, 7, func(t *testing.T, edges testgraphs.Edges, seed int) {
+		g, p := ruletest.Weigh(edges, seed), rule.Params{Stretch: ruletest.WeightedStretches[seed], Weighted: true}
+		if h := checkDetours(t, g, p); seed < 2 {
+			ruletest.CheckWeightedStretch(t, g, h, p.Stretch)
+		}
+	})
+}
+
+func checkDetours(t *testing.T, g *oracle.Graph, p rule.Params) ruletest.Edges {
+	kept, _ := Whole(context.Background(), g, p)
+	lists, _ := kept.Graph(context.Background(), 2)
+	h, detours := ruletest.Collect(g, kept), NewDetours(g, lists, p)
+	for i, e := range ruletest.EdgesOf(g) {
+		if h[e] {
+			continue
+		}
+		ruletest.CheckPath(t, g, h, e, p.Stretch, detours.Path(e.From, e.To))
+		if weight, _ := g.Edge(e.From, e.To); i%64 == 0 {
+			ruletest.CheckPath(t, g, h, e, p.Stretch, detours.search.findExactly(e.From, e.To, p.Stretch, weight))
+		}
+	}
+	return h
+}

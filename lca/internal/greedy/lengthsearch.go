@@ -1,0 +1,122 @@
+package greedy
+
+import (
+	"math"
+	"math/big"
+	"slices"
+
+	"github.com/sqlspanner/sqlspanner/internal/queue"
+	"github.com/sqlspanner/sqlspanner/lca/internal/exact"
+)
+
+// lengthSearch is Dijkstra's search from both ends of an edge, until it finds any path that is short enough.
+type lengthSearch struct {
+	each    func(v vertex, visit func(arc))
+	degree  func(v vertex) int
+	sides   [2]side
+	path    []vertex
+	weights []float64
+}
+
+type side struct {
+	labels  []label
+	touched []vertex
+	queue   queue.Min[vertex]
+	work    int
+}
+
+type label struct {
+	length float64
+	back   arc
+	seen   bool
+}
+
+func newLengthSearch(n int, each func(vertex, func(arc)), degree func(vertex) int) *lengthSearch {
+	return &lengthSearch{each: each, degree: degree, sides: [2]side{{labels: make([]label, n)}, {labels: make([]label, n)}}}
+}
+
+func (s *side) start(v vertex) {
+	for _, w := range s.touched {
+		s.labels[w].seen = false
+	}
+	s.touched, s.queue, s.work = s.touched[:0], s.queue[:0], 0
+	s.improve(v, 0, arc{to: none})
+}
+
+func (s *side) improve(v vertex, length float64, back arc) bool {
+	if !s.labels[v].seen {
+		s.touched = append(s.touched, v)
+	} else if s.labels[v].length <= length {
+		return false
+	}
+	s.labels[v] = label{length, back, true}
+	s.queue.Push(length, v)
+	return true
+}
+
+// find returns a walk between u and v of length at most stretch·weight, or nil. It is valid until the next call.
+func (s *lengthSearch) find(u, v vertex, stretch, weight float64) []vertex {
+	limit := math.Nextafter(float64(stretch*weight)*(1+exact.Slack), math.Inf(1))
+	s.sides[0].start(u)
+	s.sides[1].start(v)
+	var near, far *side
+	var at vertex
+	found := false
+	visit := func(e arc) {
+		length := near.labels[at].length + e.weight
+		if !found && length <= limit && near.improve(e.to, length, arc{at, e.weight}) {
+			other := far.labels[e.to]
+			found = other.seen && length+other.length <= limit && s.meet(e.to, stretch, weight)
+		}
+	}
+	for !found {
+		near, far = &s.sides[0], &s.sides[1]
+		if len(near.queue) == 0 || len(far.queue) == 0 || near.queue[0].Key+far.queue[0].Key > limit {
+			return nil
+		}
+		if near.work+s.degree(near.queue[0].Value) > far.work+s.degree(far.queue[0].Value) {
+			near, far = far, near
+		}
+		var length float64
+		if length, at = near.queue.Pop(); length == near.labels[at].length {
+			near.work += s.degree(at)
+			s.each(at, visit)
+		}
+	}
+	return s.path
+}
+
+// meet sets s.path to the walk through a vertex that both sides have seen, and reports whether it fits.
+func (s *lengthSearch) meet(middle vertex, stretch, weight float64) bool {
+	s.path, s.weights = append(s.path[:0], middle), s.weights[:0]
+	for i := range s.sides {
+		slices.Reverse(s.path)
+		for back := s.sides[i].labels[middle].back; back.to != none; back = s.sides[i].labels[back.to].back {
+			s.path, s.weights = append(s.path, back.to), append(s.weights, back.weight)
+		}
+	}
+	return exact.Fits(s.weights, nil, stretch, weight)
+}
+
+// findExactly is a slow search that compares lengths in exact arithmetic.
+func (s *lengthSearch) findExactly(u, v vertex, stretch, weight float64) []vertex {
+	limit := new(big.Rat).Mul(exact.Rational(stretch), exact.Rational(weight))
+	lengths, next := map[vertex]*big.Rat{v: new(big.Rat)}, map[vertex]vertex{v: none}
+	var pending queue.Min[vertex]
+	for pending.Push(0, v); len(pending) > 0; {
+		_, at := pending.Pop()
+		s.each(at, func(e arc) {
+			length := new(big.Rat).Add(lengths[at], exact.Rational(e.weight))
+			if known := lengths[e.to]; length.Cmp(limit) <= 0 && (known == nil || length.Cmp(known) < 0) {
+				lengths[e.to], next[e.to] = length, at
+				rounded, _ := length.Float64()
+				pending.Push(rounded, e.to)
+			}
+		})
+	}
+	var path []vertex
+	for at := u; at != none && lengths[u] != nil; at = next[at] {
+		path = append(path, at)
+	}
+	return path
+}

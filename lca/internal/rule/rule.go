@@ -1,0 +1,70 @@
+// Package rule says what a local construction is, and runs one: edge by edge, or on a whole graph.
+package rule
+
+import (
+	"math"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+type vertex = oracle.Vertex
+
+const none = oracle.None
+
+// Params are those of package lca, less the method.
+type Params struct {
+	Stretch            float64
+	K                  int
+	Seed               int64
+	Weighted, Directed bool
+	R, N               int
+}
+
+// Order returns the n that a construction goes by. Unless N is set, it may cost a scan.
+func (p Params) Order(g oracle.Oracle) int {
+	if p.N > 0 {
+		return p.N
+	}
+	return g.Order()
+}
+
+// Edge is an ordered pair of vertices.
+type Edge struct{ From, To oracle.Vertex }
+
+// Decision is the answer for one edge.
+type Decision struct {
+	Kept bool
+	// Rule names what decided; docs/algorithms.md lists the names.
+	Rule string
+	// Detour, for a dropped edge, returns a short walk of kept edges from either endpoint to the other.
+	// For an arc it goes from the tail to the head.
+	Detour func() []oracle.Vertex
+}
+
+// Keep is the Decision to keep an edge.
+func Keep(rule string) Decision { return Decision{Kept: true, Rule: rule} }
+
+// Drop is the Decision to drop an edge that has the walk as its detour.
+func Drop(rule string, walk ...oracle.Vertex) Decision {
+	return Decision{Rule: rule, Detour: func() []vertex { return walk }}
+}
+
+// A Decider is a construction. It remembers what it learns, and serves one goroutine.
+type Decider interface {
+	// Decide is asked about edges only: in a directed graph, about the arc from u to v.
+	Decide(u, v oracle.Vertex) Decision
+}
+
+// A Maker returns a Decider that probes g. All that one Maker returns decide alike.
+type Maker func(g oracle.Oracle) Decider
+
+// KeepAll keeps every edge, by the rule that it names.
+type KeepAll string
+
+// Decide implements Decider.
+func (k KeepAll) Decide(_, _ oracle.Vertex) Decision { return Keep(string(k)) }
+
+// AllNeighbors returns v's whole list.
+func AllNeighbors(g oracle.Oracle, v oracle.Vertex) []oracle.Vertex {
+	return g.Neighbors(v, 0, math.MaxInt)
+}

@@ -1,0 +1,90 @@
+package rule
+
+import (
+	"context"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// A Batch is a Decider that has a faster way to decide every edge than one by one.
+type Batch interface {
+	Decider
+	// Precompute works out, for all vertices at once, what would otherwise be remembered one at a time.
+	// g is the graph that the Batch was made on.
+	Precompute(ctx context.Context, g *oracle.Graph, workers int) error
+	// Fork returns a copy for another goroutine that shares what is precomputed. g is a Counter on the graph, or the graph.
+	Fork(g oracle.Oracle) Batch
+	// AppendKept appends the far ends of kept edges at u. Every kept edge comes from one endpoint or both,
+	// and every kept arc from its tail alone.
+	AppendKept(kept []oracle.Vertex, u oracle.Vertex) []oracle.Vertex
+}
+
+// oneByOne is the Batch of any other Decider.
+type oneByOne struct {
+	Decider
+	g     oracle.Oracle
+	maker Maker
+}
+
+func (oneByOne) Precompute(context.Context, *oracle.Graph, int) error { return nil }
+
+func (o oneByOne) Fork(g oracle.Oracle) Batch { return oneByOne{o.maker(g), g, o.maker} }
+
+func (o oneByOne) AppendKept(kept []vertex, u vertex) []vertex {
+	directed := oracle.IsDirected(o.g)
+	for _, v := range AllNeighbors(o.g, u) {
+		if (v > u || directed) && o.Decide(u, v).Kept {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
+
+// maxOneByOneWorkers bounds the workers of a Decider that is no Batch, since each remembers vertices for itself.
+const maxOneByOneWorkers = 4
+
+// Precomputed is a construction that is ready to decide all the edges of a graph. Any number of goroutines may use it.
+type Precomputed struct {
+	g       *oracle.Graph
+	workers int
+	batch   Batch
+}
+
+// Precompute does the work that all of g's edges share, with at most workers goroutines. It fails if ctx ends.
+func Precompute(ctx context.Context, g *oracle.Graph, maker Maker, workers int) (*Precomputed, error) {
+	p := &Precomputed{g: g, workers: max(workers, 1), batch: oneByOne{maker: maker}}
+	if g.Size() == 0 {
+		return p, nil
+	}
+	if batch, ok := maker(g).(Batch); ok {
+		p.batch = batch
+	} else {
+		p.workers = min(p.workers, maxOneByOneWorkers)
+	}
+	return p, p.batch.Precompute(ctx, g, p.workers)
+}
+
+// Decider returns a Decider with a head start. g is the graph, or a Counter on it.
+func (p *Precomputed) Decider(g oracle.Oracle) Decider { return p.batch.Fork(g) }
+
+// Whole decides every edge. It fails if ctx ends.
+func (p *Precomputed) Whole(ctx context.Context) (*oracle.EdgeSet, error) {
+	forks := make([]Batch, p.workers)
+	return p.g.Subset(ctx, p.workers, func(worker int, kept []vertex, u vertex) []vertex {
+		if forks[worker] == nil {
+			forks[worker] = p.batch.Fork(&oracle.Counter{Oracle: p.g, Interrupted: ctx.Err})
+		}
+		return forks[worker].AppendKept(kept, u)
+	})
+}
+
+// Tabulate returns find's result for every vertex below n.
+func Tabulate[T any](ctx context.Context, workers, n int, find func(oracle.Vertex) T) ([]T, error) {
+	table := make([]T, n)
+	return table, parallel.Range(ctx, workers, n, 1024, func(_, from, to int) {
+		for v := from; v < to; v++ {
+			table[v] = find(vertex(v))
+		}
+	})
+}

@@ -1,0 +1,93 @@
+package lca
+
+import (
+	"context"
+	"strings"
+
+	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
+	"github.com/sqlspanner/sqlspanner/lca/internal/hub"
+	"github.com/sqlspanner/sqlspanner/lca/internal/paper"
+	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Method names a family of constructions. A released method never changes its edges.
+type Method string
+
+// The methods.
+const (
+	Local   Method = "local"
+	Paper   Method = "paper"
+	Layered Method = "layered"
+	Greedy  Method = "greedy"
+)
+
+// method is all that this package, and the SQL functions, know about a Method.
+type method struct {
+	name Method
+	// What it takes: Params.Weighted, Directed, K and R.
+	weights, arcs, k, r bool
+	// stretches are the only ones that it has, or nil.
+	stretches []float64
+
+	// A method is local or global. A global one ignores the seed.
+	local  func(oracle.Oracle, rule.Params) rule.Decider
+	global func(context.Context, *oracle.Graph, rule.Params) (*oracle.EdgeSet, error)
+	cost   func(Params) Cost
+}
+
+var methods = []method{
+	{name: Local, weights: true, k: true, r: true, local: hub.New, cost: func(p Params) Cost {
+		if p.K > 0 {
+			return cellsCost
+		}
+		return Cost{Built: built, Remembered: 128, ColdEdge: 8192}
+	}},
+	{name: Paper, k: true, r: true, stretches: []float64{3, 5}, local: paper.New, cost: func(p Params) Cost {
+		if p.K > 0 {
+			return cellsCost
+		}
+		return Cost{Worker: Bytes{Vertex: 256}, Built: built, Remembered: 128, ColdEdge: 16}
+	}},
+	{name: Greedy, weights: true, global: greedy.Whole, cost: func(p Params) Cost {
+		if p.Weighted || p.Directed {
+			return Cost{Building: Bytes{Vertex: 192, Edge: 32}, Built: built}
+		}
+		return Cost{Building: Bytes{Vertex: 32, Edge: 8}, Built: built}
+	}},
+}
+
+var (
+	built     = Bytes{Vertex: 20, Edge: 4}
+	cellsCost = Cost{Worker: Bytes{Vertex: 256, Edge: 40}, Built: built, Remembered: 128, ColdEdge: 16}
+)
+
+// find returns nil for an unknown method.
+func (m Method) find() *method {
+	for i := range methods {
+		if methods[i].name == m {
+			return &methods[i]
+		}
+	}
+	return nil
+}
+
+// IsLocal reports whether the method decides an edge by probes, as New needs. Any other ignores the seed.
+func (m Method) IsLocal() bool {
+	found := m.find()
+	return found != nil && found.local != nil
+}
+
+// choice lists the methods that serve, for an error message.
+func choice(prefix string, serves func(*method) bool) string {
+	var names []string
+	for i := range methods {
+		if serves(&methods[i]) {
+			names = append(names, prefix+string(methods[i].name))
+		}
+	}
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " or " + names[last]
+	}
+	return strings.Join(names, "")
+}
