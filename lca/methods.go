@@ -49,8 +49,12 @@ var methods = []method{
 		}
 		return Cost{Worker: Bytes{Vertex: 256}, Built: built, Remembered: 128, ColdEdge: 16}
 	}},
-	{name: Greedy, weights: true, global: greedy.Whole, cost: func(p Params) Cost {
-		if p.Weighted || p.Directed {
+	{name: Greedy, weights: true, arcs: true, global: greedy.Whole, cost: func(p Params) Cost {
+		if p.Directed {
+			// Every arc may be kept.
+			return Cost{Building: Bytes{Vertex: 224, Edge: 88}, Built: Bytes{Vertex: 20, Edge: 12}}
+		}
+		if p.Weighted {
 			return Cost{Building: Bytes{Vertex: 192, Edge: 32}, Built: built}
 		}
 		return Cost{Building: Bytes{Vertex: 32, Edge: 8}, Built: built}
@@ -61,6 +65,14 @@ var (
 	built     = Bytes{Vertex: 20, Edge: 4}
 	cellsCost = Cost{Worker: Bytes{Vertex: 256, Edge: 40}, Built: built, Remembered: 128, ColdEdge: 16}
 )
+
+// Methods returns every method.
+func Methods() (all []Method) {
+	for _, m := range methods {
+		all = append(all, m.name)
+	}
+	return all
+}
 
 // find returns nil for an unknown method.
 func (m Method) find() *method {

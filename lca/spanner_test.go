@@ -67,6 +67,7 @@ func TestGolden(t *testing.T) {
 	}
 	texts, _ := named.Build(context.Background(), 1, 1<<40)
 	band := testgraphs.Sample(3000, 1, func(u, v int) float64 { return 0.7 * float64(oneIf(u-v <= 8)) })
+	arcs := testgraphs.Random(400, 0.1, 1).Orient(1)
 	graphs := map[string][2]*oracle.Graph{
 		"communities": {communities.Graph(), ruletest.Weigh(communities, 0)},
 		"random":      {testgraphs.Random(400, 0.1, 1).Graph(), ruletest.Weigh(testgraphs.Random(400, 0.1, 1), 2)},
@@ -75,6 +76,8 @@ func TestGolden(t *testing.T) {
 		"dense":       {testgraphs.Random(560, 0.95, 1).Graph()},
 		"texts":       {texts},
 		"heavy":       {ruletest.HeavyGraph()},
+		"arcs":        {communities.Orient(1).Graph(), ruletest.Weigh(communities.Orient(1), 0)},
+		"tied arcs":   {arcs.Graph(), ruletest.Weigh(arcs, 2)},
 		"crowded":     {ruletest.CrowdedGraph()},
 	}
 	const path = "testdata/golden.txt"
@@ -82,13 +85,19 @@ func TestGolden(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{"communities", "random", "dense", "texts", "heavy", "crowded", "zeros", "band"} {
+	for _, name := range []string{"communities", "random", "dense", "texts", "heavy", "crowded", "zeros", "band", "arcs", "tied arcs"} {
 		constructions := everyConstruction(42)
 		if name == "crowded" {
 			// These values of n put the thresholds for heavy and for super vertices among its degrees.
 			constructions = []Params{{Stretch: 3}, {Stretch: 3, N: 7e4}, {Stretch: 3, N: 2e5}, {Stretch: 5, N: 3e4}, {Stretch: 5, N: 3e7}, {Stretch: 5, N: 1e7, R: 4}}
 			for i := range constructions {
 				constructions[i].Method, constructions[i].Seed = Local, 42
+			}
+		}
+		if strings.HasSuffix(name, "arcs") {
+			constructions = []Params{{Stretch: 3}, {Stretch: 99}, {Stretch: 1, Weighted: true}, {Stretch: 2.5, Weighted: true}}
+			for i := range constructions {
+				constructions[i].Method, constructions[i].Directed = Greedy, true
 			}
 		}
 		for _, p := range constructions {
@@ -127,6 +136,21 @@ func TestWholeStopsWhenCancelled(t *testing.T) {
 	for _, p := range everyConstruction(1) {
 		if _, err := Whole(ctx, g, p, 2); !errors.Is(err, context.Canceled) {
 			t.Errorf("%+v: got %v", p, err)
+		}
+	}
+}
+
+func TestArcsAndEdgesAreNotMistakenForEachOther(t *testing.T) {
+	edges := testgraphs.Random(20, 0.5, 1)
+	for _, method := range Methods() {
+		for g, directed := range map[*oracle.Graph]bool{edges.Graph(): true, edges.Orient(1).Graph(): false} {
+			p := Params{Method: method, Stretch: 3, Directed: directed}
+			if _, err := New(&oracle.Counter{Oracle: g}, p); err == nil {
+				t.Errorf("New accepts %+v", p)
+			}
+			if _, err := Whole(context.Background(), g, p, 1); err == nil {
+				t.Errorf("Whole accepts %+v", p)
+			}
 		}
 	}
 }

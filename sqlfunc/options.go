@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -75,7 +76,7 @@ func (c *Call) setOption(key, value string) error {
 		c.Mapping.ExactIDs, ok, expected = true, value == "exact", "exact"
 	case "method":
 		c.Params.Method = lca.Method(strings.Clone(value))
-		ok, expected = value == "local" || value == "paper" || value == "greedy", "local, paper or greedy"
+		ok, expected = slices.Contains(lca.Methods(), c.Params.Method), methodNames()
 	case "weighted":
 		c.Params.Weighted, ok, expected = parseSwitch(value)
 	case "probe":
@@ -94,6 +95,20 @@ func (c *Call) setOption(key, value string) error {
 		return fmt.Errorf("option %s must be %s, got %q", key, expected, value)
 	}
 	return nil
+}
+
+func methodNames() (names string) {
+	for i, method := range lca.Methods() {
+		switch i {
+		case 0:
+		case len(lca.Methods()) - 1:
+			names += " or "
+		default:
+			names += ", "
+		}
+		names += string(method)
+	}
+	return names
 }
 
 func parseSwitch(text string) (on, ok bool, expected string) {

@@ -32,7 +32,7 @@ func FuzzOptions(f *testing.F) {
 			}
 			return
 		}
-		if p := call.Params; call.Memory < 1 || p.R < 0 || p.N < 0 || !slices.Contains([]lca.Method{lca.Local, lca.Paper, lca.Greedy}, p.Method) {
+		if p := call.Params; call.Memory < 1 || p.R < 0 || p.N < 0 || !slices.Contains(lca.Methods(), p.Method) {
 			t.Fatalf("accepted %+v", call)
 		}
 	})

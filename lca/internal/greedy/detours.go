@@ -14,15 +14,18 @@ type Detours struct {
 
 // NewDetours returns a finder of paths in spanner, which Whole has built from g and p.
 func NewDetours(g, spanner *oracle.Graph, p rule.Params) *Detours {
-	return &Detours{g, p, newLengthSearch(g.Order(), func(v vertex, visit func(arc)) {
-		for _, w := range spanner.List(v) {
-			weight := 1.0
-			if p.Weighted {
-				weight, _ = g.Edge(v, w)
+	along := func(g, spanner *oracle.Graph) adjacency {
+		return adjacency{func(v vertex, visit func(arc)) {
+			for _, w := range spanner.List(v) {
+				weight := 1.0
+				if p.Weighted {
+					weight, _ = g.Edge(v, w)
+				}
+				visit(arc{w, weight})
 			}
-			visit(arc{w, weight})
-		}
-	}, spanner.Degree)}
+		}, spanner.Degree}
+	}
+	return &Detours{g, p, newLengthSearch(g.Order(), along(g, spanner), along(g.Transpose(), spanner.Transpose()))}
 }
 
 // Path returns a simple path of kept edges within the stretch of the edge (u, v), or nil if there is no such edge.
@@ -34,7 +37,11 @@ func (d *Detours) Path(u, v oracle.Vertex) []oracle.Vertex {
 	if !d.params.Weighted {
 		weight = 1
 	}
-	if path := d.search.find(min(u, v), max(u, v), d.params.Stretch, weight); path != nil {
+	from, to := u, v
+	if !d.g.Directed() {
+		from, to = min(u, v), max(u, v)
+	}
+	if path := d.search.find(from, to, d.params.Stretch, weight); path != nil {
 		return rule.StartingAt(u, rule.WithoutLoops(path))
 	}
 	// Rounding can hide the one path that fits exactly behind another that just fails to.

@@ -25,15 +25,10 @@ type arc struct {
 // through all edges, and keeps one unless those kept so far give it a detour. At stretch 2k−1 that
 // leaves O(n^(1+1/k)) edges. Edges go by rising weight, then hubs first. The seed plays no part.
 func Whole(ctx context.Context, g *oracle.Graph, p rule.Params) (*oracle.EdgeSet, error) {
-	order := make([]vertex, g.Order())
-	for v := range order {
-		order[v] = vertex(v)
+	if g.Directed() {
+		return greedyOnArcs(ctx, g, p)
 	}
-	slices.SortStableFunc(order, func(u, v vertex) int { return cmp.Compare(g.Degree(v), g.Degree(u)) })
-	position := make([]vertex, len(order))
-	for i, v := range order {
-		position[v] = vertex(i)
-	}
+	order, position := hubsFirst(g)
 	// From here on, a vertex goes by its position.
 	later := func(arcs []arc, u vertex) []arc {
 		weights := g.Weights(order[u], 0, g.Degree(order[u]))

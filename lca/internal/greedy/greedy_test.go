@@ -14,15 +14,13 @@ import (
 
 // plainGreedy searches afresh for every edge.
 func plainGreedy(g *oracle.Graph, stretch float64) ruletest.Edges {
-	before := func(u, v vertex) int { return cmp.Or(g.Degree(v)-g.Degree(u), int(u-v)) }
+	degree := func(v vertex) int { return g.Degree(v) + g.Transpose().Degree(v) }
+	before := func(u, v vertex) int { return cmp.Or(degree(v)-degree(u), int(u-v)) }
 	edges := ruletest.EdgesOf(g)
-	for i, e := range edges {
-		if before(e.To, e.From) < 0 {
-			edges[i] = rule.Edge{From: e.To, To: e.From}
-		}
-	}
 	slices.SortFunc(edges, func(a, b rule.Edge) int {
-		return cmp.Or(ruletest.ExactWeight(g, a.From, a.To).Cmp(ruletest.ExactWeight(g, b.From, b.To)), before(a.From, b.From), before(a.To, b.To))
+		x, y := slices.SortedFunc(slices.Values([]vertex{a.From, a.To}), before), slices.SortedFunc(slices.Values([]vertex{b.From, b.To}), before)
+		return cmp.Or(ruletest.ExactWeight(g, a.From, a.To).Cmp(ruletest.ExactWeight(g, b.From, b.To)),
+			slices.CompareFunc(x, y, before), before(a.From, b.From))
 	})
 	h := ruletest.Edges{}
 	for _, e := range edges {
@@ -34,7 +32,7 @@ func plainGreedy(g *oracle.Graph, stretch float64) ruletest.Edges {
 		} else if distance := ruletest.Hops(lists, e.From)[e.To]; distance >= 0 && float64(distance) <= stretch {
 			continue
 		}
-		h.Add(e.From, e.To)
+		h.AddOf(g, e)
 	}
 	return h
 }
@@ -63,6 +61,19 @@ func TestGreedyByWeight(t *testing.T) {
 			ruletest.CheckWeightedStretch(t, g, h, p.Stretch)
 		}
 	})
+}
+
+func TestGreedyOnArcsIsThePlainOne(t *testing.T) {
+	t.Parallel()
+	ruletest.EachCase(t, 4, func(t *testing.T, edges testgraphs.Edges, seed int) {
+		g, p := edges.Orient(seed).Graph(), rule.Params{Stretch: []float64{1, 2, 3, 1e18}[seed], Directed: true}
+		ruletest.RequireEqual(t, checkDetours(t, g, p), plainGreedy(g, p.Stretch))
+	})
+	for seed := range 42 {
+		g := ruletest.Weigh(testgraphs.Random(20, 0.5, seed).Orient(seed), seed)
+		p := rule.Params{Stretch: ruletest.WeightedStretches[seed%7], Weighted: true, Directed: true}
+		ruletest.RequireEqual(t, checkDetours(t, g, p), plainGreedy(g, p.Stretch))
+	}
 }
 
 func checkDetours(t *testing.T, g *oracle.Graph, p rule.Params) ruletest.Edges {

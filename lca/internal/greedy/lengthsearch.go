@@ -11,14 +11,29 @@ import (
 
 // lengthSearch is Dijkstra's search from both ends of an edge, until it finds any path that is short enough.
 type lengthSearch struct {
-	each    func(v vertex, visit func(arc))
-	degree  func(v vertex) int
-	sides   [2]side
+	sides   [2]side // from the tail forwards, and from the head backwards
 	path    []vertex
 	weights []float64
+	// nearMiss says that the last search came across a path that only rounding made look short enough.
+	nearMiss bool
+}
+
+// adjacency gives the kept edges that a search can follow from a vertex.
+type adjacency struct {
+	each   func(v vertex, visit func(arc))
+	degree func(v vertex) int
+}
+
+func adjacencyOf(lists [][]arc) adjacency {
+	return adjacency{func(v vertex, visit func(arc)) {
+		for _, e := range lists[v] {
+			visit(e)
+		}
+	}, func(v vertex) int { return len(lists[v]) }}
 }
 
 type side struct {
+	adjacency
 	labels  []label
 	touched []vertex
 	queue   queue.Min[vertex]
@@ -31,8 +46,8 @@ type label struct {
 	seen   bool
 }
 
-func newLengthSearch(n int, each func(vertex, func(arc)), degree func(vertex) int) *lengthSearch {
-	return &lengthSearch{each: each, degree: degree, sides: [2]side{{labels: make([]label, n)}, {labels: make([]label, n)}}}
+func newLengthSearch(n int, forwards, backwards adjacency) *lengthSearch {
+	return &lengthSearch{sides: [2]side{{adjacency: forwards, labels: make([]label, n)}, {adjacency: backwards, labels: make([]label, n)}}}
 }
 
 func (s *side) start(v vertex) {
@@ -54,11 +69,12 @@ func (s *side) improve(v vertex, length float64, back arc) bool {
 	return true
 }
 
-// find returns a walk between u and v of length at most stretch·weight, or nil. It is valid until the next call.
+// find returns a walk from u to v of length at most stretch·weight, or nil. It is valid until the next call.
 func (s *lengthSearch) find(u, v vertex, stretch, weight float64) []vertex {
 	limit := math.Nextafter(float64(stretch*weight)*(1+exact.Slack), math.Inf(1))
 	s.sides[0].start(u)
 	s.sides[1].start(v)
+	s.nearMiss = false
 	var near, far *side
 	var at vertex
 	found := false
@@ -74,13 +90,13 @@ func (s *lengthSearch) find(u, v vertex, stretch, weight float64) []vertex {
 		if len(near.queue) == 0 || len(far.queue) == 0 || near.queue[0].Key+far.queue[0].Key > limit {
 			return nil
 		}
-		if near.work+s.degree(near.queue[0].Value) > far.work+s.degree(far.queue[0].Value) {
+		if near.work+near.degree(near.queue[0].Value) > far.work+far.degree(far.queue[0].Value) {
 			near, far = far, near
 		}
 		var length float64
 		if length, at = near.queue.Pop(); length == near.labels[at].length {
-			near.work += s.degree(at)
-			s.each(at, visit)
+			near.work += near.degree(at)
+			near.each(at, visit)
 		}
 	}
 	return s.path
@@ -95,7 +111,9 @@ func (s *lengthSearch) meet(middle vertex, stretch, weight float64) bool {
 			s.path, s.weights = append(s.path, back.to), append(s.weights, back.weight)
 		}
 	}
-	return exact.Fits(s.weights, nil, stretch, weight)
+	fits := exact.Fits(s.weights, nil, stretch, weight)
+	s.nearMiss = s.nearMiss || !fits
+	return fits
 }
 
 // findExactly is a slow search that compares lengths in exact arithmetic.
@@ -105,7 +123,7 @@ func (s *lengthSearch) findExactly(u, v vertex, stretch, weight float64) []verte
 	var pending queue.Min[vertex]
 	for pending.Push(0, v); len(pending) > 0; {
 		_, at := pending.Pop()
-		s.each(at, func(e arc) {
+		s.sides[1].each(at, func(e arc) {
 			length := new(big.Rat).Add(lengths[at], exact.Rational(e.weight))
 			if known := lengths[e.to]; length.Cmp(limit) <= 0 && (known == nil || length.Cmp(known) < 0) {
 				lengths[e.to], next[e.to] = length, at

@@ -3,18 +3,11 @@ package greedy
 import (
 	"cmp"
 	"context"
-	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-func greedyByWeight(ctx context.Context, g *oracle.Graph, stretch float64, later func([]arc, vertex) []arc, kept [][]vertex) (err error) {
-	defer parallel.Recover(&err)
-	type weighed struct {
-		edge
-		weight float64
-	}
+func greedyByWeight(ctx context.Context, g *oracle.Graph, stretch float64, later func([]arc, vertex) []arc, kept [][]vertex) error {
 	edges := make([]weighed, 0, g.Size())
 	var arcs []arc
 	for u := range vertex(g.Order()) {
@@ -23,23 +16,17 @@ func greedyByWeight(ctx context.Context, g *oracle.Graph, stretch float64, later
 			edges = append(edges, weighed{edge{u, e.to}, e.weight})
 		}
 	}
-	comparisons := 0
-	slices.SortFunc(edges, func(a, b weighed) int {
-		if comparisons++; comparisons%(1<<20) == 0 && ctx.Err() != nil {
-			panic(parallel.Abort{Err: ctx.Err()})
-		}
+	if err := sortUntil(ctx, edges, func(a, b weighed) int {
 		if a.weight != b.weight {
 			return cmp.Compare(a.weight, b.weight)
 		}
 		return cmp.Or(cmp.Compare(a.from, b.from), cmp.Compare(a.to, b.to))
-	})
+	}); err != nil {
+		return err
+	}
 
 	adjacent := make([][]arc, g.Order())
-	search := newLengthSearch(g.Order(), func(v vertex, visit func(arc)) {
-		for _, e := range adjacent[v] {
-			visit(e)
-		}
-	}, func(v vertex) int { return len(adjacent[v]) })
+	search := newLengthSearch(g.Order(), adjacencyOf(adjacent), adjacencyOf(adjacent))
 	parts := newComponents(g.Order())
 	for _, e := range edges {
 		if err := ctx.Err(); err != nil {
