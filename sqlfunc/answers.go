@@ -2,14 +2,13 @@ package sqlfunc
 
 import (
 	"context"
-	"encoding/json"
 	"slices"
-	"strings"
 
 	"github.com/sqlspanner/sqlspanner/internal/check"
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/jsontext"
 )
 
 // Decide sets kept[i] to whether the edge (us[i], vs[i]) is in the spanner of a Local call, edge by edge.
@@ -32,6 +31,35 @@ func (s *Snapshot) Decide(c *Call, us, vs []oracle.ID, kept []bool) error {
 		}
 	}
 	return nil
+}
+
+// Answer returns the result of a function about two vertices. rowsRead tells how many rows the call has read so far.
+func (s *Snapshot) Answer(c *Call, u, v oracle.ID, rowsRead func() int) (Value, error) {
+	return c.definition().answer(s, c, u, v, rowsRead)
+}
+
+// answerMembership decides one edge. Whole is faster for many.
+func (s *Snapshot) answerMembership(c *Call, u, v oracle.ID, _ func() int) (Value, error) {
+	kept := make([]bool, 1)
+	err := s.Decide(c, []oracle.ID{u}, []oracle.ID{v}, kept)
+	if kept[0] {
+		return Value{Kind: Integer, Int: 1}, err
+	}
+	return Value{Kind: Integer}, err
+}
+
+func (s *Snapshot) answerPath(c *Call, u, v oracle.ID, _ func() int) (Value, error) {
+	text, err := s.Path(c, u, v)
+	if text == "" {
+		return Value{}, err
+	}
+	return Value{Kind: Text, Bytes: text}, err
+}
+
+func (s *Snapshot) answerExplain(c *Call, u, v oracle.ID, rowsRead func() int) (Value, error) {
+	explanation, err := s.Explain(c, u, v)
+	explanation.RowsRead = rowsRead()
+	return Value{Kind: Text, Bytes: explanation.JSON()}, err
 }
 
 // Neighbors returns u's neighbours in the spanner, in ID order.
@@ -65,7 +93,7 @@ func (s *Snapshot) Neighbors(c *Call, u oracle.ID) (kept []oracle.ID, err error)
 func (s *Snapshot) Path(c *Call, u, v oracle.ID) (text string, err error) {
 	if c.Local() {
 		err = s.locally(c.Params, func(spanner *lca.Spanner) {
-			text = s.pathJSON(spanner.Path(s.oracle.Find(u), s.oracle.Find(v)))
+			text = jsontext.Path(spanner.Path(s.oracle.Find(u), s.oracle.Find(v)), s.oracle.ID)
 		})
 		return text, err
 	}
@@ -75,48 +103,17 @@ func (s *Snapshot) Path(c *Call, u, v oracle.ID) (text string, err error) {
 		return "", err
 	}
 	if _, kept := lists.Edge(from, to); kept {
-		return s.pathJSON([]oracle.Vertex{from, to}), nil
+		return jsontext.Path([]oracle.Vertex{from, to}, s.oracle.ID), nil
 	}
 	s.mu.Lock()
-	known := s.recall(c.Params)
+	known := &s.recall(c.Params).Value
 	s.mu.Unlock()
 	known.mu.Lock()
 	defer known.mu.Unlock()
 	if known.detours == nil {
 		known.detours = lca.NewDetours(s.graph, lists, c.Params)
 	}
-	return s.pathJSON(known.detours.Path(from, to)), nil
-}
-
-func (s *Snapshot) pathJSON(path []oracle.Vertex) string {
-	if path == nil {
-		return ""
-	}
-	ids := make([]any, len(path))
-	for i, v := range path {
-		switch id := s.oracle.ID(v); id.Kind() {
-		case oracle.Integer:
-			ids[i] = id.Int()
-		case oracle.Blob:
-			ids[i] = id.String()
-		default:
-			ids[i] = id.Bytes()
-			if large, ok := largeInteger(id.Bytes()); ok {
-				ids[i] = large
-			}
-		}
-	}
-	return toJSON(ids)
-}
-
-func toJSON(value any) string {
-	var text strings.Builder
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(value); err != nil {
-		panic(err)
-	}
-	return strings.TrimSuffix(text.String(), "\n")
+	return jsontext.Path(known.detours.Path(from, to), s.oracle.ID), nil
 }
 
 // Explanation is spanner_explain's result.
@@ -130,7 +127,7 @@ type Explanation struct {
 }
 
 // JSON returns the explanation as JSON.
-func (e Explanation) JSON() string { return toJSON(e) }
+func (e Explanation) JSON() string { return jsontext.Of(e) }
 
 // Explain decides the edge (u, v) afresh.
 func (s *Snapshot) Explain(c *Call, u, v oracle.ID) (e Explanation, err error) {
@@ -141,7 +138,7 @@ func (s *Snapshot) Explain(c *Call, u, v oracle.ID) (e Explanation, err error) {
 		}
 		e = Explanation{Rule: lca.NotAnEdge, Probes: oracle.Probes{Degree: s.graph.Order(), Neighbor: 2 * s.graph.Size()}}
 		if from, to := s.graph.Find(u), s.graph.Find(v); from != oracle.None && slices.Contains(s.graph.List(from), to) {
-			e.Kept, e.Rule = whole.Has(from, to), "greedy"
+			e.Kept, e.Rule = whole.Has(from, to), string(c.Params.Method)
 		}
 		return e, nil
 	}
@@ -171,6 +168,6 @@ func (s *Snapshot) Check(c *Call, kept *Snapshot) *parallel.Job[string] {
 		if s.columns.Names != nil {
 			report.Measure, report.IgnoredColumn = s.columns.Measure()
 		}
-		return toJSON(report), err
+		return jsontext.Of(report), err
 	})
 }

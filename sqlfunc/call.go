@@ -20,49 +20,6 @@ const Version = "0.2.0"
 // DefaultTable is the edge table of a call that names none.
 const DefaultTable = "edges"
 
-// Result is what a Function returns.
-type Result int
-
-// The results.
-const (
-	Membership Result = iota
-	PathJSON
-	ExplainJSON
-	CheckJSON
-	EdgeRows
-	NeighborRows
-)
-
-// Function is a SQL function about a graph.
-type Function struct {
-	Name string
-	// Arguments are the required ones. The optional edges and options follow them.
-	Arguments []string
-	Result    Result
-	// Stretch is set if the name fixes it.
-	Stretch int
-}
-
-// Functions returns the functions about a graph.
-func Functions() []Function {
-	return []Function{
-		{"in_spanner3", []string{"u", "v", "seed"}, Membership, 3},
-		{"in_spanner5", []string{"u", "v", "seed"}, Membership, 5},
-		{"in_spanner", []string{"u", "v", "stretch", "seed"}, Membership, 0},
-		{"in_spanner_k2", []string{"u", "v", "k", "seed"}, Membership, 0},
-		{"spanner_path", []string{"u", "v", "stretch", "seed"}, PathJSON, 0},
-		{"spanner_explain", []string{"u", "v", "stretch", "seed"}, ExplainJSON, 0},
-		{"spanner_check", []string{"kept", "stretch"}, CheckJSON, 0},
-		{"spanner_edges", []string{"stretch", "seed"}, EdgeRows, 0},
-		{"spanner_neighbors", []string{"u", "stretch", "seed"}, NeighborRows, 0},
-	}
-}
-
-// Usage returns the function's signature.
-func (f Function) Usage() string {
-	return f.Name + "(" + strings.Join(f.Arguments, ", ") + " [, edges [, options]])"
-}
-
 // Call is a function with its options and, once Choose has set them, its stretch and seed.
 type Call struct {
 	Function
@@ -90,7 +47,7 @@ func (c *Call) Choose(stretch, seed Value) (err error) {
 	switch {
 	case c.Stretch > 0:
 		c.Params.Stretch = float64(c.Stretch)
-	case c.Name == "in_spanner_k2":
+	case c.Takes("k"):
 		if !ok || !(number >= 1) || number != math.Trunc(number) || math.IsInf(number, 0) {
 			return fmt.Errorf("k must be a whole number of at least 1, got %v", stretch)
 		}
@@ -100,14 +57,14 @@ func (c *Call) Choose(stretch, seed Value) (err error) {
 	default:
 		c.Params.Stretch = number
 	}
-	if c.Result == CheckJSON {
+	if c.Takes("kept") {
 		// The check takes any method's options, and a fractional stretch with or without weights.
 		return lca.Params{Method: lca.Local, Stretch: number, Weighted: true}.Validate()
 	}
 	if c.Params.Seed, err = seed.seed(); err != nil {
 		return err
 	}
-	if c.Params.Method == lca.Greedy {
+	if !c.Params.Method.IsLocal() {
 		c.Params.Seed = 0
 	}
 	return c.Params.Validate()
@@ -115,7 +72,7 @@ func (c *Call) Choose(stretch, seed Value) (err error) {
 
 // Local reports whether probes can answer the call. If not, it needs the whole graph in memory.
 func (c *Call) Local() bool {
-	return c.Params.Method != lca.Greedy && c.Result != CheckJSON && c.Result != EdgeRows
+	return c.Params.Method.IsLocal() && !c.definition().wholeGraph
 }
 
 // OverBudget adds the budget and a remedy to oracle.ErrBudget, and returns other errors as they are.

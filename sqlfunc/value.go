@@ -152,13 +152,8 @@ func (v *Value) seed() (int64, error) {
 	if id, ok := v.id(); ok && id.Kind() == oracle.Integer {
 		return id.Int(), nil
 	}
-	if large, ok := largeInteger(v.Bytes); ok && v.Kind == Text {
+	if large, ok := edgelist.LargeInteger(v.Bytes); ok && v.Kind == Text {
 		return int64(large), nil
 	}
 	return 0, fmt.Errorf("seed must be an integer, such as 42, got %v", *v)
-}
-
-func largeInteger(text string) (uint64, bool) {
-	n, err := strconv.ParseUint(text, 10, 64)
-	return n, err == nil && text[0] != '0'
 }

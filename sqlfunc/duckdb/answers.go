@@ -143,7 +143,7 @@ func (c *invocation) readEdges(r *run, w *workspace) error {
 	return nil
 }
 
-// json(ticket, options, stretch, seed, u, v) is spanner_path and spanner_explain.
+// json(ticket, options, stretch, seed, u, v) is any function about two vertices that returns JSON.
 func (c *invocation) json() error {
 	w := &workspace{}
 	return c.eachRun(func(r *run) error {
@@ -151,30 +151,21 @@ func (c *invocation) json() error {
 			return err
 		}
 		for i, row := range w.rows {
-			text, err := r.json(w.ids[0][i], w.ids[1][i])
+			if err := r.graph.watch.interrupted(); err != nil {
+				return err
+			}
+			result, err := r.snapshot.Answer(&r.call, w.ids[0][i], w.ids[1][i], r.view.rowsRead)
 			switch {
 			case err != nil:
 				return err
-			case text == "":
+			case result.Kind == sqlfunc.Null:
 				c.out.setNull(row)
 			default:
-				c.out.setText(row, text)
+				c.out.setText(row, result.Bytes)
 			}
 		}
 		return nil
 	})
-}
-
-func (r *run) json(u, v oracle.ID) (string, error) {
-	if err := r.graph.watch.interrupted(); err != nil {
-		return "", err
-	}
-	if r.call.Result == sqlfunc.PathJSON {
-		return r.snapshot.Path(&r.call, u, v)
-	}
-	explanation, err := r.snapshot.Explain(&r.call, u, v)
-	explanation.RowsRead = r.view.rowsRead()
-	return explanation.JSON(), err
 }
 
 // report(tickets, options, stretch) is spanner_check. The tickets are those of the graph and of the table kept.

@@ -182,7 +182,7 @@ func (g *graph) ready(call *sqlfunc.Call, chosen bool, keptTicket value, deadlin
 	if snapshot == nil || !chosen {
 		return snapshot != nil, err
 	}
-	if call.Result != sqlfunc.CheckJSON {
+	if !call.Takes("kept") {
 		return snapshot.Prepared(call, time.Until(deadline))
 	}
 	keptGraph, err := graphOf(keptTicket)

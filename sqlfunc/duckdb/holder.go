@@ -59,7 +59,7 @@ func (h *holder) releaseUpTo(last int64) {
 	})
 }
 
-// hold(canary, collected, request, threads, file) starts to build a graph, and returns its ticket.
+// hold(interrupt test, collected, request, threads, file) starts to build a graph, and returns its ticket.
 func (c *invocation) hold() error {
 	h := holderOf(C.uintptr_t(uintptr(C.dk_scalar_function_get_bind_data(c.info))))
 	h.mu.Lock()
@@ -73,7 +73,7 @@ func (c *invocation) hold() error {
 		c.function = request.Function
 		g := &graph{
 			request: request, watch: h.watch, files: &c.db.files, file: c.in[4].value(row),
-			host:  sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, Impatient: true},
+			host:  sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, ShortWaits: true},
 			built: map[*load]*parallel.Job[*oracle.Graph]{}, views: map[viewKey]*view{}, checks: map[checkKey]*parallel.Job[string]{},
 		}
 		g.file.Bytes = strings.Clone(g.file.Bytes)

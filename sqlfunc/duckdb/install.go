@@ -121,7 +121,7 @@ func (c connection) install() (err error) {
 	if err := c.exec("ATTACH ':memory:' AS sqlspanner (READ_WRITE)"); err != nil {
 		return fmt.Errorf("%w (they need the database name sqlspanner for themselves)", err)
 	}
-	if c.exec("SELECT "+loaded) != nil {
+	if c.exec("SELECT "+sqlfunc.Quote(loadedName)+"()") != nil {
 		if err := c.addNatives(); err != nil {
 			return err
 		}
@@ -164,7 +164,7 @@ func (c connection) addNatives() error {
 	}
 	for _, f := range functions {
 		message := fmt.Sprintf("%s: write sqlspanner.%[1]s(...). To do without the prefix on this one connection, first run: %s;", f.Name, extendSearchPath)
-		if f.Result != sqlfunc.EdgeRows && f.Result != sqlfunc.NeighborRows {
+		if f.Columns() == nil {
 			signposts[f.Name] = message
 			continue
 		}

@@ -12,36 +12,31 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
 
-// canary is an expression that fails if the connection has been interrupted, because sorting checks
-// for that. The C interface has no call to ask. Were it ever to succeed regardless, an interrupt
-// would merely wait for the end of the chunk.
-const canary = "list_sort([2, 1])"
-
 const (
 	lookInterval = 100 * time.Millisecond
 	// grace lets a chunk that is nearly done finish, so that the caller gets DuckDB's own error.
 	grace = 500 * time.Millisecond
 )
 
-// watch notices an interrupt in the middle of a chunk.
+// watch notices an interrupt in the middle of a chunk, by evaluating {interrupt_test} of macros/parts.sql.
 type watch struct {
-	references      atomic.Int32
-	context, canary C.dk_handle
+	references    atomic.Int32
+	context, test C.dk_handle
 
 	mu           sync.Mutex
 	looked, seen time.Time
 }
 
-// newWatch takes the canary from the first argument of a call that is being bound.
+// newWatch takes the test from the first argument of a call that is being bound.
 func newWatch(info C.dk_handle) *watch {
 	var context C.dk_handle
 	C.dk_scalar_function_get_client_context(info, &context)
-	return &watch{context: context, canary: C.dk_scalar_function_bind_get_argument(info, 0)}
+	return &watch{context: context, test: C.dk_scalar_function_bind_get_argument(info, 0)}
 }
 
 func (w *watch) release() {
 	if w.references.Add(-1) == 0 {
-		context, expression := w.context, w.canary
+		context, expression := w.context, w.test
 		C.dk_destroy_expression(&expression)
 		C.dk_destroy_client_context(&context)
 	}
@@ -60,7 +55,7 @@ func (w *watch) interrupted() error {
 	defer w.mu.Unlock()
 	if now := time.Now(); now.Sub(w.looked) >= lookInterval {
 		var result C.dk_handle
-		failure := C.dk_expression_fold(w.context, w.canary, &result)
+		failure := C.dk_expression_fold(w.context, w.test, &result)
 		if failure == nil || !strings.Contains(C.GoString(C.dk_error_data_message(failure)), "Interrupted") {
 			w.seen = time.Time{}
 		} else if w.seen.IsZero() {

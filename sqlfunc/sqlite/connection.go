@@ -68,7 +68,7 @@ func resultColumns(id int) []string {
 	if id < 0 {
 		return nil
 	}
-	return map[sqlfunc.Result][]string{sqlfunc.EdgeRows: {"src", "dst", "weight"}, sqlfunc.NeighborRows: {"neighbor"}}[functions[id].Result]
+	return functions[id].Columns()
 }
 
 func readsGraph(name string) bool { return functionNamed(name) != nil }

@@ -92,7 +92,7 @@ func (c *cursor) start(cells []C.cell) (err error) {
 	if err != nil {
 		return err
 	}
-	if site.call.Result == sqlfunc.EdgeRows {
+	if site.call.Vertices() == 0 {
 		return site.reader.answer(&site.call, func(snapshot *sqlfunc.Snapshot) error {
 			kept, err := snapshot.Lists(&site.call)
 			c.next = edgeRows(snapshot.Graph(), kept, site.reader.spelling)

@@ -47,7 +47,7 @@ func (r request) compare(function string, arguments []bytecode.Argument) bytecod
 	}
 	call, _ := f.Call(text(options.Text))
 	switch other := requestOf(&call, text(table.Text), r.mapping.Kept); {
-	case r.mapping.Kept && f.Result != sqlfunc.CheckJSON, table.Literal && other.table != r.table,
+	case r.mapping.Kept && !f.Takes("kept"), table.Literal && other.table != r.table,
 		options.Literal && (other.mapping != r.mapping || other.budget != r.budget):
 		return bytecode.Other
 	case table.Literal && options.Literal:

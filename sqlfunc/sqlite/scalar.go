@@ -50,7 +50,7 @@ func (s *scope) call(id int, cells []C.cell, count int) (result value, err error
 	if err != nil {
 		return result, err
 	}
-	if site.call.Result == sqlfunc.CheckJSON {
+	if site.call.Takes("kept") {
 		return s.check(site)
 	}
 	a, b := readCell(&cells[0], nil), readCell(&cells[1], nil)
@@ -79,33 +79,31 @@ const scanEvidence = 4
 func (s *site) ask(u, v oracle.ID) (result value, err error) {
 	before := s.reader.rowsRead
 	err = s.reader.answer(&s.call, func(snapshot *sqlfunc.Snapshot) (err error) {
-		switch s.call.Result {
-		case sqlfunc.PathJSON:
-			if result.Bytes, err = snapshot.Path(&s.call, u, v); result.Bytes != "" {
-				result.Kind = sqlfunc.Text
+		if s.call.Result == sqlfunc.Membership {
+			if err := s.considerWhole(snapshot); err != nil {
+				return err
 			}
-			return err
-		case sqlfunc.ExplainJSON:
-			explanation, err := snapshot.Explain(&s.call, u, v)
-			explanation.RowsRead = s.reader.rowsRead - before
-			result = text(explanation.JSON())
-			return err
 		}
-		kept := make([]bool, 1)
-		expected := 1
-		if s.asked++; s.asked == scanEvidence && snapshot.Graph() != nil && s.reader.caller.scans(s.reader.program) {
-			expected = snapshot.Graph().Size()
+		if s.whole != nil {
+			result = boolean(s.whole.Has(s.graph.Find(u), s.graph.Find(v)))
+			return nil
 		}
-		if s.whole, err = snapshot.Whole(&s.call, expected); s.whole != nil {
-			s.graph = snapshot.Graph()
-			kept[0] = s.whole.Has(s.graph.Find(u), s.graph.Find(v))
-		} else if err == nil {
-			err = snapshot.Decide(&s.call, []oracle.ID{u}, []oracle.ID{v}, kept)
-		}
-		result = boolean(kept[0])
+		result, err = snapshot.Answer(&s.call, u, v, func() int { return s.reader.rowsRead - before })
 		return err
 	})
 	return result, err
+}
+
+// considerWhole gives the site the whole spanner, once that is the cheaper way to filter.
+func (s *site) considerWhole(snapshot *sqlfunc.Snapshot) (err error) {
+	expected := 1
+	if s.asked++; s.asked == scanEvidence && snapshot.Graph() != nil && s.reader.caller.scans(s.reader.program) {
+		expected = snapshot.Graph().Size()
+	}
+	if s.whole, err = snapshot.Whole(&s.call, expected); s.whole != nil {
+		s.graph = snapshot.Graph()
+	}
+	return err
 }
 
 func (s *scope) check(site *site) (result value, err error) {

@@ -27,17 +27,6 @@ type site struct {
 
 const maxSites = 4
 
-// vertices returns how many of a function's first arguments are vertices.
-func vertices(f *sqlfunc.Function) int {
-	switch f.Result {
-	case sqlfunc.NeighborRows:
-		return 1
-	case sqlfunc.EdgeRows, sqlfunc.CheckJSON:
-		return 0
-	}
-	return 2
-}
-
 // site parses a call's arguments and opens its table, unless a recent call has.
 func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 	f := &functions[id]
@@ -45,7 +34,7 @@ func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 	if count < required || count > required+2 {
 		return nil, fmt.Errorf("takes %d to %d arguments, got %d; write %s", required, required+2, count, f.Usage())
 	}
-	rest := cells[vertices(f):]
+	rest := cells[f.Vertices():]
 	for _, known := range s.sites {
 		if known.id == id && known.matches(rest) {
 			return known, nil
@@ -54,20 +43,17 @@ func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 
 	found := &site{id: id}
 	named := map[string]value{"edges": text(sqlfunc.DefaultTable), "options": text("")}
-	names := slices.Concat(f.Arguments, []string{"edges", "options"})[vertices(f):]
+	names := slices.Concat(f.Arguments, []string{"edges", "options"})[f.Vertices():]
 	for i := range rest {
 		argument := readCell(&rest[i], nil)
 		argument.Bytes = strings.Clone(argument.Bytes)
 		found.arguments, named[names[i]] = append(found.arguments, argument), argument
 	}
-	if k, ok := named["k"]; ok {
-		named["stretch"] = k
-	}
 	var err error
 	if found.call, err = f.Call(named["options"]); err != nil {
 		return nil, err
 	}
-	if err = found.call.Choose(named["stretch"], named["seed"]); err != nil {
+	if err = found.call.Choose(named[f.StretchArgument()], named["seed"]); err != nil {
 		return nil, err
 	}
 	if found.reader, err = s.reader(f, requestOf(&found.call, named["edges"], false)); err != nil {

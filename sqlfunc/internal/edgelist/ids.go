@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/big"
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -100,4 +101,10 @@ func clash(a, b oracle.ID) error {
 	}
 	return fmt.Errorf("the IDs %v and %v differ only %s%s. If they are one vertex, put %s in place of each endpoint column, "+
 		"by an UPDATE or in a view; if they are two, add the option 'ids=exact'", a, b, how, unusual, mend)
+}
+
+// LargeInteger reads an unsigned integer that an engine gives as text, since it is beyond int64.
+func LargeInteger(text string) (uint64, bool) {
+	n, err := strconv.ParseUint(text, 10, 64)
+	return n, err == nil && text[0] != '0'
 }

@@ -1,0 +1,99 @@
+-- The parts that the macros in this folder share. A line "-- {name}" starts one. {name} elsewhere stands for it, or
+-- for a variable; {name x=y} sets the variable x inside it. Each macro starts with these variables:
+--
+--   {function}, {arguments}   its name and its required arguments
+--   {stretch}                 the argument that gives the stretch, or 0
+--   {known_stretch}           that argument as a {constant}
+--   {table}                   edges, the argument that names the table to read
+--
+-- The sqlspanner_ functions are native. Names that the caller's SQL could collide with start with sqlspanner too.
+--
+-- A macro repeats an argument's expression wherever it is named, and random() would give each place another value.
+-- So an argument is evaluated in one place, by the function that gives the result. All others see it through {constant}.
+--
+-- No function here may be volatile: DuckDB 2.0 would then read the table anew for every row of a
+-- query that the call is correlated with.
+
+-- {signature}
+sqlspanner.main.{function}({arguments}, edges := '{default_table}', options := '')
+
+-- {loaded}
+-- Bound before anything else. A transaction that began before LOAD sees no native function, and the error shows this name.
+"{loaded_name}"()
+
+-- {constant}
+-- The value of the argument x if that is known while the statement is bound, and otherwise NULL. It never evaluates
+-- the argument, of which typeof leaves only the type. The first typeof makes DuckDB wait for a parameter's value.
+sqlspanner_constant(typeof({x}), typeof(sqlspanner_note({x})))
+
+-- {request}
+-- What is known of the call before its table is read.
+sqlspanner_request('{function}', '{table}', {constant x={table}}, {constant x=options})
+
+-- {columns}
+-- The table, under names that no argument means, and with two more columns that lend their types.
+(SELECT COLUMNS('(?s)(.*)') AS '{column_prefix}\1', NULL::VARCHAR AS {text_column}, NULL::BIGINT AS {integer_column}
+ FROM query(CASE WHEN {loaded} THEN sqlspanner_table('{function}', '{table}', {table}) END))
+
+-- {rows}
+-- The table's rows as structs. The optimiser turns the fields that do not matter into NULLs, and does not read them.
+(SELECT struct_pack(*COLUMNS(*)) AS sqlspanner_row FROM (
+   SELECT CASE WHEN sqlspanner_reads('{table}', {constant x=options}, cast_to_type(NULL, struct_pack(COLUMNS(*))))
+               THEN COLUMNS(*) END
+   FROM {columns}))
+
+-- {column}
+struct_extract(sqlspanner_row, sqlspanner_column({request}, cast_to_type(NULL, sqlspanner_row), '{part}'))
+
+-- {from_edges}
+-- The three columns that a graph is made of. They are picked while the statement
+-- is bound, so that a table without them fails even if it is empty.
+FROM (SELECT struct_pack(src := {column part=src}, dst := {column part=dst}, weight := {column part=weight}) AS sqlspanner_edge,
+             sqlspanner_row
+      FROM {rows})
+WHERE NOT sqlspanner_probes({request})
+
+-- {interrupt_test}
+-- Fails if the connection has been interrupted, because sorting checks for that. The C interface has no call
+-- to ask. Were it ever to succeed regardless, an interrupt would merely wait for the end of the chunk.
+list_sort([2, 1])
+
+-- {file}
+-- For the option probe: the file of the table's database, if that is read-only.
+(SELECT any_value(sqlspanner_path)
+ FROM (SELECT path AS sqlspanner_path, database_name AS sqlspanner_database FROM duckdb_databases() WHERE readonly AND type = 'duckdb')
+ WHERE lower(sqlspanner_database) = lower(sqlspanner_catalog({request})))
+
+-- {hold}
+-- An aggregate that starts to build the graph of the rows, and gives the ticket by which other functions find it.
+sqlspanner_hold(
+  {interrupt_test},
+  sqlspanner_collect(sqlspanner_named({request}, cast_to_type(NULL, sqlspanner_row)), sqlspanner_edge),
+  sqlspanner_named({request}, cast_to_type(NULL, any_value(sqlspanner_row))),
+  current_setting('threads'),
+  {file})
+
+-- {ready}
+-- The ticket, once its graph is ready. DuckDB notices an interrupt only between operators,
+-- so the work runs in the background, and this loop waits for it a moment at a time.
+(WITH RECURSIVE sqlspanner_wait(sqlspanner_ticket, sqlspanner_kept, sqlspanner_done) AS (
+   SELECT {hold}, {second_ticket}, false {from_edges}
+   UNION ALL
+   SELECT sqlspanner_ticket, sqlspanner_kept, sqlspanner_ready(sqlspanner_ticket, {known_stretch}, {known_seed}, sqlspanner_kept)
+   FROM sqlspanner_wait WHERE NOT sqlspanner_done)
+ SELECT {tickets} FROM sqlspanner_wait WHERE sqlspanner_done)
+
+-- {known_seed}
+-- Unless a macro's own file has these three parts, {ready} waits for no seed's spanner and for no second table.
+{known_zero}
+
+-- {second_ticket}
+0
+
+-- {tickets}
+sqlspanner_ticket
+
+-- {id_type}
+-- A value of the type that the table's IDs are returned in.
+(SELECT coalesce({column part=src_type}, {column part=dst_type})
+ FROM (SELECT struct_pack(*COLUMNS(*)) AS sqlspanner_row FROM {columns}) LIMIT 0)

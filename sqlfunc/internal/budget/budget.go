@@ -1,0 +1,64 @@
+// Package budget estimates the memory of spanners, from each method's lca.Cost, and says what fits.
+package budget
+
+import (
+	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// allowance is how far working memory may exceed the budget, so that it never fails a small graph.
+const allowance = 48 << 20
+
+// What a spanner's neighbour lists take: while they are made, and afterwards.
+var (
+	buildingLists = lca.Bytes{Vertex: 8, Edge: 16}
+	builtLists    = lca.Bytes{Vertex: 8, Edge: 8}
+)
+
+// probeBytes is what a construction remembers for each probe that it makes.
+const probeBytes = 16
+
+// Budget is the memory for one graph and its spanners.
+type Budget struct {
+	Bytes int64
+	// Graph is nil for a probed table, which has no whole spanners.
+	Graph *oracle.Graph
+}
+
+// Workers returns how many workers, up to most, can build a whole spanner and, if asked, its
+// neighbour lists. It fails with oracle.ErrBudget if none can.
+func (b Budget) Workers(p lca.Params, lists bool, most int) (int, error) {
+	g, cost := b.Graph, p.Cost()
+	room := b.Bytes + allowance - oracle.Footprint(g.Size(), g.Order(), g.Weighted()) - cost.Building.Of(g)
+	if lists {
+		room -= buildingLists.Of(g)
+	}
+	perWorker := cost.Worker.Of(g)
+	if room < perWorker {
+		return 0, oracle.ErrBudget
+	}
+	return int(max(min(int64(most), room/max(perWorker, 1)), 1)), nil
+}
+
+// ForCache returns how much may be remembered about spanners that are not in use.
+func (b Budget) ForCache() int64 {
+	if b.Graph == nil {
+		return b.Bytes / 4
+	}
+	return min(b.Bytes-b.Graph.Bytes(), max(32<<20, 4*b.Graph.Bytes()))
+}
+
+// Whole returns what a whole spanner holds once it is built.
+func (b Budget) Whole(p lca.Params) int64 { return p.Cost().Built.Of(b.Graph) }
+
+// Lists returns what a whole spanner's neighbour lists hold.
+func (b Budget) Lists() int64 { return builtLists.Of(b.Graph) }
+
+// Remembered returns what an lca.Spanner holds after so many probes.
+func (b Budget) Remembered(p lca.Params, probes oracle.Probes) int64 {
+	bytes := probeBytes * int64(probes.Total())
+	if b.Graph != nil {
+		return min(bytes, p.Cost().Remembered*int64(b.Graph.Order()))
+	}
+	return bytes
+}

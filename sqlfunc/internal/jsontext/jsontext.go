@@ -1,0 +1,43 @@
+// Package jsontext writes the functions' JSON results.
+package jsontext
+
+import (
+	"encoding/json"
+	"strings"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+)
+
+// Path returns an array of the vertices' IDs, or "" for a nil path.
+func Path(path []oracle.Vertex, idOf func(oracle.Vertex) oracle.ID) string {
+	if path == nil {
+		return ""
+	}
+	ids := make([]any, len(path))
+	for i, v := range path {
+		switch id := idOf(v); id.Kind() {
+		case oracle.Integer:
+			ids[i] = id.Int()
+		case oracle.Blob:
+			ids[i] = id.String()
+		default:
+			ids[i] = id.Bytes()
+			if large, ok := edgelist.LargeInteger(id.Bytes()); ok {
+				ids[i] = large
+			}
+		}
+	}
+	return Of(ids)
+}
+
+// Of returns a value as one line of JSON.
+func Of(value any) string {
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(value); err != nil {
+		panic(err)
+	}
+	return strings.TrimSuffix(text.String(), "\n")
+}

@@ -1,0 +1,93 @@
+package sqlfunc
+
+import (
+	"errors"
+
+	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+)
+
+// locally runs a query on the local construction for p, which remembers earlier queries.
+func (s *Snapshot) locally(p lca.Params, query func(*lca.Spanner)) error {
+	return s.probe(p, query, func() error {
+		s.mu.Lock()
+		entry := s.recall(p)
+		known, build := &entry.Value, entry.Value.build
+		s.mu.Unlock()
+
+		known.mu.Lock()
+		defer known.mu.Unlock()
+		if known.local == nil {
+			known.counter = s.counter()
+			known.local, _ = lca.New(known.counter, p)
+		}
+		if !known.surveyed {
+			if survey := build.Surveyed(); survey != nil {
+				known.local, known.surveyed = survey.Spanner(known.counter), true
+			}
+		}
+		before := s.budget.Remembered(p, known.counter.Probes)
+		err := oracle.Catch(func() { query(known.local) })
+		s.mu.Lock()
+		entry.Bytes += s.budget.Remembered(p, known.counter.Probes) - before
+		s.mu.Unlock()
+		return err
+	})
+}
+
+func (s *Snapshot) counter() *oracle.Counter {
+	return &oracle.Counter{Oracle: s.oracle, Interrupted: s.host.Interrupted}
+}
+
+// probe calls run, once a probed table has made room in its cache and, if it can, fetched what query needs.
+func (s *Snapshot) probe(p lca.Params, query func(*lca.Spanner), run func() error) error {
+	if s.table == nil {
+		return run()
+	}
+	s.probing.Lock()
+	defer s.probing.Unlock()
+	for fresh := s.table.Full(); ; fresh = true {
+		if fresh {
+			s.Stop()
+			s.table.Forget()
+			s.lookalikes, s.compared = edgelist.Lookalikes{}, 0
+		}
+		err := s.table.Prefetch(func() {
+			scratch, _ := lca.New(s.table, p)
+			query(scratch)
+		})
+		if err == nil {
+			err = run()
+		}
+		if err == nil && !s.columns.ExactIDs {
+			err = s.compareIDs()
+		}
+		if fresh || !errors.Is(err, oracle.ErrBudget) {
+			return err
+		}
+	}
+}
+
+// compareIDs fails if an ID that probes have come across is a vertex, and so is one that looks like it.
+func (s *Snapshot) compareIDs() (err error) {
+	known := s.table.Known()
+	compare := func(lookalikes *edgelist.Lookalikes) {
+		for v := s.compared; v < known && err == nil; v++ {
+			err = lookalikes.Add(s.table.ID(oracle.Vertex(v)), func(id oracle.ID) bool { return s.table.Degree(s.table.Find(id)) > 0 })
+		}
+	}
+	if s.compared == known {
+		return nil
+	}
+	if failure := s.table.Prefetch(func() { compare(new(edgelist.Lookalikes)) }); failure != nil {
+		return failure
+	}
+	if failure := oracle.Catch(func() { compare(&s.lookalikes) }); failure != nil {
+		return failure
+	}
+	if err == nil {
+		s.compared = known
+	}
+	return err
+}

@@ -1,0 +1,94 @@
+package sqlfunc
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
+)
+
+// With Host.ShortWaits, a call waits only so long for a stage. It then
+// decides its own edges, which is dear before the survey and cheap after it.
+const (
+	surveyWait = 600 * time.Millisecond
+	wholeWait  = 300 * time.Millisecond
+)
+
+// Whole notes that so many more edges are about to be asked about, and returns the whole spanner if
+// it has become the cheaper way to answer. It returns nil if they should be asked one by one.
+func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
+	if s.graph == nil {
+		return nil, nil
+	}
+	s.mu.Lock()
+	known := &s.recall(c.Params).Value
+	known.asked += edges
+	worthwhile := known.asked > 8+s.graph.Size()/max(c.Params.Cost().ColdEdge, 1)
+	s.mu.Unlock()
+	if !worthwhile && c.Local() {
+		return nil, nil
+	}
+	started, err := s.start(c.Params, false)
+	if err != nil {
+		return nil, err
+	}
+	if (s.host.ShortWaits || s.host.Impatient) && c.Local() && !(started.Survey.Done(surveyWait) && started.Whole.Done(wholeWait)) {
+		return nil, nil
+	}
+	return await(s, started.Whole)
+}
+
+// start begins to build the whole spanner and, if asked, its neighbour lists, unless that has begun.
+func (s *Snapshot) start(p lca.Params, lists bool) (background.Build, error) {
+	workers, err := s.budget.Workers(p, lists, s.host.Workers)
+	if err != nil {
+		return background.Build{}, err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	known := s.recall(p)
+	build := &known.Value.build
+	if build.Whole == nil {
+		known.Bytes += s.budget.Whole(p)
+		*build = background.Start(s.graph, p, workers)
+	}
+	if lists && build.Lists == nil {
+		known.Bytes += s.budget.Lists()
+		build.StartLists(s.host.Workers)
+	}
+	return *build, nil
+}
+
+func await[T any](s *Snapshot, job *parallel.Job[T]) (T, error) {
+	result, err := job.Await(s.host.Interrupted)
+	if err != nil {
+		s.Stop()
+	}
+	if errors.Is(err, context.Canceled) {
+		// Another thread has noticed the interrupt first.
+		err = ErrInterrupted
+	}
+	return result, err
+}
+
+// Prepared starts what a call that is not Local needs, waits a moment, and reports whether that is done.
+func (s *Snapshot) Prepared(c *Call, moment time.Duration) (bool, error) {
+	if c.Local() {
+		return true, nil
+	}
+	started, err := s.start(c.Params, c.definition().lists)
+	return err == nil && started.Done(moment), err
+}
+
+// Lists returns the whole spanner of a loaded snapshot as a graph on the same vertices.
+func (s *Snapshot) Lists(c *Call) (*oracle.Graph, error) {
+	started, err := s.start(c.Params, true)
+	if err != nil {
+		return nil, err
+	}
+	return await(s, started.Lists)
+}
