@@ -62,7 +62,7 @@ func (s *Snapshot) answerExplain(c *Call, u, v oracle.ID, rowsRead func() int) (
 	return Value{Kind: Text, Bytes: explanation.JSON()}, err
 }
 
-// Neighbors returns u's neighbours in the spanner, in ID order.
+// Neighbors returns u's neighbours in the spanner, in ID order. It follows arcs outwards.
 func (s *Snapshot) Neighbors(c *Call, u oracle.ID) (kept []oracle.ID, err error) {
 	collect := func(keeps func(u, v oracle.Vertex) bool) {
 		kept = nil

@@ -31,7 +31,7 @@ func NewLoader(src, dst string, weighted bool, budget int64, used *atomic.Int64)
 // LoaderOf is NewLoader for the columns that a call's Mapping has found.
 func LoaderOf(c edgelist.Columns, budget int64, used *atomic.Int64) *Loader {
 	return &Loader{
-		builder: oracle.Builder{Weighted: c.Weighted}, columns: c,
+		builder: oracle.Builder{Weighted: c.Weighted, Directed: c.Directed}, columns: c,
 		src: "column " + c.Name(c.Src), dst: "column " + c.Name(c.Dst), budget: budget, used: used,
 	}
 }
@@ -108,7 +108,7 @@ func (l *Loader) Merge(other *Loader) {
 // Discard drops the rows, and gives their share of the budget back.
 func (l *Loader) Discard() {
 	l.used.Add(-l.counted)
-	l.builder, l.counted = oracle.Builder{Weighted: l.builder.Weighted}, 0
+	l.builder, l.counted = oracle.Builder{Weighted: l.builder.Weighted, Directed: l.builder.Directed}, 0
 }
 
 // Build returns the graph of the rows. Unless IDs are exact, it fails if two look like one vertex written twice.

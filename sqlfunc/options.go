@@ -13,7 +13,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca"
 )
 
-const validOptions = "the valid options are src, dst, weight, similarity, ids, method, weighted, r, n, memory and probe"
+const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, method, weighted, r, n, memory and probe"
 
 func (c *Call) parseOptions(text string) error {
 	c.Params.Method, c.Memory = lca.Local, memory.Total()/4
@@ -41,7 +41,10 @@ func (c *Call) parseOptions(text string) error {
 		return errors.New("the option weighted=false contradicts naming a column of weights; leave one out")
 	}
 	c.Params.Weighted = c.Params.Weighted || c.Mapping.Weight != ""
-	c.Mapping.Weighted = c.Params.Weighted
+	c.Mapping.Weighted, c.Mapping.Directed = c.Params.Weighted, c.Params.Directed
+	if c.Params.Directed && !seen["method"] {
+		c.Params.Method = lca.Layered
+	}
 	return nil
 }
 
@@ -79,6 +82,8 @@ func (c *Call) setOption(key, value string) error {
 		ok, expected = slices.Contains(lca.Methods(), c.Params.Method), methodNames()
 	case "weighted":
 		c.Params.Weighted, ok, expected = parseSwitch(value)
+	case "directed":
+		c.Params.Directed, ok, expected = parseSwitch(value)
 	case "probe":
 		c.Probe, ok, expected = parseSwitch(value)
 	case "r":

@@ -1,6 +1,6 @@
 import pytest
 
-from support import ENGINES, SQLITES, Database
+from support import ENGINES, SQLITES, WAYS, Database, Graph
 
 
 @pytest.fixture(params=ENGINES)
@@ -35,3 +35,10 @@ def any_sqlite(driver):
 def duck():
     with Database("duckdb") as database:
         yield database
+
+
+@pytest.fixture(params=WAYS)
+def make(request, tmp_path):
+    graphs = []
+    yield lambda *arguments: graphs.append(Graph(request.param, tmp_path / "g.db", *arguments)) or graphs[-1]
+    graphs[0].db.con.close()

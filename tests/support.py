@@ -113,6 +113,27 @@ class Database:
             assert word in str(caught.value)
 
 
+WAYS = ["sqlite", "sqlite with own indexes", "sqlite with spanner_index", "duckdb", "duckdb probing"]
+
+
+class Graph:
+    """A table, and one of the ways in which it can be read."""
+
+    def __init__(self, way, path, rows, columns, options="", ends=("src", "dst")):
+        self.name, self.options, self.probeable = "t", options, " " in way
+        self.db = Database(way.split()[0], path).table(rows, "t", columns)
+        if "own" in way:
+            self.db.run(*(f"CREATE INDEX i{i} ON t({end})" for i, end in enumerate(ends)))
+        if "spanner_index" in way:
+            self.db.rows("SELECT spanner_index('t', ?)", options + ", ids=exact")
+        if "probing" in way:
+            self.db.con.close()
+            self.db, self.name, self.options = Database("duckdb", path, True), "g.main.t", options + ", probe=true"
+
+    def ask(self, call, *arguments, options=""):
+        return self.db.rows(f"SELECT {call}".replace("...", "?, ?"), *arguments, self.name, self.options + options)
+
+
 def pairs(rows):
     return {frozenset(row[:2]) for row in rows}
 

@@ -21,32 +21,6 @@ from support import (
 )
 
 ROWS = with_weights(skewed(200, 3000))
-WAYS = ["sqlite", "sqlite with own indexes", "sqlite with spanner_index", "duckdb", "duckdb probing"]
-
-
-class Graph:
-    """A table, and one of the ways in which it can be read."""
-
-    def __init__(self, way, path, rows, columns, options="", ends=("src", "dst")):
-        self.name, self.options = "t", options
-        self.db = Database(way.split()[0], path).table(rows, "t", columns)
-        if "own" in way:
-            self.db.run(*(f"CREATE INDEX i{i} ON t({end})" for i, end in enumerate(ends)))
-        if "spanner_index" in way:
-            self.db.rows("SELECT spanner_index('t', ?)", options + ", ids=exact")
-        if "probing" in way:
-            self.db.con.close()
-            self.db, self.name, self.options = Database("duckdb", path, True), "g.main.t", options + ", probe=true"
-
-    def ask(self, call, *arguments, options=""):
-        return self.db.rows(f"SELECT {call}".replace("...", "?, ?"), *arguments, self.name, self.options + options)
-
-
-@pytest.fixture(params=WAYS)
-def make(request, tmp_path):
-    graphs = []
-    yield lambda *arguments: graphs.append(Graph(request.param, tmp_path / "g.db", *arguments)) or graphs[-1]
-    graphs[0].db.con.close()
 
 
 def assert_is_graph_of(graph, rows, ends, stretch=3, options=""):

@@ -204,5 +204,6 @@ def test_check_matches_networkx(db, weighted, share):
         "mean_stretch": pytest.approx(sum(ratios) / len(ratios)) if finite else None,
         "violations": sum(ratio > 3 for ratio in ratios),
         "foreign_edges": foreign,
+        "directed": False,
         **({"measure": "weight"} if weighted else {"measure": "hops", "ignored_column": "weight"}),
     }

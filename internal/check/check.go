@@ -4,6 +4,7 @@ package check
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
@@ -21,6 +22,8 @@ type Report struct {
 	MeanStretch  *float64 `json:"mean_stretch"`
 	Violations   int      `json:"violations"`
 	ForeignEdges int      `json:"foreign_edges"`
+	// Directed says whether paths had to follow arcs.
+	Directed bool `json:"directed"`
 	// These are for the caller to fill in.
 	Measure       string `json:"measure,omitempty"`
 	IgnoredColumn string `json:"ignored_column,omitempty"`
@@ -34,16 +37,30 @@ type link struct {
 	length float64
 }
 
+// way is a direction in which to read the graph and its kept edges.
+type way struct {
+	g                *oracle.Graph
+	links, backLinks [][]link
+}
+
 type tally struct {
 	max, sum   float64
 	violations int
 }
 
 // Spanner measures every edge of g against the edges of kept that g has too. With
-// ownWeights, a kept edge is as long as kept says, but no shorter than in g.
+// ownWeights, a kept edge is as long as kept says, but no shorter than in g. Both graphs are directed, or neither.
 func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretch float64, workers int) (Report, error) {
-	report := Report{Vertices: g.Order(), Edges: g.Size(), Kept: kept.Size(), ForeignEdges: kept.Size()}
+	report := Report{Vertices: g.Order(), Edges: g.Size(), Kept: kept.Size(), ForeignEdges: kept.Size(), Directed: g.Directed()}
+	if g.Directed() != kept.Directed() {
+		return report, errors.New("one of the two graphs is directed, and the other is not")
+	}
+	// links leave each vertex, and backLinks enter it.
 	links := make([][]link, g.Order())
+	backLinks := links
+	if g.Directed() {
+		backLinks = make([][]link, g.Order())
+	}
 	inGraph := make([]oracle.Vertex, kept.Order())
 	for v := range inGraph {
 		inGraph[v] = g.Find(kept.ID(oracle.Vertex(v)))
@@ -59,8 +76,11 @@ func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretc
 					if ownWeights {
 						length = max(length, weights[i])
 					}
-					if links[u] = append(links[u], link{v, length}); u < v {
+					if links[u] = append(links[u], link{v, length}); u < v || g.Directed() {
 						report.ForeignEdges--
+					}
+					if g.Directed() {
+						backLinks[v] = append(backLinks[v], link{u, length})
 					}
 				}
 			}
@@ -71,25 +91,33 @@ func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretc
 	const run = 64
 	tallies := make([]tally, g.Order()/run+1)
 	searches := make([]*search, max(workers, 1))
-	component := components(links)
+	component := components(links, backLinks)
+	// An arc is measured from its tail along the arcs, or from its head against them.
+	ways := []way{{g, links, backLinks}}
+	if g.Directed() {
+		ways = append(ways, way{g.Transpose(), backLinks, links})
+	}
+	degree := func(v oracle.Vertex) int { return g.Degree(v) + g.Transpose().Degree(v) }
 	err := parallel.Range(ctx, workers, g.Order(), run, func(worker, from, to int) {
 		if searches[worker] == nil {
-			searches[worker] = newSearch(links, !g.Weighted())
+			searches[worker] = newSearch(g.Order(), !g.Weighted())
 		}
 		s, t := searches[worker], &tallies[from/run]
 		for u := oracle.Vertex(from); int(u) < to; u++ {
-			s.from(u)
-			for _, v := range g.List(u) {
-				// The endpoint of higher degree measures, since its search serves more edges.
-				if g.Degree(v) > g.Degree(u) || g.Degree(v) == g.Degree(u) && v > u || ctx.Err() != nil {
-					continue
+			for _, w := range ways {
+				s.from(u, w.links, w.backLinks)
+				for _, v := range w.g.List(u) {
+					// The endpoint of higher degree measures, since its search serves more edges.
+					if degree(v) > degree(u) || degree(v) == degree(u) && v > u || ctx.Err() != nil {
+						continue
+					}
+					distance := math.Inf(1)
+					if component[u] == component[v] {
+						distance = s.to(v)
+					}
+					weight, _ := w.g.Edge(u, v)
+					t.add(distance, weight, stretch)
 				}
-				distance := math.Inf(1)
-				if component[u] == component[v] {
-					distance = s.to(v)
-				}
-				weight, _ := g.Edge(u, v)
-				t.add(distance, weight, stretch)
 			}
 		}
 	})
@@ -134,8 +162,8 @@ func (t *tally) add(distance, weight, limit float64) {
 	}
 }
 
-// components labels each vertex with one more than the first vertex that it is connected to.
-func components(links [][]link) []oracle.Vertex {
+// components labels each vertex with one more than the first vertex that it is connected to, whichever way arcs point.
+func components(links, backLinks [][]link) []oracle.Vertex {
 	label := make([]oracle.Vertex, len(links))
 	var stack []oracle.Vertex
 	for first := range oracle.Vertex(len(links)) {
@@ -145,9 +173,11 @@ func components(links [][]link) []oracle.Vertex {
 		for label[first], stack = first+1, append(stack, first); len(stack) > 0; {
 			v := stack[len(stack)-1]
 			stack = stack[:len(stack)-1]
-			for _, l := range links[v] {
-				if label[l.to] == 0 {
-					label[l.to], stack = first+1, append(stack, l.to)
+			for _, list := range [][]link{links[v], backLinks[v]} {
+				for _, l := range list {
+					if label[l.to] == 0 {
+						label[l.to], stack = first+1, append(stack, l.to)
+					}
 				}
 			}
 		}

@@ -10,7 +10,6 @@ import (
 // search finds distances from one source to many targets by Dijkstra's algorithm from both ends.
 // What it has explored around the source serves all the targets.
 type search struct {
-	links          [][]link
 	source, target frontier
 	// lead is how much more work has gone into the source's side than the targets'.
 	lead int
@@ -18,6 +17,7 @@ type search struct {
 
 // frontier is one side of a search. With unit lengths its queue is first in, first out.
 type frontier struct {
+	links    [][]link
 	unit     bool
 	distance []float64
 	touched  []oracle.Vertex
@@ -33,10 +33,10 @@ func (h lengthHeap) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
 func (h *lengthHeap) Push(l any)        { *h = append(*h, l.(link)) }
 func (h *lengthHeap) Pop() any          { *h = (*h)[:len(*h)-1]; return nil }
 
-func newSearch(links [][]link, unit bool) *search {
-	s := &search{links: links}
+func newSearch(n int, unit bool) *search {
+	s := &search{}
 	for _, f := range []*frontier{&s.source, &s.target} {
-		f.unit, f.distance = unit, make([]float64, len(links))
+		f.unit, f.distance = unit, make([]float64, n)
 		for v := range f.distance {
 			f.distance[v] = math.Inf(1)
 		}
@@ -69,7 +69,9 @@ func (f *frontier) pop() link {
 	return next
 }
 
-func (s *search) from(source oracle.Vertex) {
+// from starts to measure along links, of which backLinks are the reverse.
+func (s *search) from(source oracle.Vertex, links, backLinks [][]link) {
+	s.source.links, s.target.links = links, backLinks
 	s.source.start(source)
 	s.lead = 0
 }
@@ -87,16 +89,16 @@ func (s *search) to(target oracle.Vertex) float64 {
 		if best <= least {
 			break
 		}
-		near, far, work := &s.source, &s.target, len(s.links[a.to])
-		if s.lead+work > len(s.links[b.to]) {
-			near, far, work = far, near, -len(s.links[b.to])
+		near, far, work := &s.source, &s.target, len(s.source.links[a.to])
+		if s.lead+work > len(s.target.links[b.to]) {
+			near, far, work = far, near, -len(s.target.links[b.to])
 		}
 		s.lead += work
 		at := near.pop()
 		if at.length > near.distance[at.to] {
 			continue
 		}
-		for _, l := range s.links[at.to] {
+		for _, l := range near.links[at.to] {
 			if distance := at.length + l.length; distance < near.distance[l.to] {
 				near.push(l.to, distance)
 				best = min(best, distance+far.distance[l.to])

@@ -239,7 +239,11 @@ func (c *invocation) parts() error {
 	return c.eachRun(func(r *run) error {
 		kept, err := r.snapshot.Lists(&r.call)
 		for row := r.from; row < r.to && err == nil; row++ {
-			elements[int64](c.out)[row] = int64((2*kept.Size() + partArcs - 1) / partArcs)
+			arcs := kept.Size()
+			if !kept.Directed() {
+				arcs *= 2
+			}
+			elements[int64](c.out)[row] = int64((arcs + partArcs - 1) / partArcs)
 		}
 		return err
 	})
@@ -258,7 +262,7 @@ func (c *invocation) edges() error {
 		for row := r.from; row < r.to && err == nil; row++ {
 			first := int(c.in[4].value(row).Int) * partArcs
 			for u, v := range kept.Arcs(first, first+partArcs) {
-				if u < v {
+				if u < v || kept.Directed() {
 					all = append(all, edge{r.snapshot.Graph(), u, v})
 					lengths[row]++
 				}

@@ -88,7 +88,7 @@ func startCollection(r *tableRequest) (*collection, error) {
 // loadOf returns the load that has read these columns, or nil.
 func (c *collection) loadOf(wanted edgelist.Columns) *load {
 	for _, l := range c.loads {
-		if has := l.columns; has.Src == wanted.Src && has.Dst == wanted.Dst && has.Weighted == wanted.Weighted &&
+		if has := l.columns; has.Src == wanted.Src && has.Dst == wanted.Dst && has.Directed == wanted.Directed && has.Weighted == wanted.Weighted &&
 			(!has.Weighted || has.Weight == wanted.Weight && has.Similarity == wanted.Similarity) {
 			return l
 		}

@@ -2,6 +2,7 @@ package duckdb
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -53,6 +54,9 @@ func (g *graph) view(call *sqlfunc.Call) (v *view, err error) {
 	key := viewKey{call.Mapping, call.Memory, call.Probe}
 	if v = g.views[key]; v != nil {
 		return v, nil
+	}
+	if g.request.Varying && call.Mapping.Directed {
+		return nil, errors.New("in DuckDB, options with directed=true must be a constant or a parameter, since they decide how the table is read")
 	}
 	if call.Probe {
 		v, err = g.probe(call)

@@ -137,15 +137,19 @@ func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
 	if g.request.Varying && g.rows.loadOf(source.columns) == nil {
 		return nil, errVaryingColumns
 	}
+	var sides []oracle.Source
+	for _, listings := range source.columns.Sides() {
+		sides = append(sides, side{source, listings})
+	}
 	return &view{
 		probed: source.file, rowsRead: func() int { return int(source.rowsRead.Load()) },
 		snapshot: parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) {
-			return sqlfunc.Probed(oracle.NewTable(source, source.columns.Weighted, budget), budget, g.host).Of(source.columns), nil
+			return sqlfunc.Probed(source.columns.Oracle(sides, budget), budget, g.host).Of(source.columns), nil
 		}),
 	}, nil
 }
 
-// prober is an oracle.BatchSource on a table.
+// prober queries a table.
 type prober struct {
 	file        *probedFile
 	table       string
@@ -185,8 +189,14 @@ var probeableType = regexp.MustCompile(`^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|D
 
 func (p *prober) column(index int) string { return p.columns.Name(index) }
 
+// side is the oracle.BatchSource of one kind of neighbour list: the only one, or for arcs the outward or the inward one.
+type side struct {
+	*prober
+	listings []edgelist.Listing
+}
+
 // Rows implements oracle.Source.
-func (p *prober) Rows(v oracle.ID) ([]oracle.Row, error) {
+func (p side) Rows(v oracle.ID) ([]oracle.Row, error) {
 	rows, err := p.RowsOfAll([]oracle.ID{v}, math.MaxInt32)
 	if err != nil {
 		return nil, err
@@ -195,7 +205,7 @@ func (p *prober) Rows(v oracle.ID) ([]oracle.Row, error) {
 }
 
 // RowsOfAll implements oracle.BatchSource.
-func (p *prober) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, error) {
+func (p side) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, error) {
 	if err := p.interrupted(); err != nil {
 		return nil, err
 	}
@@ -209,9 +219,9 @@ func (p *prober) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, err
 	}
 	// A cast or a collation may match more rows than were asked for. Those are left out below.
 	var arms []string
-	for side, near := range []int{p.columns.Src, p.columns.Dst} {
+	for _, listing := range p.listings {
 		arms = append(arms, fmt.Sprintf("SELECT %s, %s, %s, %d FROM %s WHERE %s IN (SELECT TRY_CAST(unnest($1) AS %s))",
-			p.column(p.columns.Src), p.column(p.columns.Dst), weight, side, p.table, p.column(near), p.idType))
+			p.column(p.columns.Src), p.column(p.columns.Dst), weight, listing.Near, p.table, p.column(listing.Near), p.idType))
 	}
 	sql := fmt.Sprintf("FROM (%s) LIMIT %d", strings.Join(arms, " UNION ALL "), max(limit, 0)+1)
 
@@ -239,7 +249,7 @@ func (p *prober) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, err
 					return errNear
 				}
 			}
-			if columns[3].value(i).Int == 1 {
+			if int(columns[3].value(i).Int) == p.columns.Dst {
 				near, far = far, near
 			}
 			if at, asked := position[near]; asked && isEdge {

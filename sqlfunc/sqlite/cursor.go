@@ -124,7 +124,7 @@ func (c *cursor) start(cells []C.cell) (err error) {
 func edgeRows(g, kept *oracle.Graph, style spelling) func() ([C.ROW_CELLS]value, bool) {
 	u, rest := oracle.None, []oracle.Vertex(nil)
 	return func() (row [C.ROW_CELLS]value, ok bool) {
-		for len(rest) == 0 || rest[0] < u {
+		for len(rest) == 0 || rest[0] < u && !g.Directed() {
 			if len(rest) > 0 {
 				rest = rest[1:]
 			} else if int(u)+1 < kept.Order() {

@@ -73,13 +73,13 @@ func (t *edgeTable) verify(stored *index.Degrees) (bool, error) {
 	})
 }
 
-// scanForDegrees returns the graph without its lengths, or nil if it is over the budget.
+// scanForDegrees returns the graph without its lengths and directions, or nil if it is over the budget.
 func (t *edgeTable) scanForDegrees() (*oracle.Graph, error) {
 	if t.tooLarge {
 		return nil, nil
 	}
 	plain := &edgeTable{relation: t.relation, conn: t.conn, columns: t.columns, budget: t.budget}
-	plain.columns.Weighted = t.columns.Similarity
+	plain.columns.Weighted, plain.columns.Directed = t.columns.Similarity, false
 	g, err := plain.scan()
 	if t.rowsRead += plain.rowsRead; err == oracle.ErrBudget {
 		return nil, nil

@@ -28,9 +28,16 @@ type prober struct {
 	statements map[string]*statement
 	effort     int
 
+	sides      []*side
+	betweenSQL string
+}
+
+// side is the oracle.Source of one kind of neighbour list: the only one, or for arcs the outward or the inward one.
+type side struct {
+	*prober
+	listings []edgelist.Listing
 	// The queries for the rows at a vertex: if it is stored as a number or a blob, and if as text.
 	rowsSQL, firstRowsSQL, digitsSQL [2]string
-	betweenSQL                       string
 }
 
 // newProber returns nil if the table lacks the indexes.
@@ -69,10 +76,14 @@ func newProber(t *edgeTable) (*prober, error) {
 	if t.columns.Weighted {
 		weight = t.column(t.columns.Weight)
 	}
-	for i, asText := range []bool{false, true} {
-		p.rowsSQL[i] = p.rowsQuery(weight, "IS NOT NULL", asText)
-		p.firstRowsSQL[i] = p.rowsSQL[i] + " ORDER BY 1 COLLATE BINARY"
-		p.digitsSQL[i] = p.rowsQuery(weight, "COLLATE BINARY BETWEEN '-' AND ':'", asText)
+	for _, listings := range t.columns.Sides() {
+		s := &side{prober: p, listings: listings}
+		for i, asText := range []bool{false, true} {
+			s.rowsSQL[i] = s.rowsQuery(weight, "IS NOT NULL", asText)
+			s.firstRowsSQL[i] = s.rowsSQL[i] + " ORDER BY 1 COLLATE BINARY"
+			s.digitsSQL[i] = s.rowsQuery(weight, "COLLATE BINARY BETWEEN '-' AND ':'", asText)
+		}
+		p.sides = append(p.sides, s)
 	}
 	p.betweenSQL = fmt.Sprintf("SELECT %[1]s, %[2]s, %[3]s FROM %[4]v WHERE %[1]s = ?1 COLLATE BINARY AND %[2]s = ?2 COLLATE BINARY",
 		t.column(t.columns.Src), t.column(t.columns.Dst), weight, t.relation)
@@ -81,12 +92,12 @@ func newProber(t *edgeTable) (*prober, error) {
 
 // rowsQuery returns the query for the rows at the vertex ?1 whose other end meets a condition. A row has
 // that end, the weight, and the end's column.
-func (p *prober) rowsQuery(weight, condition string, asText bool) string {
+func (p *side) rowsQuery(weight, condition string, asText bool) string {
 	t := p.table
 	var arms []string
-	for _, ends := range [][2]int{{t.columns.Src, t.columns.Dst}, {t.columns.Dst, t.columns.Src}} {
-		near, far := t.column(ends[0]), t.column(ends[1])
-		arm := fmt.Sprintf("SELECT %s, %s, %d FROM %v WHERE %[1]s %[5]s AND %s = ?1 COLLATE BINARY", far, weight, ends[1], t.relation, condition, near)
+	for _, listing := range p.listings {
+		near, far := t.column(listing.Near), t.column(listing.Far)
+		arm := fmt.Sprintf("SELECT %s, %s, %d FROM %v WHERE %[1]s %[5]s AND %s = ?1 COLLATE BINARY", far, weight, listing.Far, t.relation, condition, near)
 		if asText {
 			// An integer column would match the text '017' with 17.
 			arm += " AND typeof(" + near + ") = 'text'"
@@ -96,11 +107,25 @@ func (p *prober) rowsQuery(weight, condition string, asText bool) string {
 	return strings.Join(arms, " UNION ALL ")
 }
 
-func (p *prober) source() oracle.Source {
-	if p.trusted {
-		return indexedProber{p}
+// hasDegrees reports whether the degrees that the graph needs are stored, and known to be right.
+func (p *prober) hasDegrees() bool {
+	return p.trusted && (!p.table.columns.Directed || p.index.ArcsSQL != nil)
+}
+
+func (p *prober) oracle() *oracle.Table {
+	columns := &p.table.columns
+	sources := make([]oracle.Source, len(p.sides))
+	for i, s := range p.sides {
+		switch {
+		case !p.hasDegrees():
+			sources[i] = s
+		case columns.Directed:
+			sources[i] = indexedSide{s, p.index.ArcsSQL[i]}
+		default:
+			sources[i] = indexedSide{s, p.index.DegreeSQL}
+		}
 	}
-	return p
+	return columns.Oracle(sources, p.table.budget)
 }
 
 func (p *prober) close() {
@@ -198,7 +223,7 @@ func (p *prober) collect(rows []oracle.Row, sql [2]string, v oracle.ID, spelled 
 }
 
 // Rows implements oracle.Source.
-func (p *prober) Rows(v oracle.ID) (rows []oracle.Row, err error) {
+func (p *side) Rows(v oracle.ID) (rows []oracle.Row, err error) {
 	for _, spelled := range p.spellings(v) {
 		if rows, err = p.collect(rows, p.rowsSQL, v, spelled, everyRow, nil); err != nil {
 			break
@@ -228,12 +253,15 @@ func (p *prober) sameRevision() (bool, error) {
 	return same == 1, err
 }
 
-// indexedProber is the prober of a table whose stored degrees are trusted.
-type indexedProber struct{ *prober }
+// indexedSide is a side whose stored degrees are trusted.
+type indexedSide struct {
+	*side
+	degreeSQL string
+}
 
 // Degree implements oracle.IndexedSource.
-func (p indexedProber) Degree(v oracle.ID) (int, error) {
-	st, err := p.statement(p.index.DegreeSQL)
+func (p indexedSide) Degree(v oracle.ID) (int, error) {
+	st, err := p.statement(p.degreeSQL)
 	if err != nil {
 		return 0, err
 	}
@@ -243,7 +271,7 @@ func (p indexedProber) Degree(v oracle.ID) (int, error) {
 
 // FirstRows implements oracle.IndexedSource. The indexes are in ID order, but for integers stored as
 // text, which they sort among the other text.
-func (p indexedProber) FirstRows(v oracle.ID, count int) (rows []oracle.Row, err error) {
+func (p indexedSide) FirstRows(v oracle.ID, count int) (rows []oracle.Row, err error) {
 	if !p.index.UTF8 {
 		return p.Rows(v)
 	}
@@ -268,8 +296,12 @@ func (p indexedProber) FirstRows(v oracle.ID, count int) (rows []oracle.Row, err
 }
 
 // Between implements oracle.IndexedSource.
-func (p indexedProber) Between(u, v oracle.ID) (rows []oracle.Row, err error) {
-	for _, ends := range [][2]oracle.ID{{u, v}, {v, u}} {
+func (p indexedSide) Between(u, v oracle.ID) (rows []oracle.Row, err error) {
+	for _, listing := range p.listings {
+		ends := [2]oracle.ID{u, v}
+		if listing.Near == p.table.columns.Dst {
+			ends = [2]oracle.ID{v, u}
+		}
 		visit := func(src, dst, weight value) error {
 			if a, b, ok, _ := sqlfunc.Endpoints(&src, &dst); !ok || a != ends[0] || b != ends[1] {
 				return nil

@@ -133,7 +133,7 @@ func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) er
 		err = query(r.snapshot)
 	}
 	alternative := ""
-	if c.Local() && r.plain && !r.loaded() && (r.prober == nil || !r.prober.trusted) {
+	if c.Local() && r.plain && !r.loaded() && (r.prober == nil || !r.prober.hasDegrees()) {
 		alternative = "run spanner_index on the table, so that it can be probed instead"
 	}
 	return c.OverBudget(err, alternative)
@@ -198,7 +198,7 @@ func (r *reader) hasFewerRows(limit int) (bool, error) {
 }
 
 func (r *reader) startProbing() {
-	r.snapshot = sqlfunc.Probed(oracle.NewTable(r.prober.source(), r.columns.Weighted, r.budget), r.budget, r.conn.host()).Of(r.columns)
+	r.snapshot = sqlfunc.Probed(r.prober.oracle(), r.budget, r.conn.host()).Of(r.columns)
 }
 
 // hasRevision reports whether spanner_index's triggers note every change of the graph.

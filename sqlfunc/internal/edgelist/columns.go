@@ -5,6 +5,8 @@ package edgelist
 import (
 	"slices"
 	"strings"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 // Quote makes any text an identifier.
@@ -16,6 +18,8 @@ type Mapping struct {
 	Src, Dst, Weight string
 	// Weighted says that the weights are read, and Similarity that a length is 1 over the weight.
 	Weighted, Similarity bool
+	// Directed says that a row is an arc from Src to Dst.
+	Directed bool
 	// ExactIDs accepts IDs that look like one vertex written in two ways.
 	ExactIDs bool
 	// Kept is for the table that spanner_check measures. It may have the standard columns instead, and needs no weights.
@@ -28,11 +32,32 @@ type Columns struct {
 	Names            []string
 	Src, Dst, Weight int // Weight is -1 if there is none
 
-	Weighted, Similarity, ExactIDs, Kept bool
+	Weighted, Similarity, Directed, ExactIDs, Kept bool
 }
 
 // Name returns a column's name as SQL.
 func (c *Columns) Name(position int) string { return Quote(c.Names[position]) }
+
+// Listing names the column at which a vertex's rows have it, and that of its neighbour.
+type Listing struct{ Near, Far int }
+
+// Sides returns the ways in which rows make up neighbour lists: one list of both ways, or for arcs
+// the outward list and the inward one.
+func (c *Columns) Sides() [][]Listing {
+	outwards, inwards := Listing{c.Src, c.Dst}, Listing{c.Dst, c.Src}
+	if c.Directed {
+		return [][]Listing{{outwards}, {inwards}}
+	}
+	return [][]Listing{{outwards, inwards}}
+}
+
+// Oracle returns the oracle that probes the sources, one for each of the Sides.
+func (c *Columns) Oracle(sources []oracle.Source, budget int64) *oracle.Table {
+	if c.Directed {
+		return oracle.NewDirectedTable(sources[0], sources[1], c.Weighted, budget)
+	}
+	return oracle.NewTable(sources[0], c.Weighted, budget)
+}
 
 // StandardEndpoints are the pairs of columns that need no option, the preferred first.
 var StandardEndpoints = [][2]string{{"src", "dst"}, {"source", "target"}, {"u", "v"}, {"from", "to"}}
@@ -68,7 +93,7 @@ func (c *Columns) Standard() bool {
 
 // Find picks a table's columns. Its error says how to get the right ones in that engine.
 func (m Mapping) Find(engine Engine, table string, names []string) (Columns, error) {
-	c := Columns{Table: table, Names: names, Weighted: m.Weighted, Similarity: m.Similarity, ExactIDs: m.ExactIDs, Kept: m.Kept}
+	c := Columns{Table: table, Names: names, Weighted: m.Weighted, Similarity: m.Similarity, Directed: m.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept}
 	c.Src, c.Dst = standardEndpoints(names)
 	if src, dst := position(names, m.Src), position(names, m.Dst); m.Src != "" && (!m.Kept || src >= 0 && dst >= 0) {
 		c.Src, c.Dst = src, dst

@@ -23,6 +23,8 @@ type Degrees struct {
 
 	// DegreeSQL gives the degree of the vertex ?1, and SameRevisionSQL whether the revision is still ?1.
 	DegreeSQL, SameRevisionSQL string
+	// ArcsSQL is DegreeSQL for the arcs that leave the vertex, and for those that enter it. It is nil in format 1.
+	ArcsSQL []string
 
 	layout *Layout
 	format int
@@ -48,7 +50,10 @@ func (l *Layout) Open() (*Degrees, error) {
 	}
 	encoding, err := l.query("PRAGMA encoding")
 	d.Weight, d.UTF8 = made.weight, len(encoding) == 1 && encoding[0][0].Bytes == "UTF-8"
-	d.DegreeSQL = "SELECT degree FROM " + l.qualified("degrees") + " WHERE vertex = ?1"
+	lookUp := " FROM " + l.qualified("degrees") + " WHERE vertex = ?1"
+	if d.DegreeSQL = "SELECT degree" + lookUp; d.format == 2 {
+		d.ArcsSQL = []string{"SELECT successors" + lookUp, "SELECT predecessors" + lookUp}
+	}
 	d.SameRevisionSQL = "SELECT revision = ?1 AND NOT stale FROM " + l.qualified("state")
 	return d, err
 }
