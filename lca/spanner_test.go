@@ -133,8 +133,12 @@ func TestWholeStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
 	g := ruletest.Weigh(testgraphs.Random(50, 0.5, 1), 0)
-	for _, p := range everyConstruction(1) {
-		if _, err := Whole(ctx, g, p, 2); !errors.Is(err, context.Canceled) {
+	arcs, all := testgraphs.Random(50, 0.5, 1).Orient(1).Graph(), everyConstruction(1)
+	for _, m := range methods {
+		all = append(all, Params{Method: m.name, Stretch: 3, Directed: m.arcs})
+	}
+	for _, p := range all {
+		if _, err := Whole(ctx, map[bool]*oracle.Graph{false: g, true: arcs}[p.Directed], p, 2); !errors.Is(err, context.Canceled) {
 			t.Errorf("%+v: got %v", p, err)
 		}
 	}

@@ -9,8 +9,6 @@ import (
 
 type vertex = oracle.Vertex
 
-const none = oracle.None
-
 // Params are those of package lca, less the method.
 type Params struct {
 	Stretch            float64
