@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
 	"github.com/sqlspanner/sqlspanner/lca/internal/hub"
+	"github.com/sqlspanner/sqlspanner/lca/internal/layered"
 	"github.com/sqlspanner/sqlspanner/lca/internal/paper"
 	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
 	"github.com/sqlspanner/sqlspanner/oracle"
@@ -48,6 +49,9 @@ var methods = []method{
 			return cellsCost
 		}
 		return Cost{Worker: Bytes{Vertex: 256}, Built: built, Remembered: 128, ColdEdge: 16}
+	}},
+	{name: Layered, weights: true, arcs: true, local: layered.New, cost: func(p Params) Cost {
+		return Cost{Building: Bytes{Vertex: 64, Edge: 48}, Built: Bytes{Vertex: 56, Edge: 22}, Remembered: 1024, ColdEdge: 32768}
 	}},
 	{name: Greedy, weights: true, arcs: true, global: greedy.Whole, cost: func(p Params) Cost {
 		if p.Directed {
