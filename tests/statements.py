@@ -68,6 +68,7 @@ class Generator:
             f"in_spanner5({v}, nullif({u}, 0), 7, <g>)",
             f"in_spanner({u}, {v}, 1.5, 7, <g>, 'weighted=true')",
             f"in_spanner({u}, {v}, 3, 7, <g>, 'method=greedy')",
+            f"in_spanner({u}, {v}, 3, 7, <g>, 'directed=true')",
             self.sqlite and f"in_spanner3({u}, {v}, 42, '{{g}}', '{{small}}')",
             f"(length(spanner_path({u}, {v}, 3, 42, <g>)) > 7)",
             f"EXISTS (SELECT 1 FROM spanner_neighbors({u}, 3, 42, <g>) WHERE neighbor = {v})",

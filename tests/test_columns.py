@@ -68,7 +68,7 @@ def test_similarities(make, kind):
         assert all(w == shortest[u][v]["weight"] for u, v, w in graph.ask("* FROM spanner_edges(1.5, 42, ...)"))
 
 
-@pytest.mark.parametrize("options", ["", "method=paper"])
+@pytest.mark.parametrize("options", ["", "method=paper", "method=layered"])
 def test_empty_text_is_missing(make, options):
     rows = [(f"v{u}", f"v{v}") for u, v, _ in ROWS]
     graph = make([*rows, *((u, "") for u, _ in rows[::2]), ("", "alone"), ("", "")], "src TEXT, dst TEXT", options)

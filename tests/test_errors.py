@@ -26,7 +26,7 @@ VALID = "method, weighted, r, n, memory and probe"
         ("in_spanner3(1, 2, 1, 'edges', 'colour=red')", ['unknown option "colour"', VALID]),
         ("in_spanner3(1, 2, 1, 'edges', 'n=5, N=6')", ["repeated", VALID]),
         ("in_spanner3(1, 2, 1, 'edges', 'paper')", ["key=value"]),
-        ("in_spanner3(1, 2, 1, 'edges', 'method=fast')", ["local, paper or greedy"]),
+        ("in_spanner3(1, 2, 1, 'edges', 'method=fast')", ["local, paper, layered or greedy"]),
         ("in_spanner3(1, 2, 1, 'edges', 'memory=lots')", ["256MB"]),
         ("in_spanner3(1, 2, 1, 'edges', 'n=0')", ["at least 1"]),
         ("in_spanner3(1, 2, 1, 'edges', NULL)", ["options must be text"]),

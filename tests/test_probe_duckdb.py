@@ -25,7 +25,9 @@ def descriptors(path):
     return sum(file.path == str(path) for file in psutil.Process().open_files())
 
 
-@pytest.mark.parametrize("options", ["", "method=paper", "weighted=true", "memory=1KB"])
+@pytest.mark.parametrize(
+    "options", ["", "method=paper", "weighted=true", "memory=1KB", "method=layered", "method=layered, weighted=true"]
+)
 def test_same_answers(path, options):
     with Database("duckdb", path, read_only=True) as db:
         for table in ["edges", "named"][: 1 if "weighted" in options else 2]:

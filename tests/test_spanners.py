@@ -29,6 +29,7 @@ CALLS = {
     "in_spanner5(src, dst, 42, 'edges', 'method=paper')": 5,
     "in_spanner5(src, dst, 42, 'edges', 'method=paper, r=4, n=500')": 5,
     "in_spanner(src, dst, 4, 42, 'edges', 'method=greedy')": 4,
+    "in_spanner3(src, dst, 42, 'edges', 'method=layered')": 3,
     "in_spanner_k2(src, dst, 2, 42)": 29,
     "in_spanner_k2(src, dst, 3, 42, 'edges', 'method=paper')": 55,
 }
@@ -115,7 +116,16 @@ def test_heavy_vertices(db):
 
 
 @pytest.mark.parametrize(
-    "options", ["", "method=paper", "method=greedy", "weighted=true", "weighted=true, method=greedy"]
+    "options",
+    [
+        "",
+        "method=paper",
+        "method=greedy",
+        "method=layered",
+        "weighted=true",
+        "weighted=true, method=greedy",
+        "weighted=true, method=layered",
+    ],
 )
 def test_edges_neighbors_and_paths_agree_with_the_filter(db, options):
     rows = with_weights(skewed())
@@ -154,7 +164,7 @@ def test_edges_neighbors_and_paths_agree_with_the_filter(db, options):
     )
 
 
-@pytest.mark.parametrize("method", ["local", "greedy"])
+@pytest.mark.parametrize("method", ["local", "layered", "greedy"])
 @pytest.mark.parametrize("stretch", [1.5, 3, 5])
 def test_weighted_marvel(db, method, stretch):
     rows = real_rows("marvel")

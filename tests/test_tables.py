@@ -121,7 +121,18 @@ def test_nulls_loops_and_non_edges(db):
     assert db.value("SELECT count(*) FROM edges WHERE in_spanner3(src, dst, 42) IS NULL") == 3
 
 
-@pytest.mark.parametrize("options", ["", "method=paper", "method=greedy", "weighted=true"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        "",
+        "method=paper",
+        "method=greedy",
+        "weighted=true",
+        "method=layered",
+        "directed=true",
+        "directed=true, method=greedy",
+    ],
+)
 def test_empty_table(db, options):
     db.table([], columns="src INTEGER, dst INTEGER, weight DOUBLE")
     rest = f"3, 42, 'edges', '{options}'"
