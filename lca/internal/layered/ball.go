@@ -40,6 +40,8 @@ type view interface {
 	// links returns the kept edges that balls follow from e in a round, in order. They are valid until the next call.
 	links(e end, round int) []link
 	ball(e end, round int) ball
+	// expect is a hint that the links of these vertices will be asked for.
+	expect(vertices []vertex, side int32)
 }
 
 // A search grows balls by Dijkstra's algorithm. Its queue is a sorted array that is no longer than the
@@ -49,6 +51,7 @@ type search struct {
 	distances [1 << parentBits]float64
 	parents   [1 << parentBits]uint8
 	count     int
+	queued    []vertex
 	// seen has a bit for each vertex that has been in the queue, which it shares with others.
 	seen [16]uint64
 }
@@ -59,11 +62,13 @@ func (s *search) grow(b ball, o *ordering, earlier view, e end, round int) ball 
 	if !o.params.Weighted {
 		shortest, radius = 1, o.params.Stretch-1
 	}
-	s.count, s.seen = 0, [len(s.seen)]uint64{}
+	s.count, s.seen, s.queued = 0, [len(s.seen)]uint64{}, s.queued[:0]
 	s.offer(e.v, 0, 0, size)
 	beyond := math.Nextafter(radius, math.Inf(1)) // what is so far away cannot get in
 	for i := 0; i < s.count && s.distances[i]+shortest < beyond; i++ {
+		earlier.expect(s.queued, e.side)
 		from := s.distances[i]
+		s.queued = s.queued[:0]
 		for _, l := range earlier.links(end{s.vertices[i], e.side}, round) {
 			distance := from + l.weight()
 			if distance >= beyond {
@@ -91,7 +96,7 @@ func (s *search) offer(v vertex, distance float64, parent, size int) {
 	}
 	if at < 0 {
 		s.seen[bit/64] |= 1 << (bit % 64)
-		s.count = min(s.count+1, size)
+		s.count, s.queued = min(s.count+1, size), append(s.queued, v)
 		at = s.count - 1
 	}
 	for ; at > 0 && s.distances[(at-1)&parentMask] > distance; at-- {

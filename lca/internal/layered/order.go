@@ -32,8 +32,10 @@ type ordering struct {
 	sides  [2]oracle.Oracle
 	across int32 // 1 if an edge's two ends are on different sides
 
-	keys   []uint64
-	sorted []edge
+	keys     []uint64
+	sorted   []edge
+	vertices []vertex
+	ranks    []uint32
 }
 
 // indexBits is how many bits of a sort key tell which edge it is.
@@ -77,16 +79,9 @@ func edgeAt(neighbors []vertex, weights []float64, i int) edge {
 // shortlist appends the first of e's edges in order.
 func (o *ordering) shortlist(edges []edge, e end) []edge {
 	neighbors, weights := o.inWindow(e)
-	// All vertices sample by the same hash, so that those with the same neighbours agree.
-	least := uint32(0)
-	if o.sample > 0 && len(neighbors) > o.sample {
-		least = uint32(rank.Ties - rank.Ties*o.sample/len(neighbors))
-	}
 	edges = edges[:0]
-	for i, v := range neighbors {
-		if least == 0 || o.Tie(v) >= least {
-			edges = append(edges, edgeAt(neighbors, weights, i))
-		}
+	for i := range neighbors {
+		edges = append(edges, edgeAt(neighbors, weights, i))
 	}
 	o.sort(edges)
 	return edges[:min(len(edges), o.shortlisted())]
@@ -100,11 +95,18 @@ func (o *ordering) sort(edges []edge) {
 	}
 	const indexMask = 1<<indexBits - 1
 	keys := o.keys[:0]
-	for i, e := range edges {
-		if o.params.Weighted {
+	if o.params.Weighted {
+		for i, e := range edges {
 			keys = append(keys, math.Float64bits(e.weight)<<1&^indexMask|uint64(indexMask-i))
-		} else {
-			keys = append(keys, uint64(^o.Rank(e.to))<<indexBits|uint64(indexMask-i))
+		}
+	} else {
+		o.vertices = o.vertices[:0]
+		for _, e := range edges {
+			o.vertices = append(o.vertices, e.to)
+		}
+		o.ranks = o.AppendRanks(o.ranks[:0], o.vertices)
+		for i, rank := range o.ranks {
+			keys = append(keys, uint64(^rank)<<indexBits|uint64(indexMask-i))
 		}
 	}
 	slices.Sort(keys)
@@ -149,7 +151,11 @@ func (o *ordering) place(e end, v vertex, layer, farLayer int) (round int, owned
 
 // takesOver reports whether e owns its edge to far if that is in layer 1: it has the higher rank, but not by much.
 func (o *ordering) takesOver(e, far end) bool {
-	return o.Outranks(e.v, far.v) && o.Degree(e.v) <= min(2*o.Degree(far.v), o.window)
+	return o.mayTakeOver(e) && o.Outranks(e.v, far.v) && o.Degree(far.v) >= o.leastTakeover && o.Degree(e.v) <= 3*o.Degree(far.v)
+}
+
+func (o *ordering) mayTakeOver(e end) bool {
+	return o.takeovers && o.leastTakeover <= o.Degree(e.v) && o.Degree(e.v) <= o.mostTakeover
 }
 
 // leads reports whether e, which has that shortlist, decides its edges of the last layer a round early.

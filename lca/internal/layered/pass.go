@@ -111,7 +111,7 @@ func (p *pass) run(edges []edge, d docket) {
 		p.extend(l.to, byKept(l.to, 1))
 	}
 	for _, e := range edges {
-		if a, found := p.reach.find(e.to); found {
+		if a := p.reach.find(e.to); a != nil {
 			// The way to it ends in its own ball, or in one that it is a member of.
 			p.detour = route{length: a.length, via: a.id, through: ball{}}
 		} else if d.due(e) && !p.meets(e) && d.keep(e) {
@@ -148,7 +148,7 @@ func (p *pass) dropsByLighter(e edge) bool {
 		if weight >= e.weight {
 			continue
 		}
-		if a, found := p.reach.find(neighbors[i]); found {
+		if a := p.reach.find(neighbors[i]); a != nil {
 			way := route{length: a.length + float64(p.params.Stretch*weight), via: a.id, to: e.to, lighter: true}
 			if way.length <= most && p.drops(e, way, enough) {
 				return true

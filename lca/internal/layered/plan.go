@@ -10,8 +10,6 @@ type plan struct {
 	layers []int
 	// window is how many of its neighbours, in ID order, a vertex looks at: at most 1<<indexBits.
 	window int
-	// sample, if not zero, is about how many neighbours a vertex picks its shortlist from.
-	sample int
 
 	// A ball has as many vertices as its centre has neighbours, within these limits. Up to
 	// doubledBall it has twice as many. mostBall is at most 1<<parentBits.
@@ -21,6 +19,8 @@ type plan struct {
 	// balls follow the first wideLinks of them. It is that of the takeovers or that of the leaders.
 	takeovers, leaders bool
 	wideLinks          int
+	// A takeover needs both degrees within these limits, of which the upper is at most window.
+	leastTakeover, mostTakeover int
 
 	// scanned is the degree up to which a far end's edges are tried as a last step, whatever the owner's degree.
 	scanned int
@@ -33,10 +33,12 @@ func planFor(p rule.Params) plan {
 			leastBall: 16, mostBall: 64, leaders: true, wideLinks: 64, scanned: 1024,
 		}
 	}
-	return plan{
-		layers: []int{1, 2, 4, 8, 16}, window: 1 << indexBits,
-		leastBall: 8, doubledBall: 32, mostBall: 128, takeovers: p.Stretch >= 5, wideLinks: 64,
+	constants := plan{layers: []int{1, 2, 4, 8, 16}, window: 1 << indexBits, leastBall: 8, doubledBall: 32, mostBall: 128}
+	if p.Stretch >= 5 {
+		constants.doubledBall, constants.wideLinks = 64, 64
+		constants.takeovers, constants.leastTakeover, constants.mostTakeover = true, 32, 2048
 	}
+	return constants
 }
 
 // last is the layer of the edges that are on no shortlist, and the last round.

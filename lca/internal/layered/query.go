@@ -127,6 +127,8 @@ func (q *query) links(e end, round int) []link {
 	return joined(links, s.wide, &w.links)
 }
 
+func (*query) expect([]vertex, int32) {}
+
 // before returns the set of the positions below one.
 func before(position int) uint32 { return uint32(1<<position - 1) }
 
@@ -206,7 +208,7 @@ func upTo(edges []edge, last edge) []edge {
 
 // isWide reports whether e may own edges of a round that are not on its shortlist.
 func (q *query) isWide(e end, round int) bool {
-	return round == q.last() || round == q.wideRound() && (q.takeovers && q.Degree(e.v) <= q.window || q.leads(e, q.site(e).shortlist))
+	return round == q.last() || round == q.wideRound() && (q.mayTakeOver(e) || q.leads(e, q.site(e).shortlist))
 }
 
 // edgesOf returns the edges that a pass goes through, in order.

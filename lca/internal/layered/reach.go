@@ -32,101 +32,106 @@ type reach struct {
 	balls  []ball
 	routes []route
 
-	// A hash table, of which only so much is in use as the vertices need.
-	slots []arrival
+	arrivals []arrival // the first is unused
+	// cells is a hash table with chains, so sparse that the processor can foresee most look-ups.
+	cells []int32
 	shift uint
-	used  []int32
-	moved []arrival
 }
 
 type arrival struct {
-	key    uint32 // the vertex plus one, or 0 in an empty slot
-	id     arrivalID
 	length float64
+	at     vertex
+	id     arrivalID
+	next   int32 // in the same cell, or 0
 }
 
-const leastSlotBits = 10
+const leastCellBits = 13
+
+func cellOf(v vertex, shift uint) uint32 { return uint32(v) * 0x9e3779b1 >> (shift & 31) }
 
 // reset leaves the owner's own ball in the reach, as far as the horizon.
 func (r *reach) reset(own ball, horizon float64) {
-	r.resize(leastSlotBits)
-	r.balls, r.routes = r.balls[:0], r.routes[:0]
+	r.resize(leastCellBits)
+	r.balls, r.routes, r.arrivals = r.balls[:0], r.routes[:0], append(r.arrivals[:0], arrival{})
 	r.add(route{}, own, horizon)
 }
 
-// resize empties the hash table.
+// resize empties the cells.
 func (r *reach) resize(bits uint) {
-	for _, i := range r.used {
-		r.slots[i].key = 0
+	for i := range r.arrivals {
+		r.cells[cellOf(r.arrivals[i].at, r.shift)] = 0
 	}
-	if cap(r.slots) < 1<<bits {
-		r.slots = make([]arrival, 1<<bits)
+	if cap(r.cells) < 1<<bits {
+		r.cells = make([]int32, 1<<bits)
 	}
-	r.slots, r.shift, r.used = r.slots[:1<<bits], 32-bits, r.used[:0]
+	r.cells, r.shift = r.cells[:1<<bits], 32-bits
 }
 
-// slot returns where v is, or would go.
-func slot(slots []arrival, shift uint, v vertex) int {
-	key := uint32(v) + 1
-	i := int(key * 0x9e3779b1 >> (shift & 31))
-	for slots[i].key != 0 && slots[i].key != key {
-		i = (i + 1) & (len(slots) - 1)
+func (r *reach) expand() {
+	r.resize(32 - r.shift + 2)
+	for i := 1; i < len(r.arrivals); i++ {
+		cell := &r.cells[cellOf(r.arrivals[i].at, r.shift)]
+		r.arrivals[i].next, *cell = *cell, int32(i)
+	}
+}
+
+// chase returns the index of v's arrival in the chain that starts at i, or 0.
+func chase(arrivals []arrival, i int32, v vertex) int32 {
+	for i != 0 && arrivals[i].at != v {
+		i = arrivals[i].next
 	}
 	return i
 }
 
-func (r *reach) expand() {
-	r.moved = r.moved[:0]
-	for _, i := range r.used {
-		r.moved = append(r.moved, r.slots[i])
-	}
-	r.resize(32 - r.shift + 2)
-	for _, a := range r.moved {
-		i := slot(r.slots, r.shift, vertex(a.key-1))
-		r.slots[i], r.used = a, append(r.used, int32(i))
-	}
-}
-
 // add adds the members of a ball that are within the horizon, given a route to its centre.
 func (r *reach) add(toCentre route, b ball, horizon float64) {
-	if 3*(len(r.used)+len(b)) > len(r.slots) {
+	if 3*len(r.arrivals) > len(r.cells) {
 		r.expand()
 	}
 	first := arrivalID(len(r.balls) << parentBits)
 	r.balls, r.routes = append(r.balls, b), append(r.routes, toCentre)
-	slots, shift, used := r.slots, r.shift, r.used
+	count := len(r.arrivals)
+	cells, shift, arrivals := r.cells, r.shift, slices.Grow(r.arrivals, len(b))[:count+len(b)]
 	for i, m := range b {
 		length := toCentre.length + m.distance()
 		if length > horizon {
 			break
 		}
-		at := slot(slots, shift, m.to)
-		if slots[at].key == 0 {
-			used = append(used, int32(at))
-		} else if slots[at].length <= length {
-			continue
+		cell := &cells[cellOf(m.to, shift)]
+		if known := chase(arrivals, *cell, m.to); known == 0 {
+			a := &arrivals[count]
+			a.length, a.at, a.id, a.next, *cell = length, m.to, first+arrivalID(i), *cell, int32(count)
+			count++
+		} else if a := &arrivals[known]; length < a.length {
+			a.length, a.id = length, first+arrivalID(i)
 		}
-		slots[at] = arrival{uint32(m.to) + 1, first + arrivalID(i), length}
 	}
-	r.used = used
+	r.arrivals = arrivals[:count]
 }
 
-// find returns the way to v, if there is one.
-func (r *reach) find(v vertex) (a arrival, found bool) {
-	a = r.slots[slot(r.slots, r.shift, v)]
-	return a, a.key != 0
+// find returns the way to v, or nil.
+func (r *reach) find(v vertex) *arrival {
+	if i := chase(r.arrivals, r.cells[cellOf(v, r.shift)], v); i != 0 {
+		return &r.arrivals[i]
+	}
+	return nil
 }
 
 // meet returns the first of the shortest routes through a ball to its centre, if that is no longer than most.
 // It settles for one that is no longer than enough.
 func (r *reach) meet(b ball, most, enough float64) (best route, found bool) {
-	slots, shift, member, via := r.slots, r.shift, -1, atOwner
+	cells, shift, member, via := r.cells, r.shift, -1, atOwner
 	for i, m := range b {
+		known := cells[cellOf(m.to, shift)]
+		if known == 0 {
+			continue
+		}
 		distance := m.distance()
 		if distance > most {
 			break
 		}
-		if a := &slots[slot(slots, shift, m.to)]; a.key != 0 {
+		if known = chase(r.arrivals, known, m.to); known != 0 {
+			a := &r.arrivals[known]
 			if length := a.length + distance; length < most || length == most && member < 0 {
 				if most, member, via = length, i, a.id; length <= enough {
 					break

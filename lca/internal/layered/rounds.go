@@ -24,11 +24,10 @@ func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (
 		crew[i].Share(&o.Ranking)
 	}
 	var err error
-	batch := min(max(g.Order()/(64*workers), 1), 512)
 	// forEach calls work for every end, and reports whether any of them has an edge that is still open.
 	forEach := func(work func(w *worker, e end)) (open bool) {
 		for side := 0; side < len(t.sides) && err == nil; side++ {
-			err = parallel.Range(ctx, workers, g.Order(), batch, func(worker, from, to int) {
+			err = parallel.Range(ctx, workers, g.Order(), 1<<blockBits, func(worker, from, to int) {
 				for v := from; v < to; v++ {
 					work(crew[worker], end{vertex(v), int32(side)})
 				}
@@ -56,7 +55,7 @@ func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (
 		forEach((*worker).tellTails)
 	}
 	for _, side := range t.sides {
-		side.balls = nil
+		side.balls, side.ballsAt, side.leads = nil, nil, nil
 	}
 	return t, err
 }
@@ -77,6 +76,7 @@ type worker struct {
 	states  []state // of the owner
 	wide    []link  // of the owner
 	indices []int32
+	asked   []vertex
 }
 
 type wideLinks struct {
@@ -87,8 +87,8 @@ type wideLinks struct {
 func (w *worker) links(e end, round int) []link { return w.tables.linksAt(e, round, &w.buffer) }
 
 func (w *worker) ball(e end, round int) ball {
-	if room := w.tables.sides[e.side].roomForBall(e.v); len(room) > 0 {
-		return room[:room[0].code&parentMask+1]
+	if side := w.tables.sides[e.side]; side.ballsAt[e.v].count > 0 {
+		return side.balls[side.ballAt(e.v):][:side.ballsAt[e.v].count]
 	}
 	from := len(w.grown)
 	w.grown = w.search.grow(w.grown, w.ordering, w, e, round)
@@ -108,17 +108,29 @@ func (w *worker) makeShortlist(e end) {
 			places[i], states[w.edges[i].index] = linkOf(w.edges[i]), state(w.layerAt(i))
 		}
 	}
-	side.records[e.v].leads = w.leads(e, w.edges)
+	side.leads[e.v] = w.leads(e, w.edges)
 }
 
 // assign gives each edge at e its state, and keeps those of round 0.
 func (w *worker) assign(e end) {
 	side, other := w.tables.sides[e.side], w.tables.sides[e.side^w.across]
 	neighbors, states := side.g.List(e.v), side.statesOf(e.v)
-	w.prefetchShortlists(other, neighbors[:min(len(neighbors), prefetched)])
+	// An edge that is on no shortlist here is not owned here, if this end has the higher rank.
+	w.edges, w.asked, w.ranks = w.edges[:0], w.asked[:0], w.AppendRanks(w.ranks[:0], neighbors)
+	own := w.Rank(e.v)
 	for i, v := range neighbors {
-		round, owned := w.place(e, v, int(states[i]), w.layerAt(other.position(v, e.v, 0)))
-		if round == w.last() && side.records[e.v].leads {
+		if int(states[i]) == w.last() && own > w.ranks[i] && !w.takesOver(e, w.far(e, v)) {
+			states[i] = settled
+		} else {
+			w.edges, w.asked = append(w.edges, edge{to: v, index: int32(i)}), append(w.asked, v)
+		}
+	}
+	w.expect(w.asked, e.side^w.across)
+	for _, x := range w.edges {
+		// How much later an edge is at the far end makes no difference.
+		i, v, layer := x.index, x.to, int(states[x.index])
+		round, owned := w.place(e, v, layer, w.layerAt(other.position(v, e.v, 0, w.layers[min(layer, w.last()-1)])))
+		if round == w.last() && side.leads[e.v] {
 			round--
 		}
 		switch {
@@ -137,7 +149,7 @@ func (w *worker) assign(e end) {
 func (w *worker) announce(owner end, v vertex, round int) (shortlisted bool) {
 	mark := func(e end, to vertex) bool {
 		side := w.tables.sides[e.side]
-		position := side.position(e.v, to, w.start(round))
+		position := side.position(e.v, to, w.start(round), w.shortlisted())
 		if position >= 0 {
 			side.records[e.v].kept.Or(1 << position)
 		}
@@ -147,9 +159,15 @@ func (w *worker) announce(owner end, v vertex, round int) (shortlisted bool) {
 	return mark(owner, v)
 }
 
+// storeBall must be called for the vertices of a block in order.
 func (w *worker) storeBall(e end, round int) {
-	if room := w.tables.sides[e.side].roomForBall(e.v); len(room) > 0 {
-		room[0].code = uint32(len(w.search.grow(room[:0], w.ordering, w, e, round)) - 1)
+	side := w.tables.sides[e.side]
+	at := &side.ballsAt[e.v]
+	if *at = (span{}); e.v%(1<<blockBits) > 0 {
+		at.from = side.ballsAt[e.v-1].from + side.ballsAt[e.v-1].count
+	}
+	if storesBall(&w.plan, side.g.Degree(e.v)) {
+		at.count = uint16(len(w.search.grow(side.balls[side.ballAt(e.v):][:0], w.ordering, w, e, round)))
 	}
 }
 
@@ -268,22 +286,23 @@ func (w *worker) tellTails(e end) {
 // prefetched is how many of a vertex's neighbours have their cache misses overlap.
 const prefetched = 256
 
-func (w *worker) prefetchShortlists(side *sideTable, vertices []vertex) {
-	prefetch.Elements(side.records, vertices)
-	w.indices = w.indices[:0]
+func (w *worker) expect(vertices []vertex, side int32) {
+	t := w.tables.sides[side]
+	w.indices, vertices = w.indices[:0], vertices[:min(len(vertices), prefetched)]
 	for _, v := range vertices {
-		for i := side.records[v].shortlist; i < side.records[v+1].shortlist; i += 8 {
-			w.indices = append(w.indices, int32(i))
-		}
+		first := int32(t.shortlistAt(v))
+		w.indices = append(w.indices, first, first+7)
 	}
-	prefetch.Elements(side.shortlists, w.indices)
+	prefetch.Elements(t.shortlists, w.indices)
 }
 
 func (w *worker) prefetchBalls(side *sideTable, edges []edge) {
+	edges = edges[:min(len(edges), prefetched)]
 	w.indices = w.indices[:0]
-	for _, x := range edges[:min(len(edges), prefetched)] {
-		first := int32(side.records[x.to].ball)
-		w.indices = append(w.indices, first, first+8, first+16, first+24)
+	for _, x := range edges {
+		first := int32(side.ballAt(x.to))
+		last := first + int32(min(side.ballsAt[x.to].count, 33)) - 1
+		w.indices = append(w.indices, first, min(first+8, last), min(first+16, last), min(first+24, last), last)
 	}
 	prefetch.Elements(side.balls, w.indices)
 }

@@ -14,24 +14,39 @@ type tables struct {
 	sides []*sideTable
 }
 
-// A sideTable has the ends of one side.
+// A sideTable has the ends of one side. What is looked up at random is packed tightly, since cache misses take most of the time.
 type sideTable struct {
 	g       *oracle.Graph
-	records []record // by vertex, and one more
+	blocks  []block
+	records []record // by vertex
+
 	// shortlists has a place for each shortlisted edge. After each round, the kept edges of that layer move up behind
 	// those of the earlier ones, so that an end's links are always the start of its places.
 	shortlists []link
-	states     []state // by edge, at each of its ends
 	wide       map[vertex][]link
-	// balls are those of the present round. The code of each centre is the size of its ball.
-	balls []member
+	leads      []bool
+
+	states   []state // by edge, at each of its ends
+	statesAt []int
+
+	// balls are those of the present round.
+	balls   []member
+	ballsAt []span
 }
 
-// A record says where the parts of one end begin. They end where the next one's begin, or for its ball at the latest.
+// A block is a run of consecutive vertices, and says where their shortlists and balls begin.
+type block struct{ shortlists, balls int }
+
+const blockBits = 6
+
+// A span is a part of what a block has.
+type span struct{ from, count uint16 }
+
 type record struct {
-	shortlist, states, ball int
-	kept                    atomic.Uint32 // the positions in its shortlist that are kept
-	hasWide, leads          bool
+	kept    atomic.Uint32 // the positions in its shortlist that are kept
+	from    uint16        // in its block's shortlists
+	count   uint8
+	hasWide bool
 }
 
 // A state is the round in which the end must decide an edge that it owns, or one of these.
@@ -42,41 +57,48 @@ const (
 	kept    state = 255
 )
 
-// newSideTable makes room for a ball where that takes at most twice as many members as the end has edges, and
-// the degree is high enough for the ball to be asked for often. Any other ball is grown each time.
 func newSideTable(g *oracle.Graph, p *plan) *sideTable {
-	t := &sideTable{g: g, records: make([]record, g.Order()+1)}
-	for v := range vertex(g.Order()) {
-		degree, this, next := g.Degree(v), &t.records[v], &t.records[v+1]
-		next.shortlist, next.states, next.ball = this.shortlist+min(degree, p.shortlisted()), this.states+degree, this.ball
-		if size := p.ballSize(degree); size <= 2*degree && degree >= leastStoredDegree {
-			next.ball += size
+	n := g.Order()
+	t := &sideTable{g: g, records: make([]record, n), leads: make([]bool, n), statesAt: make([]int, n+1), ballsAt: make([]span, n)}
+	var next block
+	for v := range vertex(n) {
+		if v%(1<<blockBits) == 0 {
+			t.blocks = append(t.blocks, next)
+		}
+		degree, r := g.Degree(v), &t.records[v]
+		r.from, r.count = uint16(next.shortlists-t.blocks[v>>blockBits].shortlists), uint8(min(degree, p.shortlisted()))
+		t.statesAt[v+1] = t.statesAt[v] + degree
+		if next.shortlists += int(r.count); storesBall(p, degree) {
+			next.balls += p.ballSize(degree)
 		}
 	}
-	total := &t.records[g.Order()]
-	t.shortlists, t.states, t.balls = make([]link, total.shortlist), make([]state, total.states), make([]member, total.ball)
+	t.shortlists, t.states, t.balls = make([]link, next.shortlists), make([]state, t.statesAt[n]), make([]member, next.balls)
 	return t
 }
 
-const leastStoredDegree = 8
+// storesBall is true where a ball is asked for often, and takes little memory an edge. Any other is grown each time.
+func storesBall(p *plan, degree int) bool { return degree >= 8 && p.ballSize(degree) <= 2*degree }
+
+func (t *sideTable) shortlistAt(v vertex) int {
+	return t.blocks[v>>blockBits].shortlists + int(t.records[v].from)
+}
 
 func (t *sideTable) shortlistOf(v vertex) []link {
-	return t.shortlists[t.records[v].shortlist:t.records[v+1].shortlist]
+	return t.shortlists[t.shortlistAt(v):][:t.records[v].count]
 }
 
-func (t *sideTable) statesOf(v vertex) []state {
-	return t.states[t.records[v].states:t.records[v+1].states]
+func (t *sideTable) statesOf(v vertex) []state { return t.states[t.statesAt[v]:t.statesAt[v+1]] }
+
+func (t *sideTable) ballAt(v vertex) int {
+	return t.blocks[v>>blockBits].balls + int(t.ballsAt[v].from)
 }
 
-func (t *sideTable) roomForBall(v vertex) []member {
-	return t.balls[t.records[v].ball:t.records[v+1].ball]
-}
-
-// position returns where v's edge to a neighbour is in its shortlist, or -1. It must not be before from.
-func (t *sideTable) position(v, to vertex, from int) int {
+// position returns where v's edge to a neighbour is in its shortlist, if that is in [from, to), and otherwise -1.
+func (t *sideTable) position(v, neighbor vertex, from, to int) int {
 	list := t.shortlistOf(v)
+	list = list[:min(to, len(list))]
 	for i := from; i < len(list); i++ {
-		if list[i].to == to {
+		if list[i].to == neighbor {
 			return i
 		}
 	}
@@ -87,7 +109,7 @@ func (t *sideTable) position(v, to vertex, from int) int {
 func (t *tables) linksAt(e end, round int, buffer *[]link) []link {
 	side := t.sides[e.side]
 	r := &side.records[e.v]
-	links := side.shortlists[r.shortlist : r.shortlist+bits.OnesCount32(r.kept.Load()&before(t.start(round)))]
+	links := side.shortlists[side.shortlistAt(e.v):][:bits.OnesCount32(r.kept.Load()&before(t.start(round)))]
 	if r.hasWide && round > t.wideRound() {
 		return joined(links, side.wide[e.v], buffer)
 	}

@@ -13,8 +13,6 @@ import (
 const (
 	tieBits   = 12
 	MaxDegree = 1<<(32-tieBits) - 1
-	// Ties is how many values the hash has.
-	Ties = 1 << tieBits
 )
 
 // Ranking gives each vertex a rank. In a directed graph, it counts the arcs both in and out as the degree.
@@ -70,15 +68,7 @@ func (r *Ranking) recall(v oracle.Vertex) uint32 {
 }
 
 func (r *Ranking) find(v oracle.Vertex) uint32 {
-	return uint32(min(r.probeDegree(v), MaxDegree))<<tieBits | r.Tie(v)
-}
-
-// Tie returns the hash in v's rank, without a probe.
-func (r *Ranking) Tie(v oracle.Vertex) uint32 {
-	if uint(v) < uint(len(r.all)) {
-		return r.all[v] % Ties
-	}
-	return uint32(r.ties.Of(r.g.Key(v)) >> (61 - tieBits))
+	return uint32(min(r.probeDegree(v), MaxDegree))<<tieBits | uint32(r.ties.Of(r.g.Key(v))>>(61-tieBits))
 }
 
 func (r *Ranking) probeDegree(v oracle.Vertex) int {
