@@ -12,10 +12,12 @@ import (
 )
 
 // With Host.ShortWaits, a call waits only so long for a stage. It then
-// decides its own edges, which is dear before the survey and cheap after it.
+// decides its own edges, which is dear before the survey and cheap after it. Where a
+// cold edge costs more than dearEdge others, that would hold up the build, so the call waits on.
 const (
 	surveyWait = 600 * time.Millisecond
 	wholeWait  = 300 * time.Millisecond
+	dearEdge   = 8192
 )
 
 // Whole notes that so many more edges are about to be asked about, and returns the whole spanner if
@@ -36,7 +38,8 @@ func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
 	if err != nil {
 		return nil, err
 	}
-	if (s.host.ShortWaits || s.host.Impatient) && c.Local() && !(started.Survey.Done(surveyWait) && started.Whole.Done(wholeWait)) {
+	short := (s.host.ShortWaits || s.host.Impatient) && c.Local() && c.Params.Cost().ColdEdge <= dearEdge
+	if short && !(started.Survey.Done(surveyWait) && started.Whole.Done(wholeWait)) {
 		return nil, nil
 	}
 	return await(s, started.Whole)

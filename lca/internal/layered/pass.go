@@ -102,36 +102,26 @@ type docket interface {
 
 // run goes through edges of the owner's window, in order. With weights they must be all up to the last that is due.
 func (p *pass) run(edges []edge, d docket) {
-	if p.params.Weighted {
-		p.runWeighted(edges, d)
-		return
-	}
-	p.own = append(p.own[:0], p.earlier.links(p.owner, p.round)...)
-	for _, l := range p.own {
-		p.extend(l.to, byKept(l.to, 1))
-	}
-	for _, e := range edges {
-		if a := p.reach.find(e.to); a != nil {
-			// The way to it ends in its own ball, or in one that it is a member of.
-			p.detour = route{length: a.length, via: a.id, through: ball{}}
-		} else if d.due(e) && !p.meets(e) && d.keep(e) {
-			p.extend(e.to, byKept(e.to, 1))
+	if !p.params.Weighted {
+		p.own = append(p.own[:0], p.earlier.links(p.owner, p.round)...)
+		for _, l := range p.own {
+			p.extend(l.to, byKept(l.to, 1))
 		}
 	}
-}
-
-// runWeighted adds every far end's ball to the reach, by the best route that it has to that end.
-func (p *pass) runWeighted(edges []edge, d docket) {
 	for _, e := range edges {
 		most, enough := p.limits(e.weight)
-		way, found := p.reach.meet(p.farBall(e), most, 0)
-		switch {
-		case d.due(e) && !(found && p.drops(e, way, enough)) && !p.dropsByLighter(e) && d.keep(e):
-			way = byKept(e.to, e.weight)
-		case !found:
-			way = route{length: float64(p.params.Stretch * e.weight), via: atOwner, to: e.to, lighter: true}
+		way := route{length: float64(p.params.Stretch * e.weight), via: atOwner, to: e.to, lighter: true}
+		a := p.reach.find(e.to)
+		reached := a != nil && a.length <= most
+		if reached {
+			way = a.route()
 		}
-		p.extend(e.to, way)
+		switch {
+		case !(reached && p.drops(e, way, enough)) && d.due(e) && !p.meets(e) && !p.dropsByLighter(e) && d.keep(e):
+			p.extend(e.to, byKept(e.to, e.weight))
+		case p.params.Weighted:
+			p.extend(e.to, way)
+		}
 	}
 }
 
@@ -139,7 +129,7 @@ func (p *pass) runWeighted(edges []edge, d docket) {
 // path of kept edges of at most stretch times its weight.
 func (p *pass) dropsByLighter(e edge) bool {
 	far := p.far(p.owner, e.to)
-	if p.degree(far) > max(p.scanned, 4*p.degree(p.owner)) {
+	if !p.params.Weighted || p.degree(far) > max(p.scanned, 4*p.degree(p.owner)) {
 		return false
 	}
 	most, enough := p.limits(e.weight)

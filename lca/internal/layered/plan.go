@@ -29,7 +29,7 @@ type plan struct {
 func planFor(p rule.Params) plan {
 	if p.Weighted {
 		return plan{
-			layers: []int{1, 2, 3, 5, 8, 12, 20, 32}, window: 1 << indexBits,
+			layers: []int{1, 2, 3, 5, 9, 16, 32}, window: 1 << indexBits,
 			leastBall: 16, mostBall: 64, leaders: true, wideLinks: 64, scanned: 1024,
 		}
 	}

@@ -45,6 +45,8 @@ type arrival struct {
 	next   int32 // in the same cell, or 0
 }
 
+func (a *arrival) route() route { return route{length: a.length, via: a.id, through: ball{}} }
+
 const leastCellBits = 13
 
 func cellOf(v vertex, shift uint) uint32 { return uint32(v) * 0x9e3779b1 >> (shift & 31) }

@@ -13,9 +13,13 @@ import (
 
 // decideAll runs the rule on a whole graph, round by round. o has every rank.
 func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (*tables, error) {
-	t := &tables{plan: &o.plan, sides: []*sideTable{newSideTable(g, &o.plan)}}
+	order, err := byNeighborhood(ctx, g, o, workers)
+	if err != nil {
+		return nil, err
+	}
+	t := &tables{plan: &o.plan, sides: []*sideTable{newSideTable(g, &o.plan, order)}}
 	if g.Directed() {
-		t.sides = append(t.sides, newSideTable(g.Transpose(), &o.plan))
+		t.sides = append(t.sides, newSideTable(g.Transpose(), &o.plan, order))
 	}
 	crew := make([]*worker, workers)
 	for i := range crew {
@@ -23,18 +27,21 @@ func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (
 		crew[i].pass = pass{ordering: newOrdering(g, o.params, o.plan), earlier: crew[i]}
 		crew[i].Share(&o.Ranking)
 	}
-	var err error
-	// forEach calls work for every end, and reports whether any of them has an edge that is still open.
-	forEach := func(work func(w *worker, e end)) (open bool) {
+	run := blockSize * min(max(len(order)/(64*blockSize*workers), 1), 64)
+	// forEach calls work for every end, and returns how many of their edges are still open.
+	forEach := func(work func(w *worker, e end)) (open int) {
 		for side := 0; side < len(t.sides) && err == nil; side++ {
-			err = parallel.Range(ctx, workers, g.Order(), 1<<blockBits, func(worker, from, to int) {
-				for v := from; v < to; v++ {
-					work(crew[worker], end{vertex(v), int32(side)})
+			err = parallel.Range(ctx, workers, g.Order(), run, func(worker, from, to int) {
+				for i := from; i < to; i++ {
+					if i%blockSize == 0 {
+						crew[worker].enter(t.sides[side], order[i:min(i+blockSize, to)])
+					}
+					work(crew[worker], end{order[i], int32(side)})
 				}
 			})
 		}
 		for _, w := range crew {
-			open, w.open = open || w.open, false
+			open, w.open = open+w.open, 0
 		}
 		return open
 	}
@@ -42,8 +49,14 @@ func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (
 	forEach((*worker).makeShortlist)
 	open := forEach((*worker).assign)
 	for round := 1; round <= o.last(); round++ {
-		forEach(func(_ *worker, e end) { t.promote(e, round-1) })
-		if open {
+		for side := 0; side < len(t.sides) && err == nil; side++ {
+			err = parallel.Range(ctx, workers, len(order), 4096, func(_, from, to int) {
+				for _, v := range order[from:to] {
+					t.promote(end{v, int32(side)}, round-1)
+				}
+			})
+		}
+		if open > 0 {
 			forEach(func(w *worker, e end) { w.storeBall(e, round) })
 			open = forEach(func(w *worker, e end) { w.decide(e, round) })
 		}
@@ -55,7 +68,7 @@ func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (
 		forEach((*worker).tellTails)
 	}
 	for _, side := range t.sides {
-		side.balls, side.ballsAt, side.leads = nil, nil, nil
+		side.balls = nil
 	}
 	return t, err
 }
@@ -66,7 +79,8 @@ type worker struct {
 	tables *tables
 	ctx    context.Context
 
-	open    bool
+	open    int
+	filled  uint16 // how much of the present block's room for balls is in use
 	newWide []wideLinks
 
 	search  search
@@ -87,8 +101,8 @@ type wideLinks struct {
 func (w *worker) links(e end, round int) []link { return w.tables.linksAt(e, round, &w.buffer) }
 
 func (w *worker) ball(e end, round int) ball {
-	if side := w.tables.sides[e.side]; side.ballsAt[e.v].count > 0 {
-		return side.balls[side.ballAt(e.v):][:side.ballsAt[e.v].count]
+	if side := w.tables.sides[e.side]; side.records[e.v].ballSize > 0 {
+		return side.balls[side.ballAt(e.v):][:side.records[e.v].ballSize]
 	}
 	from := len(w.grown)
 	w.grown = w.search.grow(w.grown, w.ordering, w, e, round)
@@ -108,7 +122,7 @@ func (w *worker) makeShortlist(e end) {
 			places[i], states[w.edges[i].index] = linkOf(w.edges[i]), state(w.layerAt(i))
 		}
 	}
-	side.leads[e.v] = w.leads(e, w.edges)
+	side.records[e.v].leads = w.leads(e, w.edges)
 }
 
 // assign gives each edge at e its state, and keeps those of round 0.
@@ -130,7 +144,7 @@ func (w *worker) assign(e end) {
 		// How much later an edge is at the far end makes no difference.
 		i, v, layer := x.index, x.to, int(states[x.index])
 		round, owned := w.place(e, v, layer, w.layerAt(other.position(v, e.v, 0, w.layers[min(layer, w.last()-1)])))
-		if round == w.last() && side.leads[e.v] {
+		if round == w.last() && side.records[e.v].leads {
 			round--
 		}
 		switch {
@@ -140,7 +154,7 @@ func (w *worker) assign(e end) {
 			states[i] = kept
 			w.announce(e, v, 0)
 		default:
-			states[i], w.open = state(round), true
+			states[i], w.open = state(round), w.open+1
 		}
 	}
 }
@@ -159,15 +173,12 @@ func (w *worker) announce(owner end, v vertex, round int) (shortlisted bool) {
 	return mark(owner, v)
 }
 
-// storeBall must be called for the vertices of a block in order.
 func (w *worker) storeBall(e end, round int) {
-	side := w.tables.sides[e.side]
-	at := &side.ballsAt[e.v]
-	if *at = (span{}); e.v%(1<<blockBits) > 0 {
-		at.from = side.ballsAt[e.v-1].from + side.ballsAt[e.v-1].count
-	}
-	if storesBall(&w.plan, side.g.Degree(e.v)) {
-		at.count = uint16(len(w.search.grow(side.balls[side.ballAt(e.v):][:0], w.ordering, w, e, round)))
+	if side := w.tables.sides[e.side]; storesBall(&w.plan, side.g.Degree(e.v)) {
+		r := &side.records[e.v]
+		r.ball = w.filled
+		r.ballSize = uint8(len(w.search.grow(side.balls[side.ballAt(e.v):][:0], w.ordering, w, e, round)))
+		w.filled += uint16(r.ballSize)
 	}
 }
 
@@ -199,7 +210,7 @@ func (w *worker) decide(e end, round int) {
 		case int(w.states[x.index]) == round:
 			due = append(due, x)
 		default:
-			w.open = true
+			w.open++
 		}
 	}
 	if len(due) > 0 {
@@ -283,6 +294,23 @@ func (w *worker) tellTails(e end) {
 	}
 }
 
+// enter starts on a block.
+func (w *worker) enter(side *sideTable, vertices []vertex) {
+	w.filled = 0
+	prefetch.Elements(side.records, vertices)
+	prefetch.Elements(side.statesAt, vertices)
+	for _, v := range vertices {
+		prefetch.Elements(side.g.List(v), firstLines[:3])
+	}
+	for _, v := range vertices {
+		prefetch.Elements(side.statesOf(v), firstLines[:1])
+		prefetch.Elements(side.g.Weights(v, 0, math.MaxInt), firstLines[:])
+	}
+}
+
+// firstLines are indices in the first cache lines of a list of vertices, or of weights.
+var firstLines = [...]int32{0, 16, 32, 8, 24}
+
 // prefetched is how many of a vertex's neighbours have their cache misses overlap.
 const prefetched = 256
 
@@ -301,7 +329,7 @@ func (w *worker) prefetchBalls(side *sideTable, edges []edge) {
 	w.indices = w.indices[:0]
 	for _, x := range edges {
 		first := int32(side.ballAt(x.to))
-		last := first + int32(min(side.ballsAt[x.to].count, 33)) - 1
+		last := first + int32(min(side.records[x.to].ballSize, 33)) - 1
 		w.indices = append(w.indices, first, min(first+8, last), min(first+16, last), min(first+24, last), last)
 	}
 	prefetch.Elements(side.balls, w.indices)

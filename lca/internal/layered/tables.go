@@ -14,7 +14,8 @@ type tables struct {
 	sides []*sideTable
 }
 
-// A sideTable has the ends of one side. What is looked up at random is packed tightly, since cache misses take most of the time.
+// A sideTable has the ends of one side. Cache misses take most of the time, so what is looked
+// up at random is packed tightly, in the order in which the vertices are gone through.
 type sideTable struct {
 	g       *oracle.Graph
 	blocks  []block
@@ -24,29 +25,24 @@ type sideTable struct {
 	// those of the earlier ones, so that an end's links are always the start of its places.
 	shortlists []link
 	wide       map[vertex][]link
-	leads      []bool
+	balls      []member // those of the present round
 
 	states   []state // by edge, at each of its ends
 	statesAt []int
-
-	// balls are those of the present round.
-	balls   []member
-	ballsAt []span
 }
 
-// A block is a run of consecutive vertices, and says where their shortlists and balls begin.
+// A block says where the shortlists and balls of a run of blockSize vertices begin.
 type block struct{ shortlists, balls int }
 
-const blockBits = 6
-
-// A span is a part of what a block has.
-type span struct{ from, count uint16 }
+const blockSize = 64
 
 type record struct {
-	kept    atomic.Uint32 // the positions in its shortlist that are kept
-	from    uint16        // in its block's shortlists
-	count   uint8
-	hasWide bool
+	kept  atomic.Uint32 // the positions in its shortlist that are kept
+	block int32
+	// Where its parts begin in the block, and their sizes. A ball that is not stored has size 0.
+	shortlist, ball       uint16
+	shortlisted, ballSize uint8
+	leads, hasWide        bool
 }
 
 // A state is the round in which the end must decide an edge that it owns, or one of these.
@@ -57,22 +53,23 @@ const (
 	kept    state = 255
 )
 
-func newSideTable(g *oracle.Graph, p *plan) *sideTable {
+func newSideTable(g *oracle.Graph, p *plan, order []vertex) *sideTable {
 	n := g.Order()
-	t := &sideTable{g: g, records: make([]record, n), leads: make([]bool, n), statesAt: make([]int, n+1), ballsAt: make([]span, n)}
+	t := &sideTable{g: g, records: make([]record, n), statesAt: make([]int, n+1)}
 	var next block
-	for v := range vertex(n) {
-		if v%(1<<blockBits) == 0 {
+	for i, v := range order {
+		if i%blockSize == 0 {
 			t.blocks = append(t.blocks, next)
 		}
 		degree, r := g.Degree(v), &t.records[v]
-		r.from, r.count = uint16(next.shortlists-t.blocks[v>>blockBits].shortlists), uint8(min(degree, p.shortlisted()))
-		t.statesAt[v+1] = t.statesAt[v] + degree
-		if next.shortlists += int(r.count); storesBall(p, degree) {
+		r.block, r.shortlisted = int32(i/blockSize), uint8(min(degree, p.shortlisted()))
+		r.shortlist = uint16(next.shortlists - t.blocks[r.block].shortlists)
+		if next.shortlists += int(r.shortlisted); storesBall(p, degree) {
 			next.balls += p.ballSize(degree)
 		}
+		t.statesAt[i+1] = t.statesAt[i] + g.Degree(vertex(i))
 	}
-	t.shortlists, t.states, t.balls = make([]link, next.shortlists), make([]state, t.statesAt[n]), make([]member, next.balls)
+	t.shortlists, t.balls, t.states = make([]link, next.shortlists), make([]member, next.balls), make([]state, t.statesAt[n])
 	return t
 }
 
@@ -80,17 +77,17 @@ func newSideTable(g *oracle.Graph, p *plan) *sideTable {
 func storesBall(p *plan, degree int) bool { return degree >= 8 && p.ballSize(degree) <= 2*degree }
 
 func (t *sideTable) shortlistAt(v vertex) int {
-	return t.blocks[v>>blockBits].shortlists + int(t.records[v].from)
+	return t.blocks[t.records[v].block].shortlists + int(t.records[v].shortlist)
 }
 
 func (t *sideTable) shortlistOf(v vertex) []link {
-	return t.shortlists[t.shortlistAt(v):][:t.records[v].count]
+	return t.shortlists[t.shortlistAt(v):][:t.records[v].shortlisted]
 }
 
 func (t *sideTable) statesOf(v vertex) []state { return t.states[t.statesAt[v]:t.statesAt[v+1]] }
 
 func (t *sideTable) ballAt(v vertex) int {
-	return t.blocks[v>>blockBits].balls + int(t.ballsAt[v].from)
+	return t.blocks[t.records[v].block].balls + int(t.records[v].ball)
 }
 
 // position returns where v's edge to a neighbour is in its shortlist, if that is in [from, to), and otherwise -1.
