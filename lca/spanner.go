@@ -53,6 +53,15 @@ func (s *Spanner) Decide(u, v oracle.Vertex) Decision {
 // kept. It returns nil if (u, v) is no edge, and for the dropped edges of the O(k²)-spanner.
 func (s *Spanner) Path(u, v oracle.Vertex) []oracle.Vertex { return s.decide(u, v).Path(u, v) }
 
+// Bytes returns about how much memory the spanner holds, if its method may need much for one edge, and otherwise 0.
+// The oracle may call it from within a probe, and fail the probe if that is too much.
+func (s *Spanner) Bytes() int64 {
+	if large, ok := s.rules.(rule.Large); ok {
+		return large.Bytes()
+	}
+	return 0
+}
+
 func (s *Spanner) decide(u, v oracle.Vertex) rule.Decision {
 	if u == v || u == oracle.None || v == oracle.None {
 		return rule.Decision{Rule: NotAnEdge}

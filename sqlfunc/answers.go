@@ -147,9 +147,10 @@ func (s *Snapshot) Explain(c *Call, u, v oracle.ID) (e Explanation, err error) {
 		e.Kept, e.Rule = decision.Kept, decision.Rule
 	}
 	err = s.probe(c.Params, query, func() error {
-		counter := s.counter()
+		counter := &oracle.Counter{Oracle: s.oracle}
 		defer func() { e.Probes = counter.Probes }()
 		spanner, _ := lca.New(counter, c.Params)
+		counter.Interrupted = func() error { return s.mayGoOn(spanner) }
 		return oracle.Catch(func() { query(spanner) })
 	})
 	return e, err

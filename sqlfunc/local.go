@@ -2,42 +2,83 @@ package sqlfunc
 
 import (
 	"errors"
+	"math"
 
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
-// locally runs a query on the local construction for p, which remembers earlier queries.
+// errBuildIsCheaper stops single queries that have made as many probes as building the whole spanner would.
+var errBuildIsCheaper = errors.New("building the whole spanner is cheaper")
+
+// locally runs a query on the local construction for p, which remembers earlier queries. It may run it more than once.
 func (s *Snapshot) locally(p lca.Params, query func(*lca.Spanner)) error {
 	return s.probe(p, query, func() error {
-		s.mu.Lock()
-		entry := s.recall(p)
-		known, build := &entry.Value, entry.Value.build
-		s.mu.Unlock()
-
-		known.mu.Lock()
-		defer known.mu.Unlock()
-		if known.local == nil {
-			known.counter = s.counter()
-			known.local, _ = lca.New(known.counter, p)
+		if err := s.runRemembering(p, query); err != errBuildIsCheaper {
+			return err
 		}
-		if !known.surveyed {
-			if survey := build.Surveyed(); survey != nil {
-				known.local, known.surveyed = survey.Spanner(known.counter), true
-			}
+		started, err := s.start(p, false)
+		if err != nil {
+			return err
 		}
-		before := s.budget.Remembered(p, known.counter.Probes)
-		err := oracle.Catch(func() { query(known.local) })
-		s.mu.Lock()
-		entry.Bytes += s.budget.Remembered(p, known.counter.Probes) - before
-		s.mu.Unlock()
-		return err
+		survey, err := await(s, started.Survey)
+		if err != nil {
+			return err
+		}
+		return oracle.Catch(func() { query(survey.Spanner(&oracle.Counter{Oracle: s.oracle, Interrupted: s.host.Interrupted})) })
 	})
 }
 
-func (s *Snapshot) counter() *oracle.Counter {
-	return &oracle.Counter{Oracle: s.oracle, Interrupted: s.host.Interrupted}
+func (s *Snapshot) runRemembering(p lca.Params, query func(*lca.Spanner)) error {
+	s.mu.Lock()
+	entry := s.recall(p)
+	known, build := &entry.Value, entry.Value.build
+	s.mu.Unlock()
+
+	known.mu.Lock()
+	defer known.mu.Unlock()
+	if known.local == nil {
+		known.counter = &oracle.Counter{Oracle: s.oracle}
+		known.local, _ = lca.New(known.counter, p)
+		most := s.mostProbes(p)
+		known.counter.Interrupted = func() error {
+			if !known.surveyed && known.counter.Probes.Total() > most {
+				return errBuildIsCheaper
+			}
+			return s.mayGoOn(known.local)
+		}
+	}
+	if !known.surveyed {
+		if survey := build.Surveyed(); survey != nil {
+			known.local, known.surveyed = survey.Spanner(known.counter), true
+		}
+	}
+	before := s.budget.Remembered(p, known.counter.Probes)
+	err := oracle.Catch(func() { query(known.local) })
+	s.mu.Lock()
+	entry.Bytes += s.budget.Remembered(p, known.counter.Probes) - before
+	s.mu.Unlock()
+	return err
+}
+
+// mostProbes returns how many probes are worth making before the whole spanner is built. Only where one edge can be
+// very dear is there a limit, since otherwise Whole's count of the edges is enough.
+func (s *Snapshot) mostProbes(p lca.Params) int {
+	if s.graph != nil && p.Cost().ColdEdge > dearEdge {
+		if _, err := s.budget.Workers(p, false, 1); err == nil {
+			return max(s.graph.Size()/2, 1<<16)
+		}
+	}
+	return math.MaxInt
+}
+
+// mayGoOn is asked every so many probes.
+func (s *Snapshot) mayGoOn(spanner *lca.Spanner) error {
+	if err := s.budget.Check(spanner); err != nil || s.host.Interrupted == nil {
+		return err
+	}
+	return s.host.Interrupted()
 }
 
 // probe calls run, once a probed table has made room in its cache and, if it can, fetched what query needs.

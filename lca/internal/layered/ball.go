@@ -51,7 +51,6 @@ type search struct {
 	distances [1 << parentBits]float64
 	parents   [1 << parentBits]uint8
 	count     int
-	queued    []vertex
 	// seen has a bit for each vertex that has been in the queue, which it shares with others.
 	seen [16]uint64
 }
@@ -62,13 +61,17 @@ func (s *search) grow(b ball, o *ordering, earlier view, e end, round int) ball 
 	if !o.params.Weighted {
 		shortest, radius = 1, o.params.Stretch-1
 	}
-	s.count, s.seen, s.queued = 0, [len(s.seen)]uint64{}, s.queued[:0]
+	s.count, s.seen = 0, [len(s.seen)]uint64{}
 	s.offer(e.v, 0, 0, size)
 	beyond := math.Nextafter(radius, math.Inf(1)) // what is so far away cannot get in
-	for i := 0; i < s.count && s.distances[i]+shortest < beyond; i++ {
-		earlier.expect(s.queued, e.side)
+	const lookahead = 8
+	for i, expected := 0, 1; i < s.count && s.distances[i]+shortest < beyond; i++ {
+		// Only the front of the queue is likely to be settled.
+		if ahead := min(i+lookahead, s.count); expected < ahead && (i+2 >= expected) {
+			earlier.expect(s.vertices[expected:ahead], e.side)
+			expected = ahead
+		}
 		from := s.distances[i]
-		s.queued = s.queued[:0]
 		for _, l := range earlier.links(end{s.vertices[i], e.side}, round) {
 			distance := from + l.weight()
 			if distance >= beyond {
@@ -96,7 +99,7 @@ func (s *search) offer(v vertex, distance float64, parent, size int) {
 	}
 	if at < 0 {
 		s.seen[bit/64] |= 1 << (bit % 64)
-		s.count, s.queued = min(s.count+1, size), append(s.queued, v)
+		s.count = min(s.count+1, size)
 		at = s.count - 1
 	}
 	for ; at > 0 && s.distances[(at-1)&parentMask] > distance; at-- {

@@ -71,6 +71,9 @@ func (l *layered) makeRoom() {
 	}
 }
 
+// Bytes implements rule.Large.
+func (l *layered) Bytes() int64 { return int64(l.bytes + l.ballBytes) }
+
 // Decide implements rule.Decider.
 func (l *layered) Decide(u, v vertex) rule.Decision {
 	l.makeRoom()

@@ -14,7 +14,11 @@ import (
 //
 // The neighbourhoods come from label propagation: each vertex in turn takes the commonest label among its neighbours.
 func byNeighborhood(ctx context.Context, g *oracle.Graph, o *ordering, workers int) ([]vertex, error) {
-	const sweeps, polled = 2, 32
+	const polled = 32
+	sweeps := 1
+	if o.params.Weighted {
+		sweeps = 2
+	}
 	n := g.Order()
 	labels := make([]int32, n)
 	for v := range labels {

@@ -127,6 +127,14 @@ func (o *ordering) sort(edges []edge) {
 	}
 }
 
+// roughKey never falls from one edge to the next in order.
+func (o *ordering) roughKey(x edge) uint32 {
+	if o.params.Weighted {
+		return linkOf(x).code
+	}
+	return ^o.Rank(x.to)
+}
+
 func (o *ordering) compare(a, b edge) int {
 	if a.weight != b.weight {
 		return cmp.Compare(a.weight, b.weight)

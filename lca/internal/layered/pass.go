@@ -108,7 +108,7 @@ func (p *pass) run(edges []edge, d docket) {
 			p.extend(l.to, byKept(l.to, 1))
 		}
 	}
-	for _, e := range edges {
+	for i, e := range edges {
 		most, enough := p.limits(e.weight)
 		way := route{length: float64(p.params.Stretch * e.weight), via: atOwner, to: e.to, lighter: true}
 		a := p.reach.find(e.to)
@@ -116,10 +116,11 @@ func (p *pass) run(edges []edge, d docket) {
 		if reached {
 			way = a.route()
 		}
-		switch {
-		case !(reached && p.drops(e, way, enough)) && d.due(e) && !p.meets(e) && !p.dropsByLighter(e) && d.keep(e):
-			p.extend(e.to, byKept(e.to, e.weight))
-		case p.params.Weighted:
+		keeps := !(reached && p.drops(e, way, enough)) && d.due(e) && !p.meets(e) && !p.dropsByLighter(e) && d.keep(e)
+		if keeps {
+			way = byKept(e.to, e.weight)
+		}
+		if (keeps || p.params.Weighted) && i+1 < len(edges) {
 			p.extend(e.to, way)
 		}
 	}

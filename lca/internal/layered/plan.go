@@ -29,13 +29,13 @@ type plan struct {
 func planFor(p rule.Params) plan {
 	if p.Weighted {
 		return plan{
-			layers: []int{1, 2, 3, 5, 9, 16, 32}, window: 1 << indexBits,
+			layers: []int{1, 2, 3, 5, 10, 32}, window: 1 << indexBits,
 			leastBall: 16, mostBall: 64, leaders: true, wideLinks: 64, scanned: 1024,
 		}
 	}
-	constants := plan{layers: []int{1, 2, 4, 8, 16}, window: 1 << indexBits, leastBall: 8, doubledBall: 32, mostBall: 128}
+	constants := plan{layers: []int{1, 2, 4, 8, 16}, window: 1 << indexBits, leastBall: 21, doubledBall: 32, mostBall: 128}
 	if p.Stretch >= 5 {
-		constants.doubledBall, constants.wideLinks = 64, 64
+		constants.leastBall, constants.doubledBall, constants.wideLinks = 12, 64, 64
 		constants.takeovers, constants.leastTakeover, constants.mostTakeover = true, 32, 2048
 	}
 	return constants
@@ -77,4 +77,17 @@ func (p *plan) wideRound() int {
 
 func (p *plan) ballSize(degree int) int {
 	return min(max(degree, min(2*degree, p.doubledBall), p.leastBall), p.mostBall)
+}
+
+// cutsNoBall reports whether every ball of a round has all that is within its radius, and so all that the centre's earlier balls had.
+func (p *plan) cutsNoBall(round int, params rule.Params) bool {
+	if params.Weighted || round > p.wideRound() {
+		return false
+	}
+	members := 1
+	for depth, most := 1.0, 1; depth < params.Stretch && members <= p.leastBall; depth++ {
+		most *= p.start(round)
+		members += most
+	}
+	return members <= p.leastBall
 }

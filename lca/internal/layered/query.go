@@ -48,7 +48,8 @@ type workspace struct {
 	pair, pass pass
 }
 
-// A query forgets its balls when they take so many bytes, and between edges all else.
+// Between edges, a query forgets everything if it has more than so many bytes besides its balls. It forgets those at
+// any time, if they take that much and twice as much as the rest.
 const maxRemembered = 16 << 20
 
 func newQuery(o *ordering, whole *tables) *query {
@@ -159,7 +160,7 @@ func (q *query) ball(e end, round int) ball {
 	key := inRound{e, int32(round)}
 	b, known := q.balls[key]
 	if !known {
-		if b = q.workspace(round).search.grow(nil, q.ordering, q, e, round); q.ballBytes > maxRemembered {
+		if b = q.workspace(round).search.grow(nil, q.ordering, q, e, round); q.ballBytes > max(maxRemembered, 2*q.bytes) {
 			q.balls, q.ballBytes = map[inRound]ball{}, 0
 		}
 		q.balls[key], q.ballBytes = b, q.ballBytes+64+8*cap(b)

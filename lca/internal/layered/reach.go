@@ -34,7 +34,9 @@ type reach struct {
 
 	arrivals []arrival // the first is unused
 	// cells is a hash table with chains, so sparse that the processor can foresee most look-ups.
+	// A cell has base plus the index of an arrival, so that raising base empties them all.
 	cells []int32
+	base  int32
 	shift uint
 }
 
@@ -42,7 +44,7 @@ type arrival struct {
 	length float64
 	at     vertex
 	id     arrivalID
-	next   int32 // in the same cell, or 0
+	next   int32 // in the same cell, if positive
 }
 
 func (a *arrival) route() route { return route{length: a.length, via: a.id, through: ball{}} }
@@ -60,11 +62,8 @@ func (r *reach) reset(own ball, horizon float64) {
 
 // resize empties the cells.
 func (r *reach) resize(bits uint) {
-	for i := range r.arrivals {
-		r.cells[cellOf(r.arrivals[i].at, r.shift)] = 0
-	}
-	if cap(r.cells) < 1<<bits {
-		r.cells = make([]int32, 1<<bits)
+	if r.base += int32(len(r.arrivals)); cap(r.cells) < 1<<bits || r.base > 1<<30 {
+		r.cells, r.base = make([]int32, 1<<bits), 0
 	}
 	r.cells, r.shift = r.cells[:1<<bits], 32-bits
 }
@@ -73,13 +72,13 @@ func (r *reach) expand() {
 	r.resize(32 - r.shift + 2)
 	for i := 1; i < len(r.arrivals); i++ {
 		cell := &r.cells[cellOf(r.arrivals[i].at, r.shift)]
-		r.arrivals[i].next, *cell = *cell, int32(i)
+		r.arrivals[i].next, *cell = *cell-r.base, r.base+int32(i)
 	}
 }
 
-// chase returns the index of v's arrival in the chain that starts at i, or 0.
+// chase returns the index of v's arrival in the chain that starts at i. It is not positive if there is none.
 func chase(arrivals []arrival, i int32, v vertex) int32 {
-	for i != 0 && arrivals[i].at != v {
+	for i > 0 && arrivals[i].at != v {
 		i = arrivals[i].next
 	}
 	return i
@@ -93,16 +92,16 @@ func (r *reach) add(toCentre route, b ball, horizon float64) {
 	first := arrivalID(len(r.balls) << parentBits)
 	r.balls, r.routes = append(r.balls, b), append(r.routes, toCentre)
 	count := len(r.arrivals)
-	cells, shift, arrivals := r.cells, r.shift, slices.Grow(r.arrivals, len(b))[:count+len(b)]
+	cells, base, shift, arrivals := r.cells, r.base, r.shift, slices.Grow(r.arrivals, len(b))[:count+len(b)]
 	for i, m := range b {
 		length := toCentre.length + m.distance()
 		if length > horizon {
 			break
 		}
 		cell := &cells[cellOf(m.to, shift)]
-		if known := chase(arrivals, *cell, m.to); known == 0 {
+		if known := chase(arrivals, *cell-base, m.to); known <= 0 {
 			a := &arrivals[count]
-			a.length, a.at, a.id, a.next, *cell = length, m.to, first+arrivalID(i), *cell, int32(count)
+			a.length, a.at, a.id, a.next, *cell = length, m.to, first+arrivalID(i), *cell-base, base+int32(count)
 			count++
 		} else if a := &arrivals[known]; length < a.length {
 			a.length, a.id = length, first+arrivalID(i)
@@ -113,7 +112,7 @@ func (r *reach) add(toCentre route, b ball, horizon float64) {
 
 // find returns the way to v, or nil.
 func (r *reach) find(v vertex) *arrival {
-	if i := chase(r.arrivals, r.cells[cellOf(v, r.shift)], v); i != 0 {
+	if i := chase(r.arrivals, r.cells[cellOf(v, r.shift)]-r.base, v); i > 0 {
 		return &r.arrivals[i]
 	}
 	return nil
@@ -122,17 +121,17 @@ func (r *reach) find(v vertex) *arrival {
 // meet returns the first of the shortest routes through a ball to its centre, if that is no longer than most.
 // It settles for one that is no longer than enough.
 func (r *reach) meet(b ball, most, enough float64) (best route, found bool) {
-	cells, shift, member, via := r.cells, r.shift, -1, atOwner
+	cells, base, shift, member, via := r.cells, r.base, r.shift, -1, atOwner
 	for i, m := range b {
-		known := cells[cellOf(m.to, shift)]
-		if known == 0 {
+		known := cells[cellOf(m.to, shift)] - base
+		if known <= 0 {
 			continue
 		}
 		distance := m.distance()
 		if distance > most {
 			break
 		}
-		if known = chase(r.arrivals, known, m.to); known != 0 {
+		if known = chase(r.arrivals, known, m.to); known > 0 {
 			a := &r.arrivals[known]
 			if length := a.length + distance; length < most || length == most && member < 0 {
 				if most, member, via = length, i, a.id; length <= enough {

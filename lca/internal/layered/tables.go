@@ -24,6 +24,7 @@ type sideTable struct {
 	// shortlists has a place for each shortlisted edge. After each round, the kept edges of that layer move up behind
 	// those of the earlier ones, so that an end's links are always the start of its places.
 	shortlists []link
+	cutoffs    []uint32 // by vertex: no edge with a greater roughKey is on its shortlist
 	wide       map[vertex][]link
 	balls      []member // those of the present round
 
@@ -55,7 +56,7 @@ const (
 
 func newSideTable(g *oracle.Graph, p *plan, order []vertex) *sideTable {
 	n := g.Order()
-	t := &sideTable{g: g, records: make([]record, n), statesAt: make([]int, n+1)}
+	t := &sideTable{g: g, records: make([]record, n), cutoffs: make([]uint32, n), statesAt: make([]int, n+1)}
 	var next block
 	for i, v := range order {
 		if i%blockSize == 0 {
@@ -90,10 +91,9 @@ func (t *sideTable) ballAt(v vertex) int {
 	return t.blocks[t.records[v].block].balls + int(t.records[v].ball)
 }
 
-// position returns where v's edge to a neighbour is in its shortlist, if that is in [from, to), and otherwise -1.
-func (t *sideTable) position(v, neighbor vertex, from, to int) int {
+// position returns where v's edge to a neighbour is in its shortlist, or -1. It must not be before from.
+func (t *sideTable) position(v, neighbor vertex, from int) int {
 	list := t.shortlistOf(v)
-	list = list[:min(to, len(list))]
 	for i := from; i < len(list); i++ {
 		if list[i].to == neighbor {
 			return i

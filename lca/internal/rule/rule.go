@@ -53,6 +53,12 @@ type Decider interface {
 	Decide(u, v oracle.Vertex) Decision
 }
 
+// A Large Decider can need more memory for one edge than a budget allows.
+type Large interface {
+	// Bytes returns about how much it holds. It may be called from within a probe.
+	Bytes() int64
+}
+
 // A Maker returns a Decider that probes g. All that one Maker returns decide alike.
 type Maker func(g oracle.Oracle) Decider
 

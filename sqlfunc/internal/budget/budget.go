@@ -40,6 +40,18 @@ func (b Budget) Workers(p lca.Params, lists bool, most int) (int, error) {
 	return int(max(min(int64(most), room/max(perWorker, 1)), 1)), nil
 }
 
+// Check fails with oracle.ErrBudget if a spanner holds too much in the middle of a query.
+func (b Budget) Check(s *lca.Spanner) error {
+	room := b.Bytes / 2
+	if b.Graph != nil {
+		room = max(b.Bytes-b.Graph.Bytes(), 0)
+	}
+	if s.Bytes() > room+allowance {
+		return oracle.ErrBudget
+	}
+	return nil
+}
+
 // ForCache returns how much may be remembered about spanners that are not in use.
 func (b Budget) ForCache() int64 {
 	if b.Graph == nil {
