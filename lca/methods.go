@@ -51,7 +51,14 @@ var methods = []method{
 		return Cost{Worker: Bytes{Vertex: 256}, Built: built, Remembered: 128, ColdEdge: 16}
 	}},
 	{name: Layered, weights: true, arcs: true, local: layered.New, cost: func(p Params) Cost {
-		return Cost{Building: Bytes{Vertex: 64, Edge: 48}, Built: Bytes{Vertex: 56, Edge: 22}, Remembered: 1024, ColdEdge: 32768}
+		lists := int64(1)
+		if p.Directed {
+			lists = 2
+		}
+		return Cost{
+			Building: Bytes{Vertex: 16 + 32*lists, Edge: 48}, Built: Bytes{Vertex: 24 + 24*lists, Edge: 22},
+			Remembered: 2048, ColdEdge: 16384,
+		}
 	}},
 	{name: Greedy, weights: true, arcs: true, global: greedy.Whole, cost: func(p Params) Cost {
 		if p.Directed {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -23,6 +24,8 @@ func everyConstruction(seed int64) (all []Params) {
 		{Method: Local, Stretch: 99}, {Method: Paper, Stretch: 3}, {Method: Paper, Stretch: 5}, {Method: Paper, Stretch: 5, R: 4},
 		{Method: Local, K: 2}, {Method: Paper, K: 3}, {Method: Greedy, Stretch: 3}, {Method: Greedy, Stretch: 99},
 		{Method: Local, Stretch: 1.5, Weighted: true}, {Method: Local, Stretch: 5, Weighted: true}, {Method: Greedy, Stretch: 2.5, Weighted: true},
+		{Method: Layered, Stretch: 2}, {Method: Layered, Stretch: 3}, {Method: Layered, Stretch: 5}, {Method: Layered, Stretch: 99},
+		{Method: Layered, Stretch: 1.1, Weighted: true}, {Method: Layered, Stretch: 3, Weighted: true},
 	} {
 		p.Seed = seed
 		all = append(all, p)
@@ -68,6 +71,10 @@ func TestGolden(t *testing.T) {
 	texts, _ := named.Build(context.Background(), 1, 1<<40)
 	band := testgraphs.Sample(3000, 1, func(u, v int) float64 { return 0.7 * float64(oneIf(u-v <= 8)) })
 	arcs := testgraphs.Random(400, 0.1, 1).Orient(1)
+	// These reach the limits of the layered rule: the window, the degrees of takeovers and last steps, and the largest balls.
+	wide := testgraphs.LeafyClique(12, 16378)
+	hubs := testgraphs.Sample(2600, 1, func(u, v int) float64 { return 0.012 + float64(oneIf(v < 24))*float64(v+4)/30 })
+	groups := testgraphs.Band(330, 330).Weigh(func(u, v int64) float64 { return float64(1+u*v%7) + 9*float64(oneIf(u/110 != v/110)) })
 	graphs := map[string][2]*oracle.Graph{
 		"communities": {communities.Graph(), ruletest.Weigh(communities, 0)},
 		"random":      {testgraphs.Random(400, 0.1, 1).Graph(), ruletest.Weigh(testgraphs.Random(400, 0.1, 1), 2)},
@@ -79,13 +86,16 @@ func TestGolden(t *testing.T) {
 		"arcs":        {communities.Orient(1).Graph(), ruletest.Weigh(communities.Orient(1), 0)},
 		"tied arcs":   {arcs.Graph(), ruletest.Weigh(arcs, 2)},
 		"crowded":     {ruletest.CrowdedGraph()},
+		"wide":        {wide.Graph(), ruletest.Weigh(wide, 0)},
+		"hubs":        {hubs.Graph(), ruletest.Weigh(hubs, 2)},
+		"groups":      {nil, groups.Graph()},
 	}
 	const path = "testdata/golden.txt"
 	stored, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{"communities", "random", "dense", "texts", "heavy", "crowded", "zeros", "band", "arcs", "tied arcs"} {
+	for _, name := range []string{"communities", "random", "dense", "texts", "heavy", "crowded", "zeros", "band", "arcs", "tied arcs", "wide", "hubs", "groups"} {
 		constructions := everyConstruction(42)
 		if name == "crowded" {
 			// These values of n put the thresholds for heavy and for super vertices among its degrees.
@@ -98,11 +108,16 @@ func TestGolden(t *testing.T) {
 			constructions = []Params{{Stretch: 3}, {Stretch: 99}, {Stretch: 1, Weighted: true}, {Stretch: 2.5, Weighted: true}}
 			for i := range constructions {
 				constructions[i].Method, constructions[i].Directed = Greedy, true
+				constructions = append(constructions, constructions[i])
+				constructions[len(constructions)-1].Method, constructions[len(constructions)-1].Seed = Layered, 42
 			}
+		}
+		if name == "wide" || name == "hubs" || name == "groups" {
+			constructions = slices.DeleteFunc(constructions, func(p Params) bool { return p.Method != Layered || p.Stretch == 99 })
 		}
 		for _, p := range constructions {
 			g := graphs[name][oneIf(p.Weighted)]
-			if g == nil || g.Size() > 1e5 && (p.Method != Local || p.K > 0) {
+			if g == nil || g.Size() > 1e5 && (p.Method != Local && p.Method != Layered || p.K > 0) {
 				continue
 			}
 			h, digest := whole(t, g, p, 2), sha256.New()
@@ -170,7 +185,7 @@ func TestPairsThatAreNoEdges(t *testing.T) {
 
 func TestStretchOneKeepsEverything(t *testing.T) {
 	g := testgraphs.Random(30, 0.5, 1).Graph()
-	for _, method := range []Method{Local, Greedy} {
+	for _, method := range []Method{Local, Layered, Greedy} {
 		if kept := whole(t, g, Params{Method: method, Stretch: 1}, 2).Size(g); kept != g.Size() {
 			t.Errorf("%s keeps %d of %d edges", method, kept, g.Size())
 		}

@@ -74,7 +74,7 @@ func (r *global) owns(e end, v vertex) int {
 	}
 	leads := r.leaders && r.side(e).Degree(e.v) <= r.window
 	for i, x := range r.ordered[e] {
-		leads = leads && (2*i >= r.layers[len(r.layers)-1] || r.ranks.Outranks(e.v, x))
+		leads = leads && (i >= r.outranked || r.ranks.Outranks(e.v, x))
 	}
 	if leads && round == len(r.layers) {
 		return round - 1
@@ -97,11 +97,14 @@ type way struct {
 	length, charged float64
 }
 
+func (r *global) size(e end) int {
+	degree := r.side(e).Degree(e.v)
+	return min(max(degree, min(2*degree, r.doubledBall), r.leastBall), r.mostBall)
+}
+
 // ball is Dijkstra's algorithm, with the queue in the order in which the distances were found.
 func (r *global) ball(e end, links map[end][]vertex) (settled []way) {
-	degree := r.side(e).Degree(e.v)
-	size := min(max(degree, min(2*degree, r.doubledBall), r.leastBall), r.mostBall)
-	for queue := []way{{to: e.v}}; len(queue) > 0 && len(settled) < size; {
+	for queue := []way{{to: e.v}}; len(queue) > 0 && len(settled) < r.size(e); {
 		slices.SortStableFunc(queue, func(a, b way) int { return cmp.Compare(a.length, b.length) })
 		next := queue[0]
 		if queue = queue[1:]; slices.ContainsFunc(settled, func(w way) bool { return w.to == next.to }) {
@@ -163,17 +166,18 @@ func (r *global) round(round int, ends []end) {
 		balls[e] = r.ball(e, links)
 	}
 	for _, e := range ends {
+		seen := func(other end) []way { return balls[other][:min(len(balls[other]), max(r.sight, r.size(e)))] }
 		reach := plainReach{}
 		reach.add(balls[e], way{charged: -1})
 		for _, v := range r.side(e).List(e.v) {
-			if r.owns(e, v) >= round && r.meets(reach, balls[r.farEnd(e, v)], r.weight(e, v)) {
+			if r.owns(e, v) >= round && r.meets(reach, seen(r.farEnd(e, v)), r.weight(e, v)) {
 				r.dropped.AddOf(r.g, r.arc(e, v))
 			}
 		}
 		due := func(v vertex) bool { return r.owns(e, v) == round && !r.dropped[r.arc(e, v)] }
 		for _, v := range links[e] {
 			if !r.Weighted {
-				reach.add(balls[end{v, e.side}], way{length: 1, charged: -1})
+				reach.add(seen(end{v, e.side}), way{length: 1, charged: -1})
 			}
 		}
 		for i, v := range r.ordered[e] {
@@ -183,7 +187,7 @@ func (r *global) round(round int, ends []end) {
 			if !known || start.length > r.Stretch*weight {
 				start = way{length: r.Stretch * weight, charged: weight}
 			}
-			if due(v) && !reached && !r.meets(reach, balls[r.farEnd(e, v)], weight) && !r.endsInLighter(reach, e, v) {
+			if due(v) && !reached && !r.meets(reach, seen(r.farEnd(e, v)), weight) && !r.endsInLighter(reach, e, v) {
 				r.kept.AddOf(r.g, r.arc(e, v))
 				start = way{length: weight, charged: -1}
 				if round < len(r.layers) && r.layer(e, v) == len(r.layers) && len(r.wide[e]) < r.wideLinks {
@@ -193,11 +197,11 @@ func (r *global) round(round int, ends []end) {
 				continue
 			}
 			if i+1 < len(r.ordered[e]) {
-				reach.add(balls[end{v, e.side}], start)
+				reach.add(seen(end{v, e.side}), start)
 			}
 		}
 		for _, v := range r.side(e).Neighbors(e.v, r.window, math.MaxInt) {
-			if due(v) && !(r.Weighted && r.meets(reach, balls[r.farEnd(e, v)], r.weight(e, v))) {
+			if due(v) && !(r.Weighted && r.meets(reach, seen(r.farEnd(e, v)), r.weight(e, v))) {
 				r.kept.AddOf(r.g, r.arc(e, v))
 			}
 		}

@@ -23,6 +23,7 @@ func settings(p rule.Params, seed int) (plan, paper.HeavyLimits) {
 	constants.layers = [][]int{{1, 2, 4}, {1, 3, 4, 6}, {1, 2, 3}}[seed%3]
 	constants.window, constants.wideLinks, constants.scanned = 14+5*(seed%4), 2, 8
 	constants.leastBall, constants.doubledBall, constants.mostBall = 3, min(constants.doubledBall, 8), 10
+	constants.outranked, constants.sight = 2, 5
 	constants.leastTakeover, constants.mostTakeover = 4, constants.window
 	thresholds := papertest.Small(seed)
 	thresholds.Low = constants.window + seed%3

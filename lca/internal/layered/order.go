@@ -171,5 +171,5 @@ func (o *ordering) leads(e end, shortlist []edge) bool {
 	if !o.leaders || o.degree(e) > o.window {
 		return false
 	}
-	return !slices.ContainsFunc(shortlist[:min(len(shortlist), (o.shortlisted()+1)/2)], func(x edge) bool { return o.Outranks(x.to, e.v) })
+	return !slices.ContainsFunc(shortlist[:min(len(shortlist), o.outranked)], func(x edge) bool { return o.Outranks(x.to, e.v) })
 }

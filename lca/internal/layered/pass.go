@@ -14,6 +14,7 @@ type pass struct {
 	owner   end
 	round   int
 	horizon float64 // no longer route is of use
+	seen    int     // how many members of a ball count
 	reach   reach
 	detour  route // of the edge that was dropped last
 
@@ -42,17 +43,20 @@ func (p *pass) limits(weight float64) (most, enough float64) {
 
 // begin starts the pass of an owner that will ask about no heavier edge.
 func (p *pass) begin(owner end, round int, heaviest float64) {
-	p.owner, p.round = owner, round
+	p.owner, p.round, p.seen = owner, round, max(p.sight, p.ballSize(p.degree(owner)))
 	p.horizon, _ = p.limits(heaviest)
 	p.reach.reset(p.earlier.ball(owner, round), p.horizon)
 }
 
-func (p *pass) farBall(e edge) ball { return p.earlier.ball(p.far(p.owner, e.to), p.round) }
+func (p *pass) ballOf(e end) ball {
+	b := p.earlier.ball(e, p.round)
+	return b[:min(len(b), p.seen)]
+}
 
 // meets reports whether the reach meets the ball of e's far end within the stretch. Right after begin, that is the test of the two balls.
 func (p *pass) meets(e edge) bool {
 	most, enough := p.limits(e.weight)
-	way, found := p.reach.meet(p.farBall(e), most, enough)
+	way, found := p.reach.meet(p.ballOf(p.far(p.owner, e.to)), most, enough)
 	return found && p.drops(e, way, enough)
 }
 
@@ -85,7 +89,7 @@ func (p *pass) fitsExactly(e edge, way route) bool {
 // extend adds the ball of a neighbour to the reach.
 func (p *pass) extend(v vertex, way route) {
 	if way.length <= p.horizon {
-		p.reach.add(way, p.earlier.ball(end{v, p.owner.side}, p.round), p.horizon)
+		p.reach.add(way, p.ballOf(end{v, p.owner.side}), p.horizon)
 	}
 }
 

@@ -14,11 +14,15 @@ type plan struct {
 	// A ball has as many vertices as its centre has neighbours, within these limits. Up to
 	// doubledBall it has twice as many. mostBall is at most 1<<parentBits.
 	leastBall, doubledBall, mostBall int
+	// An owner sees so many members of another ball, or as many as its own may have. It is at least leastBall.
+	sight int
 
 	// Up to one round is wide: an owner may then keep edges from beyond its shortlist, and later
 	// balls follow the first wideLinks of them. It is that of the takeovers or that of the leaders.
 	takeovers, leaders bool
 	wideLinks          int
+	// A leader outranks the far ends of so many of its first edges.
+	outranked int
 	// A takeover needs both degrees within these limits, of which the upper is at most window.
 	leastTakeover, mostTakeover int
 
@@ -30,12 +34,12 @@ func planFor(p rule.Params) plan {
 	if p.Weighted {
 		return plan{
 			layers: []int{1, 2, 3, 5, 10, 32}, window: 1 << indexBits,
-			leastBall: 16, mostBall: 64, leaders: true, wideLinks: 64, scanned: 1024,
+			leastBall: 16, mostBall: 128, sight: 64, leaders: true, outranked: 4, wideLinks: 64, scanned: 1024,
 		}
 	}
-	constants := plan{layers: []int{1, 2, 4, 8, 16}, window: 1 << indexBits, leastBall: 21, doubledBall: 32, mostBall: 128}
+	constants := plan{layers: []int{1, 2, 4, 8, 16}, window: 1 << indexBits, leastBall: 21, doubledBall: 32, mostBall: 128, sight: 32}
 	if p.Stretch >= 5 {
-		constants.leastBall, constants.doubledBall, constants.wideLinks = 12, 64, 64
+		constants.leastBall, constants.doubledBall, constants.sight, constants.wideLinks = 12, 64, 64, 64
 		constants.takeovers, constants.leastTakeover, constants.mostTakeover = true, 32, 2048
 	}
 	return constants
