@@ -38,7 +38,7 @@ func TestLayeredIsNearGreedy(t *testing.T) {
 		{"arcs", testgraphs.Communities(30000, 2).Orient(2), []float64{3, 5}, 1.4},
 		{"nearest", testgraphs.Nearest(30000, 2), []float64{1.1, 1.5, 3}, 1.2},
 		{"leafy clique", testgraphs.LeafyClique(200, 128), []float64{2, 3, 5}, 1.1},
-		{"groups", testgraphs.Groups(300, 30), []float64{3}, 1.5},
+		{"groups", testgraphs.Groups(300, 50), []float64{3}, 1.5},
 		{"line", testgraphs.Line(200), []float64{1, 3}, 1},
 	} {
 		g := c.edges.Graph()

@@ -93,7 +93,7 @@ func (l *layered) Decide(u, v vertex) rule.Decision {
 		return rule.Keep("first")
 	case l.whole != nil && l.isKept(owner, x, round):
 		return rule.Keep("owner")
-	case l.meeting(owner, x, round) != nil:
+	case l.ballsMeet(owner, x, round):
 		return rule.Decision{Rule: "balls", Detour: detour}
 	}
 	return rule.Decision{Kept: l.whole == nil && l.passKeeps(owner, x, round), Rule: "owner", Detour: detour}
@@ -125,7 +125,10 @@ func (l *layered) path(u, v vertex) []vertex {
 
 // detour returns the route from its owner for which an edge is dropped.
 func (l *layered) detour(owner end, x edge, round int) []hop {
-	p := l.meeting(owner, x, round)
+	var p *pass
+	for earlier := 1; earlier <= round && p == nil; earlier++ {
+		p = l.meetingIn(earlier, owner, x)
+	}
 	switch {
 	case p != nil:
 	case l.beyondWindow(owner, x.to):

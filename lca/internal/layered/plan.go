@@ -83,15 +83,16 @@ func (p *plan) ballSize(degree int) int {
 	return min(max(degree, min(2*degree, p.doubledBall), p.leastBall), p.mostBall)
 }
 
-// cutsNoBall reports whether every ball of a round has all that is within its radius, and so all that the centre's earlier balls had.
-func (p *plan) cutsNoBall(round int, params rule.Params) bool {
-	if params.Weighted || round > p.wideRound() {
+// cutsNoBall reports whether a ball of that size has all that is within its radius in a round, and so all that it had
+// earlier, unless it follows edges of the wide round.
+func (p *plan) cutsNoBall(round, size int, params rule.Params) bool {
+	if params.Weighted {
 		return false
 	}
 	members := 1
-	for depth, most := 1.0, 1; depth < params.Stretch && members <= p.leastBall; depth++ {
+	for depth, most := 1.0, 1; depth < params.Stretch && members <= size; depth++ {
 		most *= p.start(round)
 		members += most
 	}
-	return members <= p.leastBall
+	return members <= size
 }

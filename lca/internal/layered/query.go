@@ -119,13 +119,7 @@ func (q *query) links(e end, round int) []link {
 		}
 	}
 	links := s.links[:bits.OnesCount32(s.kept&before(q.start(round)))]
-	if round <= q.wideRound() {
-		return links
-	}
-	if !s.wideKnown {
-		s.wide, s.wideKnown = q.wideLinksOf(e), true
-	}
-	return joined(links, s.wide, &w.links)
+	return joined(links, q.wideIn(round, e), &w.links)
 }
 
 func (*query) expect([]vertex, int32) {}
@@ -140,6 +134,18 @@ func joined(links, wide []link, buffer *[]link) []link {
 	}
 	*buffer = append(append((*buffer)[:0], links...), wide...)
 	return *buffer
+}
+
+// wideIn returns the links that e has in a round from beyond its shortlist.
+func (q *query) wideIn(round int, e end) []link {
+	if round <= q.wideRound() {
+		return nil
+	}
+	s := q.site(e)
+	if !s.wideKnown {
+		s.wide, s.wideKnown = q.wideLinksOf(e), true
+	}
+	return s.wide
 }
 
 func (q *query) wideLinksOf(e end) (wide []link) {
@@ -168,13 +174,11 @@ func (q *query) ball(e end, round int) ball {
 	return b
 }
 
-// meeting returns the pass in which the two balls of an edge first meet, up to its round, or nil.
-func (q *query) meeting(owner end, x edge, last int) *pass {
-	for round := 1; round <= last; round++ {
-		p := &q.workspace(round).pair
-		if p.begin(owner, round, x.weight); p.meets(x) {
-			return p
-		}
+// meetingIn returns the pass in which the two balls of an edge meet in a round, or nil.
+func (q *query) meetingIn(round int, owner end, x edge) *pass {
+	p := &q.workspace(round).pair
+	if p.begin(owner, round, x.weight); p.meets(x) {
+		return p
 	}
 	return nil
 }
@@ -186,7 +190,7 @@ func (q *query) isKept(owner end, x edge, round int) bool {
 	case q.whole != nil:
 		return q.whole.isKept(owner, x.to)
 	}
-	return q.meeting(owner, x, round) == nil && q.passKeeps(owner, x, round)
+	return !q.ballsMeet(owner, x, round) && q.passKeeps(owner, x, round)
 }
 
 // passKeeps decides an edge whose balls never meet.
@@ -275,7 +279,7 @@ func (d *lazyDocket) due(x edge) bool {
 }
 
 func (d *lazyDocket) keep(x edge) bool {
-	kept := d.whole != nil && d.whole.isKept(d.owner, x.to) || d.whole == nil && d.meeting(d.owner, x, d.round) == nil
+	kept := d.whole != nil && d.whole.isKept(d.owner, x.to) || d.whole == nil && !d.ballsMeet(d.owner, x, d.round)
 	if kept {
 		d.kept = append(d.kept, x.to)
 	}

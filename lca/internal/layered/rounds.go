@@ -38,7 +38,7 @@ func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (
 		}
 		// If balls that meet in this round will meet in the next, later edges need not be tried yet.
 		lastTried := o.last()
-		if round < o.last() && o.cutsNoBall(round+1, o.params) {
+		if round < o.wideRound() && o.cutsNoBall(round+1, o.leastBall, o.params) {
 			lastTried = round
 		}
 		c.forBlocks(func(w *worker, side int32, block []vertex) { w.storeBalls(side, block, round) })
