@@ -16,6 +16,8 @@ usage: ./build.sh [COMMAND]
   wheel [OS/ARCH]    build a Python wheel into dist/, such as for linux/arm64
   library OS/ARCH F  build the extension for a platform as the file F
   bench [PART...]    measure speed and memory
+  bench-layered      measure the speed and memory of method=layered
+  sizes [PART...]    compare the size of method=layered with greedy's
   compare [SECONDS]  compare sizes with NetworkX, igraph and JGraphT, which gets so long a run
   experiment         measure the growth of size and probes that the theorems bound
 END
@@ -181,6 +183,8 @@ case ${1:-} in
     SQLSPANNER_TARGET=${2:-} .cache/wheel/bin/python -m pip wheel --disable-pip-version-check --no-deps --wheel-dir dist .
     ;;
   bench) build && environment && python -m bench.speed "${@:2}" ;;
+  bench-layered) build && environment && python -m bench.layered "${@:2}" ;;
+  sizes) build && environment && python -m bench.sizes "${@:2}" ;;
   compare) build && environment && python -m bench.compare "${@:2}" ;;
   experiment) environment && python -m bench.theorems ;;
   help | -h | --help) usage ;;

@@ -44,11 +44,12 @@ class Graph:
     shape: str
     millions: int = 0
     text: bool = False
+    weighted: bool = False
 
     @property
     def name(self) -> str:
         size = f"-{self.millions}M" if self.millions else ""
-        return self.shape + size + ("-text" if self.text else "")
+        return self.shape + size + "-text" * self.text + "-lengths" * self.weighted
 
     def duckdb(self) -> Path:
         return cached(self.name + ".duckdb", self._write_duckdb)
@@ -69,7 +70,7 @@ class Graph:
         # This does nothing unless the file is new, or its objects are not those of this build.
         with closing(sqlite3.connect(path)) as con:
             sqlspanner.load(con)
-            con.execute("SELECT spanner_index()").fetchall()
+            con.execute("SELECT spanner_index('edges', ?)", [f"weighted={self.weighted}"]).fetchall()
         return path
 
     def simple(self, weighted: bool = False) -> Path:
@@ -94,19 +95,20 @@ class Graph:
                 return
             command = ["go", "run", "./bench/generate", self.shape, str(self.millions * 10**6)]
             raw = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
-            src, dst = np.frombuffer(raw, "<i8").reshape(2, -1)
-            con.register("generated", {"src": src, "dst": dst})
-            columns = "'user' || src AS src, 'user' || dst AS dst" if self.text else "*"
+            src, dst, weight = np.frombuffer(raw, "<i8").reshape(3, -1)
+            con.register("generated", {"src": src, "dst": dst, "weight": weight.view("<f8")})
+            columns = "'user' || src AS src, 'user' || dst AS dst" if self.text else "src, dst"
+            columns += ", weight" * self.weighted
             con.execute(f"CREATE TABLE edges AS SELECT {columns} FROM generated")
 
     def _write_sqlite(self, path: Path) -> None:
         target = sqlite3.connect(path)
         with open_duckdb(self.duckdb(), read_only=True) as source, target:
-            source.execute("SELECT src, dst FROM edges")
+            source.execute(f"SELECT src, dst{', weight' * self.weighted} FROM edges")
             kind = "TEXT" if source.description[0][1] == "VARCHAR" else "INTEGER"
-            target.execute(f"CREATE TABLE edges (src {kind}, dst {kind})")
+            target.execute(f"CREATE TABLE edges (src {kind}, dst {kind}{', weight REAL' * self.weighted})")
             while rows := source.fetchmany(100_000):
-                target.executemany("INSERT INTO edges VALUES (?, ?)", rows)
+                target.executemany(f"INSERT INTO edges VALUES (?, ?{', ?' * self.weighted})", rows)
         target.close()
 
 

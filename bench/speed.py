@@ -145,8 +145,8 @@ def against_peers() -> None:
 
 
 def sample(graph: Graph, count: int) -> list[tuple[int, int]]:
-    rowids = random.Random(1).sample(range(1, graph.millions * 10**6), count)
     with closing(sqlite3.connect(graph.sqlite())) as con:
+        rowids = random.Random(1).sample(range(1, con.execute("SELECT max(rowid) FROM edges").fetchone()[0]), count)
         return [con.execute("SELECT src, dst FROM edges WHERE rowid = ?", [rowid]).fetchone() for rowid in rowids]
 
 

@@ -8,7 +8,7 @@ CREATE TABLE roads AS
 SELECT a.id AS src, b.id AS dst, abs(a.x - b.x) + abs(a.y - b.y) AS weight
 FROM towns a, towns b WHERE a.id < b.id AND abs(a.x - b.x) + abs(a.y - b.y) < 35;
 
-CREATE TABLE fewer AS SELECT * FROM spanner_edges(1.5, 42, 'roads', 'weighted=true');
+CREATE TABLE fewer AS SELECT * FROM spanner_edges(1.5, 42, 'roads', 'weighted=true, method=layered');
 SELECT spanner_check('fewer', 1.5, 'roads', 'weighted=true') AS report;
 
 -- The greedy method reads the whole table, and keeps fewer still.

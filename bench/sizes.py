@@ -1,0 +1,148 @@
+"""The edges that method=layered keeps, against greedy's.
+
+usage: python -m bench.sizes [real] [hard] [large]
+"""
+
+import os
+import sys
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean, median
+
+import duckdb
+
+import sqlspanner
+from bench.data import REAL, Graph, cached, open_duckdb, real_graphs
+from bench.report import heading, row
+
+NETWORKS = Path(os.environ.get("SQLSPANNER_NETWORKS", REAL.parent / "networks"))
+SEEDS = 5
+PLAIN, WEIGHTED = (3, 5), (1.1, 1.5, 3)
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    query: str
+    options: str = ""
+
+    @property
+    def stretches(self) -> tuple[float, ...]:
+        return WEIGHTED if "weight" in self.options or "similarity" in self.options else PLAIN
+
+    @property
+    def kind(self) -> str:
+        return ("directed, " if "directed" in self.options else "") + (
+            "plain" if self.stretches == PLAIN else "weighted"
+        )
+
+
+def read(folder: Path, name: str) -> str:
+    path = str(folder / f"{name}.csv.gz").replace("'", "''")
+    return f"FROM read_csv('{path}')"
+
+
+def real_cases() -> list[Case]:
+    cases = [Case(graph.name, read(REAL, graph.name)) for graph in real_graphs()]
+    if not cases or not NETWORKS.is_dir():
+        print("The networks are absent; set SQLSPANNER_NETWORKS to their folder.")
+        return cases
+    pairs = f"""WITH p AS ({read(NETWORKS, "pr1002")})
+        SELECT a.id AS src, b.id AS dst, sqrt((a.x - b.x) ^ 2 + (a.y - b.y) ^ 2) AS weight
+        FROM p a JOIN p b ON a.id < b.id"""
+    roads = [
+        Case("routes", read(NETWORKS, "routes"), "src=origin, dst=destination, weight=km"),
+        Case("bay", read(NETWORKS, "bay"), "src=from_sensor, dst=to_sensor, weight=metres"),
+    ]
+    return [
+        *cases,
+        Case("pr1002", pairs, "weighted=true"),
+        Case("brain", read(NETWORKS, "brain"), "src=region1, dst=region2, similarity=correlation"),
+        Case("marvel", read(REAL, "marvel"), "weighted=true"),
+        *roads,
+        Case("wikivote", read(NETWORKS, "wikivote"), "src=voter, dst=candidate, directed=true"),
+        *(Case(name, read(REAL, name), "directed=true") for name in ("email", "flights")),
+        *(Case(case.name, case.query, case.options + ", directed=true") for case in roads),
+    ]
+
+
+def size(con: duckdb.DuckDBPyConnection, stretch: float, options: str, method: str, seed: int = 0) -> int:
+    query = "SELECT count(*) FROM spanner_edges(?, ?, 'edges', ?)"
+    options = ", ".join(filter(None, [options, f"method={method}"]))
+    return int(con.execute(query, [stretch, seed, options]).fetchall()[0][0])
+
+
+def layered(con: duckdb.DuckDBPyConnection, stretch: float, options: str) -> int:
+    return int(median(size(con, stretch, options, "layered", seed) for seed in range(SEEDS)))
+
+
+def real() -> None:
+    heading("Real graphs", "Graph", "Kind", "Stretch", "`local`", "`layered`", "`greedy`", "`layered` over `greedy`")
+    ratios = defaultdict(list)
+    for case in real_cases():
+        with sqlspanner.connect() as con:
+            con.execute(f"SET enable_progress_bar = false; CREATE TABLE edges AS {case.query}")
+            columns = []
+            for t in case.stretches:
+                local = "" if "directed" in case.kind else f"{size(con, t, case.options, 'local'):,}"
+                ours, greedy = layered(con, t, case.options), size(con, t, case.options, "greedy")
+                columns.append([f"{t:g}", local, f"{ours:,}", f"{greedy:,}", f"{ours / greedy:.2f}"])
+                ratios[case.kind, t].append(ours / greedy)
+        row([case.name, case.kind, *(" / ".join(filter(None, cells)) for cells in zip(*columns, strict=True))])
+    heading("Over all real graphs", "Kind", "Stretch", "Geometric mean (target ≤ 1.2)", "Largest (target ≤ 1.5)")
+    for (kind, t), values in ratios.items():
+        row([kind, f"{t:g}", f"{geometric_mean(values):.2f}", f"{max(values):.2f}"])
+
+
+def clique(n: int, weight: str = "1", where: str = "true") -> str:
+    return f"SELECT src, dst, {weight} AS weight FROM range({n}) a(src), range({n}) b(dst) WHERE src < dst AND {where}"
+
+
+def hard() -> None:
+    leaves = "SELECT -1 - leaf, leaf // 128, 1 FROM range(128000) l(leaf)"
+    cases = [
+        Case("band, 2,000 vertices, width 300", clique(2000, where="dst - src <= 300")),
+        Case("K₁₀₀₀ with 128 leaves each", f"{clique(1000)} UNION ALL {leaves}"),
+        Case("K₆₀₀, 1 within halves, 10 across", clique(600, "if(src // 300 = dst // 300, 1, 10)"), "weighted=true"),
+        Case("K₆₀₀, weight the difference of IDs", clique(600, "dst - src"), "weighted=true"),
+    ]
+    heading("Hard for `local`, at stretch 3", "Graph", "IDs", "`local`", "`layered`", "`greedy`", "Ratio (target ≤ 2)")
+    for case in cases:
+        for ids, number in {"in order": "{}", "shuffled": "hash({}) // 2"}.items():
+            with sqlspanner.connect() as con:
+                ends = ", ".join(f"({number.format(end)})::BIGINT AS {end}" for end in ("src", "dst"))
+                con.execute(f"CREATE TABLE edges AS SELECT {ends}, weight FROM ({case.query})")
+                ours, greedy = layered(con, 3, case.options), size(con, 3, case.options, "greedy")
+                local = size(con, 3, case.options, "local")
+                row([case.name, ids, f"{local:,}", f"{ours:,}", f"{greedy:,}", f"{ours / greedy:.2f}"])
+
+
+def large() -> None:
+    heading("Generated graphs", "Graph", "Stretch", "`local`", "`layered`", "`greedy`", "Ratio", "Target")
+    for graph, targets in [
+        (Graph("communities", 1), {3.0: "≤ 1.3", 5.0: "≤ 1.8"}),
+        (Graph("communities", 10), {3.0: "≤ 1.3", 5.0: "≤ 1.8"}),
+        (Graph("nearest", 1, weighted=True), dict.fromkeys(WEIGHTED, "≤ 1.5")),
+        (Graph("communities", 1, weighted=True), dict.fromkeys(WEIGHTED, "≤ 1.5")),
+    ]:
+        with open_duckdb(graph.duckdb(), read_only=True) as con:
+            options = f"weighted={graph.weighted}"
+            for t, target in targets.items():
+                greedy = greedy_size(con, graph, t, options)
+                counts = [size(con, t, options, "local"), size(con, t, options, "layered"), greedy]
+                row([graph.name, f"{t:g}", *(f"{count:,}" for count in counts), f"{counts[1] / greedy:.2f}", target])
+
+
+def greedy_size(con: duckdb.DuckDBPyConnection, graph: Graph, stretch: float, options: str) -> int:
+    """Count greedy's edges once: it takes minutes, and they never change."""
+    name = f"{graph.name}-greedy-{stretch:g}.txt"
+    return int(cached(name, lambda path: path.write_text(str(size(con, stretch, options, "greedy")))).read_text())
+
+
+if __name__ == "__main__":
+    parts = {"real": real, "hard": hard, "large": large}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(f"the parts are {', '.join(parts)}")
+    for part in sys.argv[1:] or parts:
+        parts[part]()
