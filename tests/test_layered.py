@@ -104,7 +104,7 @@ def test_the_drawn_example(engine, tmp_path):
 
 
 def test_one_edge_keeps_to_the_budget(sqlite):
-    rows = tangled(40_000)
+    rows = tangled(70_000)
     u, v, _ = max(rows, key=lambda row: row[2])
     sqlite.table(rows).run("SELECT spanner_index('edges', 'weighted=true')")
     query = f"SELECT in_spanner({u}, {v}, 1.5, 42, 'edges', '{LAYERED}, memory=1MB')"
