@@ -30,7 +30,8 @@ def whole_table(graph: Graph, stretch: float, engine: str, threads_too: bool) ->
     conditions = {
         method: f"in_spanner(src, dst, {stretch}, 42, {options(graph, method)})" for method in ("local", "layered")
     }
-    conditions["scan"] = "src + dst" + " + weight" * graph.weighted + " > 0"
+    # DuckDB must not be able to answer the plain scan from its statistics.
+    conditions["scan"] = "src + dst > " + ("weight" if graph.weighted else "0")
     runs: dict[tuple[str, int], list[measure.Result]] = defaultdict(list)
     # Taking turns spreads the machine's noise evenly.
     for _ in range(ROUNDS):

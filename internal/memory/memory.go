@@ -65,3 +65,11 @@ func Recycle(bytes int64) {
 
 // MaxBudget is the most that a graph may take. A budget that the machine cannot meet would end in the kill that budgets are there to prevent.
 func MaxBudget() int64 { return Total() / 4 * 3 }
+
+// MakeRoom is called before large pieces of memory are taken, which can seldom reuse that of garbage.
+// If so many bytes are at stake, it waits until the garbage has gone back to the system.
+func MakeRoom(bytes int64) {
+	if bytes >= 8*large {
+		debug.FreeOSMemory()
+	}
+}

@@ -3,6 +3,7 @@ package layered
 import (
 	"context"
 
+	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
@@ -51,7 +52,9 @@ func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (
 		c.forEach((*worker).tellTails)
 	}
 	for _, side := range t.sides {
+		freed := 8 * int64(len(side.balls))
 		side.balls, side.cutoffs = nil, nil
+		memory.MakeRoom(freed)
 	}
 	return t, c.err
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
@@ -70,6 +71,7 @@ func newSideTable(g *oracle.Graph, p *plan, order []vertex) *sideTable {
 		}
 		t.statesAt[i+1] = t.statesAt[i] + g.Degree(vertex(i))
 	}
+	memory.MakeRoom(8 * int64(next.shortlists+next.balls))
 	t.shortlists, t.balls, t.states = make([]link, next.shortlists), make([]member, next.balls), make([]state, t.statesAt[n])
 	return t
 }
