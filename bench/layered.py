@@ -31,7 +31,7 @@ def whole_table(graph: Graph, stretch: float, engine: str, threads_too: bool) ->
         method: f"in_spanner(src, dst, {stretch}, 42, {options(graph, method)})" for method in ("local", "layered")
     }
     # DuckDB must not be able to answer the plain scan from its statistics.
-    conditions["scan"] = "src + dst > " + ("weight" if graph.weighted else "0")
+    conditions["scan"] = "(src + dst) % 1000 > " + ("weight" if graph.weighted else "0")
     runs: dict[tuple[str, int], list[measure.Result]] = defaultdict(list)
     # Taking turns spreads the machine's noise evenly.
     for _ in range(ROUNDS):
