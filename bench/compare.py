@@ -22,7 +22,7 @@ from bench.report import duration, heading, row
 SEEDS = 5
 
 
-def size(con: duckdb.DuckDBPyConnection, stretch: int, options: str, seed: int = 0) -> int:
+def size(con: duckdb.DuckDBPyConnection, stretch: float, options: str, seed: int = 0) -> int:
     query = "SELECT count(*) FROM spanner_edges(?, ?, 'edges', ?)"
     return int(con.execute(query, [stretch, seed, options]).fetchall()[0][0])
 

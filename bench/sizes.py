@@ -13,11 +13,11 @@ from statistics import geometric_mean, median
 import duckdb
 
 import sqlspanner
+from bench import compare
 from bench.data import REAL, Graph, cached, open_duckdb, real_graphs
 from bench.report import heading, row
 
 NETWORKS = Path(os.environ.get("SQLSPANNER_NETWORKS", REAL.parent / "networks"))
-SEEDS = 5
 PLAIN, WEIGHTED = (3, 5), (1.1, 1.5, 3)
 
 
@@ -68,13 +68,11 @@ def real_cases() -> list[Case]:
 
 
 def size(con: duckdb.DuckDBPyConnection, stretch: float, options: str, method: str, seed: int = 0) -> int:
-    query = "SELECT count(*) FROM spanner_edges(?, ?, 'edges', ?)"
-    options = ", ".join(filter(None, [options, f"method={method}"]))
-    return int(con.execute(query, [stretch, seed, options]).fetchall()[0][0])
+    return compare.size(con, stretch, ", ".join(filter(None, [options, f"method={method}"])), seed)
 
 
 def layered(con: duckdb.DuckDBPyConnection, stretch: float, options: str) -> int:
-    return int(median(size(con, stretch, options, "layered", seed) for seed in range(SEEDS)))
+    return int(median(size(con, stretch, options, "layered", seed) for seed in range(compare.SEEDS)))
 
 
 def real() -> None:

@@ -39,7 +39,7 @@ type layered struct {
 }
 
 func newLayered(g oracle.Oracle, p rule.Params, constants plan, limits paper.HeavyLimits) *layered {
-	l := &layered{query: newQuery(newOrdering(g, p, constants), nil), limits: limits}
+	l := &layered{query: newQuery(newOrdering(g, p, constants)), limits: limits}
 	if !p.Weighted && !p.Directed {
 		l.paper = paper.NewHeavy(g, p, limits, l.leftToPaper)
 	}

@@ -76,14 +76,20 @@ func edgeAt(neighbors []vertex, weights []float64, i int) edge {
 	return edge{neighbors[i], int32(i), weights[i]}
 }
 
-// shortlist appends the first of e's edges in order.
-func (o *ordering) shortlist(edges []edge, e end) []edge {
+// inOrder returns the edges of e's window in order, in the buffer if they fit.
+func (o *ordering) inOrder(buffer []edge, e end) []edge {
 	neighbors, weights := o.inWindow(e)
-	edges = edges[:0]
+	edges := slices.Grow(buffer[:0], len(neighbors))
 	for i := range neighbors {
 		edges = append(edges, edgeAt(neighbors, weights, i))
 	}
 	o.sort(edges)
+	return edges
+}
+
+// shortlist is the start of inOrder.
+func (o *ordering) shortlist(buffer []edge, e end) []edge {
+	edges := o.inOrder(buffer, e)
 	return edges[:min(len(edges), o.shortlisted())]
 }
 

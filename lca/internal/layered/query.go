@@ -52,8 +52,8 @@ type workspace struct {
 // any time, if they take that much and twice as much as the rest.
 const maxRemembered = 16 << 20
 
-func newQuery(o *ordering, whole *tables) *query {
-	q := &query{ordering: o, whole: whole, workspaces: make([]*workspace, o.last()+1)}
+func newQuery(o *ordering) *query {
+	q := &query{ordering: o, workspaces: make([]*workspace, o.last()+1)}
 	q.forget()
 	return q
 }
@@ -221,13 +221,7 @@ func (q *query) edgesOf(e end, round int) []edge {
 	if shortlist := q.site(e).shortlist; !q.isWide(e, round) {
 		return shortlist[:min(len(shortlist), q.layers[round])]
 	}
-	neighbors, weights := q.inWindow(e)
-	edges := make([]edge, len(neighbors))
-	for i := range edges {
-		edges[i] = edgeAt(neighbors, weights, i)
-	}
-	q.sort(edges)
-	return edges
+	return q.inOrder(nil, e)
 }
 
 func (q *query) runThrough(owner end, round int, edges []edge) progress {
