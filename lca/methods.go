@@ -33,7 +33,7 @@ type method struct {
 
 	// A method is local or global. A global one ignores the seed.
 	local  func(oracle.Oracle, rule.Params) rule.Decider
-	global func(context.Context, *oracle.Graph, rule.Params) (*oracle.EdgeSet, error)
+	global func(context.Context, *oracle.Graph, rule.Params, int) (*oracle.EdgeSet, error)
 	cost   func(Params) Cost
 }
 

@@ -11,14 +11,15 @@ import (
 // Survey is the part of the work on a whole spanner that is about vertices, such as finding their hubs.
 // Any number of goroutines may use it.
 type Survey struct {
-	g      *oracle.Graph
-	params Params
-	local  *rule.Precomputed // nil if the method is not local
+	g       *oracle.Graph
+	params  Params
+	workers int
+	local   *rule.Precomputed // nil if the method is not local
 }
 
 // NewSurvey surveys g for the spanner that p picks, with at most workers goroutines. It fails if p is invalid or ctx ends.
 func NewSurvey(ctx context.Context, g *oracle.Graph, p Params, workers int) (s *Survey, err error) {
-	s = &Survey{g: g, params: p}
+	s = &Survey{g: g, params: p, workers: workers}
 	if err = cmp.Or(p.Validate(), p.fits(g)); err == nil && p.Method.IsLocal() {
 		s.local, err = rule.Precompute(ctx, g, p.decider, workers)
 	}
@@ -33,7 +34,7 @@ func (s *Survey) Spanner(g oracle.Oracle) *Spanner {
 // Whole decides every edge. It fails if ctx ends.
 func (s *Survey) Whole(ctx context.Context) (*oracle.EdgeSet, error) {
 	if s.local == nil {
-		return s.params.Method.find().global(ctx, s.g, s.params.forRule())
+		return s.params.Method.find().global(ctx, s.g, s.params.forRule(), s.workers)
 	}
 	return s.local.Whole(ctx)
 }

@@ -9,3 +9,6 @@ func Elements[T any, I ~int32](table []T, indices []I) {
 		elements(unsafe.Pointer(&table[0]), unsafe.Sizeof(table[0]), (*int32)(unsafe.Pointer(&indices[0])), len(indices))
 	}
 }
+
+// Value starts to load the cache line in which a value begins.
+func Value[T any](value *T) { line(unsafe.Pointer(value)) }

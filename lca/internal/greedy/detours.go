@@ -45,5 +45,7 @@ func (d *Detours) Path(u, v oracle.Vertex) []oracle.Vertex {
 		return rule.StartingAt(u, rule.WithoutLoops(path))
 	}
 	// Rounding can hide the one path that fits exactly behind another that just fails to.
-	return d.search.findExactly(u, v, d.params.Stretch, weight)
+	return d.search.findExactly(u, v, d.params.Stretch, weight, anywhere)
 }
+
+func anywhere(vertex, float64) bool { return true }

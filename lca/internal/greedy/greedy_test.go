@@ -77,7 +77,7 @@ func TestGreedyOnArcsIsThePlainOne(t *testing.T) {
 }
 
 func checkDetours(t *testing.T, g *oracle.Graph, p rule.Params) ruletest.Edges {
-	kept, _ := Whole(context.Background(), g, p)
+	kept, _ := Whole(context.Background(), g, p, 2)
 	lists, _ := kept.Graph(context.Background(), 2)
 	h, detours := ruletest.Collect(g, kept), NewDetours(g, lists, p)
 	for i, e := range ruletest.EdgesOf(g) {
@@ -86,7 +86,7 @@ func checkDetours(t *testing.T, g *oracle.Graph, p rule.Params) ruletest.Edges {
 		}
 		ruletest.CheckPath(t, g, h, e, p.Stretch, detours.Path(e.From, e.To))
 		if weight, _ := g.Edge(e.From, e.To); i%64 == 0 {
-			ruletest.CheckPath(t, g, h, e, p.Stretch, detours.search.findExactly(e.From, e.To, p.Stretch, weight))
+			ruletest.CheckPath(t, g, h, e, p.Stretch, detours.search.findExactly(e.From, e.To, p.Stretch, weight, anywhere))
 		}
 	}
 	return h

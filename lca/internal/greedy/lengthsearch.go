@@ -69,9 +69,14 @@ func (s *side) improve(v vertex, length float64, back arc) bool {
 	return true
 }
 
+// generously returns a limit that no rounded sum is above if the exact one fits.
+func generously(stretch, weight float64) float64 {
+	return math.Nextafter(float64(stretch*weight)*(1+exact.Slack), math.Inf(1))
+}
+
 // find returns a walk from u to v of length at most stretch·weight, or nil. It is valid until the next call.
 func (s *lengthSearch) find(u, v vertex, stretch, weight float64) []vertex {
-	limit := math.Nextafter(float64(stretch*weight)*(1+exact.Slack), math.Inf(1))
+	limit := generously(stretch, weight)
 	s.sides[0].start(u)
 	s.sides[1].start(v)
 	s.nearMiss = false
@@ -116,14 +121,41 @@ func (s *lengthSearch) meet(middle vertex, stretch, weight float64) bool {
 	return fits
 }
 
-// findExactly is a slow search that compares lengths in exact arithmetic.
-func (s *lengthSearch) findExactly(u, v vertex, stretch, weight float64) []vertex {
+// findAgain is findExactly after find has failed on the same edge. It spares exact arithmetic
+// all the paths that floating point can rule out.
+func (s *lengthSearch) findAgain(u, v vertex, stretch, weight float64) []vertex {
+	near, far, limit := &s.sides[forwards], &s.sides[backwards], generously(stretch, weight)
+	radius := math.Inf(1)
+	if len(far.queue) > 0 {
+		radius = far.queue[0].Key
+	}
+	for len(near.queue) > 0 {
+		length, at := near.queue.Pop()
+		rest := radius
+		if far.labels[at].seen {
+			rest = min(rest, far.labels[at].length)
+		}
+		if length == near.labels[at].length && length+rest <= limit {
+			near.each(at, func(e arc) { near.improve(e.to, length+e.weight, arc{at, e.weight}) })
+		}
+	}
+	return s.findExactly(u, v, stretch, weight, func(at vertex, rest float64) bool {
+		return near.labels[at].seen && near.labels[at].length+rest <= limit
+	})
+}
+
+// findExactly is a slow search that compares lengths in exact arithmetic. It goes
+// to a vertex only if that may be on the way, with about so much of it left.
+func (s *lengthSearch) findExactly(u, v vertex, stretch, weight float64, mayPass func(at vertex, rest float64) bool) []vertex {
 	limit := new(big.Rat).Mul(exact.Rational(stretch), exact.Rational(weight))
 	lengths, next := map[vertex]*big.Rat{v: new(big.Rat)}, map[vertex]vertex{v: none}
 	var pending queue.Min[vertex]
 	for pending.Push(0, v); len(pending) > 0; {
-		_, at := pending.Pop()
+		rest, at := pending.Pop()
 		s.sides[1].each(at, func(e arc) {
+			if !mayPass(e.to, rest+e.weight) {
+				return
+			}
 			length := new(big.Rat).Add(lengths[at], exact.Rational(e.weight))
 			if known := lengths[e.to]; length.Cmp(limit) <= 0 && (known == nil || length.Cmp(known) < 0) {
 				lengths[e.to], next[e.to] = length, at

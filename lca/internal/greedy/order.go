@@ -1,44 +1,137 @@
 package greedy
 
 import (
-	"cmp"
 	"context"
+	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-// weighed is an edge between two positions.
-type weighed struct {
-	edge
-	weight float64
+// order is a graph's vertices by falling degree, then ID. Arcs count at both their ends.
+type order struct {
+	g *oracle.Graph
+	// vertices has the graph's vertex at each position, and position is its inverse.
+	vertices, position []vertex
 }
 
-// hubsFirst returns the vertices by falling degree, then ID, and each vertex's position among them.
-// Arcs count at both their ends.
-func hubsFirst(g *oracle.Graph) (order, position []vertex) {
-	order, position = make([]vertex, g.Order()), make([]vertex, g.Order())
-	for v := range order {
-		order[v] = vertex(v)
+func hubsFirst(g *oracle.Graph) order {
+	o := order{g, make([]vertex, g.Order()), make([]vertex, g.Order())}
+	degree := func(v int) int { return g.Degree(vertex(v)) + g.Transpose().Degree(vertex(v)) }
+	most := 0
+	for v := range o.vertices {
+		most = max(most, degree(v))
 	}
-	back := g.Transpose()
-	slices.SortStableFunc(order, func(u, v vertex) int { return cmp.Compare(g.Degree(v)+back.Degree(v), g.Degree(u)+back.Degree(u)) })
-	for i, v := range order {
-		position[v] = vertex(i)
+	next := make([]vertex, most+2)
+	for v := range o.vertices {
+		next[most-degree(v)+1]++
 	}
-	return order, position
+	for i := range most {
+		next[i+1] += next[i]
+	}
+	for v := range o.vertices {
+		at := &next[most-degree(v)]
+		o.vertices[*at], o.position[v] = vertex(v), *at
+		*at++
+	}
+	return o
 }
 
-// sortUntil sorts edges, unless ctx ends first.
-func sortUntil(ctx context.Context, edges []weighed, compare func(a, b weighed) int) (err error) {
-	defer parallel.Recover(&err)
-	comparisons := 0
-	slices.SortFunc(edges, func(a, b weighed) int {
-		if comparisons++; comparisons%(1<<20) == 0 && ctx.Err() != nil {
-			panic(parallel.Abort{Err: ctx.Err()})
+// appendLater appends, in order, the vertices after u that an edge leads to from u, or backwards.
+func (o order) appendLater(later []vertex, u vertex, way int) []vertex {
+	g := o.g
+	if way == backwards {
+		g = g.Transpose()
+	}
+	first, list := len(later), g.List(o.vertices[u])
+	later, count := append(later, list...), first
+	for _, v := range list {
+		if later[count] = o.position[v]; later[count] > u {
+			count++
 		}
-		return compare(a, b)
+	}
+	slices.Sort(later[first:count])
+	return later[:count]
+}
+
+// key is an edge's place in the order: by weight, then by the earlier end, the later end, and the tail.
+// The bits of a float that is not negative rise with it.
+func (e *edge) key(word int) uint64 {
+	switch {
+	case word == 0:
+		return math.Float64bits(e.weight)
+	case e.from < e.to:
+		return uint64(e.from)<<33 | uint64(e.to)<<1
+	}
+	return uint64(e.to)<<33 | uint64(e.from)<<1 | 1
+}
+
+// edges returns all edges, in their order.
+func (o order) edges(ctx context.Context, workers int) ([]edge, error) {
+	const run = 256
+	g, n := o.g, len(o.vertices)
+	each := func(part int, visit func(u, v vertex, weight float64)) {
+		for from := part * run; from < n && ctx.Err() == nil; from += workers * run {
+			for u := vertex(from); int(u) < min(from+run, n); u++ {
+				list, weights := g.List(u), g.Weights(u, 0, math.MaxInt)
+				for i := len(list) - 1; i >= 0 && (list[i] > u || g.Directed()); i-- {
+					if weights == nil {
+						visit(u, list[i], 1)
+					} else {
+						visit(u, list[i], math.Abs(weights[i]))
+					}
+				}
+			}
+		}
+	}
+
+	// The first pass of the sort takes the edges straight from the graph, and so needs no second copy of them.
+	lightest, heaviest := uint64(math.MaxUint64), uint64(0)
+	for u := 0; u < n; u += n/4096 + 1 {
+		for _, weight := range g.Weights(vertex(u), 0, 64) {
+			if weight > 0 {
+				lightest, heaviest = min(lightest, math.Float64bits(weight)), max(heaviest, math.Float64bits(weight))
+			}
+		}
+	}
+	lightest = min(lightest, heaviest)
+	shift := max(bits.Len64(heaviest-lightest)-maxDigit, 0) & 63
+	bucket := func(weight float64) uint64 {
+		return (min(max(math.Float64bits(weight), lightest), heaviest) - lightest) >> shift
+	}
+	cursors := make([][1 << maxDigit]int, workers)
+	err := parallel.For(ctx, workers, workers, func(_, part int) {
+		each(part, func(_, _ vertex, weight float64) { cursors[part][bucket(weight)]++ })
 	})
-	return nil
+	if err != nil {
+		return nil, err
+	}
+	var starts [1<<maxDigit + 1]int
+	for b := range 1 << maxDigit {
+		starts[b+1] = starts[b]
+		for part := range cursors {
+			cursors[part][b], starts[b+1] = starts[b+1], starts[b+1]+cursors[part][b]
+		}
+	}
+	edges := make([]edge, g.Size())
+	err = parallel.For(ctx, workers, workers, func(_, part int) {
+		each(part, func(u, v vertex, weight float64) {
+			if u, v = o.position[u], o.position[v]; !g.Directed() {
+				u, v = min(u, v), max(u, v)
+			}
+			at := &cursors[part][bucket(weight)]
+			edges[*at] = edge{u, v, weight}
+			*at++
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	scratch := make([][]edge, workers)
+	return edges, parallel.For(ctx, workers, 1<<maxDigit, func(worker, b int) {
+		scratch[worker] = slices.Grow(scratch[worker], starts[b+1]-starts[b])
+		sortByKey(ctx, edges[starts[b]:starts[b+1]], scratch[worker], 0)
+	})
 }

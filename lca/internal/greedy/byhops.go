@@ -1,0 +1,139 @@
+package greedy
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+)
+
+// hopBuild is the rule without lengths. The order then gives each vertex a turn, in which its edges to later vertices are decided.
+//
+// A batch of turns is played in parallel, on the spanner as it was before the batch. They are then committed
+// in order. A turn that has read a list which an earlier one of the batch has changed is played again.
+type hopBuild struct {
+	ctx     context.Context
+	order   order
+	lists   [2]*hopLists
+	players []player // one for each worker
+	changed bitset
+	log     []vertex // those in changed
+}
+
+// player plays turns, and holds their results until the batch ends.
+type player struct {
+	hopSearch
+	later, kept []vertex
+	_           [64]byte
+}
+
+type turn struct {
+	// kept has the far ends of the kept edges that leave the vertex, and of the arcs that enter it.
+	kept [2][]vertex
+	// read has the vertices on whose lists the keeping depends.
+	read []vertex
+	work int
+}
+
+func byHops(ctx context.Context, o order, stretch float64, workers int) (keptLists, error) {
+	n := len(o.vertices)
+	b := &hopBuild{
+		ctx: ctx, order: o, lists: twoWays(o.g.Directed(), func() *hopLists { return newHopLists(n) }),
+		players: make([]player, workers), changed: newBitset(n),
+	}
+	for i := range b.players {
+		b.players[i].hopSearch = hopSearch{ctx: ctx, stretch: int(min(stretch, float64(n)))}
+	}
+	pace, turns := newPace(workers, 2*workers, 1024), []turn(nil)
+	for first := b.spanSmallComponents(stretch); int(first) < n; first += vertex(len(turns)) {
+		turns = append(turns[:0], make([]turn, min(pace.size(), n-int(first)))...)
+		together := pace.together()
+		if together {
+			err := parallel.Range(ctx, workers, len(turns), len(turns)/64+1, func(worker, from, to int) {
+				for i := from; i < to; i++ {
+					turns[i] = b.play(&b.players[worker], first+vertex(i), first)
+				}
+			})
+			if err != nil {
+				return nil, err
+			}
+		}
+		all, repeated := 0, 0
+		for i, t := range turns {
+			if all += t.work; !together || slices.ContainsFunc(t.read, b.changed.has) {
+				t = b.play(&b.players[0], first+vertex(i), vertex(n))
+				repeated += t.work
+			}
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			b.commit(first+vertex(i), t)
+		}
+		pace.note(all, repeated)
+		b.endBatch()
+	}
+	return func(list []vertex, u vertex) []vertex { return append(list, b.lists[forwards].of(u)...) }, ctx.Err()
+}
+
+// spanSmallComponents plays the first turns, for as long as no component can hold a path that is longer than the stretch.
+// An edge is then kept just if it joins two. It returns the vertex whose turn is next.
+func (b *hopBuild) spanSmallComponents(stretch float64) (next vertex) {
+	if b.order.g.Directed() {
+		return 0
+	}
+	parts, p := newComponents(len(b.order.vertices)), &b.players[0]
+	for ; int(next) < len(parts) && b.ctx.Err() == nil; next++ {
+		p.later, p.kept = b.order.appendLater(p.later[:0], next, forwards), p.kept[:0]
+		for _, v := range p.later {
+			if parts.join(next, v) {
+				p.kept = append(p.kept, v)
+			}
+		}
+		if float64(parts.size(next)-1) > stretch {
+			break
+		}
+		b.commit(next, turn{kept: [2][]vertex{p.kept}})
+		b.endBatch()
+	}
+	return next
+}
+
+// play decides u's edges to later vertices. It notes which lists it reads, from that of watched on.
+func (b *hopBuild) play(p *player, u, watched vertex) (t turn) {
+	p.watched, p.work = watched, 0
+	read := len(p.read)
+	for way := range t.kept {
+		if way == forwards || b.order.g.Directed() {
+			first := len(p.kept)
+			p.later = b.order.appendLater(p.later[:0], u, way)
+			p.kept = p.appendKept(p.kept, u, p.later, b.lists[way], b.lists[1-way])
+			t.kept[way] = p.kept[first:]
+		}
+	}
+	t.read, t.work = p.read[read:], p.work
+	return t
+}
+
+func (b *hopBuild) commit(u vertex, t turn) {
+	for way, kept := range t.kept {
+		b.lists[1-way].prefetch(kept)
+		for _, v := range kept {
+			b.lists[way].push(u, v)
+			b.lists[1-way].push(v, u)
+			b.changed.add(v)
+		}
+		if len(kept) > 0 {
+			b.changed.add(u)
+			b.log = append(append(b.log, u), kept...)
+		}
+	}
+}
+
+func (b *hopBuild) endBatch() {
+	b.changed.clearAround(b.log)
+	b.log = b.log[:0]
+	for i := range b.players {
+		p := &b.players[i]
+		p.kept, p.read = p.kept[:0], p.read[:0]
+	}
+}

@@ -1,0 +1,48 @@
+package greedy
+
+import (
+	"math"
+	"math/bits"
+)
+
+// margins tell how far the fast searches, which hold weights in single precision, can be trusted.
+type margins struct {
+	stretch float64
+	// unit is the largest power of two that divides all weights so far.
+	unit float64
+}
+
+// doubt covers the rounding of weights and landmark distances to single precision, and of their sums in double.
+const doubt = 1e-6
+
+// note takes account of the weights of some edges.
+func (m *margins) note(edges []edge) {
+	for i := 0; i < len(edges) && m.unit*(1<<24) >= edges[0].weight; i++ {
+		if w := edges[i].weight; w > 0 {
+			fraction, exponent := math.Frexp(w)
+			m.unit = min(m.unit, math.Ldexp(1, exponent-53+bits.TrailingZeros64(uint64(fraction*(1<<53)))))
+		}
+	}
+}
+
+// bounds are for the computed length of a detour. One of at most sure drops the edge, and
+// if there is none of at most possible, the edge is kept. Both are negative where nothing can be told.
+type bounds struct{ sure, possible float64 }
+
+func (m *margins) of(weight float64) bounds {
+	limit := float64(m.stretch * weight)
+	switch {
+	case weight == 0:
+		// All earlier edges weigh nothing too.
+		return bounds{}
+	case weight < 1e-30 || limit > 1e30:
+		return bounds{-1, -1}
+	case limit < m.unit*(1<<23):
+		// Nothing is rounded, as with small whole numbers, so that even a tie is certain.
+		if math.FMA(m.stretch, weight, -limit) < 0 {
+			limit = math.Nextafter(limit, 0)
+		}
+		return bounds{limit, limit}
+	}
+	return bounds{limit * (1 - doubt), limit * (1 + doubt)}
+}
