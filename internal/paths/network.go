@@ -1,0 +1,190 @@
+package paths
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Network is a spanner in memory, with what searches have learned about it. Any number of goroutines may use it.
+type Network struct {
+	kept     *oracle.Graph
+	lists    [2]lists
+	weighted bool
+	shortest float64
+	// full is the work of a search that reaches every vertex.
+	full int
+	// spent is the work of the searches from each source, since it last had a tree.
+	spent []atomic.Uint32
+	turns chan struct{} // holds one for each Finder in use
+	guide guide
+
+	mu        sync.RWMutex
+	idle      []*Finder
+	trees     map[vertex][]float64 // all distances from the sources that many rows share
+	planted   []vertex             // their sources, the oldest first
+	mostTrees int
+}
+
+// What a Network takes, in bytes. LeastPerVertex allows for one Finder, and PerEdge is for a weighted spanner's lengths.
+const (
+	LeastPerVertex = 24 + finderPerVertex
+	PerEdge        = 16
+
+	finderPerVertex = 80
+	// mostExtra bounds the memory for trees, unless a few take more.
+	mostExtra = 64 << 20
+)
+
+// Plan is how much a Network may hold.
+type Plan struct {
+	finders, trees int
+	landmarks      bool
+	// Bytes is what all that takes beyond the least.
+	Bytes int64
+}
+
+// PlanFor spends at most so many bytes beyond the least on a graph of n vertices that so many threads may search at once.
+func PlanFor(n, threads int, bytes int64) Plan {
+	p, vertices := Plan{finders: 1}, int64(max(n, 1))
+	take := func(each int64, most int) int {
+		count := max(min((bytes-p.Bytes)/each, int64(most)), 0)
+		p.Bytes += count * each
+		return int(count)
+	}
+	p.finders += take(finderPerVertex*vertices, threads-1)
+	p.landmarks = take(landmarksPerVertex*vertices, 1) == 1
+	p.trees = take(8*vertices, min(n, max(int(mostExtra/(8*vertices)), 4)))
+	return p
+}
+
+// New returns the network of the edges of g that are in kept, which may be g itself. It fails if ctx ends.
+func New(ctx context.Context, g, kept *oracle.Graph, plan Plan, workers int) (*Network, error) {
+	n := &Network{
+		kept: kept, weighted: g.Weighted(), shortest: 1, spent: make([]atomic.Uint32, g.Order()), full: 8*g.Order() + 2*kept.Size(),
+		turns: make(chan struct{}, plan.finders), trees: map[vertex][]float64{}, mostTrees: plan.trees,
+	}
+	n.guide.useless = !plan.landmarks
+	var err error
+	if n.lists[forwards], err = listsOf(ctx, g, kept, workers); err != nil {
+		return nil, err
+	}
+	if n.lists[backwards] = n.lists[forwards]; g.Directed() {
+		n.full -= kept.Size()
+		n.lists[backwards], err = listsOf(ctx, g.Transpose(), kept.Transpose(), workers)
+	}
+	if err == nil && n.weighted {
+		n.shortest = math.Inf(1)
+		for v := range vertex(g.Order()) {
+			if _, lengths := n.lists[forwards](v); len(lengths) > 0 {
+				n.shortest = min(n.shortest, slices.Min(lengths))
+			}
+		}
+	}
+	return n, err
+}
+
+// listsOf gives the kept edges the lengths that they have in g.
+func listsOf(ctx context.Context, g, kept *oracle.Graph, workers int) (lists, error) {
+	if kept == g || !g.Weighted() {
+		return func(v vertex) ([]vertex, []float64) { return kept.List(v), kept.Weights(v, 0, math.MaxInt) }, nil
+	}
+	starts := make([]int, g.Order()+1)
+	for v := range g.Order() {
+		starts[v+1] = starts[v] + kept.Degree(vertex(v))
+	}
+	lengths := make([]float64, starts[g.Order()])
+	err := parallel.Range(ctx, workers, g.Order(), 1024, func(_, from, to int) {
+		for u := vertex(from); int(u) < to; u++ {
+			all, weights, at := g.List(u), g.Weights(u, 0, math.MaxInt), 0
+			for i, v := range kept.List(u) {
+				for all[at] != v {
+					at++
+				}
+				lengths[starts[u]+i] = weights[at]
+			}
+		}
+	})
+	return func(v vertex) ([]vertex, []float64) { return kept.List(v), lengths[starts[v]:starts[v+1]] }, err
+}
+
+// Use calls query with a Finder that is its own for so long. It fails as soon as interrupted does.
+func (n *Network) Use(interrupted func() error, query func(*Finder)) (err error) {
+	select {
+	case n.turns <- struct{}{}:
+	default:
+		if err := n.awaitTurn(interrupted); err != nil {
+			return err
+		}
+	}
+	f := n.takeFinder()
+	defer func() {
+		f.interrupted = nil
+		n.mu.Lock()
+		n.idle = append(n.idle, f)
+		n.mu.Unlock()
+		<-n.turns
+	}()
+	defer parallel.Recover(&err)
+	f.interrupted = interrupted
+	query(f)
+	return nil
+}
+
+func (n *Network) awaitTurn(interrupted func() error) error {
+	for {
+		select {
+		case n.turns <- struct{}{}:
+			return nil
+		case <-time.After(20 * time.Millisecond):
+			if err := interrupted(); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (n *Network) takeFinder() (f *Finder) {
+	n.mu.Lock()
+	if last := len(n.idle) - 1; last >= 0 {
+		f, n.idle = n.idle[last], n.idle[:last]
+	}
+	n.mu.Unlock()
+	if f == nil {
+		f = &Finder{network: n, search: search{lists: n.lists, weighted: n.weighted, shortest: n.shortest, compare: cmp.Compare[vertex]}}
+		f.makeRoom(n.kept.Order())
+	}
+	return f
+}
+
+func (n *Network) tree(source vertex) []float64 {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	return n.trees[source]
+}
+
+// plant remembers the distances from a source, in place of the oldest if there is no room for more.
+func (n *Network) plant(source vertex, labels []float64) {
+	n.spent[source].Store(0)
+	if n.mostTrees == 0 {
+		return
+	}
+	tree := slices.Clone(labels)
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if n.trees[source] != nil {
+		return
+	}
+	if len(n.planted) == n.mostTrees {
+		delete(n.trees, n.planted[0])
+		n.planted = n.planted[1:]
+	}
+	n.trees[source], n.planted = tree, append(n.planted, source)
+}
