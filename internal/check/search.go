@@ -1,109 +1,103 @@
 package check
 
 import (
-	"container/heap"
 	"math"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-// search finds distances from one source to many targets by Dijkstra's algorithm from both ends.
+// search finds distances in a core from one source to many targets, by Dijkstra's algorithm from both ends.
 // What it has explored around the source serves all the targets.
+//
+// Each side takes links in the order of the distance to their middle, and its radius is that distance for the
+// next one. On a path that is shorter than the two radii together, the middle of every link is within one of them,
+// so the path has been found. Hence a long link is not even read until the search has come halfway along it,
+// and most of a hub's list never is.
 type search struct {
-	source, target frontier
-	// lead is how much more work has gone into the source's side than the targets'.
-	lead int
+	core           *core
+	pace           *pace
+	source, target side
+	// distance holds, for each vertex, the shortest way found so far by the source's side and by the target's.
+	distance [][2]float64
+	// best is the length of the shortest path found to the present target.
+	best float64
+	// targets counts the source's targets, and asked those that have had their turn.
+	targets, asked int
 }
 
-// frontier is one side of a search. With unit lengths its queue is first in, first out.
-type frontier struct {
-	links    [][]link
-	unit     bool
-	distance []float64
-	touched  []oracle.Vertex
-	queue    lengthHeap
-	head     int
+// side is the search around one end.
+type side struct {
+	*network
+	// column is the side's place in distance.
+	column  int
+	reached []oracle.Vertex
+	// opened marks the vertices whose lists have been begun. Their distances are final.
+	opened []bool
+	queue  queue
+	// work is about how many links have been read since the source was set.
+	work int
 }
 
-type lengthHeap []link
-
-func (h lengthHeap) Len() int           { return len(h) }
-func (h lengthHeap) Less(i, j int) bool { return h[i].length < h[j].length }
-func (h lengthHeap) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-func (h *lengthHeap) Push(l any)        { *h = append(*h, l.(link)) }
-func (h *lengthHeap) Pop() any          { *h = (*h)[:len(*h)-1]; return nil }
-
-func newSearch(n int, unit bool) *search {
-	s := &search{}
-	for _, f := range []*frontier{&s.source, &s.target} {
-		f.unit, f.distance = unit, make([]float64, n)
-		for v := range f.distance {
-			f.distance[v] = math.Inf(1)
-		}
+func newSearch(p *pace, c *core) *search {
+	n := c.networks[forward].order()
+	s := &search{core: c, pace: p, distance: make([][2]float64, n)}
+	for v := range s.distance {
+		s.distance[v] = [2]float64{math.Inf(1), math.Inf(1)}
+	}
+	for column, side := range []*side{&s.source, &s.target} {
+		side.column, side.opened, side.queue.inOrder = column, make([]bool, n), c.shortest == c.longest
 	}
 	return s
 }
 
-func (f *frontier) start(v oracle.Vertex) {
-	for _, w := range f.touched {
-		f.distance[w] = math.Inf(1)
-	}
-	f.touched, f.queue, f.head = f.touched[:0], f.queue[:0], 0
-	f.push(v, 0)
+// from sets the source, from which to measure along a way to so many targets.
+func (s *search) from(source oracle.Vertex, way, targets int) {
+	s.source.network, s.target.network = s.core.networks[way], s.core.against(way)
+	s.source.work, s.target.work, s.targets, s.asked = 0, 0, targets, 0
+	s.start(&s.source, source)
+	// Reading all of the source's own list bounds the search for each kept edge by its length.
+	s.advance(&s.source, math.MaxInt32, unbounded)
 }
 
-func (f *frontier) push(v oracle.Vertex, distance float64) {
-	f.distance[v], f.touched, f.queue = distance, append(f.touched, v), append(f.queue, link{v, distance})
-	if !f.unit {
-		heap.Fix(&f.queue, len(f.queue)-1)
-	}
-}
-
-func (f *frontier) pop() link {
-	next := f.queue[f.head]
-	if f.unit {
-		f.head++
-	} else {
-		heap.Pop(&f.queue)
-	}
-	return next
-}
-
-// from starts to measure along links, of which backLinks are the reverse.
-func (s *search) from(source oracle.Vertex, links, backLinks [][]link) {
-	s.source.links, s.target.links = links, backLinks
-	s.source.start(source)
-	s.lead = 0
-}
-
+// to returns the distance from the source to a target.
 func (s *search) to(target oracle.Vertex) float64 {
-	s.target.start(target)
-	best := s.source.distance[target]
-	for s.source.head < len(s.source.queue) && s.target.head < len(s.target.queue) {
-		a, b := s.source.queue[s.source.head], s.target.queue[s.target.head]
-		// A path that is yet to be found is at least as long as the two radii together.
-		least := a.length + b.length
-		if s.source.unit {
-			least++
-		}
-		if best <= least {
-			break
-		}
-		near, far, work := &s.source, &s.target, len(s.source.links[a.to])
-		if s.lead+work > len(s.target.links[b.to]) {
-			near, far, work = far, near, -len(s.target.links[b.to])
-		}
-		s.lead += work
-		at := near.pop()
-		if at.length > near.distance[at.to] {
-			continue
-		}
-		for _, l := range near.links[at.to] {
-			if distance := at.length + l.length; distance < near.distance[l.to] {
-				near.push(l.to, distance)
-				best = min(best, distance+far.distance[l.to])
-			}
+	s.asked++
+	s.best = s.distance[target][s.source.column]
+	if s.best <= s.source.queue.least()+half(s.core.shortest) {
+		return s.best
+	}
+	s.start(&s.target, target)
+	// The total is least if the source does as much work as all its targets, and does it early. So it also matches
+	// the work expected of the targets to come, within a limit, since the first few may be unlike the rest.
+	const maxShare = 16
+	share := min(float64(s.targets)/float64(s.asked), maxShare)
+	for {
+		radius := s.source.queue.least()
+		switch {
+		case s.best <= radius+s.target.queue.least():
+			return s.best
+		case float64(s.source.workAfterNext()) < share*float64(s.target.workAfterNext()):
+			s.advance(&s.source, shortestRun, unbounded)
+		default:
+			s.advance(&s.target, shortestRun, radius)
 		}
 	}
-	return best
+}
+
+// start begins a side anew at v.
+func (s *search) start(side *side, v oracle.Vertex) {
+	for _, w := range side.reached {
+		s.distance[w][side.column], side.opened[w] = math.Inf(1), false
+	}
+	s.distance[v][side.column], side.reached = 0, append(side.reached[:0], v)
+	side.queue.clear()
+	side.queue.push(half(s.core.shortest), v, 0)
+}
+
+// workAfterNext counts the next list in, where it would be read whole. So neither side walks into a hub unawares.
+func (side *side) workAfterNext() int {
+	if side.queue.inOrder {
+		return side.work + len(side.of(side.queue.first().vertex))
+	}
+	return side.work
 }

@@ -1,0 +1,78 @@
+package check
+
+import (
+	"math"
+
+	"github.com/sqlspanner/sqlspanner/internal/prefetch"
+)
+
+const (
+	// shortestRun is the least number of links worth a turn in the queue.
+	shortestRun = 8
+	// runCost is the work of such a turn, in links.
+	runCost = 4
+)
+
+// unbounded is the rest for the source's side, on which any link may serve a later target.
+var unbounded = math.Inf(-1)
+
+// advance reads the next run of links on one side. Runs have atLeast so many links, and double along a list.
+// It leaves out what cannot improve on best, given that the other side has covered a radius of rest.
+func (s *search) advance(side *side, atLeast int, rest float64) {
+	v, from := side.queue.pop()
+	if from == 0 {
+		if side.opened[v] {
+			return
+		}
+		side.opened[v] = true
+	}
+	links, labels, near, best := side.of(v), s.distance, side.column&1, s.best
+	distance, end := labels[v][near], len(links)
+	if !side.queue.inOrder {
+		end = from + min(max(from, atLeast), end-from)
+	}
+	i := from
+	for ; i < len(links); i++ {
+		l := &links[i]
+		middle := distance + half(l.length)
+		if middle+rest >= best {
+			break
+		}
+		if i == end {
+			side.queue.push(middle, v, i)
+			break
+		}
+		d, label := distance+l.length, &labels[l.to]
+		if d >= label[near] {
+			continue
+		}
+		if sum := d + label[1-near]; sum < best {
+			best = sum
+		}
+		if d+rest >= best {
+			continue
+		}
+		if label[near] > math.MaxFloat64 {
+			side.reached = append(side.reached, l.to)
+		}
+		label[near] = d
+		if key := d + float64(l.onward); key <= math.MaxFloat64 && key+rest < best {
+			side.queue.push(key, l.to, 0)
+		}
+	}
+	side.prefetch()
+	s.best = best
+	side.work += i - from + runCost
+	s.pace.spend(i - from)
+}
+
+// prefetch starts to load the runs that are likely to come next.
+func (side *side) prefetch() {
+	var places [3]int32
+	waiting := side.queue.entries[side.queue.head:]
+	count := min(len(places), len(waiting))
+	for i, e := range waiting[:count] {
+		places[i] = int32(side.first[e.vertex]) + e.next
+	}
+	prefetch.Elements(side.links, places[:count])
+}
