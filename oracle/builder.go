@@ -94,17 +94,29 @@ func (b *Builder) AddInts(src, dst []int64, weights []float64) {
 		return
 	}
 	block := p.room(len(src), b.Weighted)
-	codes, low, high := p.codes[block], p.min, p.max
-	for i, u := range src {
-		if u, v := uint32(u), uint32(dst[i]); u != v {
-			codes, low, high = append(codes, u, v), min(low, u, v), max(high, u, v)
-			if b.Weighted {
+	start := len(p.codes[block])
+	count := p.store(p.codes[block][start:start+2*len(src)], src, dst)
+	p.codes[block], p.rows = p.codes[block][:start+count], p.rows+count/2
+	if b.Weighted {
+		for i, u := range src {
+			if u != dst[i] {
 				p.weights[block] = append(p.weights[block], weights[i])
 			}
 		}
 	}
-	p.rows += (len(codes) - len(p.codes[block])) / 2
-	p.codes[block], p.min, p.max = codes, low, high
+}
+
+// store writes the rows that are no self-loops to codes, and returns how many codes they take.
+func (p *part) store(codes []uint32, src, dst []int64) (count int) {
+	low, high := p.min, p.max
+	for i, v := range dst[:len(src)] {
+		if u, v := uint32(src[i]), uint32(v); u != v {
+			codes[count+1], codes[count] = v, u
+			count, low, high = count+2, min(low, min(u, v)), max(high, max(u, v))
+		}
+	}
+	p.min, p.max = low, high
+	return count
 }
 
 // Add adds the rows (ends[2i], ends[2i+1]). It copies what it keeps of the IDs, and may overwrite ends.
@@ -170,6 +182,32 @@ func (b *Builder) Merge(other *Builder) {
 func (b *Builder) Footprint() (bytes int64) {
 	for _, p := range b.parts {
 		bytes += Footprint(p.rows, 0, b.Weighted)
+		if p.words != nil {
+			bytes += p.words.size()
+		}
+	}
+	return bytes
+}
+
+// MostFootprint is Footprint with as many vertices as the rows so far can have, which only Build counts.
+func (b *Builder) MostFootprint() int64 {
+	vertices := 0
+	for _, p := range b.parts {
+		if p.words != nil {
+			vertices += p.words.count()
+		} else if p.rows > 0 {
+			vertices += int(min(2*int64(p.rows), int64(p.max-p.min)+1))
+		}
+	}
+	return b.Footprint() + Footprint(0, vertices, false)
+}
+
+// Bytes returns the memory that the rows so far hold.
+func (b *Builder) Bytes() (bytes int64) {
+	for _, p := range b.parts {
+		if bytes += 8 * int64(p.rows); b.Weighted {
+			bytes += 8 * int64(p.rows)
+		}
 		if p.words != nil {
 			bytes += p.words.size()
 		}

@@ -50,11 +50,17 @@ func (e *entry) isLong() bool { return e.form&longForm == longForm }
 // set makes e the entry to look for. A long ID's has its hash in place of the offset.
 func (e *entry) set(id *ID) {
 	*e = entry{form: byte(id.kind) << 4}
-	switch {
+	switch length := len(id.bytes); {
 	case id.kind == Integer:
 		binary.LittleEndian.PutUint64(e.content[:], uint64(id.number))
 		e.form++
-	case len(id.bytes) <= shortBytes:
+	case 8 <= length && length <= shortBytes:
+		// Two words spare the call that copy makes.
+		content := unsafe.Slice(unsafe.StringData(id.bytes), length)
+		rest := binary.LittleEndian.Uint32(content[length-4:]) >> uint(8*(12-length))
+		binary.LittleEndian.PutUint64(e.content[:], binary.LittleEndian.Uint64(content))
+		binary.LittleEndian.PutUint32((*[4]byte)(unsafe.Pointer(&e.content[8]))[:], rest|uint32(e.form+byte(length+1))<<24)
+	case length <= shortBytes:
 		e.form += byte(copy(e.content[:], id.bytes) + 1)
 	default:
 		hash := maphash.String(tableSeed, id.bytes)
@@ -150,34 +156,55 @@ func (d *dictionary) settle(wanted *entry, id *ID, home int32) Vertex {
 type lookups struct {
 	wanted [run]entry
 	homes  [run]int32
+	begun  int
 }
 
-// begin starts to fetch the cache lines of a run of IDs, and returns how many it took.
-func (l *lookups) begin(d *dictionary, ids []ID) int {
-	count := min(len(ids), run)
-	for i := range count {
-		l.wanted[i].set(&ids[i])
-	}
-	for i := range count {
-		l.homes[i] = d.home(&l.wanted[i])
-	}
-	prefetch.Elements(d.slots, l.homes[:count])
-	if len(d.long) > 0 {
+// begin starts to fetch the cache lines of the first of a run of IDs. Call advance before each lookup, for the others.
+func (l *lookups) begin(d *dictionary, ids []ID) {
+	if l.begun = 0; len(d.long) == 0 {
+		l.fetch(d, ids, lead)
+	} else {
+		// A long ID's content can be fetched only once its slot has come.
+		l.fetch(d, ids, run)
 		var offsets [run]int32
-		for i, home := range l.homes[:count] {
+		for i, home := range l.homes[:len(ids)] {
 			offsets[i] = int32(d.slots[home].head())
 		}
-		prefetch.Elements(d.long, offsets[:count])
+		prefetch.Elements(d.long, offsets[:len(ids)])
 	}
-	return count
+}
+
+func (l *lookups) advance(d *dictionary, ids []ID, at int) {
+	if at%stride == 0 {
+		l.fetch(d, ids, stride)
+	}
+}
+
+// fetch starts on so many more IDs, if there are any.
+func (l *lookups) fetch(d *dictionary, ids []ID, more int) {
+	from, to := l.begun, min(l.begun+more, len(ids))
+	if from == to {
+		return
+	}
+	for i := from; i < to; i++ {
+		l.wanted[i].set(&ids[i])
+	}
+	for i := from; i < to; i++ {
+		l.homes[i] = d.home(&l.wanted[i])
+	}
+	prefetch.Elements(d.slots, l.homes[from:to])
+	l.begun = to
 }
 
 // internAll stores the vertex of ids[i] in codes[i].
 func (d *dictionary) internAll(ids []ID, codes []uint32) {
 	var l lookups
 	for from := 0; from < len(ids); from += run {
-		d.reserve(min(run, len(ids)-from))
-		for i := range l.begin(d, ids[from:]) {
+		part := clip(ids, from, from+run)
+		d.reserve(len(part))
+		l.begin(d, part)
+		for i := range part {
+			l.advance(d, part, i)
 			codes[from+i] = uint32(d.settle(&l.wanted[i], &ids[from+i], l.homes[i]))
 		}
 	}
@@ -186,7 +213,10 @@ func (d *dictionary) internAll(ids []ID, codes []uint32) {
 func (d *dictionary) findAll(ids []ID, found []Vertex) {
 	var l lookups
 	for from := 0; from < len(ids); from += run {
-		for i := range l.begin(d, ids[from:]) {
+		part := clip(ids, from, from+run)
+		l.begin(d, part)
+		for i := range part {
+			l.advance(d, part, i)
 			found[from+i] = vertexIn(d.search(&l.wanted[i], &ids[from+i], l.homes[i]))
 		}
 	}

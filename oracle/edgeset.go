@@ -38,6 +38,9 @@ const (
 	tagBits    = 30
 	// run is how many lookups are made at a time, so that their cache misses overlap.
 	run = 256
+	// A processor can wait for only so many misses at once. So a long series of lookups starts
+	// to fetch a stride of them at a time, lead lookups before they are made, and computes meanwhile.
+	stride, lead = 8, 32
 )
 
 // Subset returns the set of the edges that list appends for each vertex. It calls list from at most
@@ -145,17 +148,26 @@ func (s *EdgeSet) Has(u, v Vertex) bool { return s.holds(s.locate(u, v)) }
 func (s *EdgeSet) HasAll(us, vs []Vertex, has []bool) {
 	var codes [run]uint64
 	var homes [run]int32
-	for len(us) > 0 {
-		count := min(len(us), run)
-		for i := range count {
-			codes[i], homes[i] = s.locate(us[i], vs[i])
+	for from := 0; from < len(us)+lead; from += stride {
+		if count := min(len(us)-from, stride); count > 0 {
+			for i := from; i < from+count; i++ {
+				codes[i%run], homes[i%run] = s.locate(us[i], vs[i])
+			}
+			prefetch.Elements(s.buckets, homes[from%run:][:count])
 		}
-		prefetch.Elements(s.buckets, homes[:count])
-		for i := range count {
-			has[i] = s.holds(codes[i], homes[i])
+		for i := max(from-lead, 0); i < min(from-lead+stride, len(us)); i++ {
+			has[i] = s.holds(codes[i%run], homes[i%run])
 		}
-		us, vs, has = us[count:], vs[count:], has[count:]
 	}
+}
+
+// Bytes returns the memory that the set holds, beyond its graph's.
+func (s *EdgeSet) Bytes() int64 {
+	bytes := 4*len(s.ends) + len(s.buckets)*int(unsafe.Sizeof(bucket{})) + 8*len(s.overflow)
+	for _, block := range s.blocks {
+		bytes += 4 * cap(block)
+	}
+	return int64(bytes)
 }
 
 // Graph returns the set as an unweighted graph, with the vertices and the direction of the graph that it came from.

@@ -2,10 +2,13 @@ package sqlfunc
 
 import (
 	"context"
+	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/fingerprint"
 )
 
 // Loader turns an edge table's rows into a graph, within a memory budget. It serves one goroutine.
@@ -16,6 +19,7 @@ type Loader struct {
 	budget   int64
 	used     *atomic.Int64
 	counted  int64
+	rows     *fingerprint.Rows // nil unless it is Reusing
 
 	ends    []oracle.ID
 	weights []float64
@@ -69,8 +73,7 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 		}
 		l.ends = append(l.ends, u, v)
 	}
-	l.builder.Add(l.ends, l.weights)
-	return l.account()
+	return l.add(l.ends, l.weights)
 }
 
 // AddIDs adds the rows (ends[2i], ends[2i+1]) to an unweighted graph. It may overwrite ends.
@@ -80,13 +83,35 @@ func (l *Loader) AddIDs(ends []oracle.ID) error {
 			ends[i^1] = ends[i] // a self-loop, which is dropped
 		}
 	}
-	l.builder.Add(ends, nil)
+	return l.add(ends, nil)
+}
+
+func (l *Loader) add(ends []oracle.ID, weights []float64) error {
+	if l.rows != nil {
+		l.rows.Add(ends, weights)
+	}
+	l.builder.Add(ends, weights)
 	return l.account()
 }
 
 // AddInts adds rows of integers to an unweighted graph.
-func (l *Loader) AddInts(src, dst []int64) error {
-	l.builder.AddInts(src, dst, nil)
+func (l *Loader) AddInts(src, dst []int64) error { return l.addInts(src, dst, nil) }
+
+// AddLengths is AddInts for a weighted graph. It adds nothing, and returns false, unless
+// all the weights are lengths as they stand. Add then says what they mean, or what is wrong.
+func (l *Loader) AddLengths(src, dst []int64, weights []float64) (added bool, err error) {
+	needsCare := func(weight float64) bool { return math.Signbit(weight) || !(weight <= math.MaxFloat64) }
+	if l.columns.Similarity || slices.ContainsFunc(weights, needsCare) {
+		return false, nil
+	}
+	return true, l.addInts(src, dst, weights)
+}
+
+func (l *Loader) addInts(src, dst []int64, weights []float64) error {
+	if l.rows != nil {
+		l.rows.AddInts(src, dst, weights)
+	}
+	l.builder.AddInts(src, dst, weights)
 	return l.account()
 }
 
@@ -99,14 +124,24 @@ func (l *Loader) account() error {
 	return nil
 }
 
-// Merge moves other's rows to l.
+// Bytes returns the memory that the rows hold until the graph is built, which is less than they are charged.
+func (l *Loader) Bytes() int64 { return l.builder.Bytes() }
+
+// Merge moves other's rows to l. Both or neither must be Reusing.
 func (l *Loader) Merge(other *Loader) {
+	if l.rows != nil {
+		l.rows.Merge(other.rows)
+		other.rows = fingerprint.Empty()
+	}
 	l.builder.Merge(&other.builder)
 	l.counted, other.counted = l.counted+other.counted, 0
 }
 
 // Discard drops the rows, and gives their share of the budget back.
 func (l *Loader) Discard() {
+	if l.rows != nil {
+		l.rows = fingerprint.Empty()
+	}
 	l.used.Add(-l.counted)
 	l.builder, l.counted = oracle.Builder{Weighted: l.builder.Weighted, Directed: l.builder.Directed}, 0
 }

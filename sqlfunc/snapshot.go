@@ -9,6 +9,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/cache"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
 
 // Host is what a Snapshot needs from its engine.
@@ -26,7 +27,7 @@ type Host struct {
 }
 
 // Snapshot is one state of an edge table, with what has been learned about its spanners.
-// Any number of goroutines may use it.
+// Any number of goroutines may use it. It serves one host, and shares only finished work with other snapshots.
 type Snapshot struct {
 	host   Host
 	budget budget.Budget
@@ -39,16 +40,24 @@ type Snapshot struct {
 	}
 
 	columns edgelist.Columns
+	shared  *reuse.Entry // nil unless other snapshots may have the graph
 
 	probing    sync.Mutex // held while table is in use
 	lookalikes edgelist.Lookalikes
 	compared   int // how many of table's vertices lookalikes has had
 
-	mu       sync.Mutex
-	spanners cache.Cache[lca.Params, spanner]
+	mu         sync.Mutex
+	spanners   cache.Cache[lca.Params, spanner]
+	unfinished []work // includes the builds that spanners has forgotten
 }
 
-// spanner is what is known about the spanner for one set of parameters.
+// work is a build that was under way when it was last looked at.
+type work struct {
+	params lca.Params
+	build  background.Build
+}
+
+// spanner is what is known about the spanner for one set of parameters. Only the finished stages of build outlast the snapshot.
 type spanner struct {
 	// Guarded by Snapshot.mu.
 	asked int
@@ -80,16 +89,23 @@ func (s *Snapshot) Of(columns edgelist.Columns) *Snapshot {
 // Graph returns the graph of a loaded snapshot, or nil.
 func (s *Snapshot) Graph() *oracle.Graph { return s.graph }
 
-// Stop cancels the work in the background.
+// Stop cancels the work in the background, and forgets its spanners.
 func (s *Snapshot) Stop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, known := range s.spanners.Clear() {
-		known.Value.build.Cancel()
+	for _, w := range s.unfinished {
+		if s.shared != nil {
+			s.shared.Keep(w.params, w.build, s.budget)
+		}
+		w.build.Cancel()
 	}
+	s.unfinished = nil
+	s.spanners.Clear()
 }
 
 // recall returns what is known about the spanner for p. The caller holds s.mu.
 func (s *Snapshot) recall(p lca.Params) *cache.Entry[lca.Params, spanner] {
-	return s.spanners.Get(p, s.budget.ForCache)
+	known := s.spanners.Get(p, s.budget.ForCache)
+	known.Bytes += s.adopt(p, &known.Value)
+	return known
 }

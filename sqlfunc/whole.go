@@ -29,7 +29,7 @@ func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
 	s.mu.Lock()
 	known := &s.recall(c.Params).Value
 	known.asked += edges
-	worthwhile := known.asked > 8+s.graph.Size()/max(c.Params.Cost().ColdEdge, 1)
+	worthwhile := known.asked > 8+s.graph.Size()/max(c.Params.Cost().ColdEdge, 1) || known.build.Finished().Whole != nil
 	s.mu.Unlock()
 	if !worthwhile && c.Local() {
 		return nil, nil
@@ -55,13 +55,18 @@ func (s *Snapshot) start(p lca.Params, lists bool) (background.Build, error) {
 	defer s.mu.Unlock()
 	known := s.recall(p)
 	build := &known.Value.build
+	before := *build
 	if build.Whole == nil {
-		known.Bytes += s.budget.Whole(p)
-		*build = background.Start(s.graph, p, workers)
+		s.makeRoom(p, lists, workers)
+		build.StartWhole(s.graph, p, workers)
 	}
 	if lists && build.Lists == nil {
-		known.Bytes += s.budget.Lists()
+		s.makeRoom(p, lists, workers)
 		build.StartLists(s.host.Workers)
+	}
+	if *build != before {
+		known.Bytes += max(build.Bytes(s.budget, p)-before.Bytes(s.budget, p), 0)
+		s.unfinished = append(s.unfinished, work{p, *build})
 	}
 	return *build, nil
 }
@@ -70,6 +75,8 @@ func await[T any](s *Snapshot, job *parallel.Job[T]) (T, error) {
 	result, err := job.Await(s.host.Interrupted)
 	if err != nil {
 		s.Stop()
+	} else {
+		s.share()
 	}
 	if errors.Is(err, context.Canceled) {
 		// Another thread has noticed the interrupt first.

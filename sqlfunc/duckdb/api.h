@@ -89,6 +89,8 @@ typedef struct {
   X(231, void, aggregate_function_set_functions, (dk_handle a, dk_callback b, dk_callback c, dk_callback d, dk_callback e, dk_callback f), (a, b, c, d, e, f)) \
   X(232, void, aggregate_function_set_destructor, (dk_handle a, dk_callback b), (a, b)) \
   X(233, int, register_aggregate_function, (dk_handle a, dk_handle b), (a, b)) \
+  X(235, void, aggregate_function_set_extra_info, (dk_handle a, void *b, dk_callback c), (a, b, c)) \
+  X(236, void *, aggregate_function_get_extra_info, (dk_handle a), (a)) \
   X(237, void, aggregate_function_set_error, (dk_handle a, const char *b), (a, b)) \
   X(242, dk_handle, create_table_function, (void), ()) \
   X(243, void, destroy_table_function, (dk_handle *a), (a)) \

@@ -17,6 +17,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
 
 // collection is the state of the aggregate sqlspanner_collect(request, edge): the rows that one thread has read.
@@ -27,6 +28,8 @@ type collection struct {
 	rows   int
 	began  int64 // the last ticket when the first row came
 	expiry *time.Timer
+	usage  *scanUsage
+	held   int64 // its part of usage.held
 
 	integers [2][]int64
 	values   [3][]value
@@ -42,7 +45,8 @@ type load struct {
 
 // scanUsage is the memory of a scan, whose threads share a budget.
 type scanUsage struct {
-	bytes       atomic.Int64
+	bytes       atomic.Int64 // what the rows are charged
+	held        atomic.Int64 // what they take until the graph is built
 	collections int
 }
 
@@ -53,8 +57,8 @@ var (
 
 const probeAdvice = "ask about single edges of a read-only database with the option probe=true"
 
-func newCollection(r *tableRequest, used *atomic.Int64) (*collection, error) {
-	c := &collection{request: r, began: tickets.Load()}
+func newCollection(r *tableRequest, usage *scanUsage) (*collection, error) {
+	c := &collection{request: r, began: tickets.Load(), usage: usage}
 	columns, err := r.columns(r.call.Mapping)
 	if err != nil {
 		return nil, err
@@ -64,10 +68,10 @@ func newCollection(r *tableRequest, used *atomic.Int64) (*collection, error) {
 		// Each row's own options are checked against the graph that is built.
 		budget, columns.ExactIDs = memory.MaxBudget(), true
 	}
-	c.loads = []*load{{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, used)}}
+	c.loads = []*load{{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, &usage.bytes).Reusing()}}
 	if r.Varying && columns.Weight >= 0 {
 		columns.Weighted = true
-		c.loads = append(c.loads, &load{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, used)})
+		c.loads = append(c.loads, &load{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, &usage.bytes).Reusing()})
 	}
 	return c, nil
 }
@@ -77,7 +81,7 @@ func startCollection(r *tableRequest) (*collection, error) {
 	scansMu.Lock()
 	defer scansMu.Unlock()
 	usage := cmp.Or(scans[r.Serial], &scanUsage{})
-	c, err := newCollection(r, &usage.bytes)
+	c, err := newCollection(r, usage)
 	if err == nil {
 		scans[r.Serial] = usage
 		usage.collections++
@@ -111,21 +115,41 @@ func (c *collection) add(row *vector, from, to int) error {
 	return nil
 }
 
+// makeRoom forgets as much of what earlier statements have left as the scan's rows take of the budget.
+// It leaves the rest for now, since they may turn out to be the rows of one of those graphs.
+func (c *collection) makeRoom(store *reuse.Store) {
+	before := c.held
+	c.held = 0
+	for _, l := range c.loads {
+		c.held += l.loader.Bytes()
+	}
+	store.Shrink(c.request.call.Memory - c.usage.held.Add(c.held-before))
+}
+
 func (c *collection) addTo(l *load, row *vector, from, to int) error {
 	src, dst := row.field(0), row.field(1)
+	var us, vs []int64
+	if to-from > 16 {
+		us, vs = src.ints(&c.integers[0]), dst.ints(&c.integers[1])
+	}
+	integers := us != nil && vs != nil
 	var weights []value
 	if l.columns.Weighted {
-		weights = row.field(2).values(from, to, &c.values[2])
+		column := row.field(2)
+		if integers && column.kind == typeDouble && !column.hasNulls() {
+			if added, err := l.loader.AddLengths(us[from:to], vs[from:to], elements[float64](column)[from:to]); added {
+				return err
+			}
+		}
+		weights = column.values(from, to, &c.values[2])
 	} else if src.allText() && dst.allText() {
 		ends := resized(&c.ends, 2*(to-from))
 		defer clear(ends)
 		src.textIDs(from, ends, 2)
 		dst.textIDs(from, ends[1:], 2)
 		return l.loader.AddIDs(ends)
-	} else if to-from > 16 {
-		if us, vs := src.ints(&c.integers[0]), dst.ints(&c.integers[1]); us != nil && vs != nil {
-			return l.loader.AddInts(us[from:to], vs[from:to])
-		}
+	} else if integers {
+		return l.loader.AddInts(us[from:to], vs[from:to])
 	}
 	return l.loader.Add(src.values(from, to, &c.values[0]), dst.values(from, to, &c.values[1]), weights)
 }
@@ -148,7 +172,7 @@ func take(state *C.uintptr_t) *collection {
 }
 
 //export duckdbCollect
-func duckdbCollect(info, input C.dk_handle, states **C.uintptr_t) {
+func duckdbCollect(db C.uintptr_t, info, input C.dk_handle, states **C.uintptr_t) {
 	request := &tableRequest{}
 	err := func() (err error) {
 		defer parallel.Recover(&err)
@@ -182,6 +206,7 @@ func duckdbCollect(info, input C.dk_handle, states **C.uintptr_t) {
 			if err := c.add(in[1], from, to); err != nil {
 				return err
 			}
+			c.makeRoom(&cgo.Handle(db).Value().(*database).store)
 		}
 		return nil
 	}()
@@ -209,13 +234,15 @@ func duckdbCombine(source, target *C.uintptr_t) {
 			l.loader.Merge(from.loads[i].loader)
 			l.err = cmp.Or(l.err, from.loads[i].err)
 		}
-		to.rows += from.rows
+		to.rows, to.held = to.rows+from.rows, to.held+from.held
 	}
 }
 
 //export duckdbDiscard
 func duckdbDiscard(state *C.uintptr_t) {
-	for _, l := range take(state).loads {
+	c := take(state)
+	c.usage.held.Add(-c.held)
+	for _, l := range c.loads {
 		l.loader.Discard()
 	}
 }

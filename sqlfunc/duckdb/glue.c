@@ -97,7 +97,7 @@ static void initialize(dk_handle info, uintptr_t *state) { (void)info, state[0] 
 
 static void update(dk_handle info, dk_handle input, uintptr_t **states) {
   if (sqlspanner_forked) return dk_aggregate_function_set_error(info, sqlspanner_fork_error);
-  duckdbCollect(info, input, states);
+  duckdbCollect((uintptr_t)dk_aggregate_function_get_extra_info(info), info, input, states);
 }
 
 static void combine(dk_handle info, uintptr_t **sources, uintptr_t **targets, uint64_t count) {
@@ -117,7 +117,12 @@ static void destroy(uintptr_t **states, uint64_t count) {
   }
 }
 
-void sqlspanner_wire_aggregate(dk_handle function) {
+static void delete_aggregate(void *go) {
+  if (!sqlspanner_forked) duckdbDeleteAggregate((uintptr_t)go);
+}
+
+void sqlspanner_wire_aggregate(dk_handle function, uintptr_t go) {
+  dk_aggregate_function_set_extra_info(function, (void *)go, (dk_callback)delete_aggregate);
   dk_aggregate_function_set_functions(function, (dk_callback)state_size, (dk_callback)initialize, (dk_callback)update,
                                       (dk_callback)combine, (dk_callback)finalize);
   dk_aggregate_function_set_destructor(function, (dk_callback)destroy);

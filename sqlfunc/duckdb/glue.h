@@ -20,7 +20,7 @@ enum { BIND_NOTHING, BIND_HOLDER, BIND_NOTE, BIND_CONSTANT };
 
 // Each of these gives a function its callbacks. go is a cgo.Handle that is deleted with the function.
 void sqlspanner_wire_scalar(dk_handle function, uintptr_t go, int binding);
-void sqlspanner_wire_aggregate(dk_handle function);
+void sqlspanner_wire_aggregate(dk_handle function, uintptr_t go);
 // A signpost only fails, with a message that it takes over.
 void sqlspanner_wire_scalar_signpost(dk_handle function, char *message);
 void sqlspanner_wire_table_signpost(dk_handle function, char *message);

@@ -12,6 +12,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
 
 // graph is a table as one call in one run of a statement sees it. SQL passes it around as a ticket.
@@ -20,11 +21,11 @@ type graph struct {
 	rows    *collection
 	host    sqlfunc.Host
 	watch   *watch
-	files   *probedFiles
+	db      *database
 	file    value // the path of the table's database, if it may be probed
 
 	mu     sync.Mutex
-	built  map[*load]*parallel.Job[*oracle.Graph]
+	built  map[*load]*parallel.Job[*reuse.Entry]
 	views  map[viewKey]*view
 	checks map[checkKey]*parallel.Job[string]
 }
@@ -79,13 +80,13 @@ func (g *graph) load(call *sqlfunc.Call) (*view, error) {
 		return nil, fmt.Errorf("%w, since they decide what is read", errVaryingColumns)
 	}
 	if g.built[rows] == nil {
-		g.built[rows] = parallel.Start(func(ctx context.Context) (*oracle.Graph, error) {
+		g.built[rows] = parallel.Start(func(ctx context.Context) (*reuse.Entry, error) {
 			if rows.err != nil {
 				return nil, rows.err
 			}
 			// The spanner can take the place of the rows, of two vertices each.
 			defer memory.Recycle(8 * int64(count))
-			return rows.loader.Build(ctx, g.host.Workers)
+			return rows.loader.Reuse(ctx, g.host.Workers, &g.db.store, budget)
 		})
 	}
 	building := g.built[rows]
@@ -93,15 +94,15 @@ func (g *graph) load(call *sqlfunc.Call) (*view, error) {
 		built, err := building.Result()
 		switch {
 		case err != nil || !g.request.Varying:
-		case oracle.Footprint(count, built.Order(), columns.Weighted) > budget:
+		case oracle.Footprint(count, built.Graph.Order(), columns.Weighted) > budget:
 			err = oracle.ErrBudget
 		case !columns.ExactIDs:
-			err = new(edgelist.Lookalikes).AddAll(built)
+			err = new(edgelist.Lookalikes).AddAll(built.Graph)
 		}
 		if err != nil {
 			return nil, err
 		}
-		return sqlfunc.Loaded(built, budget, g.host).Of(columns), nil
+		return sqlfunc.Loaded(built.Graph, budget, g.host).Of(columns).Reusing(built), nil
 	})}, nil
 }
 

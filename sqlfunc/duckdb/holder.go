@@ -12,8 +12,8 @@ import (
 	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
-	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
 
 var (
@@ -72,9 +72,9 @@ func (c *invocation) hold() error {
 		}
 		c.function = request.Function
 		g := &graph{
-			request: request, watch: h.watch, files: &c.db.files, file: c.in[4].value(row),
+			request: request, watch: h.watch, db: c.db, file: c.in[4].value(row),
 			host:  sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, ShortWaits: true},
-			built: map[*load]*parallel.Job[*oracle.Graph]{}, views: map[viewKey]*view{}, checks: map[checkKey]*parallel.Job[string]{},
+			built: map[*load]*parallel.Job[*reuse.Entry]{}, views: map[viewKey]*view{}, checks: map[checkKey]*parallel.Job[string]{},
 		}
 		g.file.Bytes = strings.Clone(g.file.Bytes)
 		ticket := c.in[1].value(row).Int
@@ -115,7 +115,7 @@ func (h *holder) holdRows(ticket int64, g *graph) error {
 
 // holdOnce holds the graph of an empty or a probed table, unless an earlier run has left one like it.
 func (h *holder) holdOnce(g *graph) (ticket int64, err error) {
-	if g.rows, err = newCollection(g.request, new(atomic.Int64)); err != nil {
+	if g.rows, err = newCollection(g.request, &scanUsage{}); err != nil {
 		return 0, err
 	}
 	// With options that vary, whether a file will be probed is not known yet.

@@ -19,12 +19,22 @@ import (
 	_ "github.com/sqlspanner/sqlspanner/internal/fork" // defines sqlspanner_forked
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
 
 // database is the binding's state for one DuckDB instance.
 type database struct {
 	functions atomic.Int32 // registered and not yet deleted
 	files     probedFiles
+	store     reuse.Store
+}
+
+// release is called for each function that is deleted. The last goes when the instance closes.
+func (db *database) release() {
+	if db.functions.Add(-1) == 0 {
+		db.files.close()
+		db.store.Close()
+	}
 }
 
 // scalar is a native function. All take any types, and NULLs.
@@ -144,7 +154,7 @@ func (c connection) addNatives() error {
 	anyType := C.dk_create_logical_type(typeAny)
 	defer C.dk_destroy_logical_type(&anyType)
 	db := &database{}
-	failures := c.addAggregate(anyType)
+	failures := c.addAggregate(db, anyType)
 	for _, s := range scalars() {
 		s.db = db
 		db.functions.Add(1)
@@ -193,7 +203,7 @@ func (c connection) addScalar(name string, result func() C.dk_handle, define fun
 	return C.dk_register_scalar_function(c.handle, function)
 }
 
-func (c connection) addAggregate(anyType C.dk_handle) C.int {
+func (c connection) addAggregate(db *database, anyType C.dk_handle) C.int {
 	function, resultType := C.dk_create_aggregate_function(), plain(typeBigint)()
 	defer C.dk_destroy_aggregate_function(&function)
 	defer C.dk_destroy_logical_type(&resultType)
@@ -202,7 +212,8 @@ func (c connection) addAggregate(anyType C.dk_handle) C.int {
 		C.dk_aggregate_function_add_parameter(function, anyType)
 	}
 	C.dk_aggregate_function_set_return_type(function, resultType)
-	C.sqlspanner_wire_aggregate(function)
+	db.functions.Add(1)
+	C.sqlspanner_wire_aggregate(function, C.uintptr_t(cgo.NewHandle(db)))
 	return C.dk_register_aggregate_function(c.handle, function)
 }
 
@@ -225,11 +236,14 @@ func (c connection) addTableSignpost(name, message string, arguments int, anyTyp
 
 //export duckdbDeleteScalar
 func duckdbDeleteScalar(handle C.uintptr_t) {
-	s := cgo.Handle(handle).Value().(*scalar)
+	cgo.Handle(handle).Value().(*scalar).db.release()
 	cgo.Handle(handle).Delete()
-	if s.db.functions.Add(-1) == 0 {
-		s.db.files.close()
-	}
+}
+
+//export duckdbDeleteAggregate
+func duckdbDeleteAggregate(handle C.uintptr_t) {
+	cgo.Handle(handle).Value().(*database).release()
+	cgo.Handle(handle).Delete()
 }
 
 //export duckdbScalar

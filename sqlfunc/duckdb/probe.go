@@ -128,7 +128,7 @@ func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
 			"since its queries would not see this transaction", sqlfunc.Quote(parts[0]))
 	}
 	source := &prober{interrupted: g.host.Interrupted, table: sqlfunc.QuoteAll(parts[1:]...)}
-	if source.file, err = g.files.open(g.file.Bytes, g.host.Workers, budget); err != nil {
+	if source.file, err = g.db.files.open(g.file.Bytes, g.host.Workers, budget); err != nil {
 		return nil, err
 	}
 	if err := source.describe(parts, call.Mapping); err != nil {

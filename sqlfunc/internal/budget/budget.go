@@ -28,16 +28,21 @@ type Budget struct {
 // Workers returns how many workers, up to most, can build a whole spanner and, if asked, its
 // neighbour lists. It fails with oracle.ErrBudget if none can.
 func (b Budget) Workers(p lca.Params, lists bool, most int) (int, error) {
-	g, cost := b.Graph, p.Cost()
-	room := b.Bytes + allowance - oracle.Footprint(g.Size(), g.Order(), g.Weighted()) - cost.Building.Of(g)
-	if lists {
-		room -= buildingLists.Of(g)
-	}
-	perWorker := cost.Worker.Of(g)
+	room, perWorker := b.Bytes+allowance-b.Peak(p, lists, 0), p.Cost().Worker.Of(b.Graph)
 	if room < perWorker {
 		return 0, oracle.ErrBudget
 	}
 	return int(max(min(int64(most), room/max(perWorker, 1)), 1)), nil
+}
+
+// Peak returns what the graph and such a build take together.
+func (b Budget) Peak(p lca.Params, lists bool, workers int) int64 {
+	g, cost := b.Graph, p.Cost()
+	bytes := oracle.Footprint(g.Size(), g.Order(), g.Weighted()) + cost.Building.Of(g) + int64(workers)*cost.Worker.Of(g)
+	if lists {
+		bytes += buildingLists.Of(g)
+	}
+	return bytes
 }
 
 // Check fails with oracle.ErrBudget if a spanner holds too much in the middle of a query.
@@ -62,6 +67,11 @@ func (b Budget) ForCache() int64 {
 
 // Whole returns what a whole spanner holds once it is built.
 func (b Budget) Whole(p lca.Params) int64 { return p.Cost().Built.Of(b.Graph) }
+
+// Built is Whole once the kept edges are known, which may be more than the method usually keeps.
+func (b Budget) Built(p lca.Params, kept *oracle.EdgeSet) int64 {
+	return max(b.Whole(p), lca.Bytes{Vertex: p.Cost().Built.Vertex}.Of(b.Graph)+kept.Bytes())
+}
 
 // Lists returns what a whole spanner's neighbour lists hold.
 func (b Budget) Lists() int64 { return builtLists.Of(b.Graph) }

@@ -19,7 +19,7 @@ type Entry[K comparable, V any] struct {
 
 // Get returns the entry for a key. If it makes a new one, it forgets the least recently used beyond room bytes.
 func (c *Cache[K, V]) Get(key K, room func() int64) *Entry[K, V] {
-	at := slices.IndexFunc(c.entries, func(e *Entry[K, V]) bool { return e.key == key })
+	at := c.index(key)
 	if at < 0 {
 		left := room()
 		for at = 0; at < min(len(c.entries), maxEntries-1); at++ {
@@ -30,14 +30,49 @@ func (c *Cache[K, V]) Get(key K, room func() int64) *Entry[K, V] {
 		}
 		c.entries = append(slices.Delete(c.entries, at, len(c.entries)), &Entry[K, V]{key: key})
 	}
+	return c.use(at)
+}
+
+// Find returns the entry for a key, or nil.
+func (c *Cache[K, V]) Find(key K) *Entry[K, V] {
+	if at := c.index(key); at >= 0 {
+		return c.use(at)
+	}
+	return nil
+}
+
+func (c *Cache[K, V]) index(key K) int {
+	return slices.IndexFunc(c.entries, func(e *Entry[K, V]) bool { return e.key == key })
+}
+
+// use makes an entry the most recently used.
+func (c *Cache[K, V]) use(at int) *Entry[K, V] {
 	found := c.entries[at]
 	copy(c.entries[1:], c.entries[:at])
 	c.entries[0] = found
 	return found
 }
 
-// Clear forgets every entry, and returns them.
-func (c *Cache[K, V]) Clear() (forgotten []*Entry[K, V]) {
-	forgotten, c.entries = c.entries, nil
-	return forgotten
+// Bytes returns what all entries have been charged.
+func (c *Cache[K, V]) Bytes() (bytes int64) {
+	for _, e := range c.entries {
+		bytes += e.Bytes
+	}
+	return bytes
 }
+
+// Trim keeps the most recently used entries that fit in room, and returns the bytes of the others.
+func (c *Cache[K, V]) Trim(room int64) (freed int64) {
+	c.entries = slices.DeleteFunc(c.entries, func(e *Entry[K, V]) bool {
+		if e.Bytes > room {
+			freed += e.Bytes
+			return true
+		}
+		room -= e.Bytes
+		return false
+	})
+	return freed
+}
+
+// Clear forgets every entry.
+func (c *Cache[K, V]) Clear() { c.entries = nil }
