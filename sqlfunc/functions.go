@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 )
 
 // Result is what a Function returns.
@@ -18,6 +19,8 @@ const (
 	CheckJSON
 	EdgeRows
 	NeighborRows
+	Distance
+	RouteJSON
 )
 
 // Function is a SQL function about a graph.
@@ -38,8 +41,8 @@ type definition struct {
 	columns []string
 	// wholeGraph says that probes cannot answer, whatever the method.
 	wholeGraph bool
-	// lists says that a whole spanner serves as neighbour lists, not just as a set.
-	lists bool
+	// stage is how far a whole spanner must be built to serve.
+	stage background.Stage
 	// answer gives the result of a function about two vertices.
 	answer func(s *Snapshot, c *Call, u, v oracle.ID, rowsRead func() int) (Value, error)
 }
@@ -58,11 +61,13 @@ func init() {
 			named("in_spanner", "u v stretch seed", 0),
 			named("in_spanner_k2", "u v k seed", 0),
 		}},
-		PathJSON:     {answer: (*Snapshot).answerPath, lists: true, functions: []Function{named("spanner_path", "u v stretch seed", 0)}},
+		PathJSON:     {answer: (*Snapshot).answerPath, stage: background.Lists, functions: []Function{named("spanner_path", "u v stretch seed", 0)}},
 		ExplainJSON:  {answer: (*Snapshot).answerExplain, functions: []Function{named("spanner_explain", "u v stretch seed", 0)}},
 		CheckJSON:    {wholeGraph: true, functions: []Function{named("spanner_check", "kept stretch", 0)}},
-		EdgeRows:     {columns: []string{"src", "dst", "weight"}, wholeGraph: true, lists: true, functions: []Function{named("spanner_edges", "stretch seed", 0)}},
+		EdgeRows:     {columns: []string{"src", "dst", "weight"}, wholeGraph: true, stage: background.Lists, functions: []Function{named("spanner_edges", "stretch seed", 0)}},
 		NeighborRows: {columns: []string{"neighbor"}, functions: []Function{named("spanner_neighbors", "u stretch seed", 0)}},
+		Distance:     {answer: (*Snapshot).answerDistance, stage: background.Network, functions: []Function{named("spanner_distance", "u v stretch seed", 0)}},
+		RouteJSON:    {answer: (*Snapshot).answerRoute, stage: background.Network, functions: []Function{named("spanner_route", "u v stretch seed", 0)}},
 	}
 }
 
@@ -83,6 +88,9 @@ func (f Function) definition() *definition { return &definitions[f.Result] }
 func (f Function) Usage() string {
 	return f.Name + "(" + strings.Join(f.Arguments, ", ") + " [, edges [, options]])"
 }
+
+// Searches reports whether the function looks for a path between any two vertices, which may take it through the whole graph.
+func (f Function) Searches() bool { return f.definition().stage == background.Network }
 
 // Takes reports whether the function has a required argument of that name.
 func (f Function) Takes(argument string) bool { return slices.Contains(f.Arguments, argument) }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
@@ -18,7 +19,7 @@ func (s *Snapshot) locally(p lca.Params, query func(*lca.Spanner)) error {
 		if err := s.runRemembering(p, query); err != errBuildIsCheaper {
 			return err
 		}
-		started, err := s.start(p, false)
+		started, err := s.start(p, background.Whole)
 		if err != nil {
 			return err
 		}
@@ -75,8 +76,15 @@ func (s *Snapshot) mostProbes(p lca.Params) int {
 
 // mayGoOn is asked every so many probes.
 func (s *Snapshot) mayGoOn(spanner *lca.Spanner) error {
-	if err := s.budget.Check(spanner); err != nil || s.host.Interrupted == nil {
+	if err := s.budget.Check(spanner); err != nil {
 		return err
+	}
+	return s.interrupted()
+}
+
+func (s *Snapshot) interrupted() error {
+	if s.host.Interrupted == nil {
+		return nil
 	}
 	return s.host.Interrupted()
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
 
@@ -112,7 +113,7 @@ func TestAnInterruptStopsOneStatementOnly(t *testing.T) {
 		t.Fatal(err)
 	}
 	stopped := snapshotOf(entry, plenty, nil)
-	started, _ := stopped.start(call.Params, true)
+	started, _ := stopped.start(call.Params, background.Lists)
 	stopped.Stop()
 	if _, err := started.Lists.Result(); err != nil && entry.Spanner(call.Params).Lists != nil {
 		t.Error("a cancelled stage is kept")

@@ -26,15 +26,10 @@ func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
 	if s.graph == nil {
 		return nil, nil
 	}
-	s.mu.Lock()
-	known := &s.recall(c.Params).Value
-	known.asked += edges
-	worthwhile := known.asked > 8+s.graph.Size()/max(c.Params.Cost().ColdEdge, 1) || known.build.Finished().Whole != nil
-	s.mu.Unlock()
-	if !worthwhile && c.Local() {
+	if !s.worthBuilding(c.Params, edges) && c.Local() {
 		return nil, nil
 	}
-	started, err := s.start(c.Params, false)
+	started, err := s.start(c.Params, background.Whole)
 	if err != nil {
 		return nil, err
 	}
@@ -45,9 +40,26 @@ func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
 	return await(s, started.Whole)
 }
 
-// start begins to build the whole spanner and, if asked, its neighbour lists, unless that has begun.
-func (s *Snapshot) start(p lca.Params, lists bool) (background.Build, error) {
-	workers, err := s.budget.Workers(p, lists, s.host.Workers)
+// worthBuilding notes that so many more edges are asked about, and reports whether deciding all has become the cheaper way.
+func (s *Snapshot) worthBuilding(p lca.Params, edges int) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	known := &s.recall(p).Value
+	known.asked += edges
+	return known.asked > 8+s.graph.Size()/max(p.Cost().ColdEdge, 1) || known.build.Finished().Whole != nil
+}
+
+// workersFor returns how many workers can build a spanner as far as a stage, within the budget.
+func (s *Snapshot) workersFor(p lca.Params, stage background.Stage) (int, error) {
+	if stage == background.Network && s.budget.ForSearches(p, p != background.AllEdges) < 0 {
+		return 0, oracle.ErrBudget
+	}
+	return s.budget.Workers(p, stage >= background.Lists && p != background.AllEdges, s.host.Workers)
+}
+
+// start begins to build the whole spanner as far as a stage, unless that has begun.
+func (s *Snapshot) start(p lca.Params, stage background.Stage) (background.Build, error) {
+	workers, err := s.workersFor(p, stage)
 	if err != nil {
 		return background.Build{}, err
 	}
@@ -56,13 +68,9 @@ func (s *Snapshot) start(p lca.Params, lists bool) (background.Build, error) {
 	known := s.recall(p)
 	build := &known.Value.build
 	before := *build
-	if build.Whole == nil {
-		s.makeRoom(p, lists, workers)
-		build.StartWhole(s.graph, p, workers)
-	}
-	if lists && build.Lists == nil {
-		s.makeRoom(p, lists, workers)
-		build.StartLists(s.host.Workers)
+	if !build.Has(stage) {
+		s.makeRoom(p, stage >= background.Lists, workers)
+		build.Start(s.budget, p, stage, workers, s.host.Workers)
 	}
 	if *build != before {
 		known.Bytes += max(build.Bytes(s.budget, p)-before.Bytes(s.budget, p), 0)
@@ -90,13 +98,13 @@ func (s *Snapshot) Prepared(c *Call, moment time.Duration) (bool, error) {
 	if c.Local() {
 		return true, nil
 	}
-	started, err := s.start(c.Params, c.definition().lists)
+	started, err := s.start(c.searched(), c.definition().stage)
 	return err == nil && started.Done(moment), err
 }
 
 // Lists returns the whole spanner of a loaded snapshot as a graph on the same vertices.
 func (s *Snapshot) Lists(c *Call) (*oracle.Graph, error) {
-	started, err := s.start(c.Params, true)
+	started, err := s.start(c.Params, background.Lists)
 	if err != nil {
 		return nil, err
 	}

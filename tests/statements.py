@@ -71,6 +71,7 @@ class Generator:
             f"in_spanner({u}, {v}, 3, 7, <g>, 'directed=true')",
             self.sqlite and f"in_spanner3({u}, {v}, 42, '{{g}}', '{{small}}')",
             f"(length(spanner_path({u}, {v}, 3, 42, <g>)) > 7)",
+            f"(spanner_distance({u}, {v} + 1, 3, 42, <g>, 'weighted=true') > 2)",
             f"EXISTS (SELECT 1 FROM spanner_neighbors({u}, 3, 42, <g>) WHERE neighbor = {v})",
             f"((SELECT count(*) FROM spanner_neighbors({v}, 3, 42, <g>, 'weighted=true')) > 2)",
             f"(({u}, {v}) IN (SELECT src, dst FROM spanner_edges(3, 42, <g>)))",

@@ -171,6 +171,15 @@ def real_rows(name):
     return [(kind(row[0]), kind(row[1]), *map(float, row[2:])) for row in rows]
 
 
+def network_rows(name):
+    """The header and the rows of a real network, as text."""
+    path = NETWORK_FOLDER / f"{name}.csv.gz"
+    if not path.exists():
+        pytest.skip("the real networks are absent; set SQLSPANNER_NETWORKS to their folder")
+    with gzip.open(path, "rt", newline="") as file:
+        return list(csv.reader(file))
+
+
 def graph_of(rows):
     graph = nx.Graph()
     for u, v, *weight in sorted(rows, key=lambda row: row[2:], reverse=True):

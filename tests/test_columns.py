@@ -1,7 +1,5 @@
 """Any edge table as it is: named columns, similarities, empty cells and IDs that are written twice."""
 
-import csv
-import gzip
 import re
 
 import networkx as nx
@@ -14,6 +12,7 @@ from support import (
     Error,
     assert_stretch,
     graph_of,
+    network_rows,
     pairs,
     skewed,
     spanner_of,
@@ -266,19 +265,15 @@ NETWORKS = {
 
 @pytest.mark.parametrize("name", NETWORKS)
 def test_real_graphs_by_their_own_column_names(name):
-    path = NETWORK_FOLDER / f"{name}.csv.gz"
-    if not path.exists():
-        pytest.skip("the real networks are absent; set SQLSPANNER_NETWORKS to their folder")
     src, dst, weight = NETWORKS[name]
     rest, results = f"'t', 'src={src}, dst={dst}, {weight}'", []
-    with gzip.open(path, "rt", newline="") as file:
-        header, *rows = csv.reader(file)
+    header, *rows = network_rows(name)
     for engine in ("sqlite", "duckdb"):
         with Database(engine) as db:
             if engine == "sqlite":
                 db.table(rows, "file", ", ".join(column + " TEXT" for column in header))
             else:
-                db.run(f"CREATE TABLE file AS FROM '{path}'")
+                db.run(f"CREATE TABLE file AS FROM '{NETWORK_FOLDER / name}.csv.gz'")
             points = "p.id AS a, q.id AS b, sqrt(1.0 * (p.x - q.x) * (p.x - q.x) + (p.y - q.y) * (p.y - q.y)) AS length"
             db.run(f"CREATE TABLE t AS SELECT {points} FROM file p, file q WHERE p.id + 0 < q.id + 0"
                    if name == "pr1002" else "CREATE TABLE t AS SELECT * FROM file")  # fmt: skip

@@ -154,6 +154,7 @@ def test_a_view_of_its_own_spanner_is_an_error(db):
         "SELECT count(*) FROM edges WHERE in_spanner(src, dst, 4, 1, 'edges', 'method=greedy, weighted=true')",
         "SELECT count(*) FROM edges WHERE in_spanner5(src, dst, src + dst)",
         "SELECT spanner_check('edges', 3, 'edges', 'weighted=true')",
+        "SELECT sum(spanner_distance(dst, src, 1, 0, 'edges', 'weighted=true, directed=true')) FROM edges",
     ],
 )
 def test_an_interrupt_stops_a_query_that_would_take_minutes(db, query):

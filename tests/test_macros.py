@@ -18,6 +18,8 @@ ROWS = with_weights(skewed(60, 700))
         "SELECT in_spanner3(<1>, <2>, <42>, 'edges', <'weighted=true'>)",
         "SELECT in_spanner_k2(<1>, <2>, <2>, <42>)",
         "SELECT spanner_path(<1>, <2>, <3>, <42>, 'edges', <'method=greedy'>)",
+        "SELECT spanner_distance(<1>, <2>, <3>, <42>, 'edges', <'weighted=true'>)",
+        "SELECT spanner_route(<1>, <2>, <3>, <42>, 'edges', <'method=greedy'>)",
         "SELECT spanner_explain(<1>, <2>, <3>, <42>, options := <''>)",
         "SELECT spanner_check('edges', <3>, 'edges', <'weighted=true'>)",
         "FROM spanner_edges(<3>, <42>, 'edges', <'weighted=true'>)",

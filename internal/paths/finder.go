@@ -41,10 +41,10 @@ func (f *Finder) treeOf(u vertex) []float64 {
 		return f.tree
 	}
 	n := f.network
-	if f.tree, f.treeSource = n.tree(u), u; f.tree == nil && int(n.spent[u].Load()) > min(n.full/8, 1<<30) {
+	if f.tree, f.treeSource = n.Tree(u), u; f.tree == nil && int(n.spent[u].Load()) > min(n.full/8, 1<<30) {
 		if source := &f.balls[forwards]; source.isAround(u) || n.mostTrees > 0 {
 			n.plant(u, f.reachAll(forwards, u))
-			f.tree = n.tree(u)
+			f.tree = n.Tree(u)
 		}
 	}
 	return f.tree

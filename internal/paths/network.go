@@ -164,7 +164,8 @@ func (n *Network) takeFinder() (f *Finder) {
 	return f
 }
 
-func (n *Network) tree(source vertex) []float64 {
+// Tree returns the distances from a source to all vertices, NaN where there is no path, if many queries have shared it. Otherwise it returns nil.
+func (n *Network) Tree(source vertex) []float64 {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
 	return n.trees[source]

@@ -176,7 +176,11 @@ func TestAMapGetsLandmarksWhileGoroutinesShareIt(t *testing.T) {
 	n, queries := s.network(t, int64(finderPerVertex+landmarksPerVertex)*int64(s.g.Order())), s.queries(12, 12)
 	var group sync.WaitGroup
 	for seed := range 3 {
-		group.Go(func() { ask(t, n, shuffled(queries, seed)) })
+		group.Add(1)
+		go func() {
+			defer group.Done()
+			ask(t, n, shuffled(queries, seed))
+		}()
 	}
 	if group.Wait(); n.guide.led.searches == 0 {
 		t.Error("no search has used landmarks")

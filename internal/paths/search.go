@@ -24,6 +24,9 @@ const (
 	backwards
 )
 
+// WorkPerLook is about how many edges a search follows before it asks whether it has been interrupted.
+const WorkPerLook = 1 << 16
+
 // slack covers the rounding in a sum of up to 2³¹ lengths, whatever their order.
 const slack = 1 + 1e-6
 
@@ -107,7 +110,7 @@ func (s *search) forget() {
 func (s *search) follow(way int, v vertex) ([]vertex, []float64) {
 	neighbors, lengths := s.lists[way](v)
 	if s.work += 8 + len(neighbors); s.work > s.nextLook {
-		s.nextLook = s.work + 1<<16
+		s.nextLook = s.work + WorkPerLook
 		if err := s.interrupted(); err != nil {
 			s.forget()
 			panic(parallel.Abort{Err: err})

@@ -66,17 +66,26 @@ type workspace struct {
 
 var workspaces = sync.Pool{New: func() any { return &workspace{} }}
 
+func (w *workspace) release() {
+	// They point into the chunk.
+	for i := range w.ids {
+		clear(w.values[i][:cap(w.values[i])])
+		clear(w.ids[i][:cap(w.ids[i])])
+	}
+	workspaces.Put(w)
+}
+
+func (w *workspace) takeAll(r *run) {
+	w.rows = resized(&w.rows, r.to-r.from)
+	for i := range w.rows {
+		w.rows[i] = r.from + i
+	}
+}
+
 // contains(ticket, options, stretch, seed, u, v) is the in_spanner family.
 func (c *invocation) contains() error {
 	w := workspaces.Get().(*workspace)
-	defer func() {
-		// They point into the chunk.
-		for i := range w.ids {
-			clear(w.values[i][:cap(w.values[i])])
-			clear(w.ids[i][:cap(w.ids[i])])
-		}
-		workspaces.Put(w)
-	}()
+	defer w.release()
 	out := elements[bool](c.out)
 	us, vs := c.in[4].ints(&w.integers[0]), c.in[5].ints(&w.integers[1])
 	return c.eachRun(func(r *run) error {
@@ -120,10 +129,7 @@ func (c *invocation) readEdges(r *run, w *workspace) error {
 			missing = c.in[4+end].textIDs(r.from, w.ids[end], 1) || missing
 		}
 		if !missing {
-			w.rows = resized(&w.rows, size)
-			for i := range w.rows {
-				w.rows[i] = r.from + i
-			}
+			w.takeAll(r)
 			return nil
 		}
 	}
@@ -146,26 +152,30 @@ func (c *invocation) readEdges(r *run, w *workspace) error {
 // json(ticket, options, stretch, seed, u, v) is any function about two vertices that returns JSON.
 func (c *invocation) json() error {
 	w := &workspace{}
-	return c.eachRun(func(r *run) error {
-		if err := c.readEdges(r, w); err != nil {
+	return c.eachRun(func(r *run) error { return c.answerEach(r, w) })
+}
+
+// answerEach gives the results of a function about two vertices, row by row.
+func (c *invocation) answerEach(r *run, w *workspace) error {
+	if err := c.readEdges(r, w); err != nil {
+		return err
+	}
+	for i, row := range w.rows {
+		if err := r.graph.watch.interrupted(); err != nil {
 			return err
 		}
-		for i, row := range w.rows {
-			if err := r.graph.watch.interrupted(); err != nil {
-				return err
-			}
-			result, err := r.snapshot.Answer(&r.call, w.ids[0][i], w.ids[1][i], r.view.rowsRead)
-			switch {
-			case err != nil:
-				return err
-			case result.Kind == sqlfunc.Null:
-				c.out.setNull(row)
-			default:
-				c.out.setText(row, result.Bytes)
-			}
+		switch result, err := r.snapshot.Answer(&r.call, w.ids[0][i], w.ids[1][i], r.view.rowsRead); {
+		case err != nil:
+			return err
+		case result.Kind == sqlfunc.Null:
+			c.out.setNull(row)
+		case result.Kind == sqlfunc.Float:
+			elements[float64](c.out)[row] = result.Float
+		default:
+			c.out.setText(row, result.Bytes)
 		}
-		return nil
-	})
+	}
+	return nil
 }
 
 // report(tickets, options, stretch) is spanner_check. The tickets are those of the graph and of the table kept.

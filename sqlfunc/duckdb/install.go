@@ -102,6 +102,8 @@ func scalars() []scalar {
 		{name: "sqlspanner_ready", arguments: 4, result: flag, run: (*invocation).ready},
 		{name: "sqlspanner_contains", arguments: 6, result: flag, run: (*invocation).contains},
 		{name: "sqlspanner_json", arguments: 6, result: jsonType, run: (*invocation).json},
+		{name: "sqlspanner_distance", arguments: 6, result: plain(typeDouble), run: (*invocation).distance},
+		{name: "sqlspanner_route", arguments: 6, result: jsonType, run: (*invocation).route},
 		{name: "sqlspanner_report", arguments: 3, result: jsonType, run: (*invocation).report},
 		{name: "sqlspanner_neighbors", arguments: 5, result: listOf(text), run: (*invocation).neighbors},
 		{name: "sqlspanner_parts", arguments: 4, result: number, run: (*invocation).parts},

@@ -27,6 +27,7 @@ type prober struct {
 	programs   []*bytecode.Program
 	statements map[string]*statement
 	effort     int
+	search     *searchEffort // nil unless a path is being looked for
 
 	sides      []*side
 	betweenSQL string
@@ -181,7 +182,10 @@ func (p *prober) run(sql string, parameters []value, wanted func() int, visit fu
 	if err == nil && !p.table.plain && !p.table.tooLarge && st.steps() > 500*(rows+20) {
 		return errScanIsCheaper
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return p.weighScan()
 }
 
 // row converts a row at v, unless it is no edge. column is that of the far end.

@@ -46,13 +46,6 @@ type reader struct {
 	nextLook int  // the effort at which to weigh a scan again
 }
 
-// What probing costs, in rows of a scan.
-const (
-	queryEffort = 12
-	rowEffort   = 2
-	callEffort  = 20
-)
-
 func (s *scope) openReader(found relation, wanted request, reading bytecode.Reading) (_ *reader, err error) {
 	conn := s.conn
 	r := &reader{edgeTable: &edgeTable{relation: found, conn: conn, budget: wanted.budget}, caller: s.caller}
@@ -116,6 +109,10 @@ func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) er
 		p := r.prober
 		before := p.effort
 		defer func() { r.spend(p, p.effort-before+callEffort) }()
+		if c.Searches() {
+			p.search = &searchEffort{since: before, nextLook: leastSearchEffort}
+			defer func() { p.search = nil }()
+		}
 		err := query(r.snapshot)
 		if errors.Is(err, errScanIsCheaper) {
 			if err = r.load(); err == oracle.ErrBudget {
@@ -180,7 +177,7 @@ func (r *reader) prepare(c *sqlfunc.Call) (err error) {
 func (r *reader) start(c *sqlfunc.Call) (scan bool, err error) {
 	programs := append(r.prober.programs, r.program)
 	r.writes = r.caller.mayWrite(programs...)
-	scan = r.writes || c.Result == sqlfunc.Membership && r.caller.scans(programs...)
+	scan = r.writes || (c.Result == sqlfunc.Membership || c.Searches()) && r.caller.scans(programs...)
 	if !r.hasRevision() && !r.caller.writes() {
 		if r.watch, err = r.newWatch(); err != nil {
 			return false, err
@@ -191,14 +188,10 @@ func (r *reader) start(c *sqlfunc.Call) (scan bool, err error) {
 	return scan, nil
 }
 
-// hasFewerRows counts rows up to a limit, which is several times cheaper than loading them.
-func (r *reader) hasFewerRows(limit int) (bool, error) {
-	rows, err := r.conn.queryInt("SELECT count(*) FROM (SELECT 1 FROM "+r.String()+" LIMIT ?1)", integer(limit))
-	return rows < limit && err == nil, err
-}
-
 func (r *reader) startProbing() {
-	r.snapshot = sqlfunc.Probed(r.prober.oracle(), r.budget, r.conn.host()).Of(r.columns)
+	host := r.conn.host()
+	host.Interrupted = r.prober.interrupted
+	r.snapshot = sqlfunc.Probed(r.prober.oracle(), r.budget, host).Of(r.columns)
 }
 
 // hasRevision reports whether spanner_index's triggers note every change of the graph.

@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/paths"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
@@ -60,6 +61,8 @@ func (s *scope) call(id int, cells []C.cell, count int) (result value, err error
 		return result, err
 	case !ok:
 		return result, site.reader.begin(&site.call)
+	case site.network != nil:
+		return site.distance(u, v)
 	case site.whole == nil:
 		return site.ask(u, v)
 	case site.forecaster.c == nil:
@@ -89,8 +92,24 @@ func (s *site) ask(u, v oracle.ID) (result value, err error) {
 			return nil
 		}
 		result, err = snapshot.Answer(&s.call, u, v, func() int { return s.reader.rowsRead - before })
+		if err == nil && s.call.Result == sqlfunc.Distance {
+			s.graph, s.network = snapshot.Graph(), snapshot.ReadyNetwork(&s.call)
+		}
 		return err
 	})
+	return result, err
+}
+
+// distance answers spanner_distance, once the site has the whole spanner.
+func (s *site) distance(u, v oracle.ID) (result value, err error) {
+	from, to := s.graph.Find(u), s.graph.Find(v)
+	if from == oracle.None || to == oracle.None {
+		return result, nil
+	}
+	if tree := s.network.Tree(from); tree != nil {
+		return sqlfunc.DistanceValue(tree[to]), nil
+	}
+	err = s.network.Use(s.reader.conn.interrupted, func(f *paths.Finder) { result = sqlfunc.DistanceValue(f.Distance(from, to)) })
 	return result, err
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqlspanner/sqlspanner/internal/paths"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
@@ -23,6 +24,8 @@ type site struct {
 	graph      *oracle.Graph
 	whole      *oracle.EdgeSet
 	forecaster forecaster
+	// network takes the place of whole for spanner_distance.
+	network *paths.Network
 }
 
 const maxSites = 4

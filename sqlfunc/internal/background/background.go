@@ -6,34 +6,67 @@ import (
 	"time"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/paths"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
 )
 
+// Stage says how far a spanner is built.
+type Stage int
+
+// The stages: a set of edges, neighbour lists, and those with lengths and room for searches.
+const (
+	Whole Stage = iota
+	Lists
+	Network
+)
+
+// AllEdges stands for the graph itself, which has no stage but a Network.
+var AllEdges = lca.Params{Stretch: 1}
+
 // Build is the stages of building one spanner. Each is nil until it is started, and waits for the one before it.
 type Build struct {
-	Survey *parallel.Job[*lca.Survey]
-	Whole  *parallel.Job[*oracle.EdgeSet]
-	Lists  *parallel.Job[*oracle.Graph]
+	Survey  *parallel.Job[*lca.Survey]
+	Whole   *parallel.Job[*oracle.EdgeSet]
+	Lists   *parallel.Job[*oracle.Graph]
+	Network *parallel.Job[*paths.Network]
 
-	workers int // those of the survey, which the whole spanner is then built with
+	workers      int // those of the survey, which the whole spanner is then built with
+	networkBytes int64
 }
 
-// StartWhole starts the whole spanner, and the survey unless there is one for so many workers.
-func (b *Build) StartWhole(g *oracle.Graph, p lca.Params, workers int) {
-	if b.Survey == nil || b.workers != workers {
-		b.Survey = parallel.Start(func(ctx context.Context) (*lca.Survey, error) { return lca.NewSurvey(ctx, g, p, workers) })
-		b.workers = workers
+// Has reports whether a stage has been started.
+func (b Build) Has(stage Stage) bool {
+	return [...]bool{Whole: b.Whole != nil, Lists: b.Lists != nil, Network: b.Network != nil}[stage]
+}
+
+// Start starts a stage, and those before it that have not been. Workers decide the edges, and threads do the rest.
+func (b *Build) Start(room budget.Budget, p lca.Params, stage Stage, workers, threads int) {
+	g, subset := room.Graph, p != AllEdges
+	if subset && b.Whole == nil {
+		if b.Survey == nil || b.workers != workers {
+			b.Survey = parallel.Start(func(ctx context.Context) (*lca.Survey, error) { return lca.NewSurvey(ctx, g, p, workers) })
+			b.workers = workers
+		}
+		b.Whole = after(b.Survey, (*lca.Survey).Whole)
 	}
-	b.Whole = after(b.Survey, (*lca.Survey).Whole)
-}
-
-// StartLists starts the last stage of a build that has started.
-func (b *Build) StartLists(workers int) {
-	b.Lists = after(b.Whole, func(kept *oracle.EdgeSet, ctx context.Context) (*oracle.Graph, error) {
-		return kept.Graph(ctx, workers)
-	})
+	if subset && stage >= Lists && b.Lists == nil {
+		b.Lists = after(b.Whole, func(kept *oracle.EdgeSet, ctx context.Context) (*oracle.Graph, error) {
+			return kept.Graph(ctx, threads)
+		})
+	}
+	if stage == Network {
+		plan := paths.PlanFor(g.Order(), threads, room.ForSearches(p, subset)/2)
+		network := func(kept *oracle.Graph, ctx context.Context) (*paths.Network, error) {
+			return paths.New(ctx, g, kept, plan, threads)
+		}
+		if b.networkBytes = room.Network(subset) + plan.Bytes; subset {
+			b.Network = after(b.Lists, network)
+		} else {
+			b.Network = parallel.Start(func(ctx context.Context) (*paths.Network, error) { return network(g, ctx) })
+		}
+	}
 }
 
 func after[A, B any](first *parallel.Job[A], next func(A, context.Context) (B, error)) *parallel.Job[B] {
@@ -48,6 +81,9 @@ func after[A, B any](first *parallel.Job[A], next func(A, context.Context) (B, e
 
 // Done waits a moment, and reports whether every stage that was started has ended.
 func (b Build) Done(moment time.Duration) bool {
+	if b.Network != nil {
+		return b.Network.Done(moment)
+	}
 	if b.Lists != nil {
 		return b.Lists.Done(moment)
 	}
@@ -56,7 +92,7 @@ func (b Build) Done(moment time.Duration) bool {
 
 // Finished returns the stages that have succeeded. They hold their results and no more, and Cancel does nothing to them.
 func (b Build) Finished() Build {
-	b.Survey, b.Whole, b.Lists = succeeded(b.Survey), succeeded(b.Whole), succeeded(b.Lists)
+	b.Survey, b.Whole, b.Lists, b.Network = succeeded(b.Survey), succeeded(b.Whole), succeeded(b.Lists), succeeded(b.Network)
 	return b
 }
 
@@ -89,12 +125,15 @@ func (b Build) Bytes(estimates budget.Budget, p lca.Params) (bytes int64) {
 	if b.Lists != nil {
 		bytes += estimates.Lists()
 	}
+	if b.Network != nil {
+		bytes += b.networkBytes
+	}
 	return bytes
 }
 
 // Stages returns how many stages have been started.
 func (b Build) Stages() (count int) {
-	for _, started := range []bool{b.Survey != nil, b.Whole != nil, b.Lists != nil} {
+	for _, started := range []bool{b.Survey != nil, b.Whole != nil, b.Lists != nil, b.Network != nil} {
 		if started {
 			count++
 		}
@@ -110,5 +149,8 @@ func (b Build) Cancel() {
 	}
 	if b.Lists != nil {
 		b.Lists.Cancel()
+	}
+	if b.Network != nil {
+		b.Network.Cancel()
 	}
 }

@@ -2,6 +2,7 @@
 package budget
 
 import (
+	"github.com/sqlspanner/sqlspanner/internal/paths"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
@@ -46,12 +47,15 @@ func (b Budget) Peak(p lca.Params, lists bool, workers int) int64 {
 }
 
 // Check fails with oracle.ErrBudget if a spanner holds too much in the middle of a query.
-func (b Budget) Check(s *lca.Spanner) error {
+func (b Budget) Check(s *lca.Spanner) error { return b.CheckWith(s, 0) }
+
+// CheckWith is Check for a query that holds so many bytes of its own.
+func (b Budget) CheckWith(s *lca.Spanner, bytes int64) error {
 	room := b.Bytes / 2
 	if b.Graph != nil {
 		room = max(b.Bytes-b.Graph.Bytes(), 0)
 	}
-	if s.Bytes() > room+allowance {
+	if s.Bytes()+bytes > room+allowance {
 		return oracle.ErrBudget
 	}
 	return nil
@@ -75,6 +79,23 @@ func (b Budget) Built(p lca.Params, kept *oracle.EdgeSet) int64 {
 
 // Lists returns what a whole spanner's neighbour lists hold.
 func (b Budget) Lists() int64 { return builtLists.Of(b.Graph) }
+
+// Network returns the least that searches hold, in a subset of the edges or in all.
+func (b Budget) Network(subset bool) int64 {
+	if subset && b.Graph.Weighted() {
+		return lca.Bytes{Vertex: paths.LeastPerVertex, Edge: paths.PerEdge}.Of(b.Graph)
+	}
+	return lca.Bytes{Vertex: paths.LeastPerVertex}.Of(b.Graph)
+}
+
+// ForSearches returns what is left for searches beyond that least. It is negative if not even that fits.
+func (b Budget) ForSearches(p lca.Params, subset bool) int64 {
+	left := b.Bytes + allowance - b.Graph.Bytes() - b.Network(subset)
+	if subset {
+		left -= b.Whole(p) + b.Lists()
+	}
+	return left
+}
 
 // Remembered returns what an lca.Spanner holds after so many probes.
 func (b Budget) Remembered(p lca.Params, probes oracle.Probes) int64 {

@@ -1,0 +1,170 @@
+package sqlfunc
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/paths"
+	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/jsontext"
+)
+
+// errNetworkIsCheaper stops a search that decides edges one by one, once such searches have cost as much as deciding all.
+var errNetworkIsCheaper = errors.New("searching the whole spanner is cheaper")
+
+// edgesPerSearch is about the fewest edges that such a search decides.
+const edgesPerSearch = 4
+
+// searched returns the parameters of the spanner in which the call looks for paths.
+// A 1-spanner has the graph's distances but for rounding, so that one need not be built for them.
+func (c *Call) searched() lca.Params {
+	if c.Result == Distance && c.Params.Stretch == 1 {
+		return background.AllEdges
+	}
+	return c.Params
+}
+
+// Network notes that so many more paths are about to be asked for, and returns the whole spanner, ready for
+// searches, if that has become the cheaper way to find them. It returns nil if Answer should find them one by one.
+func (s *Snapshot) Network(c *Call, searches int) (*paths.Network, error) {
+	if s.graph == nil {
+		return nil, nil
+	}
+	p := c.searched()
+	if c.Local() && p != background.AllEdges && !s.worthBuilding(p, edgesPerSearch*searches) {
+		return nil, nil
+	}
+	started, err := s.start(p, background.Network)
+	if err == oracle.ErrBudget && c.Local() {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return await(s, started.Network)
+}
+
+// ReadyNetwork returns what Network does if that is built, and otherwise nil.
+func (s *Snapshot) ReadyNetwork(c *Call) (network *paths.Network) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if known := s.spanners.Find(c.searched()); known != nil {
+		if job := known.Value.build.Finished().Network; job != nil {
+			network, _ = job.Result()
+		}
+	}
+	return network
+}
+
+func (s *Snapshot) answerDistance(c *Call, u, v oracle.ID, _ func() int) (Value, error) {
+	distance, _, err := s.shortestPath(c, u, v)
+	return DistanceValue(distance), err
+}
+
+func (s *Snapshot) answerRoute(c *Call, u, v oracle.ID, _ func() int) (Value, error) {
+	_, route, err := s.shortestPath(c, u, v)
+	if route == "" {
+		return Value{}, err
+	}
+	return Value{Kind: Text, Bytes: route}, err
+}
+
+// DistanceValue returns a distance as a result. NaN stands for none.
+func DistanceValue(distance float64) Value {
+	if math.IsNaN(distance) {
+		return Value{}
+	}
+	return Value{Kind: Float, Float: distance}
+}
+
+// shortestPath returns the distance, or the route's JSON, whichever the call wants.
+func (s *Snapshot) shortestPath(c *Call, u, v oracle.ID) (distance float64, route string, err error) {
+	if s.graph != nil && (s.graph.Find(u) == oracle.None || s.graph.Find(v) == oracle.None) {
+		return math.NaN(), "", nil
+	}
+	network, err := s.Network(c, 1)
+	for network == nil && err == nil {
+		if distance, route, err = s.probePath(c, u, v); err != errNetworkIsCheaper {
+			return distance, route, err
+		}
+		network, err = s.Network(c, 0)
+	}
+	if err == nil {
+		err = network.Use(s.interrupted, func(f *paths.Finder) {
+			if from, to := s.graph.Find(u), s.graph.Find(v); c.Result == Distance {
+				distance = f.Distance(from, to)
+			} else {
+				route = jsontext.Path(f.Route(from, to), s.graph.ID)
+			}
+		})
+	}
+	return distance, route, err
+}
+
+// probePath is shortestPath by local probes.
+func (s *Snapshot) probePath(c *Call, u, v oracle.ID) (distance float64, route string, err error) {
+	p, canBuild := c.searched(), false
+	if s.graph != nil {
+		_, err := s.workersFor(p, background.Network)
+		canBuild = err == nil
+	}
+	// spend takes account of the time in which so many edges could be decided.
+	spend := func(edges int) {
+		if canBuild && s.worthBuilding(p, edges) {
+			panic(parallel.Abort{Err: errNetworkIsCheaper})
+		}
+	}
+	err = s.locally(c.Params, func(spanner *lca.Spanner) {
+		keeps := func(u, v oracle.Vertex) bool {
+			spend(1)
+			return p == background.AllEdges || spanner.Decide(u, v).Kept
+		}
+		finder := paths.NewProbed(s.oracle, c.Params.Weighted, keeps, func(bytes int64) error {
+			spend(paths.WorkPerLook / 4 / max(p.Cost().ColdEdge, 1))
+			return cmp.Or(s.budget.CheckWith(spanner, bytes), s.interrupted())
+		})
+		var path []oracle.Vertex
+		distance, path = finder.Find(s.oracle.Find(u), s.oracle.Find(v), c.Result == RouteJSON)
+		route = jsontext.Path(path, s.oracle.ID)
+	})
+	return distance, route, err
+}
+
+// Search calls query for each row whose two vertices are in the graph, on the host's workers. Rows that share a source
+// go to one Finder together, so that they share a search. Host.Interrupted must be safe to call from any goroutine.
+func (s *Snapshot) Search(network *paths.Network, us, vs []oracle.Vertex, query func(f *paths.Finder, row int)) error {
+	order := make([]int, 0, len(us))
+	for row, u := range us {
+		if u != oracle.None && vs[row] != oracle.None {
+			order = append(order, row)
+		}
+	}
+	bySource := func(a, b int) int { return cmp.Compare(us[a], us[b]) }
+	if !slices.IsSortedFunc(order, bySource) {
+		slices.SortFunc(order, bySource)
+	}
+	const leastRows = 16
+	var tasks [][]int
+	for len(order) > 0 {
+		size := min(leastRows, len(order))
+		for size < len(order) && us[order[size]] == us[order[size-1]] {
+			size++
+		}
+		tasks, order = append(tasks, order[:size]), order[size:]
+	}
+	return parallel.For(context.Background(), s.host.Workers, len(tasks), func(_, task int) {
+		err := network.Use(s.interrupted, func(f *paths.Finder) {
+			for _, row := range tasks[task] {
+				query(f, row)
+			}
+		})
+		if err != nil {
+			panic(parallel.Abort{Err: err})
+		}
+	})
+}
