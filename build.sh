@@ -17,6 +17,8 @@ usage: ./build.sh [COMMAND]
   library OS/ARCH F  build the extension for a platform as the file F
   bench [PART...]    measure speed and memory
   bench-layered      measure the speed and memory of method=layered
+  bench-greedy       measure method=greedy and spanner_check against the last release
+  bench-distances    measure spanner_distance against SciPy and distanceclosure, and DuckDB's second statement
   sizes [PART...]    compare the size of method=layered with greedy's
   compare [SECONDS]  compare sizes with NetworkX, igraph and JGraphT, which gets so long a run
   experiment         measure the growth of size and probes that the theorems bound
@@ -128,6 +130,16 @@ compare_api() {
   fi
 }
 
+build_released() {
+  local old=.cache/build-$released
+  if [ ! -e $old/python/sqlspanner/sqlspanner.duckdb_extension ]; then
+    mkdir -p $old
+    git archive $released | tar -x -C $old
+    $old/build.sh
+  fi
+  export SQLSPANNER_RELEASED=$PWD/$old/python
+}
+
 # Most of the statements go to SQLite, which runs them several times as fast as DuckDB does.
 statements() {
   local tenth=$(($1 / 10)) newest
@@ -183,7 +195,8 @@ case ${1:-} in
     SQLSPANNER_TARGET=${2:-} .cache/wheel/bin/python -m pip wheel --disable-pip-version-check --no-deps --wheel-dir dist .
     ;;
   bench) build && environment && python -m bench.speed "${@:2}" ;;
-  bench-layered) build && environment && python -m bench.layered "${@:2}" ;;
+  bench-layered | bench-distances) build && environment && python -m "${1/-/.}" "${@:2}" ;;
+  bench-greedy) build && environment && build_released && python -m bench.greedy "${@:2}" ;;
   sizes) build && environment && python -m bench.sizes "${@:2}" ;;
   compare) build && environment && python -m bench.compare "${@:2}" ;;
   experiment) environment && python -m bench.theorems ;;

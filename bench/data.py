@@ -17,6 +17,19 @@ import sqlspanner
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = ROOT / ".cache" / "bench"
 REAL = Path(os.environ.get("SQLSPANNER_GRAPHS", ROOT.parent / "shared" / "graphs"))
+NETWORKS = Path(os.environ.get("SQLSPANNER_NETWORKS", REAL.parent / "networks"))
+
+
+def read(folder: Path, name: str) -> str:
+    path = str(folder / f"{name}.csv.gz").replace("'", "''")
+    return f"FROM read_csv('{path}')"
+
+
+PR1002 = f"""WITH p AS ({read(NETWORKS, "pr1002")})
+    SELECT a.id AS src, b.id AS dst, sqrt((a.x - b.x) ^ 2 + (a.y - b.y) ^ 2) AS weight
+    FROM p a JOIN p b ON a.id < b.id"""
+BRAIN = f"""SELECT region1 AS src, region2 AS dst, 1 / correlation AS weight
+    {read(NETWORKS, "brain")} WHERE correlation > 0"""
 
 
 def open_duckdb(path: Path, read_only: bool = False) -> duckdb.DuckDBPyConnection:
@@ -91,7 +104,8 @@ class Graph:
     def _write_duckdb(self, path: Path) -> None:
         with open_duckdb(path) as con:
             if not self.millions:
-                con.execute("CREATE TABLE edges AS FROM read_csv(?)", [str(REAL / f"{self.shape}.csv.gz")])
+                query = {"pr1002": PR1002, "brain": BRAIN}.get(self.shape, read(REAL, self.shape))
+                con.execute(f"CREATE TABLE edges AS {query}")
                 return
             command = ["go", "run", "./bench/generate", self.shape, str(self.millions * 10**6)]
             raw = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
@@ -110,6 +124,14 @@ class Graph:
             while rows := source.fetchmany(100_000):
                 target.executemany(f"INSERT INTO edges VALUES (?, ?{', ?' * self.weighted})", rows)
         target.close()
+
+
+def network(name: str) -> Graph | None:
+    """Return pr1002 or brain, with lengths, or None, with a message, if their folder is absent."""
+    if NETWORKS.is_dir():
+        return Graph(name, weighted=True)
+    print("The networks are absent; set SQLSPANNER_NETWORKS to their folder.")
+    return None
 
 
 def real_graphs() -> list[Graph]:

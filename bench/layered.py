@@ -4,13 +4,12 @@ usage: python -m bench.layered [whole] [edge]
 """
 
 import json
-import sys
 from collections import defaultdict
 from statistics import median
 
 from bench import measure
 from bench.data import Graph
-from bench.report import duration, heading, row
+from bench.report import duration, heading, judged, row, run_parts
 from bench.speed import LARGE, run, sample
 
 ROUNDS = 3
@@ -19,10 +18,6 @@ RANDOM, NEAREST = (Graph(shape, 10, weighted=True) for shape in ("communities", 
 
 def options(graph: Graph, method: str) -> str:
     return f"'edges', 'method={method}, weighted={graph.weighted}'"
-
-
-def judged(value: float, met: bool, unit: str) -> str:
-    return f"{value:.3g}{unit}" + ("" if met else " **missed**")
 
 
 def whole_table(graph: Graph, stretch: float, engine: str, threads_too: bool) -> None:
@@ -97,8 +92,4 @@ def edge() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"whole": whole, "edge": edge}
-    if not set(sys.argv[1:]) <= set(parts):
-        sys.exit(f"the parts are {', '.join(parts)}")
-    for part in sys.argv[1:] or parts:
-        parts[part]()
+    run_parts(whole=whole, edge=edge)

@@ -22,10 +22,18 @@ class Result:
     peak: int  # bytes
 
 
-def run(engine: str, path: Path, queries: list[str], threads: int = 2, timeout: float = 900) -> Result | None:
-    """Run each query on a new connection, or call a peer with the queries as arguments. None means a timeout."""
+def run(
+    engine: str, path: Path, queries: list[str], threads: int = 2, timeout: float = 900, package: Path | None = None
+) -> Result | None:
+    """Run each query on a new connection, or call a peer with the queries as arguments. None means a timeout.
+
+    package is the folder of another build's Python package, to use in place of this one.
+    """
+    env = os.environ | {"PYTHONPATH": str(package)} if package else None
     command = [sys.executable, "-m", "bench.measure", engine, str(path), str(threads)]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as child:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True, env=env
+    ) as child:
         try:
             printed, _ = child.communicate(json.dumps(queries).encode(), timeout)
         except subprocess.TimeoutExpired:
@@ -38,7 +46,7 @@ def run(engine: str, path: Path, queries: list[str], threads: int = 2, timeout: 
     return Result(*json.loads(printed))
 
 
-def _connect(engine: str, path: str, threads: str) -> Any:
+def connect(engine: str, path: str, threads: str) -> Any:
     if engine == "sqlite":
         con = sqlite3.connect(f"file:{path}?mode=ro", uri=True)
         sqlspanner.load(con)
@@ -63,7 +71,7 @@ def main(engine: str, path: str, threads: str) -> None:
     queries, seconds, values = json.load(sys.stdin), [], []
     if engine in ("sqlite", "duckdb"):
         for query in queries:
-            with closing(_connect(engine, path, threads)) as con:
+            with closing(connect(engine, path, threads)) as con:
                 start = time.perf_counter()
                 values.append(con.execute(query).fetchall()[0][0])
                 seconds.append(time.perf_counter() - start)

@@ -1,12 +1,15 @@
 """Other libraries' spanners. Each function times the spanner call alone, on a graph that is already in memory."""
 
 import ctypes
+import shutil
 import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
+import zipfile
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -14,7 +17,7 @@ import numpy as np
 
 from bench.data import ROOT, cached
 
-IGRAPH, JGRAPHT = "1.0.0", "1.5.3"
+IGRAPH, JGRAPHT, OGDF = "1.0.0", "1.5.3", "2025.10"
 Timing = tuple[float, int]  # the median seconds, and the median number of edges kept
 
 
@@ -25,6 +28,19 @@ def _median(run: Callable[[int], int], runs: int) -> Timing:
         sizes.append(run(seed))
         seconds.append(time.perf_counter() - start)
     return statistics.median(seconds), statistics.median_low(sizes)
+
+
+def _reported(command: list[str], limit: float | None) -> Timing:
+    """Run a program that prints its own timing. Raise subprocess.TimeoutExpired after limit seconds in all."""
+    seconds, kept = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, timeout=limit).stdout.split()
+    return float(seconds), int(kept)
+
+
+def _download(folder: str, *arguments: str) -> Path:
+    """Have pip download one package into an empty folder, and return its file."""
+    command = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", *arguments]
+    subprocess.run(command, cwd=folder, check=True, stdout=sys.stderr)
+    return next(Path(folder).iterdir())
 
 
 def networkx(path: Path, stretch: int, weighted: bool, runs: int) -> Timing:
@@ -39,9 +55,7 @@ def igraph_library() -> Path:
 
     def build(path: Path) -> None:
         with tempfile.TemporaryDirectory() as scratch:
-            download = ["pip", "download", "--quiet", "--no-deps", "--no-binary", "igraph", f"igraph=={IGRAPH}"]
-            subprocess.run([sys.executable, "-m", *download], cwd=scratch, check=True, stdout=sys.stderr)
-            with tarfile.open(next(Path(scratch).glob("*.tar.gz"))) as archive:
+            with tarfile.open(_download(scratch, "--no-binary", "igraph", f"igraph=={IGRAPH}")) as archive:
                 archive.extractall(scratch)
             options = ["-DCMAKE_BUILD_TYPE=Release", "-DBUILD_SHARED_LIBS=ON", "-DIGRAPH_WARNINGS_AS_ERRORS=OFF"]
             options += [f"-DIGRAPH_{part}_SUPPORT=OFF" for part in ("GLPK", "GRAPHML")]
@@ -89,10 +103,32 @@ def jgrapht_classpath() -> str:
 
 
 def jgrapht(path: Path, stretch: int, weighted: bool, runs: int, limit: float | None = None) -> Timing:
+    """JGraphT's greedy spanner has only the stretches 2k - 1, so an even one is rounded down."""
     source = ROOT / "bench" / "jgrapht" / "Spanner.java"
-    command = ["java", "-cp", jgrapht_classpath(), str(source), str(path), str(stretch), str(runs)]
-    seconds, kept = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, timeout=limit).stdout.split()
-    return float(seconds), int(kept)
+    return _reported(["java", "-cp", jgrapht_classpath(), str(source), str(path), str(stretch), str(runs)], limit)
+
+
+def ogdf_program() -> Path:
+    """Compile bench/ogdf/spanner.cc against the headers and the optimised libraries of OGDF's wheel."""
+
+    def unpack(path: Path) -> None:
+        with tempfile.TemporaryDirectory() as scratch:
+            with zipfile.ZipFile(_download(scratch, "--only-binary", "ogdf-wheel", f"ogdf-wheel=={OGDF}")) as wheel:
+                wheel.extractall(scratch, [name for name in wheel.namelist() if "-debug" not in name])
+            shutil.move(next(Path(scratch).glob("*.data/data")), path)
+
+    def build(path: Path) -> None:
+        home = cached(f"ogdf-{OGDF}", unpack).resolve()
+        headers = [f"-I{home}/include", f"-I{home}/include/ogdf-release"]
+        libraries = [f"-L{home}/lib", f"-Wl,-rpath,{home}/lib", "-lOGDF", "-lCOIN", "-pthread"]
+        subprocess.run(["g++", "-O2", "-DNDEBUG", "-std=c++17", *headers, source, *libraries, "-o", path], check=True)
+
+    source = ROOT / "bench" / "ogdf" / "spanner.cc"
+    return cached(f"ogdf-{OGDF}-spanner-{zlib.crc32(source.read_bytes()):08x}", build)
+
+
+def ogdf(path: Path, stretch: float, weighted: bool, runs: int, limit: float | None = None) -> Timing:
+    return _reported([str(ogdf_program()), str(path), str(stretch), str(int(weighted)), str(runs)], limit)
 
 
 PEERS: dict[str, Callable[[Path, int, bool, int], Timing]] = {

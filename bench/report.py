@@ -1,6 +1,7 @@
-"""Markdown tables, as the docs have them."""
+"""Markdown tables, as the docs have them, and the choice of which to print."""
 
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterable
 
 
 def row(cells: Iterable[object]) -> None:
@@ -15,3 +16,15 @@ def heading(title: str, *columns: str) -> None:
 
 def duration(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.0f} ms"
+
+
+def judged(value: float, met: bool, unit: str) -> str:
+    return f"{float(f'{value:.3g}'):,g}{unit}" + ("" if met else " **missed**")
+
+
+def run_parts(**parts: Callable[[], None]) -> None:
+    """Run the parts that the command line names, or else all."""
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(f"the parts are {', '.join(parts)}")
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -3,21 +3,17 @@
 usage: python -m bench.sizes [real] [hard] [large]
 """
 
-import os
-import sys
 from collections import defaultdict
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import geometric_mean, median
 
 import duckdb
 
 import sqlspanner
 from bench import compare
-from bench.data import REAL, Graph, cached, open_duckdb, real_graphs
-from bench.report import heading, row
+from bench.data import NETWORKS, PR1002, REAL, Graph, open_duckdb, read, real_graphs
+from bench.report import heading, row, run_parts
 
-NETWORKS = Path(os.environ.get("SQLSPANNER_NETWORKS", REAL.parent / "networks"))
 PLAIN, WEIGHTED = (3, 5), (1.1, 1.5, 3)
 
 
@@ -38,26 +34,18 @@ class Case:
         )
 
 
-def read(folder: Path, name: str) -> str:
-    path = str(folder / f"{name}.csv.gz").replace("'", "''")
-    return f"FROM read_csv('{path}')"
-
-
 def real_cases() -> list[Case]:
     cases = [Case(graph.name, read(REAL, graph.name)) for graph in real_graphs()]
     if not cases or not NETWORKS.is_dir():
         print("The networks are absent; set SQLSPANNER_NETWORKS to their folder.")
         return cases
-    pairs = f"""WITH p AS ({read(NETWORKS, "pr1002")})
-        SELECT a.id AS src, b.id AS dst, sqrt((a.x - b.x) ^ 2 + (a.y - b.y) ^ 2) AS weight
-        FROM p a JOIN p b ON a.id < b.id"""
     roads = [
         Case("routes", read(NETWORKS, "routes"), "src=origin, dst=destination, weight=km"),
         Case("bay", read(NETWORKS, "bay"), "src=from_sensor, dst=to_sensor, weight=metres"),
     ]
     return [
         *cases,
-        Case("pr1002", pairs, "weighted=true"),
+        Case("pr1002", PR1002, "weighted=true"),
         Case("brain", read(NETWORKS, "brain"), "src=region1, dst=region2, similarity=correlation"),
         Case("marvel", read(REAL, "marvel"), "weighted=true"),
         *roads,
@@ -127,20 +115,10 @@ def large() -> None:
         with open_duckdb(graph.duckdb(), read_only=True) as con:
             options = f"weighted={graph.weighted}"
             for t, target in targets.items():
-                greedy = greedy_size(con, graph, t, options)
+                greedy = size(con, t, options, "greedy")
                 counts = [size(con, t, options, "local"), size(con, t, options, "layered"), greedy]
                 row([graph.name, f"{t:g}", *(f"{count:,}" for count in counts), f"{counts[1] / greedy:.2f}", target])
 
 
-def greedy_size(con: duckdb.DuckDBPyConnection, graph: Graph, stretch: float, options: str) -> int:
-    """Count greedy's edges once: it takes minutes, and they never change."""
-    name = f"{graph.name}-greedy-{stretch:g}.txt"
-    return int(cached(name, lambda path: path.write_text(str(size(con, stretch, options, "greedy")))).read_text())
-
-
 if __name__ == "__main__":
-    parts = {"real": real, "hard": hard, "large": large}
-    if not set(sys.argv[1:]) <= set(parts):
-        sys.exit(f"the parts are {', '.join(parts)}")
-    for part in sys.argv[1:] or parts:
-        parts[part]()
+    run_parts(real=real, hard=hard, large=large)

@@ -6,7 +6,6 @@ usage: python -m bench.speed [whole] [ids] [peers] [edge] [huge]
 import json
 import random
 import sqlite3
-import sys
 from collections import defaultdict
 from contextlib import closing
 from pathlib import Path
@@ -14,7 +13,7 @@ from statistics import median
 
 from bench import measure, peers
 from bench.data import Graph, real_graphs
-from bench.report import duration, heading, row
+from bench.report import duration, heading, judged, row, run_parts
 
 STRETCHES = (3, 5)
 ROUNDS = 5
@@ -30,12 +29,12 @@ targets: list[list[str]] = []
 def target(what: str, values: list[float], relation: str, bound: float, unit: str = "×") -> None:
     """Record a target, with its value at each stretch."""
     met = [value <= bound if relation == "≤" else value >= bound for value in values]
-    cells = [f"{value:.3g}{unit}" + ("" if ok else " **missed**") for value, ok in zip(values, met, strict=True)]
+    cells = [judged(value, ok, unit) for value, ok in zip(values, met, strict=True)]
     targets.append([what, f"{relation} {bound:g}{unit}", *cells])
 
 
-def run(engine: str, path: Path, queries: list[str], threads: int = 2) -> measure.Result:
-    result = measure.run(engine, path, queries, threads)
+def run(engine: str, path: Path, queries: list[str], threads: int = 2, package: Path | None = None) -> measure.Result:
+    result = measure.run(engine, path, queries, threads, package=package)
     if result is None:
         raise TimeoutError(queries[0])
     return result
@@ -219,16 +218,8 @@ def huge() -> None:
     target("DuckDB, probing faster than loading 100M edges", gains, "≥", 5)
 
 
-def main(names: list[str]) -> None:
-    parts = {"whole": whole, "ids": untidy_ids, "peers": against_peers, "edge": edge, "huge": huge}
-    if not set(names) <= set(parts):
-        sys.exit(f"the parts are {', '.join(parts)}")
-    for name in names or parts:
-        parts[name]()
+if __name__ == "__main__":
+    run_parts(whole=whole, ids=untidy_ids, peers=against_peers, edge=edge, huge=huge)
     heading("Targets", "What", "Target", "Stretch 3", "Stretch 5")
     for cells in targets:
         row(cells)
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:])

@@ -107,6 +107,18 @@ def test_text_ids_and_missing_arguments(db):
     assert isinstance(got[0][0], float)
 
 
+@pytest.mark.parametrize("spell", [lambda v: v, lambda v: 3 * v // 2 - 99, lambda v: v * 10**15, lambda v: f"v{v}"])
+def test_one_source_after_another_to_all(db, spell):
+    rows = [(spell(u), spell(v), w) for u, v, w in with_weights([*skewed(300, 3000), (300, 301)])]
+    pairs = [(spell(u), spell(v)) for u in (7, 300, 8) for v in range(-3, 305)]
+    pairs += [(pairs[-1][0], v) for v in range(-110, 400) if isinstance(rows[0][0], int)]
+    db.table(rows).table(pairs, "pairs")
+    graph = whole_graph(rows, "weighted")
+    want = {u: nx.single_source_dijkstra_path_length(graph, u) for u in {u for u, _ in pairs}}
+    got = db.rows("SELECT src, dst, spanner_distance(src, dst, 1, 0, 'edges', 'weighted=true') FROM pairs")
+    assert got == [(u, v, want[u].get(v)) for u, v in pairs]
+
+
 def test_an_empty_table_has_no_distances(db):
     assert db.table([]).rows("SELECT spanner_distance(1, 1, 3, 0), spanner_route(1, 2, 1, 0)") == [(None, None)]
 

@@ -6,6 +6,7 @@ import "math"
 type Finder struct {
 	search
 	network *Network
+	rings   rings
 	// tree has all distances from treeSource, or is nil.
 	tree       []float64
 	treeSource vertex
@@ -41,32 +42,15 @@ func (f *Finder) treeOf(u vertex) []float64 {
 		return f.tree
 	}
 	n := f.network
-	if f.tree, f.treeSource = n.Tree(u), u; f.tree == nil && int(n.spent[u].Load()) > min(n.full/8, 1<<30) {
-		if source := &f.balls[forwards]; source.isAround(u) || n.mostTrees > 0 {
-			n.plant(u, f.reachAll(forwards, u))
-			f.tree = n.Tree(u)
-		}
+	// A source that comes twice in a row is likelier to come again.
+	price := n.full / 2
+	if f.treeSource == u {
+		price = n.full / 32
+	}
+	if f.tree, f.treeSource = n.Tree(u), u; f.tree == nil && n.mostTrees > 0 && int(n.spent[u].Load()) > min(price, 1<<30) {
+		f.tree = n.plant(u, f.reachAll(forwards, u))
 	}
 	return f.tree
-}
-
-// reachAll returns the distances from a vertex, or backwards those to it. They last until the next search.
-func (s *search) reachAll(way int, center vertex) []float64 {
-	b := &s.balls[way]
-	if !b.isAround(center) {
-		b.start(center)
-	}
-	for labels := b.labels; len(b.queue) > 0; {
-		if label, at := b.queue.pop(); label == labels[at] {
-			neighbors, lengths := s.follow(way, at)
-			for i, v := range neighbors {
-				if further := label + lengthAt(lengths, i); !(further >= labels[v]) {
-					b.set(v, further, further)
-				}
-			}
-		}
-	}
-	return b.labels
 }
 
 // find returns the distance from u to v. If asked, it also leaves labels that are exact on all shortest paths.

@@ -3,6 +3,8 @@ package paths
 import (
 	"math"
 	"sync"
+
+	"github.com/sqlspanner/sqlspanner/internal/prefetch"
 )
 
 // guide decides whether a Network gets landmarks. They pay where balls grow slowly, as on a map, so that
@@ -46,7 +48,7 @@ func (g *guide) advise(f *Finder, u, v vertex, shared bool) (*landmarks, int) {
 				g.mu.Lock()
 				g.marks, g.making = marks, false
 			}()
-			marks = newLandmarks(&f.search, u, f.network.kept.Directed())
+			marks = newLandmarks(f, u, f.network.kept.Directed())
 		}()
 	}
 	if g.marks == nil || !g.marks.cover(v) {
@@ -67,7 +69,7 @@ type row [16]float32
 const landmarksPerVertex = 64 + 4
 
 // newLandmarks picks each landmark as far as it can from the earlier ones, within reach of a vertex.
-func newLandmarks(s *search, near vertex, directed bool) *landmarks {
+func newLandmarks(s *Finder, near vertex, directed bool) *landmarks {
 	labels := s.reachAll(forwards, near)
 	l, nearest := &landmarks{make([]row, len(labels)), directed}, make([]float32, len(labels))
 	for v, label := range labels {
@@ -153,9 +155,11 @@ func (l *landmarks) lead(s *search, u, v vertex) float64 {
 		queued, at := b.queue.pop()
 		if label := b.labels[at]; at != v && queued == key(at, label) {
 			neighbors, lengths := s.follow(forwards, at)
+			prefetch.Elements(l.rows, neighbors[:min(len(neighbors), 16)])
 			for i, x := range neighbors {
 				if further := label + lengthAt(lengths, i); !(further >= b.labels[x]) {
 					b.set(x, further, key(x, further))
+					s.prefetch(forwards, x)
 				}
 			}
 		}

@@ -15,10 +15,10 @@ import (
 
 // Network is a spanner in memory, with what searches have learned about it. Any number of goroutines may use it.
 type Network struct {
-	kept     *oracle.Graph
-	lists    [2]lists
-	weighted bool
-	shortest float64
+	kept              *oracle.Graph
+	lists             [2]lists
+	weighted          bool
+	shortest, perRing float64
 	// full is the work of a search that reaches every vertex.
 	full int
 	// spent is the work of the searches from each source, since it last had a tree.
@@ -68,7 +68,7 @@ func PlanFor(n, threads int, bytes int64) Plan {
 // New returns the network of the edges of g that are in kept, which may be g itself. It fails if ctx ends.
 func New(ctx context.Context, g, kept *oracle.Graph, plan Plan, workers int) (*Network, error) {
 	n := &Network{
-		kept: kept, weighted: g.Weighted(), shortest: 1, spent: make([]atomic.Uint32, g.Order()), full: 8*g.Order() + 2*kept.Size(),
+		kept: kept, weighted: g.Weighted(), shortest: 1, perRing: 1, spent: make([]atomic.Uint32, g.Order()), full: 8*g.Order() + 2*kept.Size(),
 		turns: make(chan struct{}, plan.finders), trees: map[vertex][]float64{}, mostTrees: plan.trees,
 	}
 	n.guide.useless = !plan.landmarks
@@ -81,7 +81,7 @@ func New(ctx context.Context, g, kept *oracle.Graph, plan Plan, workers int) (*N
 		n.lists[backwards], err = listsOf(ctx, g.Transpose(), kept.Transpose(), workers)
 	}
 	if err == nil && n.weighted {
-		n.shortest = math.Inf(1)
+		n.shortest, n.perRing = math.Inf(1), n.ringsPerLength()
 		for v := range vertex(g.Order()) {
 			if _, lengths := n.lists[forwards](v); len(lengths) > 0 {
 				n.shortest = min(n.shortest, slices.Min(lengths))
@@ -158,7 +158,7 @@ func (n *Network) takeFinder() (f *Finder) {
 	}
 	n.mu.Unlock()
 	if f == nil {
-		f = &Finder{network: n, search: search{lists: n.lists, weighted: n.weighted, shortest: n.shortest, compare: cmp.Compare[vertex]}}
+		f = &Finder{network: n, search: search{lists: n.lists, weighted: n.weighted, shortest: n.shortest, compare: cmp.Compare[vertex], perLook: 1 << 20}}
 		f.makeRoom(n.kept.Order())
 	}
 	return f
@@ -172,20 +172,18 @@ func (n *Network) Tree(source vertex) []float64 {
 }
 
 // plant remembers the distances from a source, in place of the oldest if there is no room for more.
-func (n *Network) plant(source vertex, labels []float64) {
+func (n *Network) plant(source vertex, labels []float64) []float64 {
 	n.spent[source].Store(0)
-	if n.mostTrees == 0 {
-		return
-	}
 	tree := slices.Clone(labels)
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if n.trees[source] != nil {
-		return
+		return tree
 	}
 	if len(n.planted) == n.mostTrees {
 		delete(n.trees, n.planted[0])
 		n.planted = n.planted[1:]
 	}
 	n.trees[source], n.planted = tree, append(n.planted, source)
+	return tree
 }

@@ -152,11 +152,24 @@ func TestEveryOrderOfRowsGivesTheSameAnswers(t *testing.T) {
 	})
 }
 
+func TestRingsGiveWayToTheHeap(t *testing.T) {
+	eachSample(t, testgraphs.Zoo(3), func(t *testing.T, s sample) {
+		for _, perRing := range []float64{0, 1e-3, 1e3, 1e300} {
+			n := s.network(t, 1<<30)
+			n.perRing = perRing
+			ask(t, n, s.queries(4, 30))
+			n = s.network(t, 1<<30)
+			n.perRing, n.full = perRing, 1
+			ask(t, n, s.queries(4, 30))
+		}
+	})
+}
+
 func TestLandmarksLeadToTheSameAnswers(t *testing.T) {
 	graphs := map[string]testgraphs.Edges{"grid": testgraphs.Grid(14), "band": testgraphs.Band(150, 5), "parts": testgraphs.Zoo(1)["disconnected"]}
 	eachSample(t, graphs, func(t *testing.T, s sample) {
 		err := s.network(t, 0).Use(never, func(f *Finder) {
-			marks := newLandmarks(&f.search, vertex(s.g.Order()/2), s.g.Directed())
+			marks := newLandmarks(f, vertex(s.g.Order()/2), s.g.Directed())
 			for _, q := range s.queries(8, 40) {
 				distance, route := marks.lead(&f.search, q.u, q.v), []vertex(nil)
 				if !math.IsNaN(distance) {

@@ -26,6 +26,9 @@ type Probed struct {
 // decisionWork is about what deciding an edge costs, in edges followed.
 const decisionWork = 2000
 
+// WorkPerLook is about how many edges a Probed follows before it asks whether it has been interrupted.
+const WorkPerLook = 1 << 16
+
 // NewProbed returns a finder of paths along those edges of g for which keeps is true. It calls interrupted, with the
 // bytes that it holds, every so often.
 func NewProbed(g oracle.Oracle, weighted bool, keeps func(u, v vertex) bool, interrupted func(bytes int64) error) *Probed {
@@ -33,7 +36,7 @@ func NewProbed(g oracle.Oracle, weighted bool, keeps func(u, v vertex) bool, int
 	if oracle.IsDirected(g) {
 		p.sides[backwards] = g.(oracle.Directed).Reverse()
 	}
-	p.search = search{weighted: weighted, compare: g.Compare, interrupted: func() error {
+	p.search = search{weighted: weighted, compare: g.Compare, perLook: WorkPerLook, interrupted: func() error {
 		return interrupted(int64(finderPerVertex*len(p.corridor.labels) + 40*(len(p.kept)+len(p.spoilt)+len(p.wasted))))
 	}}
 	if !weighted {

@@ -24,9 +24,6 @@ const (
 	backwards
 )
 
-// WorkPerLook is about how many edges a search follows before it asks whether it has been interrupted.
-const WorkPerLook = 1 << 16
-
 // slack covers the rounding in a sum of up to 2³¹ lengths, whatever their order.
 const slack = 1 + 1e-6
 
@@ -35,9 +32,11 @@ type search struct {
 	lists    [2]lists
 	weighted bool
 	// shortest is a length that no edge is below.
-	shortest    float64
-	compare     func(u, v vertex) int
+	shortest float64
+	compare  func(u, v vertex) int
+	// interrupted is asked after every perLook of work.
 	interrupted func() error
+	perLook     int
 
 	balls [2]ball
 	// corridor carries the forward ball's sums on to the target, through the vertices that may lie on a shortest path.
@@ -85,11 +84,15 @@ func (b *ball) start(v vertex) {
 
 // set gives v a better label, and queues it under a key.
 func (b *ball) set(v vertex, label, key float64) {
+	b.reach(v, label)
+	b.queue.push(key, v)
+}
+
+func (b *ball) reach(v vertex, label float64) {
 	if math.IsNaN(b.labels[v]) {
 		b.reached = append(b.reached, v)
 	}
 	b.labels[v] = label
-	b.queue.push(key, v)
 }
 
 // knows reports whether v's label, or its lack of one, is final.
@@ -110,7 +113,7 @@ func (s *search) forget() {
 func (s *search) follow(way int, v vertex) ([]vertex, []float64) {
 	neighbors, lengths := s.lists[way](v)
 	if s.work += 8 + len(neighbors); s.work > s.nextLook {
-		s.nextLook = s.work + WorkPerLook
+		s.nextLook = s.work + s.perLook
 		if err := s.interrupted(); err != nil {
 			s.forget()
 			panic(parallel.Abort{Err: err})

@@ -42,6 +42,9 @@ typedef struct {
   batch *arguments; // those arguments
   batch *rows;      // each: u, v and the answer
   int next;
+  // For spanner_distance, the text of rows holds doubles: the distances from source to so many integers from first on.
+  int64_t source, first;
+  uint64_t targets;
 } forecast;
 
 // The C side of what the calls in one run of a statement share.

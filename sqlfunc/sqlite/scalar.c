@@ -22,12 +22,18 @@ static inline int same_cells(const cell *given, const batch *b, int first, int c
   return 1;
 }
 
-// Returns the answer to a call that a forecast has foreseen, or -1.
-static int foreseen(scope *s, int id, const cell *cells, int count) {
+// Returns what sqliteCall would, for a call that a forecast has foreseen, or else -1.
+static int foreseen(sq_api api, sq_context *context, scope *s, int id, const cell *cells, int count) {
   for (forecast *f = s->forecast; f < s->forecast + s->forecasts; f++) {
-    if (f->id == id && f->count == count - 2 && f->next < f->rows->count &&
-        same_cells(cells, f->rows, f->next * ROW_CELLS, 2) && same_cells(cells + 2, f->arguments, 0, f->count)) {
+    if (f->id != id || f->count != count - 2 || !same_cells(cells + 2, f->arguments, 0, f->count)) continue;
+    if (f->next < f->rows->count && same_cells(cells, f->rows, f->next * ROW_CELLS, 2)) {
       return (int)f->rows->cells[f->next++ * ROW_CELLS + 2].as.integer;
+    }
+    if (f->targets && cells[0].type == SQ_INTEGER && cells[1].type == SQ_INTEGER && cells[0].as.integer == f->source) {
+      uint64_t target = (uint64_t)cells[1].as.integer - (uint64_t)f->first;
+      if (target >= f->targets) continue;
+      sq_result_double(api, context, ((const double *)f->rows->text)[target]); // NaN becomes NULL
+      return RESULT_SET;
     }
   }
   return -1;
@@ -43,7 +49,7 @@ static void call(sq_api api, sq_context *context, int count, sq_value **values) 
   int fresh = !s;
   if (fresh) s = sqliteHoldScope((void *)r->owner->go, r->id, count ? 2 : 1);
   fresh = fresh && !s->calling;
-  int result = foreseen(s, r->id, cells, count);
+  int result = foreseen(api, context, s, r->id, cells, count);
   if (result < 0) result = sqliteCall((void *)s->go, r->id, context, cells, count);
   if (result != RESULT_SET) sq_result_int64(api, context, result);
   if (fresh) sq_set_auxdata(api, context, STATEMENT_SLOT, s, release_scope);

@@ -8,7 +8,6 @@ import (
 	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
-	"github.com/sqlspanner/sqlspanner/internal/paths"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
@@ -62,7 +61,7 @@ func (s *scope) call(id int, cells []C.cell, count int) (result value, err error
 	case !ok:
 		return result, site.reader.begin(&site.call)
 	case site.network != nil:
-		return site.distance(u, v)
+		return s.distance(site, u, v)
 	case site.whole == nil:
 		return site.ask(u, v)
 	case site.forecaster.c == nil:
@@ -97,19 +96,6 @@ func (s *site) ask(u, v oracle.ID) (result value, err error) {
 		}
 		return err
 	})
-	return result, err
-}
-
-// distance answers spanner_distance, once the site has the whole spanner.
-func (s *site) distance(u, v oracle.ID) (result value, err error) {
-	from, to := s.graph.Find(u), s.graph.Find(v)
-	if from == oracle.None || to == oracle.None {
-		return result, nil
-	}
-	if tree := s.network.Tree(from); tree != nil {
-		return sqlfunc.DistanceValue(tree[to]), nil
-	}
-	err = s.network.Use(s.reader.conn.interrupted, func(f *paths.Finder) { result = sqlfunc.DistanceValue(f.Distance(from, to)) })
 	return result, err
 }
 

@@ -24,8 +24,9 @@ type site struct {
 	graph      *oracle.Graph
 	whole      *oracle.EdgeSet
 	forecaster forecaster
-	// network takes the place of whole for spanner_distance.
+	// network takes the place of whole for spanner_distance, and asked then counts the calls with one source.
 	network *paths.Network
+	source  oracle.Vertex
 }
 
 const maxSites = 4
