@@ -1,6 +1,6 @@
 """method=greedy and spanner_check against the last release and the graph libraries. Each ratio is from this one run.
 
-usage: ./build.sh bench-greedy [lengths] [points] [hops] [check]
+usage: ./build.sh bench-greedy [lengths] [points] [hops] [threads] [check]
 """
 
 import json
@@ -81,11 +81,18 @@ def points() -> None:
 
 
 def hops() -> None:
-    heading("Greedy without lengths", *COLUMNS, "One thread", "2 threads against 1 (≥ 1.5)")
+    heading("Greedy without lengths", *COLUMNS)
     for stretch, target in ((3, 4), (5, 10)):
-        two, cells = against_release(LARGE, stretch, target)
-        one, _ = timed(LARGE.duckdb(), kept(LARGE, stretch), threads=1)
-        row([*cells, duration(one), judged(one / two, one / two >= 1.5, "×")])
+        row(against_release(LARGE, stretch, target)[1])
+
+
+def threads() -> None:
+    heading("Greedy's threads", "Graph", "Stretch", "One thread", "Two", "Faster (≥ 1.5)")
+    for stretch in (3, 5):
+        # The two take turns, so that a change in the machine's speed affects both.
+        runs = [[timed(LARGE.duckdb(), kept(LARGE, stretch), count, 1)[0] for count in (1, 2)] for _ in range(ROUNDS)]
+        one, two = map(median, zip(*runs, strict=True))
+        row([LARGE.name, stretch, duration(one), duration(two), judged(one / two, one / two >= 1.5, "×")])
 
 
 def check() -> None:
@@ -108,4 +115,4 @@ def check() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(lengths=lengths, points=points, hops=hops, check=check)
+    run_parts(lengths=lengths, points=points, hops=hops, threads=threads, check=check)

@@ -32,7 +32,8 @@ def _median(run: Callable[[int], int], runs: int) -> Timing:
 
 def _reported(command: list[str], limit: float | None) -> Timing:
     """Run a program that prints its own timing. Raise subprocess.TimeoutExpired after limit seconds in all."""
-    seconds, kept = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, timeout=limit).stdout.split()
+    printed = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, timeout=limit).stdout
+    seconds, kept = printed.split()
     return float(seconds), int(kept)
 
 

@@ -61,14 +61,15 @@ var methods = []method{
 		}
 	}},
 	{name: Greedy, weights: true, arcs: true, global: greedy.Whole, cost: func(p Params) Cost {
+		worker := Bytes{Vertex: 16}
 		if p.Directed {
 			// Every arc may be kept.
-			return Cost{Building: Bytes{Vertex: 224, Edge: 88}, Built: Bytes{Vertex: 20, Edge: 12}}
+			return Cost{Building: Bytes{Vertex: 208, Edge: 88}, Worker: worker, Built: Bytes{Vertex: 20, Edge: 12}}
 		}
 		if p.Weighted {
-			return Cost{Building: Bytes{Vertex: 192, Edge: 32}, Built: built}
+			return Cost{Building: Bytes{Vertex: 176, Edge: 32}, Worker: worker, Built: built}
 		}
-		return Cost{Building: Bytes{Vertex: 32, Edge: 8}, Built: built}
+		return Cost{Building: Bytes{Vertex: 28, Edge: 8}, Worker: Bytes{Vertex: 4}, Built: built}
 	}},
 }
 
