@@ -38,17 +38,11 @@ func (f *Finder) Route(u, v vertex) []vertex {
 
 // treeOf returns all distances from u if they are known, or have become worth knowing.
 func (f *Finder) treeOf(u vertex) []float64 {
-	if f.tree != nil && f.treeSource == u {
-		return f.tree
-	}
-	n := f.network
-	// A source that comes twice in a row is likelier to come again.
-	price := n.full / 2
-	if f.treeSource == u {
-		price = n.full / 32
-	}
-	if f.tree, f.treeSource = n.Tree(u), u; f.tree == nil && n.mostTrees > 0 && int(n.spent[u].Load()) > min(price, 1<<30) {
-		f.tree = n.plant(u, f.reachAll(forwards, u))
+	n, again := f.network, f.treeSource == u
+	if again && f.tree != nil {
+		n.trees.use(u)
+	} else if f.tree, f.treeSource = n.Tree(u), u; f.tree == nil && n.trees.deserves(u, again, n.full) {
+		f.tree = n.trees.plant(u, f.reachAll(forwards, u))
 	}
 	return f.tree
 }
@@ -59,7 +53,7 @@ func (f *Finder) find(u, v vertex, labelled bool) (float64, func(vertex) float64
 	shared := f.balls[forwards].isAround(u) || f.balls[backwards].isAround(v)
 	marks, patience := n.guide.advise(f, u, v, shared)
 	before := f.work
-	defer func() { n.spent[u].Add(uint32(min(f.work-before, 1<<29))) }()
+	defer func() { n.trees.spent[u].Add(uint32(min(f.work-before, 1<<29))) }()
 
 	f.start(u, v)
 	sumsAreExact := !f.weighted && !labelled

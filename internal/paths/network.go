@@ -20,17 +20,14 @@ type Network struct {
 	weighted          bool
 	shortest, perRing float64
 	// full is the work of a search that reaches every vertex.
-	full int
-	// spent is the work of the searches from each source, since it last had a tree.
-	spent []atomic.Uint32
+	full  int
 	turns chan struct{} // holds one for each Finder in use
 	guide guide
 
-	mu        sync.RWMutex
-	idle      []*Finder
-	trees     map[vertex][]float64 // all distances from the sources that many rows share
-	planted   []vertex             // their sources, the oldest first
-	mostTrees int
+	trees trees
+
+	mu   sync.Mutex
+	idle []*Finder
 }
 
 // What a Network takes, in bytes. LeastPerVertex allows for one Finder, and PerEdge is for a weighted spanner's lengths.
@@ -68,8 +65,8 @@ func PlanFor(n, threads int, bytes int64) Plan {
 // New returns the network of the edges of g that are in kept, which may be g itself. It fails if ctx ends.
 func New(ctx context.Context, g, kept *oracle.Graph, plan Plan, workers int) (*Network, error) {
 	n := &Network{
-		kept: kept, weighted: g.Weighted(), shortest: 1, perRing: 1, spent: make([]atomic.Uint32, g.Order()), full: 8*g.Order() + 2*kept.Size(),
-		turns: make(chan struct{}, plan.finders), trees: map[vertex][]float64{}, mostTrees: plan.trees,
+		kept: kept, weighted: g.Weighted(), shortest: 1, perRing: 1, full: 8*g.Order() + 2*kept.Size(),
+		turns: make(chan struct{}, plan.finders), trees: trees{most: plan.trees, spent: make([]atomic.Uint32, g.Order()), known: map[vertex][]float64{}},
 	}
 	n.guide.useless = !plan.landmarks
 	var err error
@@ -162,28 +159,4 @@ func (n *Network) takeFinder() (f *Finder) {
 		f.makeRoom(n.kept.Order())
 	}
 	return f
-}
-
-// Tree returns the distances from a source to all vertices, NaN where there is no path, if many queries have shared it. Otherwise it returns nil.
-func (n *Network) Tree(source vertex) []float64 {
-	n.mu.RLock()
-	defer n.mu.RUnlock()
-	return n.trees[source]
-}
-
-// plant remembers the distances from a source, in place of the oldest if there is no room for more.
-func (n *Network) plant(source vertex, labels []float64) []float64 {
-	n.spent[source].Store(0)
-	tree := slices.Clone(labels)
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	if n.trees[source] != nil {
-		return tree
-	}
-	if len(n.planted) == n.mostTrees {
-		delete(n.trees, n.planted[0])
-		n.planted = n.planted[1:]
-	}
-	n.trees[source], n.planted = tree, append(n.planted, source)
-	return tree
 }

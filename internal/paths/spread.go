@@ -117,7 +117,7 @@ func (n *Network) ringsPerLength() float64 {
 	vertices := 0
 	for v := 0; v < n.kept.Order(); v += n.kept.Order()/512 + 1 {
 		_, lengths := n.lists[forwards](vertex(v))
-		sample, vertices = append(sample, lengths[:min(len(lengths), 256)]...), vertices+1
+		sample, vertices = append(sample, lengths[:min(len(lengths), 64)]...), vertices+1
 	}
 	if sample = slices.DeleteFunc(sample, func(length float64) bool { return length < 1e-300 }); len(sample) == 0 {
 		return 1
