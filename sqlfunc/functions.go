@@ -21,6 +21,7 @@ const (
 	NeighborRows
 	Distance
 	RouteJSON
+	AdjacencyRows
 )
 
 // Function is a SQL function about a graph.
@@ -68,6 +69,9 @@ func init() {
 		NeighborRows: {columns: []string{"neighbor"}, functions: []Function{named("spanner_neighbors", "u stretch seed", 0)}},
 		Distance:     {answer: (*Snapshot).answerDistance, stage: background.Network, functions: []Function{named("spanner_distance", "u v stretch seed", 0)}},
 		RouteJSON:    {answer: (*Snapshot).answerRoute, stage: background.Network, functions: []Function{named("spanner_route", "u v stretch seed", 0)}},
+		AdjacencyRows: {
+			columns: []string{"vertex", "degree", "neighbors", "sqlspanner_graph"}, wholeGraph: true, functions: []Function{named("spanner_adjacency", "", 0)},
+		},
 	}
 }
 
@@ -86,6 +90,9 @@ func (f Function) definition() *definition { return &definitions[f.Result] }
 
 // Usage returns the function's signature.
 func (f Function) Usage() string {
+	if len(f.Arguments) == 0 {
+		return f.Name + "([edges [, options]])"
+	}
 	return f.Name + "(" + strings.Join(f.Arguments, ", ") + " [, edges [, options]])"
 }
 
@@ -106,7 +113,7 @@ func (f Function) Vertices() (count int) {
 // StretchArgument names the argument that Choose takes as the stretch. It is "" if the function's name fixes that.
 func (f Function) StretchArgument() string {
 	switch {
-	case f.Stretch > 0:
+	case f.Stretch > 0 || len(f.Arguments) == 0:
 		return ""
 	case f.Takes("k"):
 		return "k"

@@ -20,6 +20,7 @@ type Loader struct {
 	used     *atomic.Int64
 	counted  int64
 	rows     *fingerprint.Rows // nil unless it is Reusing
+	divert   func(ends []oracle.ID, weights []float64) error
 
 	ends    []oracle.ID
 	weights []float64
@@ -86,7 +87,25 @@ func (l *Loader) AddIDs(ends []oracle.ID) error {
 	return l.add(ends, nil)
 }
 
+// AddEdges adds the rows (ends[2i], ends[2i+1]), which need no checks. It may overwrite ends.
+func (l *Loader) AddEdges(ends []oracle.ID, lengths []float64) error {
+	if !l.builder.Weighted {
+		lengths = nil
+	}
+	return l.add(ends, lengths)
+}
+
+// Divert has the rows go to a function, once they are checked, and not into a graph. Those that are no edges
+// are left out or become self-loops. It returns l.
+func (l *Loader) Divert(to func(ends []oracle.ID, lengths []float64) error) *Loader {
+	l.divert = to
+	return l
+}
+
 func (l *Loader) add(ends []oracle.ID, weights []float64) error {
+	if l.divert != nil {
+		return l.divert(ends, weights)
+	}
 	if l.rows != nil {
 		l.rows.Add(ends, weights)
 	}
@@ -108,6 +127,13 @@ func (l *Loader) AddLengths(src, dst []int64, weights []float64) (added bool, er
 }
 
 func (l *Loader) addInts(src, dst []int64, weights []float64) error {
+	if l.divert != nil {
+		l.ends = l.ends[:0]
+		for i, u := range src {
+			l.ends = append(l.ends, oracle.IntID(u), oracle.IntID(dst[i]))
+		}
+		return l.divert(l.ends, weights)
+	}
 	if l.rows != nil {
 		l.rows.AddInts(src, dst, weights)
 	}

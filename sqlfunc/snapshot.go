@@ -1,10 +1,12 @@
 package sqlfunc
 
 import (
+	"context"
 	"sync"
 
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/cache"
@@ -32,12 +34,8 @@ type Snapshot struct {
 	host   Host
 	budget budget.Budget
 	graph  *oracle.Graph // nil if the table is probed
-	table  *oracle.Table // nil if it is loaded
-	oracle interface {
-		oracle.Oracle
-		Find(oracle.ID) oracle.Vertex
-		ID(oracle.Vertex) oracle.ID
-	}
+	table  probedOracle  // nil if it is loaded
+	oracle namedOracle
 
 	columns edgelist.Columns
 	shared  *reuse.Entry // nil unless other snapshots may have the graph
@@ -49,6 +47,21 @@ type Snapshot struct {
 	mu         sync.Mutex
 	spanners   cache.Cache[lca.Params, spanner]
 	unfinished []work // includes the builds that spanners has forgotten
+}
+
+type namedOracle interface {
+	oracle.Directed
+	Find(oracle.ID) oracle.Vertex
+	ID(oracle.Vertex) oracle.ID
+}
+
+// probedOracle is an oracle.Table, or one like it.
+type probedOracle interface {
+	namedOracle
+	Prefetch(query func()) error
+	Known() int
+	Full() bool
+	Forget()
 }
 
 // work is a build that was under way when it was last looked at.
@@ -78,6 +91,17 @@ func Loaded(g *oracle.Graph, bytes int64, host Host) *Snapshot {
 // Probed returns the snapshot of a table that does not change while it is probed. It serves Local calls only.
 func Probed(t *oracle.Table, bytes int64, host Host) *Snapshot {
 	return &Snapshot{host: host, budget: budget.Budget{Bytes: bytes}, table: t, oracle: t}
+}
+
+// LookedUp is Probed for an adjacency table.
+func LookedUp(t *adjacency.Table, bytes int64, host Host) *Snapshot {
+	return &Snapshot{host: host, budget: budget.Budget{Bytes: bytes}, table: t, oracle: t}
+}
+
+// Empty returns the snapshot of a table without rows.
+func Empty(c *Call, host Host) (*Snapshot, error) {
+	g, err := (&oracle.Builder{Weighted: c.Params.Weighted, Directed: c.Params.Directed}).Build(context.Background(), 1, c.Memory)
+	return Loaded(g, c.Memory, host), err
 }
 
 // Of says which columns the graph is made of, before the snapshot is used. It returns s.

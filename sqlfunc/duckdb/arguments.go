@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/extsort"
 )
 
 // These functions check a macro's constant arguments. DuckDB runs them while it binds and optimises the statement.
@@ -34,6 +35,9 @@ type tableRequest struct {
 	Serial int64
 	// Fields are those of a macro's row, once sqlspanner_named has added them.
 	Fields []string
+	// Room is for spanner_adjacency, whose scan has so many Threads.
+	Room    extsort.Room `json:",omitzero"`
+	Threads int          `json:",omitempty"`
 
 	call sqlfunc.Call // for Options
 }
@@ -155,14 +159,19 @@ func (c *invocation) request() error {
 	})
 }
 
-// catalog(request) is the database of a table that may be probed, if its name has one.
-func (c *invocation) catalog() error {
+// locate(function, argument, name) is the query for what probing must know of a table's file.
+func (c *invocation) locate() error {
+	return c.eachText(func(row int) (string, error) {
+		c.function = c.in[0].value(row).Bytes
+		parts, err := sqlfunc.TableName(c.in[1].value(row).Bytes, c.in[2].value(row))
+		return locateSQL(parts), err
+	})
+}
+
+// mayProbe(request) tells whether any row's call may probe the table.
+func (c *invocation) mayProbe() error {
 	return c.eachRequest(func(row int, r *tableRequest) error {
-		if len(r.Table) == 3 && (r.call.Probe || r.Varying) {
-			c.out.setText(row, r.Table[0])
-		} else {
-			c.out.setNull(row)
-		}
+		elements[bool](c.out)[row] = r.call.Probe || r.Varying
 		return nil
 	})
 }
@@ -216,6 +225,10 @@ func (c *invocation) column() error {
 			return isInteger(kind) || kind == typeFloat || kind == typeDouble || kind == typeDecimal
 		}
 		switch {
+		case columns.Adjacency && forType:
+			c.out.setText(row, names[columns.Src])
+		case columns.Adjacency:
+			c.out.setText(row, names[at])
 		case part == "weight" && (at < 0 || !columns.Weighted && !r.Varying):
 			c.out.setText(row, integerColumn)
 		case !forType || src == dst && src != typeList && src != typeStruct || isInteger(src) && isInteger(dst):

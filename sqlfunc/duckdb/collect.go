@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"cmp"
+	"errors"
 	"runtime/cgo"
 	"runtime/debug"
 	"sync"
@@ -16,6 +17,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
@@ -26,10 +28,15 @@ type collection struct {
 	// If the options vary by row, the table is loaded without its weights, and with them if it has any.
 	loads  []*load
 	rows   int
+	edges  int   // the rows, or the edges that an adjacency table's have
 	began  int64 // the last ticket when the first row came
 	expiry *time.Timer
 	usage  *scanUsage
 	held   int64 // its part of usage.held
+
+	stored *adjacency.Scan  // nil unless the table is an adjacency table
+	maker  *adjacency.Maker // nil but for spanner_adjacency, whose one load goes there
+	err    error            // from merging
 
 	integers [2][]int64
 	values   [3][]value
@@ -55,7 +62,7 @@ var (
 	scans   = map[int64]*scanUsage{}
 )
 
-const probeAdvice = "ask about single edges of a read-only database with the option probe=true"
+const probeAdvice = "store its spanner_adjacency, and ask that about single edges with the option probe=true"
 
 func newCollection(r *tableRequest, usage *scanUsage) (*collection, error) {
 	c := &collection{request: r, began: tickets.Load(), usage: usage}
@@ -64,6 +71,16 @@ func newCollection(r *tableRequest, usage *scanUsage) (*collection, error) {
 		return nil, err
 	}
 	budget := r.call.Memory
+	switch making := r.call.Result == sqlfunc.AdjacencyRows; {
+	case making && columns.Adjacency:
+		return nil, errors.New("the table is an adjacency table already; pass the table of edges")
+	case making:
+		c.maker = adjacency.NewMaker(columns, r.Room, max(r.Threads, 1))
+		c.loads = []*load{{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, &usage.bytes).Divert(c.maker.Add)}}
+		return c, nil
+	case columns.Adjacency:
+		c.stored = &adjacency.Scan{}
+	}
 	if r.Varying {
 		// Each row's own options are checked against the graph that is built.
 		budget, columns.ExactIDs = memory.MaxBudget(), true
@@ -101,12 +118,19 @@ func (c *collection) loadOf(wanted edgelist.Columns) *load {
 }
 
 func (c *collection) add(row *vector, from, to int) error {
-	c.rows += to - from
+	if c.rows += to - from; c.stored != nil {
+		return c.addStored(row, from, to)
+	}
+	c.edges += to - from
+	return c.eachLoad(func(l *load) error { return c.addTo(l, row, from, to) })
+}
+
+func (c *collection) eachLoad(add func(*load) error) error {
 	for _, l := range c.loads {
 		if l.err != nil {
 			continue
 		}
-		if l.err = c.addTo(l, row, from, to); l.err != nil && !c.request.Varying {
+		if l.err = add(l); l.err != nil && !c.request.Varying {
 			return l.err
 		} else if l.err != nil {
 			l.loader.Discard()
@@ -216,6 +240,9 @@ func duckdbCollect(db C.uintptr_t, info, input C.dk_handle, states **C.uintptr_t
 }
 
 func overBudget(call *sqlfunc.Call, err error) error {
+	if call.Result == sqlfunc.AdjacencyRows && err == oracle.ErrBudget {
+		return errors.New("the edges do not fit in memory, and DuckDB has no temp_directory to sort them in; set one")
+	}
 	if call.Local() && !call.Probe {
 		return call.OverBudget(err, probeAdvice)
 	}
@@ -234,7 +261,12 @@ func duckdbCombine(source, target *C.uintptr_t) {
 			l.loader.Merge(from.loads[i].loader)
 			l.err = cmp.Or(l.err, from.loads[i].err)
 		}
-		to.rows, to.held = to.rows+from.rows, to.held+from.held
+		to.rows, to.edges, to.held = to.rows+from.rows, to.edges+from.edges, to.held+from.held
+		if to.stored != nil {
+			to.err = cmp.Or(to.err, from.err, to.stored.Merge(from.stored))
+		} else if to.maker != nil {
+			to.maker.Merge(from.maker)
+		}
 	}
 }
 
@@ -242,8 +274,15 @@ func duckdbCombine(source, target *C.uintptr_t) {
 func duckdbDiscard(state *C.uintptr_t) {
 	c := take(state)
 	c.usage.held.Add(-c.held)
+	c.discard()
+}
+
+func (c *collection) discard() {
 	for _, l := range c.loads {
 		l.loader.Discard()
+	}
+	if c.maker != nil {
+		c.maker.Close()
 	}
 }
 
@@ -260,7 +299,11 @@ func duckdbFinish(state *C.uintptr_t) C.int64_t {
 		return 0
 	}
 	ticket, c := tickets.Add(1), take(state)
-	c.expiry = time.AfterFunc(unclaimedLife, func() { finished.Delete(ticket) })
+	c.expiry = time.AfterFunc(unclaimedLife, func() {
+		if _, unclaimed := finished.LoadAndDelete(ticket); unclaimed {
+			c.discard()
+		}
+	})
 	finished.Store(ticket, c)
 	return C.int64_t(ticket)
 }

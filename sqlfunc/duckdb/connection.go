@@ -22,20 +22,23 @@ func takeString(text *C.char) string {
 	return C.GoString(text)
 }
 
-func (c connection) exec(sql string) error { return c.query(sql, nil, nil) }
+func (c connection) exec(sql string) error { return c.query(sql, parameters{}, nil) }
+
+// parameters are a statement's: each a VARCHAR, or together one VARCHAR[].
+type parameters struct {
+	texts  []string
+	asList bool
+}
 
 // query runs one statement, and calls visit, if given, on each chunk of its result.
-// If list is not nil, it is the statement's one parameter, a VARCHAR[].
-func (c connection) query(sql string, list []string, visit func(columns []*vector) error) error {
+func (c connection) query(sql string, bound parameters, visit func(columns []*vector) error) error {
 	var statement C.dk_handle
 	defer C.dk_destroy_prepare(&statement)
 	if C.dk_prepare(c.handle, cText(sql), &statement) != 0 {
 		return errors.New(C.GoString(C.dk_prepare_error(statement)))
 	}
-	if list != nil {
-		if err := bindList(statement, list); err != nil {
-			return err
-		}
+	if err := bound.bind(statement); err != nil {
+		return err
 	}
 	var result C.dk_result
 	defer C.dk_destroy_result(&result)
@@ -55,18 +58,23 @@ func (c connection) query(sql string, list []string, visit func(columns []*vecto
 	return nil
 }
 
-func bindList(statement C.dk_handle, list []string) error {
-	element := C.dk_create_logical_type(typeVarchar)
-	defer C.dk_destroy_logical_type(&element)
-	values := make([]C.dk_handle, len(list)+1)
-	for i, text := range list {
+func (p parameters) bind(statement C.dk_handle) error {
+	values := make([]C.dk_handle, len(p.texts), len(p.texts)+1)
+	for i, text := range p.texts {
 		values[i] = C.dk_create_varchar_length(cText(text), C.uint64_t(len(text)))
 		defer C.dk_destroy_value(&values[i])
 	}
-	whole := C.dk_create_list_value(element, &values[0], C.uint64_t(len(list)))
-	defer C.dk_destroy_value(&whole)
-	if whole == nil || C.dk_bind_value(statement, 1, whole) != 0 {
-		return errors.New("DuckDB refused a list of IDs")
+	if p.asList {
+		element := C.dk_create_logical_type(typeVarchar)
+		defer C.dk_destroy_logical_type(&element)
+		whole := C.dk_create_list_value(element, unsafe.SliceData(values), C.uint64_t(len(values)))
+		defer C.dk_destroy_value(&whole)
+		values = []C.dk_handle{whole}
+	}
+	for i, value := range values {
+		if value == nil || C.dk_bind_value(statement, C.uint64_t(i+1), value) != 0 {
+			return errors.New("DuckDB refused an ID as a parameter")
+		}
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
@@ -22,12 +23,13 @@ type graph struct {
 	host    sqlfunc.Host
 	watch   *watch
 	db      *database
-	file    value // the path of the table's database, if it may be probed
+	file    location
 
 	mu     sync.Mutex
 	built  map[*load]*parallel.Job[*reuse.Entry]
 	views  map[viewKey]*view
 	checks map[checkKey]*parallel.Job[string]
+	made   *parallel.Job[*adjacency.Made]
 }
 
 // view is the graph under one call's options. There are several only if those vary by row.
@@ -75,9 +77,14 @@ func (g *graph) load(call *sqlfunc.Call) (*view, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, count, budget := g.rows.loadOf(columns), g.rows.rows, call.Memory
+	rows, count, budget := g.rows.loadOf(columns), g.rows.edges, call.Memory
 	if rows == nil {
 		return nil, fmt.Errorf("%w, since they decide what is read", errVaryingColumns)
+	}
+	if columns.Adjacency && g.rows.rows > 0 {
+		if columns, err = g.rows.storedColumns(call.Mapping); err != nil {
+			return nil, err
+		}
 	}
 	if g.built[rows] == nil {
 		g.built[rows] = parallel.Start(func(ctx context.Context) (*reuse.Entry, error) {
@@ -90,7 +97,7 @@ func (g *graph) load(call *sqlfunc.Call) (*view, error) {
 		})
 	}
 	building := g.built[rows]
-	return &view{rowsRead: func() int { return count }, snapshot: parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) {
+	return &view{rowsRead: func() int { return g.rows.rows }, snapshot: parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) {
 		built, err := building.Result()
 		switch {
 		case err != nil || !g.request.Varying:
@@ -119,6 +126,9 @@ func (g *graph) snapshot(call *sqlfunc.Call) (*view, *sqlfunc.Snapshot, error) {
 func (g *graph) stop() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	if g.rows.maker != nil {
+		g.stopMaking()
+	}
 	for _, check := range g.checks {
 		check.Cancel()
 	}
@@ -151,6 +161,11 @@ func (c *invocation) ready() error {
 			return err
 		}
 		c.function = g.request.Function
+		if g.rows.maker != nil {
+			job, _ := g.making()
+			elements[bool](c.out)[row] = job.Done(time.Until(deadline))
+			continue
+		}
 		call := g.request.call
 		stretch, chosen := constantIn(c.in[1].value(row))
 		seed, seeded := constantIn(c.in[2].value(row))

@@ -7,7 +7,6 @@ import (
 	"math"
 	"runtime/cgo"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -72,11 +71,10 @@ func (c *invocation) hold() error {
 		}
 		c.function = request.Function
 		g := &graph{
-			request: request, watch: h.watch, db: c.db, file: c.in[4].value(row),
+			request: request, watch: h.watch, db: c.db, file: locationIn(c.in[4], row),
 			host:  sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, ShortWaits: true},
 			built: map[*load]*parallel.Job[*reuse.Entry]{}, views: map[viewKey]*view{}, checks: map[checkKey]*parallel.Job[string]{},
 		}
-		g.file.Bytes = strings.Clone(g.file.Bytes)
 		ticket := c.in[1].value(row).Int
 		if ticket != 0 {
 			err = h.holdRows(ticket, g)
@@ -119,7 +117,7 @@ func (h *holder) holdOnce(g *graph) (ticket int64, err error) {
 		return 0, err
 	}
 	// With options that vary, whether a file will be probed is not known yet.
-	reusable := g.file.Kind == sqlfunc.Null || !g.request.Varying
+	reusable := g.file == location{} || !g.request.Varying
 	probed := func(g *graph) (file *probedFile, err error) {
 		if !g.request.call.Probe {
 			return nil, nil
@@ -136,7 +134,7 @@ func (h *holder) holdOnce(g *graph) (ticket int64, err error) {
 	}
 	for _, ticket := range h.tickets {
 		old, _ := graphOf(value{Int: ticket})
-		if oldFile, _ := probed(old); reusable && old.rows.rows == 0 && oldFile == file {
+		if oldFile, _ := probed(old); reusable && old.rows.rows == 0 && oldFile == file && old.file == g.file {
 			return ticket, nil
 		}
 	}

@@ -74,18 +74,21 @@ func listOf(element func() C.dk_handle) func() C.dk_handle {
 	}
 }
 
-func edgeType() C.dk_handle {
-	types := []C.dk_handle{plain(typeVarchar)(), plain(typeVarchar)(), plain(typeDouble)()}
-	names := []*C.char{C.CString("src"), C.CString("dst"), C.CString("weight")}
-	for i := range types {
-		defer C.dk_destroy_logical_type(&types[i])
-		defer C.free(unsafe.Pointer(names[i]))
+func structOf(fields []string, fieldTypes ...func() C.dk_handle) func() C.dk_handle {
+	return func() C.dk_handle {
+		types, names := make([]C.dk_handle, len(fields)), make([]*C.char, len(fields))
+		for i, field := range fields {
+			types[i], names[i] = fieldTypes[i](), C.CString(field)
+			defer C.dk_destroy_logical_type(&types[i])
+			defer C.free(unsafe.Pointer(names[i]))
+		}
+		return C.dk_create_struct_type(&types[0], &names[0], C.uint64_t(len(types)))
 	}
-	return C.dk_create_struct_type(&types[0], &names[0], C.uint64_t(len(types)))
 }
 
 func scalars() []scalar {
 	text, flag, number := plain(typeVarchar), plain(typeBoolean), plain(typeBigint)
+	edgeType := structOf([]string{"src", "dst", "weight"}, text, text, plain(typeDouble))
 	return []scalar{
 		{name: "spanner_version", result: text, run: (*invocation).version},
 		{name: loadedName, result: flag, run: (*invocation).yes},
@@ -93,7 +96,9 @@ func scalars() []scalar {
 		{name: "sqlspanner_constant", arguments: 2, result: text, run: (*invocation).constant, binding: C.BIND_CONSTANT},
 		{name: "sqlspanner_table", arguments: 3, result: text, run: (*invocation).table},
 		{name: "sqlspanner_request", arguments: 4, result: text, run: (*invocation).request},
-		{name: "sqlspanner_catalog", arguments: 1, result: text, run: (*invocation).catalog},
+		{name: "sqlspanner_spilling", arguments: 4, result: text, run: (*invocation).spilling},
+		{name: "sqlspanner_locate", arguments: 3, result: text, run: (*invocation).locate},
+		{name: "sqlspanner_may_probe", arguments: 1, result: flag, run: (*invocation).mayProbe},
 		{name: "sqlspanner_reads", arguments: 3, result: flag, run: (*invocation).reads},
 		{name: "sqlspanner_named", arguments: 2, result: text, run: (*invocation).named},
 		{name: "sqlspanner_column", arguments: 3, result: text, run: (*invocation).column},
@@ -108,6 +113,8 @@ func scalars() []scalar {
 		{name: "sqlspanner_neighbors", arguments: 5, result: listOf(text), run: (*invocation).neighbors},
 		{name: "sqlspanner_parts", arguments: 4, result: number, run: (*invocation).parts},
 		{name: "sqlspanner_edges", arguments: 5, result: listOf(edgeType), run: (*invocation).edges},
+		{name: "sqlspanner_adjacency_parts", arguments: 1, result: number, run: (*invocation).adjacencyParts},
+		{name: "sqlspanner_adjacency", arguments: 2, result: listOf(adjacencyRowType), run: (*invocation).adjacencyRows},
 	}
 }
 
@@ -172,7 +179,7 @@ func (c connection) addNatives() error {
 	signposts := map[string]string{}
 	for _, name := range []string{"spanner_index", "spanner_drop_index"} {
 		signposts[name] = name + ": only SQLite has this function; DuckDB needs no index " +
-			"(for single edges of a very large table, see the option probe)"
+			"(for single edges of a very large table, see spanner_adjacency)"
 	}
 	for _, f := range functions {
 		message := fmt.Sprintf("%s: write sqlspanner.%[1]s(...). To do without the prefix on this one connection, first run: %s;", f.Name, extendSearchPath)

@@ -59,7 +59,7 @@ func (t templates) expand(text string) string {
 // macro returns the statement that defines a function: that in the file of its name, or else the one for its result.
 func macro(f sqlfunc.Function) string {
 	t := templates{
-		"function": f.Name, "arguments": strings.Join(f.Arguments, ", "), "table": "edges", "default_table": sqlfunc.DefaultTable,
+		"function": f.Name, "arguments": strings.Join(append(f.Arguments, ""), ", "), "table": "edges", "default_table": sqlfunc.DefaultTable,
 		"stretch": f.StretchArgument(), "known_stretch": "{constant x={stretch}}",
 		"known_zero":  "'" + encodeConstant(value{Kind: sqlfunc.Integer}) + "'",
 		"loaded_name": loadedName, "column_prefix": columnPrefix, "text_column": textColumn, "integer_column": integerColumn,

@@ -1,20 +1,13 @@
 package duckdb
 
-// #include "glue.h"
-import "C"
-
 import (
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"regexp"
-	"runtime"
-	"slices"
 	"strings"
-	"sync"
 	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
@@ -23,129 +16,91 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
-// probedFiles are the read-only database files that the option probe has opened, each in a DuckDB
-// instance of its own. A second connection to the host's instance would keep that alive, and the
-// file locked, after the host has closed it.
-//
-// They stay open until the host's instance closes, because closing any descriptor of a file gives up
-// all of the process's locks on it, the host's too.
-type probedFiles struct {
-	mu    sync.Mutex
-	files []*probedFile
+// location is what the caller's own plan has found out about a table that may be probed.
+type location struct {
+	// database is the path of the table's database, if that is a file and read-only.
+	database string
+	// parquet has a Parquet file's number of rows, a space, and its first sqlspanner_graph, if the caller may read files.
+	parquet string
 }
 
-type probedFile struct {
-	mu       sync.Mutex
-	state    [2]os.FileInfo // of the file and its write-ahead log
-	database C.dk_handle
-	conn     connection
+// locateSQL returns the query for a location.
+func locateSQL(parts []string) string {
+	database, parquet := "NULL::VARCHAR", "NULL::VARCHAR"
+	if len(parts) == 3 {
+		database = "(SELECT any_value(path) FROM system.main.duckdb_databases() WHERE readonly AND type = 'duckdb' " +
+			"AND lower(database_name) = lower('" + strings.ReplaceAll(parts[0], "'", "''") + "'))"
+	}
+	if isParquet(parts) {
+		parquet = fmt.Sprintf(`CASE WHEN current_setting('enable_external_access') THEN concat((SELECT count(*) FROM %s), ' ',
+			(SELECT coalesce(*COLUMNS('^(%s|sqlspanner_none)$'), NULL) FROM (SELECT *, NULL AS sqlspanner_none FROM %[1]s) LIMIT 1)) END`,
+			sqlfunc.QuoteAll(parts...), edgelist.AdjacencyGraph)
+	}
+	return "SELECT struct_pack(database := " + database + ", parquet := " + parquet + ") AS sqlspanner_file"
 }
 
-func (p *probedFiles) open(path string, threads int, budget int64) (*probedFile, error) {
-	info, err := os.Stat(path)
-	if err != nil || !isOpen(info) {
-		return nil, fmt.Errorf("probe=true cannot read %s, which is not a local file or has been replaced since it was attached", path)
+func locationIn(v *vector, row int) location {
+	if fields, _ := v.fields(); len(fields) != 2 || v.null(row) {
+		return location{}
 	}
-	log, _ := os.Stat(path + ".wal")
-	f := &probedFile{state: [2]os.FileInfo{info, log}}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for _, known := range p.files {
-		if slices.EqualFunc(known.state[:], f.state[:], unchanged) {
-			return known, nil
-		}
-	}
-
-	var config C.dk_handle
-	C.dk_create_config(&config)
-	defer C.dk_destroy_config(&config)
-	for name, setting := range map[string]string{
-		"access_mode": "READ_ONLY", "threads": fmt.Sprint(threads), "memory_limit": fmt.Sprintf("%dB", max(budget, 256<<20)),
-		"preserve_insertion_order": "false", "temp_directory": "",
-		"autoinstall_known_extensions": "false", "autoload_known_extensions": "false",
-	} {
-		C.dk_set_config(config, cText(name), cText(setting))
-	}
-	var message *C.char
-	if C.dk_open_ext(cText(path), &f.database, config, &message) != 0 {
-		return nil, fmt.Errorf("probe=true cannot open %s: %s", path, takeString(message))
-	}
-	if C.dk_connect(f.database, &f.conn.handle) != 0 {
-		C.dk_close(&f.database)
-		return nil, fmt.Errorf("probe=true cannot connect to %s", path)
-	}
-	p.files = append(p.files, f)
-	return f, nil
+	return location{strings.Clone(v.field(0).value(row).Bytes), strings.Clone(v.field(1).value(row).Bytes)}
 }
 
-func unchanged(a, b os.FileInfo) bool {
-	if a == nil || b == nil {
-		return a == b
-	}
-	return os.SameFile(a, b) && a.Size() == b.Size() && a.ModTime().Equal(b.ModTime())
-}
-
-// isOpen reports whether this process has the file open, as it must if that is the file that the host attached.
-func isOpen(file os.FileInfo) bool {
-	if runtime.GOOS != "linux" {
-		// Windows does not let an open file be replaced. Elsewhere there is no telling.
-		return true
-	}
-	descriptors, _ := os.ReadDir("/proc/self/fd")
-	return slices.ContainsFunc(descriptors, func(descriptor os.DirEntry) bool {
-		info, err := os.Stat("/proc/self/fd/" + descriptor.Name())
-		return err == nil && os.SameFile(file, info)
-	})
-}
-
-func (p *probedFiles) close() {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for _, f := range p.files {
-		C.dk_disconnect(&f.conn.handle)
-		C.dk_close(&f.database)
-	}
-	p.files = nil
-}
-
-func (f *probedFile) query(sql string, list []string, visit func([]*vector) error) error {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	return f.conn.query(sql, list, visit)
-}
+var errWholeTable = errors.New("probe=true is for single edges and vertices, and this call reads the whole table; leave it out")
 
 // probe returns a view that queries the table, if it is certain to see what the caller would.
 func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
 	parts, budget := g.request.Table, call.Memory
+	parquet := g.file.database == "" && isParquet(parts)
 	switch {
 	case !call.Local():
-		return nil, errors.New("probe=true is for single edges and vertices, and this call reads the whole table; leave it out")
+		return nil, errWholeTable
+	case parquet && g.file.parquet == "":
+		return nil, errors.New("probe=true reads a Parquet file by itself, and so needs the setting enable_external_access")
+	case parquet:
 	case len(parts) != 3:
 		return nil, errors.New("probe=true needs the table's full name, as in 'mydb.main.edges', " +
 			"since a shorter one might mean a temporary table or a CTE")
-	case g.file.Kind != sqlfunc.Text:
+	case g.file.database == "":
 		return nil, fmt.Errorf("probe=true needs %s to be a DuckDB file that is attached read-only, "+
 			"since its queries would not see this transaction", sqlfunc.Quote(parts[0]))
 	}
-	source := &prober{interrupted: g.host.Interrupted, table: sqlfunc.QuoteAll(parts[1:]...)}
-	if source.file, err = g.db.files.open(g.file.Bytes, g.host.Workers, budget); err != nil {
+	source := &prober{interrupted: g.host.Interrupted, buffers: buffersFor(budget)}
+	if source.file, err = g.db.files.open(g.file.database, g.host.Workers); err != nil {
 		return nil, err
 	}
-	if err := source.describe(parts, call.Mapping); err != nil {
+	seen := ""
+	if parquet {
+		source.table, seen = sqlfunc.QuoteAll(parts...), g.file.parquet
+		if source.columns, err = g.request.columns(call.Mapping); err == nil && !source.columns.Adjacency {
+			err = errPlainParquet
+		}
+	} else {
+		source.table = sqlfunc.QuoteAll(parts[1:]...)
+		err = source.describe(parts, call.Mapping)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if g.request.Varying && g.rows.loadOf(source.columns) == nil {
 		return nil, errVaryingColumns
 	}
-	var sides []oracle.Source
-	for _, listings := range source.columns.Sides() {
-		sides = append(sides, side{source, listings})
+	var snapshot *sqlfunc.Snapshot
+	if source.columns.Adjacency {
+		l := &lookup{file: source.file, table: source.table, budget: budget, parquet: parquet, rowsRead: &source.rowsRead, interrupted: source.interrupted}
+		if snapshot, err = l.snapshot(call, g.host, seen); err != nil {
+			return nil, err
+		}
+	} else {
+		var sides []oracle.Source
+		for _, listings := range source.columns.Sides() {
+			sides = append(sides, side{source, listings})
+		}
+		snapshot = sqlfunc.Probed(source.columns.Oracle(sides, budget), budget, g.host).Of(source.columns)
 	}
 	return &view{
 		probed: source.file, rowsRead: func() int { return int(source.rowsRead.Load()) },
-		snapshot: parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) {
-			return sqlfunc.Probed(source.columns.Oracle(sides, budget), budget, g.host).Of(source.columns), nil
-		}),
+		snapshot: parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) { return snapshot, nil }),
 	}, nil
 }
 
@@ -155,15 +110,16 @@ type prober struct {
 	table       string
 	columns     edgelist.Columns
 	idType      string
+	buffers     int64
 	rowsRead    atomic.Int64
 	interrupted func() error
 }
 
 func (p *prober) describe(parts []string, m edgelist.Mapping) (err error) {
 	var names, types []string
-	err = p.file.query(`SELECT column_name, data_type FROM duckdb_columns() JOIN duckdb_tables() t USING (table_oid)
-		WHERE t.database_name = current_database() AND [lower(t.schema_name), lower(t.table_name)] = [lower($1[1]), lower($1[2])]
-		ORDER BY column_index`, parts[1:], func(columns []*vector) error {
+	err = p.file.query(lookupBuffers, `SELECT column_name, data_type FROM duckdb_columns() JOIN duckdb_tables() t USING (table_oid)
+		WHERE t.database_name = current_database() AND [lower(t.schema_name), lower(t.table_name)] = [lower($1), lower($2)]
+		ORDER BY column_index`, parameters{texts: parts[1:]}, func(columns []*vector) error {
 		for row := range columns[0].size {
 			names, types = append(names, strings.Clone(columns[0].text(row))), append(types, strings.Clone(columns[1].text(row)))
 		}
@@ -175,7 +131,7 @@ func (p *prober) describe(parts []string, m edgelist.Mapping) (err error) {
 	if names == nil {
 		return fmt.Errorf("probe=true needs a stored table, which %s is not: a view might read data from elsewhere", p.table)
 	}
-	if p.columns, err = m.Find(edgelist.DuckDB, sqlfunc.QuoteAll(parts...), names); err != nil {
+	if p.columns, err = m.Find(edgelist.DuckDB, sqlfunc.QuoteAll(parts...), names); err != nil || p.columns.Adjacency {
 		return err
 	}
 	if p.idType = types[p.columns.Src]; p.idType != types[p.columns.Dst] || !probeableType.MatchString(p.idType) {
@@ -227,7 +183,7 @@ func (p side) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, error)
 
 	rows, count := make([][]oracle.Row, len(vertices)), 0
 	src, dst := "column "+p.column(p.columns.Src), "column "+p.column(p.columns.Dst)
-	err := p.file.query(sql, keys, func(columns []*vector) error {
+	err := p.file.query(p.buffers, sql, parameters{texts: keys, asList: true}, func(columns []*vector) error {
 		p.rowsRead.Add(int64(columns[0].size))
 		if count += columns[0].size; count > limit {
 			return oracle.ErrBudget
@@ -275,7 +231,7 @@ func (p *prober) Order() (n int, err error) {
 		isEdge += " AND TRY_CAST(" + p.column(p.columns.Weight) + " AS DOUBLE) IS DISTINCT FROM 0"
 	}
 	sql := fmt.Sprintf("SELECT count(DISTINCT x) FROM (SELECT unnest([%s, %s]) AS x FROM %s WHERE %[1]s <> %[2]s%[4]s)", src, dst, p.table, isEdge)
-	err = p.file.query(sql, nil, func(columns []*vector) error {
+	err = p.file.query(p.buffers, sql, parameters{}, func(columns []*vector) error {
 		n = int(columns[0].value(0).Int)
 		return nil
 	})

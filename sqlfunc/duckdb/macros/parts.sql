@@ -1,7 +1,7 @@
 -- The parts that the macros in this folder share. A line "-- {name}" starts one. {name} elsewhere stands for it, or
 -- for a variable; {name x=y} sets the variable x inside it. Each macro starts with these variables:
 --
---   {function}, {arguments}   its name and its required arguments
+--   {function}, {arguments}   its name and its required arguments, each with a comma
 --   {stretch}                 the argument that gives the stretch, or 0
 --   {known_stretch}           that argument as a {constant}
 --   {table}                   edges, the argument that names the table to read
@@ -15,7 +15,7 @@
 -- query that the call is correlated with.
 
 -- {signature}
-sqlspanner.main.{function}({arguments}, edges := '{default_table}', options := '')
+sqlspanner.main.{function}({arguments} edges := '{default_table}', options := '')
 
 -- {loaded}
 -- Bound before anything else. A transaction that began before LOAD sees no native function, and the error shows this name.
@@ -28,6 +28,9 @@ sqlspanner_constant(typeof({x}), typeof(sqlspanner_note({x})))
 
 -- {request}
 -- What is known of the call before its table is read.
+{plain_request}
+
+-- {plain_request}
 sqlspanner_request('{function}', '{table}', {constant x={table}}, {constant x=options})
 
 -- {columns}
@@ -59,10 +62,9 @@ WHERE NOT sqlspanner_probes({request})
 list_sort([2, 1])
 
 -- {file}
--- For the option probe: the file of the table's database, if that is read-only.
-(SELECT any_value(sqlspanner_path)
- FROM (SELECT path AS sqlspanner_path, database_name AS sqlspanner_database FROM duckdb_databases() WHERE readonly AND type = 'duckdb')
- WHERE lower(sqlspanner_database) = lower(sqlspanner_catalog({request})))
+-- For the option probe: what the caller's own plan knows of the table's file. locateSQL, in probe.go, has the query.
+(SELECT sqlspanner_file FROM query(CASE WHEN {loaded} THEN sqlspanner_locate('{function}', '{table}', {table}) END)
+ WHERE sqlspanner_may_probe({request}))
 
 -- {hold}
 -- An aggregate that starts to build the graph of the rows, and gives the ticket by which other functions find it.

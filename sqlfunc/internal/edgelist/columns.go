@@ -3,6 +3,7 @@
 package edgelist
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -33,6 +34,8 @@ type Columns struct {
 	Src, Dst, Weight int // Weight is -1 if there is none
 
 	Weighted, Similarity, Directed, ExactIDs, Kept bool
+	// Adjacency says that the table is spanner_adjacency's. Src, Dst and Weight are then its vertex, neighbours and graph.
+	Adjacency bool
 }
 
 // Name returns a column's name as SQL.
@@ -65,6 +68,13 @@ var StandardEndpoints = [][2]string{{"src", "dst"}, {"source", "target"}, {"u", 
 // StandardWeight is the column of lengths that needs only weighted=true.
 const StandardWeight = "weight"
 
+// The columns of spanner_adjacency that are read. The last one tells its table from any other.
+const (
+	AdjacencyVertex    = "vertex"
+	AdjacencyNeighbors = "neighbors"
+	AdjacencyGraph     = "sqlspanner_graph"
+)
+
 // ByteOrderMark is what some imports leave at the start of the first column's name.
 const ByteOrderMark = "\ufeff"
 
@@ -94,6 +104,9 @@ func (c *Columns) Standard() bool {
 // Find picks a table's columns. Its error says how to get the right ones in that engine.
 func (m Mapping) Find(engine Engine, table string, names []string) (Columns, error) {
 	c := Columns{Table: table, Names: names, Weighted: m.Weighted, Similarity: m.Similarity, Directed: m.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept}
+	if position(names, AdjacencyGraph) >= 0 {
+		return c.ofAdjacency(engine)
+	}
 	c.Src, c.Dst = standardEndpoints(names)
 	if src, dst := position(names, m.Src), position(names, m.Dst); m.Src != "" && (!m.Kept || src >= 0 && dst >= 0) {
 		c.Src, c.Dst = src, dst
@@ -111,9 +124,22 @@ func (m Mapping) Find(engine Engine, table string, names []string) (Columns, err
 	return c, nil
 }
 
+func (c Columns) ofAdjacency(engine Engine) (Columns, error) {
+	c.Adjacency, c.Similarity = true, false
+	c.Src, c.Dst, c.Weight = position(c.Names, AdjacencyVertex), position(c.Names, AdjacencyNeighbors), position(c.Names, AdjacencyGraph)
+	switch {
+	case engine != DuckDB:
+		return c, fmt.Errorf("%s is an adjacency table, which only DuckDB reads; pass the table of edges", c.Table)
+	case c.Src < 0 || c.Dst < 0:
+		return c, fmt.Errorf("the adjacency table %s lacks its column %s or %s; store all the columns of spanner_adjacency",
+			c.Table, AdjacencyVertex, AdjacencyNeighbors)
+	}
+	return c, nil
+}
+
 // MayRead reports whether Find might pick a column of that name, and a loader then read it.
 func (m Mapping) MayRead(name string) bool {
-	wanted := []string{m.Src, m.Dst}
+	wanted := []string{m.Src, m.Dst, AdjacencyVertex, AdjacencyNeighbors, AdjacencyGraph}
 	for _, pair := range StandardEndpoints {
 		if m.Src == "" || m.Kept {
 			wanted = append(wanted, pair[:]...)

@@ -22,8 +22,8 @@ func isBlank(r rune) bool {
 // decimal matches numbers as programs print floats. It leaves out leading zeros, as in postcodes, and the likes of 1e3, as in hex.
 var decimal = regexp.MustCompile(`^-?(0|[1-9]\d{0,19})(\.\d{0,24}([eE]\+?\d\d?)?|[eE]\+\d\d?)$`)
 
-// tidy returns an ID without its surrounding blanks, and with a whole number as an integer.
-func tidy(id oracle.ID) oracle.ID {
+// Tidy returns an ID without its surrounding blanks, and with a whole number as an integer.
+func Tidy(id oracle.ID) oracle.ID {
 	text := id.Bytes()
 	if id.Kind() != oracle.Text || text == "" {
 		return id
@@ -49,7 +49,7 @@ type Lookalikes struct {
 
 // Add notes an ID, and fails if it and one like it are both vertices. It keeps the ID's memory.
 func (l *Lookalikes) Add(id oracle.ID, isVertex func(oracle.ID) bool) error {
-	plain := tidy(id)
+	plain := Tidy(id)
 	if plain == id {
 		return nil
 	}
@@ -66,7 +66,7 @@ func (l *Lookalikes) Add(id oracle.ID, isVertex func(oracle.ID) bool) error {
 	if !isVertex(id) {
 		return nil
 	}
-	return clash(other, id)
+	return Clash(other, id)
 }
 
 // AddAll is Add for all the vertices of a graph. Integers come first in it, and need no look.
@@ -84,7 +84,8 @@ func (l *Lookalikes) AddAll(g *oracle.Graph) error {
 	return nil
 }
 
-func clash(a, b oracle.ID) error {
+// Clash returns the error for two vertices that have the same Tidy form.
+func Clash(a, b oracle.ID) error {
 	how, mend := "by the blanks around them", "trim(<column>)"
 	trimmed := func(id oracle.ID) oracle.ID {
 		return oracle.TextID(strings.TrimFunc(strings.Trim(id.String(), "'"), isBlank))
