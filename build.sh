@@ -19,6 +19,8 @@ usage: ./build.sh [COMMAND]
   bench-layered      measure the speed and memory of method=layered
   bench-greedy       measure method=greedy and spanner_check against the last release
   bench-distances    measure spanner_distance against SciPy and distanceclosure, and DuckDB's second statement
+  bench-adjacency    measure spanner_adjacency, and single edges through its table
+  bench-cluster      measure the Dask job
   sizes [PART...]    compare the size of method=layered with greedy's
   compare [SECONDS]  compare sizes with NetworkX, igraph and JGraphT, which gets so long a run
   experiment         measure the growth of size and probes that the theorems bound
@@ -195,7 +197,7 @@ case ${1:-} in
     SQLSPANNER_TARGET=${2:-} .cache/wheel/bin/python -m pip wheel --disable-pip-version-check --no-deps --wheel-dir dist .
     ;;
   bench) build && environment && python -m bench.speed "${@:2}" ;;
-  bench-layered | bench-distances) build && environment && python -m "${1/-/.}" "${@:2}" ;;
+  bench-layered | bench-distances | bench-adjacency | bench-cluster) build && environment && python -m "${1/-/.}" "${@:2}" ;;
   bench-greedy) build && environment && build_released && python -m bench.greedy "${@:2}" ;;
   sizes) build && environment && python -m bench.sizes "${@:2}" ;;
   compare) build && environment && python -m bench.compare "${@:2}" ;;

@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import median
 
 from bench import measure, peers
-from bench.data import Graph, real_graphs
+from bench.data import Graph, open_duckdb, real_graphs
 from bench.report import duration, heading, judged, row, run_parts
 
 STRETCHES = (3, 5)
@@ -144,9 +144,9 @@ def against_peers() -> None:
 
 
 def sample(graph: Graph, count: int) -> list[tuple[int, int]]:
-    with closing(sqlite3.connect(graph.sqlite())) as con:
-        rowids = random.Random(1).sample(range(1, con.execute("SELECT max(rowid) FROM edges").fetchone()[0]), count)
-        return [con.execute("SELECT src, dst FROM edges WHERE rowid = ?", [rowid]).fetchone() for rowid in rowids]
+    with open_duckdb(graph.duckdb(), read_only=True) as con:
+        rows = random.Random(1).sample(range(con.execute("SELECT max(rowid) FROM edges").fetchall()[0][0]), count)
+        return [con.execute(f"SELECT src, dst FROM edges WHERE rowid = {row}").fetchall()[0] for row in rows]
 
 
 def cold_edges(graphs: list[Graph]) -> tuple[dict[tuple[Graph, int], float], dict[tuple[Graph, int], float]]:

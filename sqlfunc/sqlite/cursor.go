@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"cmp"
+	"errors"
 	"runtime"
 	"unsafe"
 
@@ -83,6 +84,9 @@ func (c *cursor) fill(arguments *C.cell, count int, rows *C.batch) (err error) {
 }
 
 func (c *cursor) start(cells []C.cell) (err error) {
+	if functions[c.id].Result == sqlfunc.AdjacencyRows {
+		return errors.New("only DuckDB has this function; for single edges of a very large table, SQLite has spanner_index")
+	}
 	s := c.currentScope()
 	defer s.leave(s.enter(), &err)
 	if cells, err = c.keepArguments(s, cells); err != nil {

@@ -4,7 +4,6 @@ package sqlite
 import "C"
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -35,9 +34,6 @@ const maxSites = 4
 // site parses a call's arguments and opens its table, unless a recent call has.
 func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 	f := &functions[id]
-	if f.Result == sqlfunc.AdjacencyRows {
-		return nil, errors.New("only DuckDB has this function; for single edges of a very large table, SQLite has spanner_index")
-	}
 	required := len(f.Arguments)
 	if count < required || count > required+2 {
 		return nil, fmt.Errorf("takes %d to %d arguments, got %d; write %s", required, required+2, count, f.Usage())
