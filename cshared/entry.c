@@ -24,6 +24,7 @@ static void stay_loaded(void) {
 
 int sqlspanner_sqlite_init(void *db, char **error, const void *api);
 bool sqlspanner_duckdb_init(void *info, const void *access);
+int sqlspanner_native_step(char *request, void *messages, int count, void *emit);
 
 ENTRY int sqlite3_sqlspanner_init(void *db, char **error, const void *api) {
   stay_loaded();
@@ -31,3 +32,7 @@ ENTRY int sqlite3_sqlspanner_init(void *db, char **error, const void *api) {
 }
 
 ENTRY bool sqlspanner_init_c_api(void *info, const void *access) { return sqlspanner_duckdb_init(info, access); }
+
+ENTRY int sqlspanner_step(char *request, void *messages, int count, void *emit) {
+  return sqlspanner_native_step(request, messages, count, emit);
+}

@@ -10,6 +10,7 @@ import (
 	"runtime/debug"
 
 	_ "github.com/sqlspanner/sqlspanner/sqlfunc/duckdb"
+	_ "github.com/sqlspanner/sqlspanner/sqlfunc/native"
 	_ "github.com/sqlspanner/sqlspanner/sqlfunc/sqlite"
 )
 

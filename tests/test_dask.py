@@ -1,24 +1,31 @@
-"""Shards on a cluster of separate processes."""
+"""The Dask job, on a cluster of separate processes."""
 
 import os
+import random
 import signal
+import time
 
+import dask.dataframe as dd
 import pandas as pd
+import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, WorkerPlugin
 
 from sqlspanner.dask import collect, spanner
-from support import Database, skewed, spanner_of
+from support import Database, skewed, with_weights
 
 ROWS = skewed(2000, 40000)
 
 
 @pytest.fixture(scope="module")
-def client():
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
-        Client(cluster) as client,
-    ):
+def scratch(tmp_path_factory):
+    return tmp_path_factory.mktemp("scratch")
+
+
+@pytest.fixture(scope="module")
+def client(scratch):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": scratch, "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
         yield client
 
 
@@ -27,71 +34,176 @@ def data(tmp_path_factory):
     folder = tmp_path_factory.mktemp("data")
     with Database("sqlite", folder / "g.db") as db:
         db.table(ROWS).run("SELECT spanner_index()", "CREATE VIEW viewed AS SELECT src AS u, dst AS v FROM edges")
+        db.table(ROWS, "bare")
     (folder / "parts").mkdir()
     for i in range(3):
         pd.DataFrame(ROWS[i::3], columns=["source", "target"]).to_parquet(folder / "parts" / f"{i}.parquet")
     return folder
 
 
-def assert_is_the_filter(frame):
-    want = spanner_of(ROWS)
-    assert sorted(frame.itertuples(index=False, name=None)) == sorted(row for row in ROWS if frozenset(row) in want)
+def rows_of(frame):
+    return list(frame.itertuples(index=False, name=None))
+
+
+def filtered(rows, stretch=3, options=""):
+    with Database("duckdb") as db:
+        return db.table(rows).rows("FROM edges WHERE in_spanner(src, dst, ?, 42, 'edges', ?)", stretch, options)
+
+
+def as_frame(rows, partitions):
+    return dd.from_pandas(pd.DataFrame(rows, columns=["src", "dst", "weight"][: len(rows[0])]), npartitions=partitions)
 
 
 @pytest.mark.parametrize(
     ("name", "options"),
     [
         ("g.db", {}),
-        ("g.db", {"options": "memory=500KB"}),
+        ("g.db", {"options": "memory=100KB"}),
         ("g.db", {"table": "viewed"}),
         ("parts", {}),
-        ("parts/*.parquet", {"partitions": 3}),
+        ("parts", {"partitions": 1}),
+        ("parts/*.parquet", {"partitions": 7}),
     ],
 )
 def test_the_union_is_the_one_process_answer(client, data, name, options, capsys):
-    assert_is_the_filter(collect(spanner(data / name, 3, 42, **options)))
+    assert sorted(rows_of(collect(spanner(data / name, 3, 42, **options)))) == sorted(filtered(ROWS))
     assert "100%" in capsys.readouterr().out
 
 
-def test_named_columns(tmp_path):
-    rows = skewed()
-    with Database("sqlite", tmp_path / "g.db") as db:
-        db.table([(0, 1, *row) for row in rows], columns='src INT, dst INT, "A, b" INT, c INT')
-    kept = collect(spanner(tmp_path / "g.db", 3, 42, options='src="a, b", dst = C'), progress=False)
-    assert {frozenset(row[2:]) for row in kept.itertuples(index=False, name=None)} == spanner_of(rows)
+@pytest.mark.parametrize(
+    ("stretch", "options"),
+    [
+        *[(stretch, "") for stretch in (1, 2, 5, 20)],
+        (3, "method=paper"),
+        (3, "weighted=true"),
+        (1.5, "method=greedy, weight=weight"),
+        (3, "method=layered, similarity=weight"),
+        (3, "directed=true"),
+    ],
+)
+def test_every_method_on_a_dataframe(client, stretch, options):
+    rows = with_weights(skewed(600, 12000))
+    kept = collect(spanner(as_frame(rows, 5), stretch, 42, options=options), progress=False)
+    assert rows_of(kept) == filtered(rows, stretch, options)
 
 
-def test_a_worker_is_killed_midway(client, data, tmp_path):
-    def die_after_some_shares(share):
-        with open(tmp_path / "shares", "a+") as log:
-            log.write(f"{os.getpid()}\n")
-            log.seek(0)
-            done = log.read().split()
-        if done.count(str(os.getpid())) == 4 and not (tmp_path / "killed").exists():
-            (tmp_path / "killed").touch()
+def crowded():
+    """Vertices with degrees on both sides of the thresholds, which know each other early or late in their lists."""
+    r, rows = random.Random(1), []
+    ids = [u * 300 if u < 20 else 10**6 + u for u in range(60)]
+    for u, hub in enumerate(ids):
+        rows += [(hub, 20_000 + u * 130 + leaf) for leaf in range(130)]
+        rows += [(hub, 10**5 + (leaf + u % 3 * 50) % 7000) for leaf in range(3900 + 60 * (u * 37 % 60))]
+        rows += [(hub, ids[v]) for v in range(u) if r.random() < (0.45 if v >= 20 else 0.1)]
+    return rows
+
+
+def test_heavy_vertices(client, tmp_path):
+    rows, rules = crowded(), set()
+    pd.DataFrame(rows, columns=["src", "dst"]).to_parquet(tmp_path / "g.parquet")
+    with Database("duckdb") as db:
+        db.table(rows)
+        for stretch, options in [(2, ""), (3, ""), (3, "n=70000"), (5, "n=30000"), (5, "n=30000000")]:
+            rest = f"src, dst, {stretch}, 42, 'edges', '{options}'"
+            kept = collect(spanner(tmp_path / "g.parquet", stretch, 42, options=options, partitions=5), progress=False)
+            assert rows_of(kept) == db.rows(f"FROM edges WHERE in_spanner({rest})")
+            between_hubs = "(FROM edges WHERE dst > 1000000 USING SAMPLE 8 PERCENT (bernoulli, 1))"
+            rules |= {rule for (rule,) in db.rows(f"SELECT spanner_explain({rest}) ->> 'rule' FROM {between_hubs}")}
+    assert rules >= {"stretch_2", "super", "bucket"}
+
+
+def test_more_partitions_than_rows_or_vertices(client):
+    for rows in ([(1, 2), (2, 3), (3, 1)], [(1, 1)]):
+        assert rows_of(collect(spanner(as_frame(rows, 1), 3, 42, partitions=6), progress=False)) == filtered(rows)
+
+
+def test_more_partitions_fit_a_graph_into_the_budget(client, data):
+    for source, table in [("parts", "edges"), ("g.db", "bare")]:
+        with pytest.raises(MemoryError, match=r"budget of 300KB.*more partitions"):
+            collect(spanner(data / source, 3, 42, table=table, options="memory=300KB", partitions=2), progress=False)
+        kept = collect(spanner(data / source, 3, 42, table=table, options="memory=300KB", partitions=4), progress=False)
+        assert sorted(rows_of(kept)) == sorted(filtered(ROWS))
+    with pytest.raises(MemoryError, match="one task holds the whole graph"):
+        collect(spanner(data / "parts", 3, 42, options="memory=300KB, method=greedy", partitions=4), progress=False)
+
+
+def test_other_methods_are_built_once(client, data):
+    frame = spanner(data / "parts", 3, 42, options="method=layered", partitions=8)
+    assert sum("sqlspanner_whole" in str(key) for key in frame.optimize().dask) == 1
+
+
+class Killer(WorkerPlugin):
+    """Kills the first worker that starts a task of some name."""
+
+    name = "killer"
+
+    def __init__(self, step, mark):
+        self.step, self.mark = step, mark
+
+    def transition(self, key, start, finish, **_):
+        if finish == "executing" and f"sqlspanner_{self.step}-" in str(key):
+            try:
+                self.mark.touch(exist_ok=False)
+            except FileExistsError:
+                return
             signal.raise_signal(signal.SIGKILL)
-        return share
 
-    frame = spanner(data / "parts", 3, 42, partitions=24)
-    assert_is_the_filter(collect(frame.map_partitions(die_after_some_shares, meta=frame), progress=False))
+
+def open_files():
+    """Those of this process that have no name."""
+    links = []
+    for descriptor in os.listdir("/proc/self/fd") if psutil.LINUX else []:
+        if os.path.lexists(link := f"/proc/self/fd/{descriptor}"):
+            links.append(os.readlink(link))
+    return [link for link in links if link.endswith("(deleted)") and "scratch" in link]
+
+
+def assert_no_scratch_files(client, scratch):
+    deadline = time.monotonic() + 20
+    while any(held := client.run(open_files).values()) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert not any(held)
+    assert [path for path in scratch.rglob("*") if path.is_file() and not path.name.endswith("lock")] == []
+
+
+STEPS = ["read", "merge", "divide", "scatter", "gather", "scouts", "lend", "places", "leaders", "owners", "select"]
+
+
+@pytest.mark.parametrize("step", [*STEPS, "rows", "whole"])
+def test_a_worker_is_killed_in_each_round(client, scratch, data, tmp_path, step):
+    options = "method=greedy" * (step == "whole")
+    client.register_plugin(Killer(step, tmp_path / "killed"))
+    try:
+        kept = collect(spanner(data / "parts", 3, 42, options=options, partitions=4), progress=False)
+        client.wait_for_workers(2, 60)
+    finally:
+        client.unregister_worker_plugin("killer")
     assert (tmp_path / "killed").exists()
-    assert len((tmp_path / "shares").read_text().split()) > 24
+    assert sorted(rows_of(kept)) == sorted(filtered(ROWS, 3, options))
+    assert_no_scratch_files(client, scratch)
 
 
-def test_the_endpoint_columns_are_the_extensions(tmp_path):
+@pytest.mark.skipif(not psutil.LINUX, reason="only Linux shows the files that have no name")
+def test_scratch_files_go_with_a_failed_job(client, scratch, tmp_path):
+    def note_and_fail(share):
+        (tmp_path / "seen").write_text(repr(open_files()))
+        raise KeyError("on purpose")
+
+    frame = spanner(as_frame(ROWS, 6), 3, 42)
+    with pytest.raises(KeyError, match="on purpose"):
+        frame.map_partitions(note_and_fail, meta=frame).compute()
+    assert_no_scratch_files(client, scratch)
+    # These IDs fail the job at its third step, when the first has left files.
+    with pytest.raises(ValueError, match="differ only"):
+        spanner(as_frame([*((str(u), str(v)) for u, v in ROWS), ("7 ", "8")], 6), 3, 42).compute()
+    assert_no_scratch_files(client, scratch)
+
+
+def test_rows_that_change_are_refused(client, tmp_path):
     with Database("sqlite", tmp_path / "g.db") as db:
-        db.table([], "odd", "a, b")
-        with pytest.raises(ValueError, match="must be named") as caught:
-            spanner(tmp_path / "g.db", 3, 42, table="odd")
-        db.fails("SELECT in_spanner3(1, 2, 3, 'odd')", f"({str(caught.value).split('must be named ')[1]})")
-
-
-def test_bad_input(client, tmp_path):
-    with pytest.raises(FileNotFoundError, match="no SQLite file or Parquet data"):
-        spanner(tmp_path / "absent", 3, 42)
-    with Database("sqlite", tmp_path / "g.db") as db:
-        db.table([(1, 2)]).table([], "empty")
-        assert collect(spanner(tmp_path / "g.db", 3, 42, table="empty"), progress=False).empty
+        db.table(ROWS[:500]).run("CREATE VIEW shuffled AS SELECT * FROM edges ORDER BY random()")
+        with pytest.raises(RuntimeError, match="another order"):
+            collect(spanner(tmp_path / "g.db", 3, 42, table="shuffled", partitions=1), progress=False)
         frame = spanner(tmp_path / "g.db", 3, 42)
         db.insert("edges", [(2, 3)])
     with pytest.raises(RuntimeError, match="has changed"):

@@ -21,6 +21,8 @@ type hubRule struct {
 	heavy func(v vertex) bool
 
 	settled rule.Memo[vertex, []vertex]
+	// leaders, unless it is nil, has what every leader keeps.
+	leaders func(vertex) []vertex
 	// An owner's pass may start a leader's, so there are two workspaces.
 	ofOwner, ofLeader pass
 }
@@ -57,6 +59,9 @@ func (h *hubRule) Decide(u, v vertex) rule.Decision {
 
 // keptBy returns the far ends of the edges, besides hub edges, that u owns and keeps.
 func (h *hubRule) keptBy(u vertex) []vertex {
+	if h.leaders != nil && h.place(u).leader() {
+		return h.leaders(u)
+	}
 	if len(h.settled) > maxSettled {
 		h.settled = nil
 	}

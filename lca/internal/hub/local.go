@@ -111,6 +111,10 @@ func (l *local) AppendKept(kept []vertex, u vertex) []vertex {
 	if int(u)+1 < len(l.places) {
 		prefetch.Elements(l.places, l.g.Neighbors(u+1, 0, l.owner))
 	}
+	return l.appendKept(kept, u)
+}
+
+func (l *local) appendKept(kept []vertex, u vertex) []vertex {
 	l.settle(&l.ofOwner, u, none)
 	kept = append(append(kept, l.hub(u)), l.ofOwner.kept...)
 	if !l.isHeavy(u) {

@@ -43,6 +43,12 @@ func (r *Ranking) Precompute(ctx context.Context, workers int) (err error) {
 // Share gives r what another ranking of the same graph and seed has precomputed.
 func (r *Ranking) Share(other *Ranking) { r.all = other.all }
 
+// Use gives r the ranks of all vertices, or none.
+func (r *Ranking) Use(all []uint32) { r.all = all }
+
+// FindRank is Rank, without remembering it.
+func (r *Ranking) FindRank(v oracle.Vertex) uint32 { return r.find(v) }
+
 // Rank packs v's degree above its hash, in few enough bits for a large graph's ranks to stay in the cache.
 func (r *Ranking) Rank(v oracle.Vertex) uint32 {
 	if uint(v) < uint(len(r.all)) {

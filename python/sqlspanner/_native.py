@@ -1,0 +1,116 @@
+"""Calls the library's steps without a database. sqlfunc/native is the other end, and sqlfunc/internal/shares has the steps."""
+
+from __future__ import annotations
+
+import ctypes
+import decimal
+import functools
+import json
+import numbers
+import struct
+import uuid
+from array import array
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import sqlspanner
+
+NULL, INTEGER, FLOAT, TEXT, BLOB, OTHER = range(6)
+_OVER_BUDGET = 2
+_Result = TypeVar("_Result")
+_Emitter = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int64)
+
+
+class _Message(ctypes.Structure):
+    _fields_ = (("name", ctypes.c_char_p), ("data", ctypes.c_void_p), ("size", ctypes.c_int64))
+
+
+@functools.cache
+def _entry() -> Any:
+    function = ctypes.CDLL(sqlspanner.loadable_path()).sqlspanner_step
+    function.argtypes = [ctypes.c_char_p, ctypes.POINTER(_Message), ctypes.c_int, _Emitter]
+    return function
+
+
+def _locate(buffer: Any) -> tuple[int | None, int]:
+    """Return the address and the size of bytes, or of a NumPy array."""
+    if isinstance(buffer, bytes):
+        return ctypes.cast(ctypes.c_char_p(buffer), ctypes.c_void_p).value, len(buffer)
+    return buffer.ctypes.data, buffer.nbytes
+
+
+def _value(value: object) -> tuple[int, int | bytes]:
+    """Return a value's kind, and its word or its text. They are what the engines would make of it."""
+    if value is None:
+        return NULL, 0
+    if isinstance(value, decimal.Decimal) and value.is_finite() and value == value.to_integral_value():
+        value = int(value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return (INTEGER, int(value)) if -(2**63) <= int(value) < 2**63 else (TEXT, str(value).encode())
+    if isinstance(value, numbers.Real | decimal.Decimal) and not isinstance(value, bool):
+        number = float(value)
+        if isinstance(value, decimal.Decimal) and number.is_integer():
+            return OTHER, str(value).encode()  # rounded, it would pass for an ID
+        return FLOAT, struct.unpack("q", struct.pack("d", number))[0]
+    if isinstance(value, str | uuid.UUID):
+        return TEXT, str(value).encode(errors="surrogatepass")
+    if isinstance(value, bytes | bytearray | memoryview):
+        return BLOB, bytes(value)
+    return OTHER, repr(value).encode(errors="replace")
+
+
+def encode(values: Iterable[object]) -> list[Any]:
+    """Return a batch of a column, as three messages."""
+    kinds, words, text = bytearray(), array("q"), bytearray()
+    for kind, content in map(_value, values):
+        if isinstance(content, bytes):
+            text += content
+        kinds.append(kind)
+        words.append(len(text) if isinstance(content, bytes) else content)
+    return [bytes(kinds), words.tobytes(), bytes(text)]
+
+
+@dataclass(frozen=True)
+class Call:
+    """What all the steps of a job have in common."""
+
+    function: str
+    stretch: float
+    seed: int
+    options: str
+    table: str
+    columns: Sequence[str]
+    sqlite: bool = False
+
+    def run(
+        self, step: str, messages: Mapping[str, Sequence[Any]], keep: Callable[[memoryview], _Result], **details: int
+    ) -> list[_Result]:
+        """Run a step, and return what keep makes of each result. Raise MemoryError if it is over the budget."""
+        if not isinstance(self.options, str):
+            raise TypeError(f"{self.function}: options must be text, such as 'weight=km', got {self.options!r}")
+        request = {"step": step, "options": self.options, "table": self.table, "columns": self.columns, **details}
+        named = {**messages, "choice": encode([self.stretch, self.seed])}
+        listed = [_Message(name.encode(), *_locate(buffer)) for name, buffers in named.items() for buffer in buffers]
+        results: list[_Result] = []
+        failures: list[BaseException] = []
+        last = b""
+
+        def emit(address: int | None, size: int) -> bool:
+            nonlocal last
+            try:
+                view = memoryview((ctypes.c_ubyte * size).from_address(address) if address and size else b"").cast("B")
+                last = bytes(view[:20_000])
+                results.append(keep(view))
+            except BaseException as error:
+                failures.append(error)
+            return not failures
+
+        text = json.dumps({**request, "sqlite": self.sqlite}).encode()
+        status = _entry()(text, (_Message * len(listed))(*listed), len(listed), _Emitter(emit))
+        if failures:
+            raise failures[0]
+        if status:
+            kind = MemoryError if status == _OVER_BUDGET else ValueError
+            raise kind(f"{self.function}: {last.decode(errors='replace')}")
+        return results

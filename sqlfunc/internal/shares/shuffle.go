@@ -1,0 +1,158 @@
+package shares
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// A row goes to the part of each of its ends, as a pair with that end first.
+type pair struct{ near, far oracle.Vertex }
+
+// nowhere is in place of a part, for a row that joins no two vertices.
+const nowhere = math.MaxUint16
+
+// scatter takes a share's names and ends, and all names. It gives the share's routes, which
+// have the part that each end went to, and then a piece for each part: its pairs, in the order of the rows.
+func (s *step) scatter() error {
+	type home struct {
+		vertex oracle.Vertex
+		part   uint16
+	}
+	bounds, all := one[oracle.Vertex](s, "bounds"), cursorOn(s.in["all"][0])
+	var homes []home
+	at := home{vertex: -1}
+	for own := cursorOn(s.in["names"][0]); own.next(); homes = append(homes, at) {
+		for found := false; !found; found = all.id == own.id {
+			if at.vertex++; !all.next() {
+				return errors.New("the rows have changed during the job")
+			}
+		}
+		for at.vertex >= bounds[at.part+1] {
+			at.part++
+		}
+	}
+	ends := one[oracle.Vertex](s, "ends")
+	routes, numbers, sizes := make([]uint16, len(ends)), make([]oracle.Vertex, len(ends)), make([]int, s.Count)
+	for i, end := range ends {
+		if routes[i] = nowhere; end != oracle.None {
+			numbers[i], routes[i] = homes[end].vertex, homes[end].part
+		}
+	}
+	for _, part := range routes {
+		if part != nowhere {
+			sizes[part]++
+		}
+	}
+	pieces := make([][]pair, s.Count)
+	for part, size := range sizes {
+		pieces[part] = make([]pair, 0, size)
+	}
+	for i, part := range routes {
+		if part != nowhere {
+			pieces[part] = append(pieces[part], pair{numbers[i], numbers[i^1]})
+		}
+	}
+	s.emit(bytesOf(routes))
+	for _, piece := range pieces {
+		s.emit(bytesOf(piece))
+	}
+	return nil
+}
+
+// What a part takes in its largest step: for each of its pairs, and for each vertex of the whole graph.
+const pairBytes, vertexBytes = 12, 24
+
+// gather turns a part's pieces into the lists of its vertices. It gives those, their degrees and their ranks.
+func (s *step) gather() error {
+	g, total := s.part(), 0
+	for _, piece := range s.in["pieces"] {
+		total += len(arrayOf[pair](piece))
+	}
+	if s.reserve(vertexBytes*g.Order()) != nil {
+		return fmt.Errorf("%w; every task holds %d bytes for each of the %d vertices, however many partitions there are",
+			s.call.OverBudget(oracle.ErrBudget, ""), vertexBytes, g.Order())
+	}
+	if err := s.reserve(pairBytes*total + vertexBytes*g.Order()); err != nil || total >= math.MaxInt32/2 {
+		return oracle.ErrBudget
+	}
+	// The message is the end of each list, then the lists.
+	count := int(g.end - g.first)
+	message := make([]oracle.Vertex, count+total)
+	ends, neighbors := message[:count], message[count:]
+	for _, piece := range s.in["pieces"] {
+		for _, p := range arrayOf[pair](piece) {
+			ends[p.near-g.first]++
+		}
+	}
+	start := oracle.Vertex(0)
+	for i, size := range ends {
+		ends[i], start = start, start+size
+	}
+	for _, piece := range s.in["pieces"] {
+		for _, p := range arrayOf[pair](piece) {
+			neighbors[ends[p.near-g.first]] = p.far
+			ends[p.near-g.first]++
+		}
+	}
+	degrees, from, to := make([]int32, count), oracle.Vertex(0), 0
+	for i, end := range ends {
+		list := neighbors[from:end]
+		slices.Sort(list)
+		degree := copy(neighbors[to:], slices.Compact(list))
+		from, to = end, to+degree
+		degrees[i], ends[i] = int32(degree), oracle.Vertex(to)
+	}
+	g.ends, g.neighbors = ends, neighbors[:to]
+	rounds, ranks := lca.NewRounds(g, s.call.Params, lca.Earlier{}), make([]uint32, count)
+	for i := range ranks {
+		ranks[i] = rounds.Rank(g.first + oracle.Vertex(i))
+	}
+	s.emit(bytesOf(message[:count+to]))
+	s.emit(bytesOf(degrees))
+	s.emit(bytesOf(ranks))
+	return nil
+}
+
+// verdictsOn returns a bit for each of a part's pairs, which says whether its near end keeps it.
+// The message begins with the position of each piece's first bit.
+func (s *step) verdictsOn(keeps func(pair) bool) []byte {
+	pieces := s.in["pieces"]
+	words, at := make([]uint64, len(pieces)), 64*len(pieces)
+	for i, piece := range pieces {
+		words[i] = uint64(at)
+		for _, p := range arrayOf[pair](piece) {
+			if at%64 == 0 {
+				words = append(words, 0)
+			}
+			if keeps(p) {
+				words[at/64] |= 1 << (at % 64)
+			}
+			at++
+		}
+	}
+	return bytesOf(words)
+}
+
+// selectRows takes a share's routes and every part's verdicts. It gives a byte for each row, which is 1 if that is kept.
+func (s *step) selectRows() error {
+	verdicts, next := make([][]uint64, s.Count), make([]uint64, s.Count)
+	for part, message := range s.in["verdicts"] {
+		verdicts[part] = arrayOf[uint64](message)
+		next[part] = verdicts[part][s.Number]
+	}
+	routes := one[uint16](s, "routes")
+	kept := make([]byte, len(routes)/2)
+	for i, part := range routes {
+		if part != nowhere {
+			kept[i/2] |= byte(verdicts[part][next[part]/64] >> (next[part] % 64) & 1)
+			next[part]++
+		}
+	}
+	s.emit(kept)
+	return nil
+}
