@@ -57,7 +57,7 @@ def connect(engine: str, path: str, threads: str) -> Any:
     return duck
 
 
-def _peak() -> int:
+def peak() -> int:
     import resource
 
     if sys.platform != "linux":
@@ -81,7 +81,7 @@ def main(engine: str, path: str, threads: str) -> None:
         stretch, runs = map(int, queries)
         timing = PEERS[engine](Path(path), stretch, False, runs)
         seconds, values = [timing[0]], [timing[1]]
-    print(json.dumps([seconds, values, _peak()]))
+    print(json.dumps([seconds, values, peak()]))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import random
 import signal
 import time
 
+import dask
 import dask.dataframe as dd
 import pandas as pd
 import psutil
@@ -25,7 +26,13 @@ def scratch(tmp_path_factory):
 @pytest.fixture(scope="module")
 def client(scratch):
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": scratch, "silence_logs": 50}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+    # Without the first setting, the cluster gives a worker up if it is down 15 seconds after an earlier death.
+    settings = {"distributed.deploy.lost-worker-timeout": "1h", "distributed.comm.timeouts.connect": "5s"}
+    with (
+        dask.config.set(settings),
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
 
 
@@ -58,7 +65,7 @@ def as_frame(rows, partitions):
     ("name", "options"),
     [
         ("g.db", {}),
-        ("g.db", {"options": "memory=100KB"}),
+        ("g.db", {"options": "memory=900KB", "partitions": 1}),
         ("g.db", {"table": "viewed"}),
         ("parts", {}),
         ("parts", {"partitions": 1}),

@@ -51,7 +51,8 @@ def spanner(
     if isinstance(path, dd.DataFrame):
         frame = path if partitions in (None, path.npartitions) else path.repartition(npartitions=partitions)
         call = Call(_NAME, stretch, seed, options, "the dataframe", [str(name) for name in frame.columns])
-        return _result(Job(call, Plan.of(call), frame.npartitions, None), frame._meta, frame)
+        plan, inputs = Plan.of(call), frame.to_delayed()
+        return _result(Job(call, plan, len(inputs), None), frame._meta, inputs)
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"{_NAME}: expected a path or a Dask dataframe, got {type(path).__name__}; see dd.from_pandas")
     source = open_source(os.path.abspath(path), table)
@@ -62,11 +63,10 @@ def spanner(
     if partitions is None:
         client, share = _client(), min(max(plan.rows // 2, _FEWEST_ROWS), _MOST_ROWS)
         partitions = max(len(client.nthreads()) if client else 1, -(-source.count // share), 1)
-    return _result(Job(call, plan, partitions, source), source.empty, None)
+    return _result(Job(call, plan, partitions, source), source.empty, [])
 
 
-def _result(job: Job, empty: pd.DataFrame, frame: dd.DataFrame | None) -> dd.DataFrame:
-    inputs = [] if frame is None else frame.to_delayed()
+def _result(job: Job, empty: pd.DataFrame, inputs: list[Delayed]) -> dd.DataFrame:
     graph = Graph(job, [part.key for part in inputs])
     tasks = {**(inputs[0].dask if inputs else {}), **graph.tasks}
     # Dask would otherwise turn a column of mixed IDs, or of blobs, into strings.

@@ -116,6 +116,7 @@ class SQLite(Source):
         with self.open() as con:
             self.count, *found = con.execute(f"SELECT count(*), {selection} FROM {self.name}").fetchone()
         types = {2: pa.int64(), 4: pa.float64(), 6: pa.float64(), 8: pa.large_string(), 16: pa.large_binary()}
+        types[0] = pa.null()
         columns = []
         for bits, large in zip(found[::2], found[1::2], strict=True):
             present, has_nulls = (bits or 0) & ~1, bool((bits or 0) & 1)
@@ -179,7 +180,9 @@ class Parquet(Source):
         self.path = self.name = path
         self.fingerprint = self.digest()
         files = self.files()
-        dataset = ds.dataset(files, format="parquet", partitioning="hive", partition_base_dir=self.base(files))
+        # Without this a UUID would come as a blob, which is another ID than DuckDB reads.
+        parquet = ds.ParquetFileFormat(arrow_extensions_enabled=True)
+        dataset = ds.dataset(files, format=parquet, partitioning="hive", partition_base_dir=self.base(files))
         self.groups: list[tuple[ds.ParquetFileFragment, int, int]] = []
         """Each row group's file, number and rows."""
         whole = set(dataset.schema.names)
