@@ -5,9 +5,7 @@ usage: python -m bench.speed [whole] [ids] [peers] [edge] [huge]
 
 import json
 import random
-import sqlite3
 from collections import defaultdict
-from contextlib import closing
 from pathlib import Path
 from statistics import median
 

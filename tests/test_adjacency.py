@@ -24,10 +24,11 @@ def reopened(db, path):
     return Database("duckdb", path, read_only=True)
 
 
-def local_answers(db, table, options, stretch=3, rows="(FROM edges LIMIT 12)"):
-    rest = f"{stretch}, 42, '{table}', '{options}'"
-    return db.rows(f"""SELECT in_spanner(src, dst, {rest}), in_spanner(dst, src, {rest}), spanner_path(src, dst, {rest}),
-        spanner_route(dst, src, {rest}), spanner_explain(src, dst, {rest}) -> 'probes' FROM {rows} ORDER BY src, dst""")
+def local_answers(db, table, options):
+    rest = f"3, 42, '{table}', '{options}'"
+    return db.rows(f"""SELECT in_spanner(src, dst, {rest}), in_spanner(dst, src, {rest}),
+        spanner_path(src, dst, {rest}), spanner_route(dst, src, {rest}), spanner_explain(src, dst, {rest}) -> 'probes'
+        FROM (FROM edges LIMIT 12) ORDER BY src, dst""")
 
 
 def whole_answers(db, table, options):
@@ -106,10 +107,11 @@ def test_ids_of_every_type(path, src, dst):
 
 @pytest.mark.parametrize(("stretch", "options"), [(3, ""), (5, ""), (3, "method=layered"), (3, "weighted=true")])
 def test_a_huge_list_is_not_read_whole(path, stretch, options):
-    """Two hubs share 300,000 neighbours, and are each other's last. Without the end of their lists, all is as before."""
+    """Two hubs share 300,000 neighbours, and are each other's last. The ends of their lists are then taken away."""
     db = Database("duckdb", path)
     db.run("""CREATE TABLE edges AS SELECT *, 1 + (src + dst) % 7 AS weight FROM (
-        SELECT i AS src, 1000000 + j AS dst FROM range(300000) t(i), range(2) u(j) UNION ALL SELECT 1000000, 1000001)""")
+        SELECT i AS src, 1000000 + j AS dst FROM range(300000) t(i), range(2) u(j)
+        UNION ALL SELECT 1000000, 1000001)""")
     store(db, options="weighted=true").run(
         "UPDATE adjacency SET neighbors = struct_update(neighbors, rest := NULL::BLOB)"
     )
@@ -229,7 +231,8 @@ def test_making_spills_under_the_memory_limit(tmp_path):
     import psutil, resource
     db = Database("duckdb", sys.argv[1] + "/g.db")
     db.run("SET memory_limit = '80MB'", "SET threads = 2", f"SET temp_directory = '{sys.argv[1]}/spill'")
-    db.run("CREATE VIEW edges AS SELECT hash(i) % 200000 AS src, hash(i + 1) // 7 % 200000 AS dst FROM range(4000000) t(i)")
+    ends = "hash(i) % 200000 AS src, hash(i + 1) // 7 % 200000 AS dst"
+    db.run(f"CREATE VIEW edges AS SELECT {ends} FROM range(4000000) t(i)")
     before = psutil.Process().memory_info().rss
     db.run("CREATE TABLE adjacency AS FROM spanner_adjacency()")
     print((1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1e6)
@@ -238,6 +241,7 @@ def test_making_spills_under_the_memory_limit(tmp_path):
     assert not [file for file in psutil.Process().open_files() if "sqlspanner-" in file.path]
     """
     # In memory, the first sort alone would take 200 MB.
+    # The shell keeps this process's peak from counting as the child's.
     assert float(output(["sh", "-c", '"$@"; exit', "sh", *python(code, tmp_path)])) < 150
     assert not list(tmp_path.rglob("sqlspanner-*"))
 

@@ -38,7 +38,8 @@ def rows_of(frame):
 def test_parquet_comes_back_with_its_values_and_types(duck, tmp_path, end):
     others = """nullif(rowid, 3) + 9007199254740993 AS large, 'text ' || nullif(rowid, 4) AS note, rowid / 3 AS ratio,
         (rowid / 8)::DECIMAL(30, 3) AS exact, DATE '2020-01-01' + rowid::INT AS day, nullif(rowid, 5) % 2 = 0 AS even,
-        TIMESTAMP '2020-01-01' + to_seconds(nullif(rowid, 6)) AS moment, [rowid, NULL] AS several, rowid::INT AS position"""
+        TIMESTAMP '2020-01-01' + to_seconds(nullif(rowid, 6)) AS moment,
+        [rowid, NULL] AS several, rowid::INT AS position"""
     source, target = tmp_path / "g.parquet", tmp_path / "out"
     duck.table(ROWS).run(
         f"COPY (SELECT {end.format('src')} src, {end.format('dst')} dst, {others} FROM edges) TO '{source}'"

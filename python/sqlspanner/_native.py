@@ -1,4 +1,4 @@
-"""Calls the library's steps without a database. sqlfunc/native is the other end, and sqlfunc/internal/shares has the steps."""
+"""Calls the library's steps without a database. They are in sqlfunc/internal/shares, behind sqlfunc/native."""
 
 from __future__ import annotations
 

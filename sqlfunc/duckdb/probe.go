@@ -116,20 +116,29 @@ type prober struct {
 }
 
 func (p *prober) describe(parts []string, m edgelist.Mapping) (err error) {
+	// duckdb_columns() would tell both things at once, but takes 30 ms.
+	stored := false
+	err = p.file.query(lookupBuffers, `SELECT 1 FROM duckdb_tables()
+		WHERE database_name = current_database() AND lower(schema_name) = lower($1) AND lower(table_name) = lower($2)`,
+		parameters{texts: parts[1:]}, func(columns []*vector) error {
+			stored = stored || columns[0].size > 0
+			return nil
+		})
+	if err != nil {
+		return err
+	} else if !stored {
+		return fmt.Errorf("probe=true needs a stored table, which %s is not: a view might read data from elsewhere", p.table)
+	}
 	var names, types []string
-	err = p.file.query(lookupBuffers, `SELECT column_name, data_type FROM duckdb_columns() JOIN duckdb_tables() t USING (table_oid)
-		WHERE t.database_name = current_database() AND [lower(t.schema_name), lower(t.table_name)] = [lower($1), lower($2)]
-		ORDER BY column_index`, parameters{texts: parts[1:]}, func(columns []*vector) error {
+	err = p.file.query(lookupBuffers, "DESCRIBE FROM "+p.table, parameters{}, func(columns []*vector) error {
 		for row := range columns[0].size {
-			names, types = append(names, strings.Clone(columns[0].text(row))), append(types, strings.Clone(columns[1].text(row)))
+			name, _, _ := strings.Cut(columns[1].text(row), " COLLATE ")
+			names, types = append(names, strings.Clone(columns[0].text(row))), append(types, strings.Clone(name))
 		}
 		return nil
 	})
 	if err != nil {
 		return err
-	}
-	if names == nil {
-		return fmt.Errorf("probe=true needs a stored table, which %s is not: a view might read data from elsewhere", p.table)
 	}
 	if p.columns, err = m.Find(edgelist.DuckDB, sqlfunc.QuoteAll(parts...), names); err != nil || p.columns.Adjacency {
 		return err

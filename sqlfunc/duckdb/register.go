@@ -58,7 +58,7 @@ func (c connection) checkNoTransaction() error {
 }
 
 func (c connection) number(sql string) (n int64, err error) {
-	err = c.query(sql, nil, func(columns []*vector) error {
+	err = c.query(sql, parameters{}, func(columns []*vector) error {
 		n = columns[0].value(0).Int
 		return nil
 	})

@@ -15,11 +15,15 @@ try:
     import dask.dataframe as dd
     import distributed
     import pandas as pd
+    import pyarrow as pa
     from dask.delayed import Delayed
     from dask.diagnostics.progress import ProgressBar
 
-    from sqlspanner.dask._job import Graph, Job, Plan
-    from sqlspanner.dask._sources import SQLite, open_source
+    from sqlspanner.dask._graph import Graph
+    from sqlspanner.dask._job import Job, Plan
+    from sqlspanner.dask._parquet import Parquet
+    from sqlspanner.dask._sources import Source
+    from sqlspanner.dask._sqlite import SQLite
 except ImportError as error:
     raise ImportError("sqlspanner.dask needs the extra: pip install '.[dask]' in a clone of sqlspanner") from error
 
@@ -55,7 +59,7 @@ def spanner(
         return _result(Job(call, plan, len(inputs), None), frame._meta, inputs)
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"{_NAME}: expected a path or a Dask dataframe, got {type(path).__name__}; see dd.from_pandas")
-    source = open_source(os.path.abspath(path), table)
+    source = _open(os.path.abspath(path), table)
     call = Call(_NAME, stretch, seed, options, source.name, list(source.empty.columns), isinstance(source, SQLite))
     plan = Plan.of(call)
     if isinstance(source, SQLite):
@@ -64,6 +68,20 @@ def spanner(
         client, share = _client(), min(max(plan.rows // 2, _FEWEST_ROWS), _MOST_ROWS)
         partitions = max(len(client.nthreads()) if client else 1, -(-source.count // share), 1)
     return _result(Job(call, plan, partitions, source), source.empty, [])
+
+
+def _open(path: str, table: str) -> Source:
+    if os.path.isfile(path):
+        with open(path, "rb") as file:
+            if file.read(16) == b"SQLite format 3\0":
+                return SQLite(path, table)
+    try:
+        return Parquet(path)
+    except pa.ArrowInvalid as error:
+        raise ValueError(
+            f"{_NAME}: {path} is neither SQLite nor Parquet ({error}); "
+            "for any other format, pass a dataframe, such as that of dask.dataframe.read_csv"
+        ) from error
 
 
 def _result(job: Job, empty: pd.DataFrame, inputs: list[Delayed]) -> dd.DataFrame:

@@ -1,14 +1,12 @@
-"""A job's tasks, and the graph that connects them. sqlfunc/internal/shares says what each of the library's steps does."""
+"""A job's tasks. sqlfunc/internal/shares says what each of the library's steps does."""
 
 from __future__ import annotations
 
 import json
-import operator
 import os
 import pickle
-import uuid
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -21,10 +19,8 @@ import pyarrow as pa
 from sqlspanner._native import Call
 from sqlspanner.dask._columns import encode
 from sqlspanner.dask._pieces import Piece, mapped
-from sqlspanner.dask._sources import Source, SQLite
-
-Key = tuple[str, int]
-_MERGED_AT_ONCE = 4
+from sqlspanner.dask._sources import Source
+from sqlspanner.dask._sqlite import SQLite
 
 
 @dataclass(frozen=True)
@@ -74,7 +70,7 @@ def _threads() -> int:
 class Job:
     """A task changes nothing, so Dask may run it again if a worker dies.
 
-    Each piece has the checksums of the shares that it comes from, or one for them all, so that two runs are never mixed.
+    Each piece has the checksums of the shares that it comes from, or one for them all, so that no two runs mix.
     """
 
     call: Call
@@ -197,68 +193,3 @@ def _origin(step: str, number: int, groups: dict[str, list[Piece]]) -> tuple[int
         job = agreed((hash(every),), *others)
         return job if step == "scatter" else own
     return agreed(*(piece.origin for group in groups.values() for piece in group))
-
-
-class Graph:
-    """The tasks of a job, by their keys. Those of one step are named after it."""
-
-    def __init__(self, job: Job, frames: Sequence[Any] | None) -> None:
-        self.job, self.token = job, uuid.uuid4().hex
-        self.tasks: dict[Key, Any] = {}
-        self.counts: dict[str, int] = {}
-        # As a task of its own, the job goes to each worker once.
-        self.key = self.add("job", partial(operator.getitem, [job], 0))
-        self.shares = range(job.count)
-        reads = [self.add("read", Job.read, self.key, i, *([frames[i]] if frames else [])) for i in self.shares]
-        names, ends = ([self.pick(read, j) for read in reads] for j in range(2))
-        if job.plan.rounds:
-            kept = self.rounds(names, ends)
-        else:
-            kept = self.step("whole", 0, job.count, names=names, ends=ends, lengths=[self.pick(r, 2) for r in reads])
-        rows = [[self.pick(read, 3)] if frames else [] for read in reads]
-        self.results = [self.add("rows", Job.finish, self.key, i, kept[i], *rows[i]) for i in self.shares]
-
-    def add(self, name: str, function: Callable[..., Any], *arguments: Any) -> Key:
-        self.counts[name] = self.counts.get(name, -1) + 1
-        key = f"sqlspanner_{name}-{self.token}", self.counts[name]
-        self.tasks[key] = (function, *arguments)
-        return key
-
-    def pick(self, results: Key, index: int) -> Key:
-        return self.add("pick", operator.getitem, results, index)
-
-    def step(self, step: str, number: int, results: int, **inputs: Key | list[Key]) -> list[Key]:
-        key = self.add(step, partial(_step, step, number, tuple(inputs)), self.key, *inputs.values())
-        return [self.pick(key, i) for i in range(results)]
-
-    def rounds(self, names: list[Key], ends: list[Key]) -> list[Key]:
-        def join(parts: Iterable[Key]) -> Key:
-            return self.step("join", 0, 1, parts=list(parts))[0]
-
-        def each_part(step: str, **inputs: Key | list[Key]) -> list[Key]:
-            return [self.step(step, i, 1, bounds=bounds, lists=lists[i], degrees=degrees, **inputs)[0] for i in parts]
-
-        merged, parts = names, self.shares
-        while len(merged) > 1:
-            groups = [merged[i : i + _MERGED_AT_ONCE] for i in range(0, len(merged), _MERGED_AT_ONCE)]
-            merged = [self.step("merge", 0, 1, names=group)[0] for group in groups]
-        bounds, keys = self.step("divide", 0, 2, names=merged[0])
-        known = {"bounds": bounds, "all": merged[0]}
-        scattered = [
-            self.step("scatter", i, 1 + len(parts), names=names[i], ends=ends[i], **known) for i in self.shares
-        ]
-        routes, *pieces = map(list, zip(*scattered, strict=True))
-        gathered = [self.step("gather", i, 3, bounds=bounds, keys=keys, pieces=pieces[i]) for i in parts]
-        lists, degrees, ranks = [g[0] for g in gathered], join(g[1] for g in gathered), join(g[2] for g in gathered)
-        lent = each_part("lend", wanted=each_part("scouts", ranks=ranks))
-        places = join(each_part("places", ranks=ranks, lent=lent))
-        led = each_part("leaders", ranks=ranks, places=places)
-        found = {"bounds": bounds, "degrees": degrees, "keys": keys, "ranks": ranks, "places": places}
-        verdicts = [
-            self.step("owners", i, 1, lists=lists[i], pieces=pieces[i], lent=lent, led=led, **found)[0] for i in parts
-        ]
-        return [self.step("select", i, 1, all=merged[0], routes=routes[i], verdicts=verdicts)[0] for i in self.shares]
-
-
-def _step(step: str, number: int, names: Sequence[str], job: Job, *inputs: Any) -> Any:
-    return job.step(step, number, names, *inputs)

@@ -1,7 +1,7 @@
 """The results of a job's tasks, which stay on disk.
 
-Dask decides where a piece goes and how long it lives, as for any result. But its bytes are in a file that has no name, so
-they take no memory between tasks, and nothing is left when Dask drops the piece, the job fails or the worker is killed.
+Dask decides where a piece goes and how long it lives, as for any result. But its bytes are in a file that has no
+name, so they take no memory between tasks, and nothing is left when the piece is dropped or the worker is killed.
 """
 
 from __future__ import annotations
@@ -67,6 +67,7 @@ class Piece:
         view = memoryview(data).cast("B")
         self.size, self.origin = view.nbytes, origin
         self.small = bytes(view) if self.size <= _SMALL else b""
+        self.file: _File | None
         self.file, self.start = _File.store(view) if self.size > _SMALL else (None, 0)
 
     def __sizeof__(self) -> int:

@@ -72,6 +72,17 @@ func (t *Table) Edge(u, v oracle.Vertex) (float64, bool) {
 
 // find returns v's index in u's list, or -1, and the edge's weight. Unless the index must be exact, any other may stand for it.
 func (t *Table) find(u, v oracle.Vertex, exact bool) (index int, weight float64) {
+	index, weight = t.findOnOneSide(u, v, exact)
+	if t.missed == nil && t.vertices[u].row != nil && t.vertices[v].row != nil && max(t.Degree(u), t.reverse.Degree(v)) <= short {
+		// Both lists are at hand.
+		if _, back := t.reverse.search(v, u, short); back < 0 != (index < 0) {
+			abortOn(Malformed("the edge (%v, %v) is listed at one end only", t.ID(u), t.ID(v)))
+		}
+	}
+	return index, weight
+}
+
+func (t *Table) findOnOneSide(u, v oracle.Vertex, exact bool) (index int, weight float64) {
 	back := t.reverse
 	own, other := t.Degree(u), back.Degree(v)
 	switch {

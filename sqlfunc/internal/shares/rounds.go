@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqlspanner/sqlspanner/internal/prefetch"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
@@ -116,15 +117,16 @@ func (s *step) owners() error {
 	}
 	ends := make([]oracle.Vertex, g.end-g.first)
 	var kept, scratch []oracle.Vertex
+	places := one[[3]uint32](s, "places")
 	for i := range ends {
+		if next := g.first + oracle.Vertex(i+1); next < g.end {
+			prefetch.Elements(places, g.Neighbors(next, 0, 4*rounds.Window()))
+		}
 		scratch = rounds.AppendKept(scratch[:0], g.first+oracle.Vertex(i))
 		slices.Sort(scratch)
 		kept = append(kept, slices.Compact(scratch)...)
 		ends[i] = oracle.Vertex(len(kept))
 	}
-	s.emit(s.verdictsOn(func(p pair) bool {
-		_, found := slices.BinarySearch(nth(ends, kept, int(p.near-g.first)), p.far)
-		return found
-	}))
+	s.emit(s.verdictsOn(g.first, ends, kept))
 	return nil
 }

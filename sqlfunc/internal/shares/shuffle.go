@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqlspanner/sqlspanner/internal/prefetch"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
@@ -118,21 +119,33 @@ func (s *step) gather() error {
 	return nil
 }
 
-// verdictsOn returns a bit for each of a part's pairs, which says whether its near end keeps it.
+// verdictsOn returns a bit for each of a part's pairs, which says whether its far end is in the list that its near end keeps.
 // The message begins with the position of each piece's first bit.
-func (s *step) verdictsOn(keeps func(pair) bool) []byte {
+func (s *step) verdictsOn(first oracle.Vertex, ends, kept []oracle.Vertex) []byte {
 	pieces := s.in["pieces"]
 	words, at := make([]uint64, len(pieces)), 64*len(pieces)
+	// The pairs come in any order, so those of a run wait for memory together.
+	var indices, middles [64]oracle.Vertex
 	for i, piece := range pieces {
 		words[i] = uint64(at)
-		for _, p := range arrayOf[pair](piece) {
-			if at%64 == 0 {
-				words = append(words, 0)
+		for run := range slices.Chunk(arrayOf[pair](piece), len(indices)) {
+			for j, p := range run {
+				indices[j] = p.near - first
 			}
-			if keeps(p) {
-				words[at/64] |= 1 << (at % 64)
+			prefetch.Elements(ends, indices[:len(run)])
+			for j, index := range indices[:len(run)] {
+				middles[j] = ends[index] - oracle.Vertex(len(nth(ends, kept, int(index))))/2
 			}
-			at++
+			prefetch.Elements(kept, middles[:len(run)])
+			for j, p := range run {
+				if at%64 == 0 {
+					words = append(words, 0)
+				}
+				if _, found := slices.BinarySearch(nth(ends, kept, int(indices[j])), p.far); found {
+					words[at/64] |= 1 << (at % 64)
+				}
+				at++
+			}
 		}
 	}
 	return bytesOf(words)
