@@ -89,7 +89,8 @@ func TestTheLeastRecentlyUsedGraphGoes(t *testing.T) {
 		if entryOf(t, store, 0, budget) != entries[0] || entryOf(t, store, 1, budget) == entries[1] {
 			t.Errorf("the wrong graph went, with a budget of %d", budget)
 		}
-		if store.Close(); entryOf(t, store, 0, budget) == entryOf(t, store, 0, budget) {
+		store.Close()
+		if first := entryOf(t, store, 0, budget); entryOf(t, store, 0, budget) == first {
 			t.Error("a closed store keeps graphs")
 		}
 	}
