@@ -1,8 +1,12 @@
 package duckdb
 
 import (
+	"cmp"
+	"context"
 	"database/sql"
+	"database/sql/driver"
 	"fmt"
+	"slices"
 	"sync"
 	"testing"
 
@@ -22,25 +26,23 @@ func TestStatementsOnTheSameRowsBuildOnce(t *testing.T) {
 	if _, err := db.Exec("CREATE TABLE t AS SELECT hash(i) % 900 AS src, hash(i, 1) // 7 % 900 AS dst FROM range(9000) t(i)"); err != nil {
 		t.Fatal(err)
 	}
-	// A prepared statement holds its graph until it is closed, so that the graph can be looked at.
-	var statements []*sql.Stmt
-	defer func() {
-		for _, statement := range statements {
-			statement.Close()
-		}
-	}()
-	for i, rows := range []string{"FROM t", "FROM t ORDER BY dst", "SELECT src::TEXT AS src, dst::INT AS dst FROM t"} {
-		statement, err := db.Prepare(fmt.Sprintf("WITH edges AS (%s) SELECT count(*) FROM edges WHERE in_spanner3(src, dst, 42)", rows))
-		if err != nil {
+	conn, err := db.Conn(context.Background())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	seen := &peek{}
+	if err := duckdbgo.RegisterScalarUDF(conn, "peek", seen); err != nil {
+		t.Fatal(err)
+	}
+	for _, rows := range []string{"FROM t", "FROM t ORDER BY dst", "SELECT src::TEXT AS src, dst::INT AS dst FROM t"} {
+		query := fmt.Sprintf("WITH edges AS (%s) SELECT peek(count(*)) FROM edges WHERE in_spanner3(src, dst, 42)", rows)
+		if _, err := conn.ExecContext(context.Background(), query); err != nil {
 			t.Fatal(err)
 		}
-		statements = append(statements, statement)
-		if _, err := statement.Exec(); err != nil {
-			t.Fatal(err)
-		}
-		if held, built := heldSpanners(t); held != i+1 || built != 1 {
-			t.Fatalf("%d statements hold %d spanners, want %d and 1", held, built, i+1)
-		}
+	}
+	if len(*seen) < 3 || (*seen)[0] == nil || len(slices.Compact(*seen)) != 1 {
+		t.Errorf("three statements had the spanners %v, want one", *seen)
 	}
 
 	var group sync.WaitGroup
@@ -56,23 +58,27 @@ func TestStatementsOnTheSameRowsBuildOnce(t *testing.T) {
 	group.Wait()
 }
 
-// heldSpanners counts the graphs that statements hold, and the different 3-spanners that those have ready for the seed 42.
-func heldSpanners(t *testing.T) (held, built int) {
-	spanners := map[*oracle.EdgeSet]bool{}
-	for _, g := range graphs.Range {
-		call := g.(*graph).request.call
-		_, snapshot, err := g.(*graph).snapshot(&call)
-		if err == nil {
-			err = call.Choose(value{}, value{Kind: sqlfunc.Integer, Int: 42})
+// peek is a SQL function that notes the 3-spanner for the seed 42 that each running statement has ready.
+type peek []*oracle.EdgeSet
+
+func (*peek) Config() duckdbgo.ScalarFuncConfig {
+	number, _ := duckdbgo.NewTypeInfo(duckdbgo.TYPE_BIGINT)
+	return duckdbgo.ScalarFuncConfig{InputTypeInfos: []duckdbgo.TypeInfo{number}, ResultTypeInfo: number}
+}
+
+func (p *peek) Executor() duckdbgo.ScalarFuncExecutor {
+	return duckdbgo.ScalarFuncExecutor{RowExecutor: func(arguments []driver.Value) (any, error) {
+		for _, g := range graphs.Range {
+			call := g.(*graph).request.call
+			_, snapshot, err := g.(*graph).snapshot(&call)
+			if err = cmp.Or(err, call.Choose(value{}, value{Kind: sqlfunc.Integer, Int: 42})); err != nil {
+				return nil, err
+			}
+			whole, err := snapshot.Whole(&call, 0)
+			if *p = append(*p, whole); err != nil {
+				return nil, err
+			}
 		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		whole, err := snapshot.Whole(&call, 0)
-		if whole == nil {
-			t.Fatal("a statement has no spanner", err)
-		}
-		held, spanners[whole] = held+1, true
-	}
-	return held, len(spanners)
+		return arguments[0], nil
+	}}
 }
