@@ -99,6 +99,10 @@ environment() {
 run_tests() {
   build
   environment
+  # The older DuckDB's tests use one core, and run beside all others.
+  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -p no:cacheprovider \
+    -k "(duckdb or macros or test_adjacency or test_reuse) and not real_graphs" >$old_duckdb.log 2>&1 &
+  local older=$!
   CGO_CFLAGS=$unoptimised go test -race -short ./...
   go test ./lca/... ./oracle
   # The driver's next major version, without making the module depend on it.
@@ -106,10 +110,8 @@ run_tests() {
   cp go.mod go.sum .cache/next
   go get -modfile .cache/next/go.mod github.com/duckdb/duckdb-go/v2@v2.20000.0
   CGO_CFLAGS=$unoptimised go test -modfile .cache/next/go.mod ./sqlfunc/duckdb
-  # Most tests use one core, so the older DuckDB's run beside them.
-  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -p no:cacheprovider -k "(duckdb or macros) and not real_graphs" >$old_duckdb.log 2>&1 &
-  local older=$! status=0
-  python -m pytest || status=$?
+  local status=0
+  python -m pytest --numprocesses 2 --dist loadfile || status=$?
   wait $older || status=$?
   cat $old_duckdb.log
   return $status
