@@ -11,6 +11,7 @@ usage: ./build.sh [COMMAND]
   demo               run examples/sql/quickstart.sql on an embedded SQLite
   test               run all tests
   lint               run the linters, and compare the Go API with the last release's
+  older              run all of DuckDB's tests on its oldest version
   statements [N]     run N generated statements, 100,000 by default, against frozen copies of their tables
   valgrind           run the tests in which SQLite frees what a running statement may use, under valgrind
   wheel [OS/ARCH]    build a Python wheel into dist/, such as for linux/arm64
@@ -96,12 +97,16 @@ environment() {
   export PATH="$PWD/$venv/bin:$PATH" PYTHONPATH="$PWD/python"
 }
 
+older_tests() {
+  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -p no:cacheprovider -k "(duckdb or macros or test_adjacency or test_reuse) and $1"
+}
+
 run_tests() {
   build
   environment
-  # The older DuckDB's tests use one core, and run beside all others.
-  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -p no:cacheprovider \
-    -k "(duckdb or macros or test_adjacency or test_reuse) and not real_graphs" >$old_duckdb.log 2>&1 &
+  # The tests that depend most on DuckDB's version use one core, and run beside all others.
+  older_tests "not (real_graphs or spills or huge_list or budget or test_columns or test_directed or test_spanners or test_files)" \
+    >$old_duckdb.log 2>&1 &
   local older=$!
   CGO_CFLAGS=$unoptimised go test -race -short ./...
   go test ./lca/... ./oracle
@@ -111,7 +116,7 @@ run_tests() {
   go get -modfile .cache/next/go.mod github.com/duckdb/duckdb-go/v2@v2.20000.0
   CGO_CFLAGS=$unoptimised go test -modfile .cache/next/go.mod ./sqlfunc/duckdb
   local status=0
-  python -m pytest --numprocesses 2 --dist loadfile || status=$?
+  python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder || status=$?
   wait $older || status=$?
   cat $old_duckdb.log
   return $status
@@ -190,6 +195,7 @@ case ${1:-} in
   "") build ;;
   demo) need go Go && go run ./examples/go/sqlite examples/sql/quickstart.sql ;;
   test) run_tests ;;
+  older) build && environment && older_tests "not real_graphs" ;;
   lint) lint ;;
   statements) build && environment && statements "${2:-100000}" ;;
   valgrind) build && environment && run_valgrind ;;

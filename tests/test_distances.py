@@ -169,7 +169,7 @@ def test_a_table_over_the_budget_is_searched_by_probes(indexed):
 
 
 def test_searches_count_against_the_budget(db):
-    db.run("CREATE TABLE edges AS SELECT 2 * src AS src, 2 * src + 1 AS dst FROM (" + banded(400_000, 1) + ")")
+    db.table((2 * i, 2 * i + 1) for i in range(400_000))
     ask = "SELECT spanner_route(0, 1, 3, 42, 'edges', 'method={}, memory=60MB')"
     assert db.value("SELECT count(*) FROM spanner_edges(3, 42, 'edges', 'method=greedy, memory=60MB')") == 400_000
     db.fails(ask.format("greedy"), "spanner_route: ", "memory budget of 60MB")

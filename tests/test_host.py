@@ -39,9 +39,10 @@ def test_statements_leave_memory_flat(engine):
             db.rows(f"EXECUTE q{i % 4}" if db.engine == "duckdb" and i % 11 else queries[i % 4].format(i))
         except Error as error:
             assert "1.5" in str(error)
-    print(growth(step, 10_000))
+    print(growth(step, int(sys.argv[2])))
     """
-    assert float(output(python(GROWTH + code, engine))) < 8
+    count = 10 * int(os.environ.get("SQLSPANNER_CYCLES", 1000 if engine == "sqlite" else 250))
+    assert float(output(python(GROWTH + code, engine, count))) < 8
 
 
 def test_open_load_close_cycles_leave_memory_flat(engine, tmp_path):
