@@ -1,5 +1,6 @@
 """In DuckDB, a statement reuses the graph and spanners of an earlier one on the same rows, and nobody can tell."""
 
+import re
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -26,7 +27,8 @@ def outcome(db, sql):
     try:
         return sorted(db.rows(sql), key=repr)
     except Error as error:
-        return str(error)
+        # Of two calls in a statement, either may fail first.
+        return re.sub("spanner_(path|explain)", "", str(error))
 
 
 def answers(db, options):
