@@ -18,6 +18,7 @@ typedef struct {
 } dk_access;
 
 // Each routine: its position in the table of API v1.5.6, result, name, parameters and arguments.
+// One from position 357 on must be listed in versions.c too.
 // clang-format off
 #define DK_ROUTINES(X) \
   X(1, int, open_ext, (const char *a, dk_handle *b, dk_handle c, char **d), (a, b, c, d)) \

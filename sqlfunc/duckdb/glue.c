@@ -1,6 +1,4 @@
 // The entry point, and the callbacks that lead from DuckDB into Go.
-#include <stdio.h>
-
 #include "_cgo_export.h"
 
 void *sqlspanner_duckdb_api[DK_SLOTS];
@@ -26,13 +24,8 @@ static bool refuse(dk_handle info, const dk_access *access, const char *error) {
 
 bool sqlspanner_duckdb_init(dk_handle info, const dk_access *access) {
   if (sqlspanner_forked) return refuse(info, access, sqlspanner_fork_error);
-  // The footer declares v1.2.0, so that an older host gets this message and not a puzzle.
-  void *const *api = access->get_api(info, "v1.2.0");
-  if (!api) return false;
-  int major = 0, minor = 0, patch = 0;
-  sscanf(((const char *(*)(void))api[DK_VERSION_SLOT])(), "v%d.%d.%d", &major, &minor, &patch);
-  if (major * 1000000 + minor * 1000 + patch < 1005006) return refuse(info, access, "sqlspanner: needs DuckDB 1.5.6 or later");
-  if (!(api = access->get_api(info, "v1.5.6"))) return false;
+  void *api[DK_SLOTS] = {0};
+  if (!sqlspanner_find_api(info, access, api)) return false;
   const char *refusal = sqlspanner_adopt_api(api);
   if (refusal) return refuse(info, access, refusal);
 

@@ -13,6 +13,8 @@ extern const char sqlspanner_fork_error[];
 enum { STATE_MARK = 0x5350414e };
 
 bool sqlspanner_duckdb_init(dk_handle info, const dk_access *access);
+// Fills api with the host's routines, at the positions of api.h, or gives the host an error.
+bool sqlspanner_find_api(dk_handle info, const dk_access *access, void **api);
 const char *sqlspanner_adopt_api(void *const *api);
 
 // What a scalar function does while it is bound.
