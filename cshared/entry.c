@@ -31,6 +31,10 @@ ENTRY int sqlite3_sqlspanner_init(void *db, char **error, const void *api) {
   return sqlspanner_sqlite_init(db, error, api);
 }
 
+// SQLite looks for this name first, and only then for one that it makes from the file's. So the file may have any name.
+ENTRY int sqlite3_extension_init(void *db, char **error, const void *api) { return sqlite3_sqlspanner_init(db, error, api); }
+
+// DuckDB knows no such name: the file must be called sqlspanner.duckdb_extension.
 ENTRY bool sqlspanner_init_c_api(void *info, const void *access) { return sqlspanner_duckdb_init(info, access); }
 
 ENTRY int sqlspanner_step(char *request, void *messages, int count, void *emit) {
