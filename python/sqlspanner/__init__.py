@@ -7,11 +7,13 @@
 from __future__ import annotations
 
 import os
-import sqlite3
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    import sqlite3
+
     import duckdb
 
 __all__ = ["LoadError", "__version__", "connect", "load", "loadable_path"]
@@ -37,7 +39,8 @@ def load(con: sqlite3.Connection | duckdb.DuckDBPyConnection) -> None:
 
     In DuckDB, call it again on each ``con.cursor()``, and after ``USE``. The first time must be outside a transaction.
     """
-    if isinstance(con, sqlite3.Connection):
+    # NetworkX imports this package whenever it starts, so neither engine is imported here.
+    if "sqlite3" in sys.modules and isinstance(con, sys.modules["sqlite3"].Connection):
         _load_sqlite(con)
     elif any(kind.__name__ == "DuckDBPyConnection" for kind in type(con).__mro__):
         _load_duckdb(con)
@@ -75,14 +78,14 @@ def _load_sqlite(con: sqlite3.Connection) -> None:
     con.enable_load_extension(True)
     try:
         con.load_extension(loadable_path())
-    except sqlite3.OperationalError as error:
+    except con.OperationalError as error:
         raise LoadError(f"sqlspanner.load: {error}") from error
     finally:
         # Left on, this would let any SQL load any library.
         con.enable_load_extension(False)
 
 
-def _load_duckdb(con: duckdb.DuckDBPyConnection) -> None:
+def _load_duckdb(con: Any) -> None:
     import duckdb
 
     settings = "SELECT current_setting('allow_unsigned_extensions'), current_setting('search_path')"

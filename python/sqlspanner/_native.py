@@ -34,7 +34,9 @@ def _entry() -> Any:
 
 
 def _locate(buffer: Any) -> tuple[int | None, int]:
-    """Return the address and the size of bytes, or of a NumPy array."""
+    """Return the address and the size of bytes, or of an array, Python's or NumPy's."""
+    if isinstance(buffer, array):
+        return buffer.buffer_info()[0], len(buffer) * buffer.itemsize
     if isinstance(buffer, bytes):
         return ctypes.cast(ctypes.c_char_p(buffer), ctypes.c_void_p).value, len(buffer)
     return buffer.ctypes.data, buffer.nbytes
@@ -44,6 +46,10 @@ def _value(value: object) -> tuple[int, int | bytes]:
     """Return a value's kind, and its word or its text. They are what the engines would make of it."""
     if value is None:
         return NULL, 0
+    if type(value) is int and -(2**63) <= value < 2**63:  # the usual cases, before the slow tests
+        return INTEGER, value
+    if isinstance(value, str | uuid.UUID):
+        return TEXT, str(value).encode(errors="surrogatepass")
     if isinstance(value, decimal.Decimal) and value.is_finite() and value == value.to_integral_value():
         value = int(value)
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
@@ -53,8 +59,6 @@ def _value(value: object) -> tuple[int, int | bytes]:
         if isinstance(value, decimal.Decimal) and number.is_integer():
             return OTHER, str(value).encode()  # rounded, it would pass for an ID
         return FLOAT, struct.unpack("q", struct.pack("d", number))[0]
-    if isinstance(value, str | uuid.UUID):
-        return TEXT, str(value).encode(errors="surrogatepass")
     if isinstance(value, bytes | bytearray | memoryview):
         return BLOB, bytes(value)
     return OTHER, repr(value).encode(errors="replace")

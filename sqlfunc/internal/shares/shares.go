@@ -3,6 +3,7 @@
 //
 // The rows come in shares. Method local without weights is run in rounds, over as many parts of the
 // vertices. Any other is run by one step, whole. python/sqlspanner/dask/_job.py connects the steps.
+// The step lists stands alone, and serves NetworkX.
 package shares
 
 import (
@@ -41,7 +42,7 @@ type step struct {
 }
 
 var steps = map[string]func(*step) error{
-	"plan": (*step).plan, "read": (*step).read, "whole": (*step).whole,
+	"plan": (*step).plan, "read": (*step).read, "whole": (*step).whole, "lists": (*step).lists,
 	"merge": (*step).merge, "divide": (*step).divide, "scatter": (*step).scatter, "gather": (*step).gather,
 	"scouts": (*step).scouts, "lend": (*step).lend, "places": (*step).places, "leaders": (*step).leaders,
 	"owners": (*step).owners, "select": (*step).selectRows,
@@ -72,10 +73,15 @@ func Run(r Request, in Messages, emit func([]byte)) (err error) {
 	} else if s.columns.Adjacency {
 		return fmt.Errorf("%s is an adjacency table, whose rows are not edges; pass the edges", r.Table)
 	}
-	if err = run(s); s.call.Params.InRounds() || r.Step == "read" {
-		return s.call.OverBudget(err, "use more partitions, so that each task holds less")
+	var alternative string
+	switch {
+	case r.Step == "lists":
+	case s.call.Params.InRounds() || r.Step == "read":
+		alternative = "use more partitions, so that each task holds less"
+	default:
+		alternative = "use method=local without lengths and more partitions, since for any other one task holds the whole graph"
 	}
-	return s.call.OverBudget(err, "use method=local without lengths and more partitions, since for any other one task holds the whole graph")
+	return s.call.OverBudget(run(s), alternative)
 }
 
 // plan tells which columns to read, and how to go on.

@@ -41,14 +41,7 @@ func (s *step) whole() error {
 			}
 		}
 	}
-	threads := max(s.Threads, 1)
-	g, err := loader.Build(context.Background(), threads)
-	if err != nil {
-		return err
-	}
-	snapshot := sqlfunc.Loaded(g, s.call.Memory, sqlfunc.Host{Workers: threads, Interrupted: func() error { return nil }})
-	defer snapshot.Stop()
-	spanner, err := snapshot.Whole(&s.call, math.MaxInt32+g.Size())
+	g, spanner, err := s.spannerOf(loader)
 	if err != nil {
 		return err
 	}
@@ -71,4 +64,22 @@ func (s *step) whole() error {
 		s.emit(bytesOf(kept))
 	}
 	return nil
+}
+
+// spannerOf builds a graph and its spanner. It gives up once the message stop, if there is one, has been set to 1.
+func (s *step) spannerOf(loader *sqlfunc.Loader) (*oracle.Graph, *oracle.EdgeSet, error) {
+	threads, stop := max(s.Threads, 1), one[int32](s, "stop")
+	g, err := loader.Build(context.Background(), threads)
+	if err != nil {
+		return nil, nil, err
+	}
+	snapshot := sqlfunc.Loaded(g, s.call.Memory, sqlfunc.Host{Workers: threads, Interrupted: func() error {
+		if stop != nil && atomic.LoadInt32(&stop[0]) != 0 {
+			return sqlfunc.ErrInterrupted
+		}
+		return nil
+	}})
+	defer snapshot.Stop()
+	spanner, err := snapshot.Whole(&s.call, math.MaxInt32+g.Size())
+	return g, spanner, err
 }

@@ -1,0 +1,12 @@
+"""The plugin for Datasette."""
+
+from typing import Any
+
+from datasette import hookimpl
+
+from sqlspanner._hosts import offer
+
+
+@hookimpl
+def prepare_connection(conn: Any) -> None:
+    offer(conn)
