@@ -11,10 +11,12 @@ usage: ./build.sh [COMMAND]
   demo               run examples/sql/quickstart.sql on an embedded SQLite
   test               run all tests
   lint               run the linters, and compare the Go API with the last release's
-  older              run all of DuckDB's tests on its oldest version
+  older [VERSION]    run all of DuckDB's tests on an older version, by default the oldest
   statements [N]     run N generated statements, 100,000 by default, against frozen copies of their tables
   valgrind           run the tests in which SQLite frees what a running statement may use, under valgrind
   wheel [OS/ARCH]    build a Python wheel into dist/, such as for linux/arm64
+  release            build the wheels, archives and npm package of all platforms into dist/, with checksums
+  platforms          test a release under Wine and QEMU, in older DuckDBs, and for macOS by its symbols
   library OS/ARCH F  build the extension for a platform as the file F
   bench [PART...]    measure speed and memory
   bench-layered      measure the speed and memory of method=layered
@@ -22,6 +24,7 @@ usage: ./build.sh [COMMAND]
   bench-distances    measure spanner_distance against SciPy and distanceclosure, and DuckDB's second statement
   bench-adjacency    measure spanner_adjacency, and single edges through its table
   bench-cluster      measure the Dask job
+  bench-networkx     measure the backend against NetworkX's own spanner
   sizes [PART...]    compare the size of method=layered with greedy's
   compare [SECONDS]  compare sizes with NetworkX, igraph and JGraphT, which gets so long a run
   experiment         measure the growth of size and probes that the theorems bound
@@ -29,7 +32,6 @@ END
 }
 
 venv=.cache/venv
-old_duckdb=.cache/duckdb-1.5
 released=367b478
 
 # Optimising the Go driver's copy of SQLite takes minutes, for each set of flags, and the checks have no need of it.
@@ -48,9 +50,13 @@ host() { need go Go && echo "$(go env GOHOSTOS)/$(go env GOHOSTARCH)"; }
 library() {
   local os=${1%/*} arch=${1#*/} out=$2 compiler=${CC:-$(go env CC)}
   need "${compiler%% *}" "A C compiler"
+  if [[ $os == windows && $(go env GOVERSION) == go1.25* ]]; then
+    echo "build.sh: a DLL built by Go 1.25 may never start (golang/go#75949); use Go 1.26 or later" >&2
+    exit 1
+  fi
   mkdir -p "$(dirname "$out")"
   CGO_ENABLED=1 GOOS=$os GOARCH=$arch go build -trimpath -tags sqlspanner_cshared -buildmode=c-shared \
-    -ldflags "-s -w" -o "$out.new" ./cshared
+    -ldflags "-s -w -extldflags '${SQLSPANNER_LINK:-}'" -o "$out.new" ./cshared
   CGO_ENABLED=0 go run ./internal/cmd/footer "$out.new" "${os/darwin/osx}_$arch"
   rm -f "$out.h"
   mv "$out.new" "$out"
@@ -64,7 +70,9 @@ build() {
     windows/*) suffix=dll ;;
   esac
   library "$platform" dist/sqlspanner.duckdb_extension
-  for copy in "dist/sqlspanner.$suffix" python/sqlspanner/sqlspanner.duckdb_extension; do
+  for copy in "dist/sqlspanner.$suffix" python/sqlspanner/sqlspanner.duckdb_extension \
+    "node/lib/${platform/\//-}/sqlspanner.duckdb_extension"; do
+    mkdir -p "$(dirname "$copy")"
     rm -f "$copy"
     ln dist/sqlspanner.duckdb_extension "$copy" 2>/dev/null || cp dist/sqlspanner.duckdb_extension "$copy"
   done
@@ -88,25 +96,27 @@ make_venv() {
 }
 
 environment() {
-  if ! cmp -s requirements-dev.txt $venv/installed || [ ! -d $old_duckdb ]; then
+  if ! cmp -s requirements-dev.txt $venv/installed; then
     make_venv $venv
     $venv/bin/python -m pip install --quiet --disable-pip-version-check -r requirements-dev.txt
-    $venv/bin/python -m pip install --quiet --disable-pip-version-check --upgrade --target $old_duckdb duckdb==1.5.6 duckdb-cli==1.5.6
     cp requirements-dev.txt $venv/installed
   fi
   export PATH="$PWD/$venv/bin:$PATH" PYTHONPATH="$PWD/python"
 }
 
 older_tests() {
-  PYTHONPATH="$PWD/$old_duckdb:$PYTHONPATH" python -m pytest -p no:cacheprovider -k "(duckdb or macros or test_adjacency or test_reuse) and $1"
+  local folder
+  folder=$(python tests/packages.py "$1")
+  PYTHONPATH="$folder:$PYTHONPATH" python -m pytest -p no:cacheprovider --ignore tests/test_install.py --ignore tests/test_node.py \
+    -k "(duckdb or macros or test_adjacency or test_reuse) and $2"
 }
 
 run_tests() {
   build
   environment
   # The tests that depend most on DuckDB's version use one core, and run beside all others.
-  older_tests "not (real_graphs or spills or huge_list or budget or test_columns or test_directed or test_spanners or test_files)" \
-    >$old_duckdb.log 2>&1 &
+  older_tests 1.5.6 "not (real_graphs or spills or huge_list or budget or test_columns or test_directed or test_spanners or test_files)" \
+    >.cache/older.log 2>&1 &
   local older=$!
   CGO_CFLAGS=$unoptimised go test -race -short ./...
   go test ./lca/... ./oracle
@@ -118,7 +128,7 @@ run_tests() {
   local status=0
   python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder || status=$?
   wait $older || status=$?
-  cat $old_duckdb.log
+  cat .cache/older.log
   return $status
 }
 
@@ -195,17 +205,19 @@ case ${1:-} in
   "") build ;;
   demo) need go Go && go run ./examples/go/sqlite examples/sql/quickstart.sql ;;
   test) run_tests ;;
-  older) build && environment && older_tests "not real_graphs" ;;
+  older) build && environment && older_tests "${2:-1.4.0}" "not real_graphs" ;;
   lint) lint ;;
   statements) build && environment && statements "${2:-100000}" ;;
   valgrind) build && environment && run_valgrind ;;
   library) library "${2:?a platform}" "${3:?a file}" ;;
   wheel)
-    [ -x .cache/wheel/bin/python ] || make_venv .cache/wheel
-    SQLSPANNER_TARGET=${2:-} .cache/wheel/bin/python -m pip wheel --disable-pip-version-check --no-deps --wheel-dir dist .
+    .cache/wheel/bin/python -c '' 2>/dev/null || make_venv .cache/wheel
+    SQLSPANNER_TARGET=${2:-} .cache/wheel/bin/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "${3:-dist}" .
     ;;
+  release) need npm npm && environment && python release/make.py ;;
+  platforms) build && environment && python release/make.py && python -m pytest --numprocesses 2 tests/platforms "${@:2}" ;;
   bench) build && environment && python -m bench.speed "${@:2}" ;;
-  bench-layered | bench-distances | bench-adjacency | bench-cluster) build && environment && python -m "${1/-/.}" "${@:2}" ;;
+  bench-layered | bench-distances | bench-adjacency | bench-cluster | bench-networkx) build && environment && python -m "${1/-/.}" "${@:2}" ;;
   bench-greedy) build && environment && build_released && python -m bench.greedy "${@:2}" ;;
   sizes) build && environment && python -m bench.sizes "${@:2}" ;;
   compare) build && environment && python -m bench.compare "${@:2}" ;;
