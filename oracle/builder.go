@@ -162,7 +162,7 @@ func (p *part) useDictionary(ctx context.Context) {
 	p.words = newDictionary()
 	ids := make([]ID, 0, 256)
 	for _, block := range p.codes {
-		abortOn(ctx.Err())
+		parallel.AbortOn(ctx.Err())
 		for codes := range slices.Chunk(block, cap(ids)) {
 			ids = ids[:0]
 			for _, code := range codes {

@@ -1,5 +1,7 @@
 package oracle
 
+import "github.com/sqlspanner/sqlspanner/internal/parallel"
+
 // Probes counts probes by kind.
 type Probes struct {
 	Degree    int `json:"degree"`
@@ -39,7 +41,7 @@ func (c *Counter) tick() *Probes {
 		c = c.account
 	}
 	if c.calls++; c.calls%4096 == 0 && c.Interrupted != nil {
-		abortOn(c.Interrupted())
+		parallel.AbortOn(c.Interrupted())
 	}
 	return &c.Probes
 }

@@ -60,12 +60,6 @@ func Catch(query func()) (err error) {
 	return nil
 }
 
-func abortOn(err error) {
-	if err != nil {
-		panic(parallel.Abort{Err: err})
-	}
-}
-
 func clip[T any](list []T, from, to int) []T {
 	to = min(to, len(list))
 	return list[min(from, to):to:to]

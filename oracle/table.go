@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/sqlspanner/sqlspanner/internal/memory"
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
 )
 
 // Row is an edge as seen from one endpoint.
@@ -73,10 +76,7 @@ const (
 	// cachedVertexBytes covers a vertex's entry here and what a construction remembers about it.
 	cachedVertexBytes = 96
 	cachedListBytes   = 96
-	// workingBytes is how far one answer may exceed the budget, so that a small budget means a
-	// small cache and not failure.
-	workingBytes = 48 << 20
-	fetchedBytes = 40 // a Row on its way into a list
+	fetchedBytes      = 40 // a Row on its way into a list
 )
 
 // NewTable returns an oracle over source whose cache stays within budget bytes between queries.
@@ -158,7 +158,7 @@ func (t *Table) Degree(v Vertex) int {
 	case t.degrees[v] >= 0:
 	case t.indexed != nil:
 		degree, err := t.indexed.Degree(t.ID(v))
-		abortOn(err)
+		parallel.AbortOn(err)
 		t.degrees[v] = int32(degree)
 	default:
 		return len(t.list(v, math.MaxInt).neighbors)
@@ -196,7 +196,7 @@ func (t *Table) Edge(u, v Vertex) (float64, bool) {
 	case known:
 	case t.indexed != nil:
 		rows, err := t.indexed.Between(t.ID(u), t.ID(v))
-		abortOn(err)
+		parallel.AbortOn(err)
 		found = t.toList(u, rows, 1)
 		i = len(found.neighbors) - 1
 	default:
@@ -213,7 +213,7 @@ func (t *Table) Edge(u, v Vertex) (float64, bool) {
 func (t *Table) Order() int {
 	if t.order < 0 {
 		order, err := t.source.Order()
-		abortOn(err)
+		parallel.AbortOn(err)
 		t.order = order
 	}
 	return t.order
@@ -254,11 +254,11 @@ func (t *Table) list(v Vertex, count int) list {
 	}
 	if count = max(count, 2*len(l.neighbors)); t.indexed != nil && count < t.Degree(v) {
 		rows, err := t.indexed.FirstRows(t.ID(v), count)
-		abortOn(err)
+		parallel.AbortOn(err)
 		return t.store(v, t.toList(v, rows, count))
 	}
 	rows, err := t.source.Rows(t.ID(v))
-	abortOn(err)
+	parallel.AbortOn(err)
 	return t.storeWhole(v, rows)
 }
 
@@ -294,10 +294,10 @@ func (t *Table) toList(v Vertex, rows []Row, count int) list {
 
 func (t *Table) store(v Vertex, l list) list {
 	vertexBytes := t.vertexBytes()
-	if vertexBytes > t.budget+workingBytes {
-		abortOn(ErrBudget)
+	if vertexBytes > t.budget+memory.Allowance {
+		parallel.AbortOn(ErrBudget)
 	}
-	if t.missed == nil && t.listBytes > max(t.budget-vertexBytes, t.budget/4, workingBytes/16) {
+	if t.missed == nil && t.listBytes > max(t.budget-vertexBytes, t.budget/4, memory.Allowance/16) {
 		t.forgetLists()
 	}
 	t.lists[v] = l
@@ -306,7 +306,7 @@ func (t *Table) store(v Vertex, l list) list {
 }
 
 // RowLimit returns how many rows one query of a Source may return under a budget.
-func RowLimit(budget int64) int { return int((budget + workingBytes) / fetchedBytes) }
+func RowLimit(budget int64) int { return int((budget + memory.Allowance) / fetchedBytes) }
 
 // Current reports whether the source still gives every answer in the cache. It costs as much as filling it did.
 func (t *Table) Current() (current bool, err error) {

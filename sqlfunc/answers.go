@@ -50,10 +50,14 @@ func (s *Snapshot) answerMembership(c *Call, u, v oracle.ID, _ func() int) (Valu
 
 func (s *Snapshot) answerPath(c *Call, u, v oracle.ID, _ func() int) (Value, error) {
 	text, err := s.Path(c, u, v)
+	return textOrNull(text), err
+}
+
+func textOrNull(text string) Value {
 	if text == "" {
-		return Value{}, err
+		return Value{}
 	}
-	return Value{Kind: Text, Bytes: text}, err
+	return Value{Kind: Text, Bytes: text}
 }
 
 func (s *Snapshot) answerExplain(c *Call, u, v oracle.ID, rowsRead func() int) (Value, error) {

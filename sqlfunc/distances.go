@@ -68,10 +68,7 @@ func (s *Snapshot) answerDistance(c *Call, u, v oracle.ID, _ func() int) (Value,
 
 func (s *Snapshot) answerRoute(c *Call, u, v oracle.ID, _ func() int) (Value, error) {
 	_, route, err := s.shortestPath(c, u, v)
-	if route == "" {
-		return Value{}, err
-	}
-	return Value{Kind: Text, Bytes: route}, err
+	return textOrNull(route), err
 }
 
 // DistanceValue returns a distance as a result. NaN stands for none.

@@ -39,6 +39,9 @@ var Total = sync.OnceValue(func() int64 {
 	return total
 })
 
+// Allowance is how far working memory may exceed a budget, so that a small budget means a small cache or share, and not failure.
+const Allowance = 48 << 20
+
 // large is the size from which freeing memory is worth a garbage collection of its own.
 const large = 8 << 20
 

@@ -12,6 +12,13 @@ import (
 // Abort is a panic value that carries an ordinary error out of deeply nested code.
 type Abort struct{ Err error }
 
+// AbortOn panics with an Abort if there is an error.
+func AbortOn(err error) {
+	if err != nil {
+		panic(Abort{Err: err})
+	}
+}
+
 // Recover, when deferred, turns a panic into an error in *err.
 func Recover(err *error) {
 	switch cause := recover().(type) {

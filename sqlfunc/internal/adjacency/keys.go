@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )
 
 // A key is an ID in bytes that sort as IDs do, and that tell where they end. An integer's first byte has its sign
@@ -46,7 +47,7 @@ func cutKey(record []byte) (key, rest []byte) {
 // idOf may return an ID that shares the key's memory.
 func idOf(key []byte) oracle.ID {
 	if key[0] >= textKey {
-		content := strings.ReplaceAll(textOf(key[1:len(key)-2]), "\x00\x01", "\x00")
+		content := strings.ReplaceAll(packed.Text(key[1:len(key)-2]), "\x00\x01", "\x00")
 		if key[0] == blobKey {
 			return oracle.BlobID(content)
 		}

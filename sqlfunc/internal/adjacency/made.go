@@ -33,7 +33,7 @@ func (m *Made) add(id oracle.ID, row *rowWriter) error {
 	m.row.Reset()
 	m.row.ID(id)
 	m.row.Number(row.degrees[0])
-	row.finish(m.Graph, id, func(blob []byte) { m.row.Text(textOf(blob)) })
+	row.finish(m.Graph, id, func(blob []byte) { m.row.Text(packed.Text(blob)) })
 	m.row.Text("")
 	_, err := m.spool.Write(m.row.Bytes)
 	return err
@@ -59,7 +59,7 @@ func (m *Made) AppendPart(rows []NewRow, part int) ([]NewRow, error) {
 	if _, err := m.data.ReadAt(data, m.starts[part]); err != nil {
 		return rows, err
 	}
-	for r := (packed.Reader{Rest: textOf(data)}); r.Rest != ""; {
+	for r := (packed.Reader{Rest: packed.Text(data)}); r.Rest != ""; {
 		row := NewRow{Vertex: r.ID(), Degree: r.Number(math.MaxInt)}
 		for tier, blob := 0, r.Text(); blob != ""; tier, blob = tier+1, r.Text() {
 			row.Tiers[tier] = blob

@@ -167,7 +167,7 @@ func (m *Maker) writeRows(ctx context.Context, entries *extsort.Sorter, made *Ma
 	var row rowWriter
 	var lookalikes []oracle.ID
 	visit := func(side int, neighbor, known []byte) {
-		e, r := entry{id: idOf(neighbor)}, packed.Reader{Rest: textOf(known)}
+		e, r := entry{id: idOf(neighbor)}, packed.Reader{Rest: packed.Text(known)}
 		if side == untidy {
 			lookalikes = append(lookalikes, e.id.Clone())
 			return

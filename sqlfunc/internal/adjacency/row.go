@@ -103,12 +103,12 @@ func (w *rowWriter) finish(g *Graph, id oracle.ID, visit func(blob []byte)) {
 			w.blob.ID(id)
 			for side := range g.sides() {
 				w.blob.Number(w.degrees[side])
-				w.blob.Text(textOf(w.far[side].Bytes))
+				w.blob.Text(packed.Text(w.far[side].Bytes))
 				w.far[side].Reset()
 			}
 		}
 		for side := range g.sides() {
-			w.blob.Text(textOf(w.sections[tier][side].Bytes))
+			w.blob.Text(packed.Text(w.sections[tier][side].Bytes))
 			w.sections[tier][side].Reset()
 		}
 		w.blob.Bytes = binary.LittleEndian.AppendUint32(w.blob.Bytes, g.sealOf(id, tier, w.blob.Bytes))
@@ -116,8 +116,6 @@ func (w *rowWriter) finish(g *Graph, id oracle.ID, visit func(blob []byte)) {
 	}
 	w.degrees = [2]int{}
 }
-
-func textOf(bytes []byte) string { return unsafe.String(unsafe.SliceData(bytes), len(bytes)) }
 
 // Stored is a row as a table has it. Its text may be the host's memory.
 type Stored struct {

@@ -3,6 +3,7 @@ package adjacency
 import (
 	"strings"
 
+	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
@@ -56,19 +57,11 @@ const (
 	vertexBytes = 192
 	rowBytes    = 768
 	entryBytes  = 24
-	// workingBytes is how far one answer may exceed the budget.
-	workingBytes = 48 << 20
 )
 
-func abortOn(err error) {
-	if err != nil {
-		panic(parallel.Abort{Err: err})
-	}
-}
-
 func (s *store) charge(bytes int) {
-	if s.bytes += int64(bytes); s.bytes > s.budget+workingBytes {
-		abortOn(oracle.ErrBudget)
+	if s.bytes += int64(bytes); s.bytes > s.budget+memory.Allowance {
+		parallel.AbortOn(oracle.ErrBudget)
 	}
 }
 
@@ -110,9 +103,9 @@ func (s *store) noteDegrees(v oracle.Vertex, degrees [2]int) {
 	case known.degrees[0] < 0 || known.degrees == degrees:
 		known.degrees = degrees
 	case degrees == [2]int{} || known.degrees == [2]int{}:
-		abortOn(Malformed("%v is listed as a neighbour, but has no row", known.id))
+		parallel.AbortOn(Malformed("%v is listed as a neighbour, but has no row", known.id))
 	default:
-		abortOn(Malformed("its rows disagree about the degree of %v", known.id))
+		parallel.AbortOn(Malformed("its rows disagree about the degree of %v", known.id))
 	}
 }
 
@@ -133,7 +126,7 @@ func (s *store) fetchAll(vertices []oracle.Vertex, tier int) {
 	for i, v := range vertices {
 		ids[i], waiting[s.ID(v)] = s.ID(v), v
 	}
-	abortOn(s.fetch(ids, tier+1, func(stored *Stored) error {
+	parallel.AbortOn(s.fetch(ids, tier+1, func(stored *Stored) error {
 		for i, blob := range stored.Tiers {
 			s.charge(len(blob))
 			stored.Tiers[i] = strings.Clone(blob)
@@ -180,7 +173,7 @@ func (s *store) list(v oracle.Vertex, side, count int) *list {
 	for count = min(count, tierEnds[r.tiers-1]); l.count < count; {
 		s.charge(entryBytes)
 		next := l.cursor
-		abortOn(next.next(s.graph, &r.row, side))
+		parallel.AbortOn(next.next(s.graph, &r.row, side))
 		neighbor := s.Find(next.id)
 		s.noteDegrees(neighbor, next.degrees)
 		l.cursor, l.neighbors, l.positions = next, append(l.neighbors, neighbor), append(l.positions, int32(next.position))

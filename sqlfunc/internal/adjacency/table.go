@@ -3,6 +3,7 @@ package adjacency
 import (
 	"slices"
 
+	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )
@@ -76,7 +77,7 @@ func (t *Table) find(u, v oracle.Vertex, exact bool) (index int, weight float64)
 	if t.missed == nil && t.vertices[u].row != nil && t.vertices[v].row != nil && max(t.Degree(u), t.reverse.Degree(v)) <= short {
 		// Both lists are at hand.
 		if _, back := t.reverse.search(v, u, short); back < 0 != (index < 0) {
-			abortOn(Malformed("the edge (%v, %v) is listed at one end only", t.ID(u), t.ID(v)))
+			parallel.AbortOn(Malformed("the edge (%v, %v) is listed at one end only", t.ID(u), t.ID(v)))
 		}
 	}
 	return index, weight
@@ -128,7 +129,7 @@ func (t *Table) findFar(u oracle.Vertex, side int, v oracle.Vertex) (index int, 
 			var e entry
 			t.graph.readEntry(&reader, side, &e)
 			if index := reader.Number(max(r.degrees[side]-1, 0)); reader.Broken {
-				abortOn(Malformed("the neighbours of %v are unsorted", r.id))
+				parallel.AbortOn(Malformed("the neighbours of %v are unsorted", r.id))
 			} else if e.id == t.ID(v) {
 				return index, e.weight
 			}

@@ -2,13 +2,11 @@
 package budget
 
 import (
+	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/internal/paths"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
-
-// allowance is how far working memory may exceed the budget, so that it never fails a small graph.
-const allowance = 48 << 20
 
 // What a spanner's neighbour lists take: while they are made, and afterwards.
 var (
@@ -29,7 +27,7 @@ type Budget struct {
 // Workers returns how many workers, up to most, can build a whole spanner and, if asked, its
 // neighbour lists. It fails with oracle.ErrBudget if none can.
 func (b Budget) Workers(p lca.Params, lists bool, most int) (int, error) {
-	room, perWorker := b.Bytes+allowance-b.Peak(p, lists, 0), p.Cost().Worker.Of(b.Graph)
+	room, perWorker := b.Bytes+memory.Allowance-b.Peak(p, lists, 0), p.Cost().Worker.Of(b.Graph)
 	if room < perWorker {
 		return 0, oracle.ErrBudget
 	}
@@ -55,7 +53,7 @@ func (b Budget) CheckWith(s *lca.Spanner, bytes int64) error {
 	if b.Graph != nil {
 		room = max(b.Bytes-b.Graph.Bytes(), 0)
 	}
-	if s.Bytes()+bytes > room+allowance {
+	if s.Bytes()+bytes > room+memory.Allowance {
 		return oracle.ErrBudget
 	}
 	return nil
@@ -90,7 +88,7 @@ func (b Budget) Network(subset bool) int64 {
 
 // ForSearches returns what is left for searches beyond that least. It is negative if not even that fits.
 func (b Budget) ForSearches(p lca.Params, subset bool) int64 {
-	left := b.Bytes + allowance - b.Graph.Bytes() - b.Network(subset)
+	left := b.Bytes + memory.Allowance - b.Graph.Bytes() - b.Network(subset)
 	if subset {
 		left -= b.Whole(p) + b.Lists()
 	}

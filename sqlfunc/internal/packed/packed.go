@@ -4,6 +4,7 @@ package packed
 import (
 	"encoding/binary"
 	"math"
+	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
@@ -126,3 +127,6 @@ func (r *Reader) ID() oracle.ID {
 	r.last, r.started = id, true
 	return id
 }
+
+// Text returns bytes as a string, without a copy. They must not change while it is in use.
+func Text(bytes []byte) string { return unsafe.String(unsafe.SliceData(bytes), len(bytes)) }

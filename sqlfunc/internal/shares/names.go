@@ -17,7 +17,7 @@ type nameCursor struct {
 }
 
 func cursorOn(message []byte) *nameCursor {
-	return &nameCursor{reader: packed.Reader{Rest: textOf(message)}}
+	return &nameCursor{reader: packed.Reader{Rest: packed.Text(message)}}
 }
 
 func (c *nameCursor) next() bool {

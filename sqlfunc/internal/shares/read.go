@@ -6,6 +6,7 @@ import (
 	"math"
 	"sync/atomic"
 
+	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
@@ -21,7 +22,7 @@ type batch struct {
 
 func (s *step) batches(column string) (all []batch) {
 	for messages := s.in[column]; len(messages) > 0; messages = messages[3:] {
-		all = append(all, batch{kinds: messages[0], words: arrayOf[int64](messages[1]), text: textOf(messages[2])})
+		all = append(all, batch{kinds: messages[0], words: arrayOf[int64](messages[1]), text: packed.Text(messages[2])})
 	}
 	return all
 }
@@ -73,7 +74,7 @@ func (s *step) read() error {
 	// Lookalikes are for a step that sees all IDs.
 	plain := s.columns
 	plain.Weighted, plain.Directed, plain.ExactIDs = false, false, true
-	loader := sqlfunc.LoaderOf(plain, s.call.Memory+allowance, new(atomic.Int64))
+	loader := sqlfunc.LoaderOf(plain, s.call.Memory+memory.Allowance, new(atomic.Int64))
 	loader.KeepRows()
 	joins := make([]bool, 0, rows)
 	var lengths []float64

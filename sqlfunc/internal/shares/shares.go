@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"unsafe"
 
+	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
@@ -97,11 +98,8 @@ func (s *step) plan() error {
 	return err
 }
 
-// allowance is what a step may hold beyond the budget for all but its rows, so that a small budget means small shares and not failure.
-const allowance = 48 << 20
-
 func (s *step) reserve(bytes int) error {
-	if int64(bytes) > s.call.Memory+allowance {
+	if int64(bytes) > s.call.Memory+memory.Allowance {
 		return oracle.ErrBudget
 	}
 	return nil
@@ -127,5 +125,3 @@ func bytesOf[T any](array []T) []byte {
 	var element T
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(array))), len(array)*int(unsafe.Sizeof(element)))
 }
-
-func textOf(message []byte) string { return unsafe.String(unsafe.SliceData(message), len(message)) }
