@@ -1,4 +1,4 @@
-"""What other packages find by the wheel's entry points. Each imports its module when it starts, so this one is light."""
+"""What other packages find by the wheel's entry points. They import it when they start, so it is light."""
 
 from __future__ import annotations
 

@@ -7,6 +7,6 @@ from datasette import hookimpl
 from sqlspanner._hosts import offer
 
 
-@hookimpl
+@hookimpl  # type: ignore[untyped-decorator]
 def prepare_connection(conn: Any) -> None:
     offer(conn)

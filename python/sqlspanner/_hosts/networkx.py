@@ -115,6 +115,6 @@ def _check_lengths(lists: Lists, weight: Hashable) -> None:
 
 def _is_length(value: Any) -> bool:
     try:
-        return 0 <= array("d", [value])[0] < math.inf
+        return bool(0 <= array("d", [value])[0] < math.inf)
     except (TypeError, ValueError, OverflowError):
         return False

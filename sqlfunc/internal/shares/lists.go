@@ -2,6 +2,7 @@ package shares
 
 import (
 	"errors"
+	"hash/maphash"
 	"math"
 	"sync/atomic"
 
@@ -21,23 +22,34 @@ func (s *step) lists() error {
 	loader := sqlfunc.LoaderOf(s.columns, s.call.Memory, new(atomic.Int64))
 	var ends []oracle.ID
 	var weights []float64
-	at := 0
+	// An edge adds its hash at one end, and takes it away at the other.
+	at, unmatched, seed := 0, uint64(0), maphash.MakeSeed()
 	for u, degree := range degrees {
 		ends, weights = ends[:0], weights[:0]
 		for end := at + int(degree); at < end; at++ {
-			if v := int(neighbors[at]); v > u {
-				if ends = append(ends, ids[u], ids[v]); !s.columns.Weighted {
-					continue
-				}
-				if length := lengths[at]; !(length >= 0 && length <= math.MaxFloat64) {
+			v, length := int(neighbors[at]), 0.0
+			if s.columns.Weighted {
+				if length = lengths[at]; !(length >= 0 && length <= math.MaxFloat64) {
 					return errors.New("lengths must be finite numbers of at least 0")
 				}
-				weights = append(weights, math.Abs(lengths[at]))
+				length = math.Abs(length)
+			}
+			hash := maphash.Comparable(seed, [3]uint64{uint64(min(u, v)), uint64(max(u, v)), math.Float64bits(length)})
+			if v < u {
+				unmatched -= hash
+			} else if v > u {
+				unmatched += hash
+				if ends = append(ends, ids[u], ids[v]); s.columns.Weighted {
+					weights = append(weights, length)
+				}
 			}
 		}
 		if err := loader.AddEdges(ends, weights); err != nil {
 			return err
 		}
+	}
+	if unmatched != 0 {
+		return errors.New("G[u][v] and G[v][u] differ for some edge, as they can in a view; pass a copy, such as nx.Graph(G.edges(data=True))")
 	}
 	g, spanner, err := s.spannerOf(loader)
 	if err != nil {
