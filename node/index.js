@@ -34,7 +34,7 @@ function load(db) {
   }
   throw new TypeError(
     "sqlspanner.load: expected a database of better-sqlite3 or node:sqlite, or a connection or instance of " +
-      `@duckdb/node-api, got ${Object(db) === db ? db.constructor?.name : String(db)}; other hosts can load loadablePath() themselves`,
+      `@duckdb/node-api, got ${Object(db) === db ? Object(db).constructor?.name : String(db)}; other hosts can load loadablePath() themselves`,
   );
 }
 

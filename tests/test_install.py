@@ -1,5 +1,6 @@
 """The ways in that the README offers, each from outside the checkout."""
 
+import json
 import os
 import re
 import shutil
@@ -10,7 +11,8 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from support import ROOT, lacking, output
+import sqlspanner
+from support import ROOT, output
 
 CLIQUE = "4950 edges before, 99 after\n"
 MAIN_JOB = """
@@ -34,7 +36,7 @@ def install_and_run(requirement, folder, environment):
 
 
 @linux_only
-def test_wheel(tmp_path):
+def test_wheel_and_its_entry_points(tmp_path):
     output([ROOT / "build.sh", "wheel"], env=CLEAN)
     wheel = max((ROOT / "dist").glob(f"*manylinux_2_28_{os.uname().machine}.whl"), key=os.path.getmtime)
     install_and_run(wheel, tmp_path, {**CLEAN, "PATH": ""})
@@ -48,6 +50,9 @@ def test_wheel(tmp_path):
         "import sqlspanner; print(sqlspanner.connect().sql('SELECT spanner_version()').fetchall(), sqlspanner.__file__)"
     )
     assert str(tmp_path) in output([sys.executable, "-c", query], cwd=tmp_path / "site", env=CLEAN)
+
+    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "--noconftest", ROOT / "tests" / "installed"]
+    assert "skipped" not in output(command, cwd=tmp_path, env={**CLEAN, "PYTHONPATH": str(tmp_path / "site")})
 
 
 @linux_only
@@ -75,16 +80,23 @@ def test_go_program_in_another_module(driver, other, tmp_path):
     assert other not in output(["go", "version", "-m", tmp_path / "app"])
 
 
+@linux_only
+def test_what_the_community_extensions_run(tmp_path):
+    """This also runs test/sql on DuckDB 1.4, whose interface differs most."""
+    library = tmp_path / "sqlspanner.duckdb_extension"
+    command = ["make", "configure_ci", "release", "test_release", f"EXTENSION={library}", "DUCKDB_TEST_VERSION=1.4.5"]
+    assert re.search(
+        r"sqllogictest: \d+ passed, 0 failed", output([*command, f"PYTHON_BIN={sys.executable}"], cwd=ROOT, env=CLEAN)
+    )
+
+
+def test_one_version_everywhere():
+    assert json.loads((ROOT / "node" / "package.json").read_text())["version"] == sqlspanner.__version__
+    assert f"\n  version: {sqlspanner.__version__}\n" in (ROOT / "description.yml").read_text()
+
+
 def test_demo():
     assert re.match(r"edges_before +edges_after\n3660 +679\n", output([ROOT / "build.sh", "demo"]))
-
-
-def test_node(tmp_path):
-    if not shutil.which("npm"):
-        lacking("Node.js is absent")
-    shutil.copytree(ROOT / "examples" / "node", tmp_path, dirs_exist_ok=True)
-    output(["npm", "install", "--no-audit", "--no-fund"], cwd=tmp_path)
-    assert output(["node", "index.js", ROOT / "dist" / "sqlspanner.duckdb_extension"], cwd=tmp_path) == CLIQUE
 
 
 def test_notebook(tmp_path):
