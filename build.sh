@@ -24,7 +24,7 @@ usage: ./build.sh [COMMAND]
   bench-distances    measure spanner_distance against SciPy and distanceclosure, and DuckDB's second statement
   bench-adjacency    measure spanner_adjacency, and single edges through its table
   bench-cluster      measure the Dask job
-  bench-networkx     measure the backend against NetworkX's own spanner
+  bench-backend      measure the backend against NetworkX's own spanner
   sizes [PART...]    compare the size of method=layered with greedy's
   compare [SECONDS]  compare sizes with NetworkX, igraph and JGraphT, which gets so long a run
   experiment         measure the growth of size and probes that the theorems bound
@@ -181,6 +181,17 @@ run_valgrind() {
   fi
 }
 
+platforms() {
+  need wine "Wine (in Debian, wine and wine64)"
+  need qemu-aarch64 "QEMU (in Debian, qemu-user and libstdc++6-arm64-cross)"
+  need micromamba "Micromamba, which fetches other platforms' programs from conda-forge,"
+  need npm npm
+  build
+  environment
+  python release/make.py
+  python -m pytest --numprocesses 2 tests/platforms "$@"
+}
+
 lint() {
   environment
   local unformatted
@@ -198,6 +209,7 @@ lint() {
   ruff check .
   ruff format --check .
   mypy
+  need shellcheck ShellCheck
   shellcheck build.sh .ci/run
 }
 
@@ -215,9 +227,9 @@ case ${1:-} in
     SQLSPANNER_TARGET=${2:-} .cache/wheel/bin/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "${3:-dist}" .
     ;;
   release) need npm npm && environment && python release/make.py ;;
-  platforms) build && environment && python release/make.py && python -m pytest --numprocesses 2 tests/platforms "${@:2}" ;;
+  platforms) platforms "${@:2}" ;;
   bench) build && environment && python -m bench.speed "${@:2}" ;;
-  bench-layered | bench-distances | bench-adjacency | bench-cluster | bench-networkx) build && environment && python -m "${1/-/.}" "${@:2}" ;;
+  bench-layered | bench-distances | bench-adjacency | bench-cluster | bench-backend) build && environment && python -m "${1/-/.}" "${@:2}" ;;
   bench-greedy) build && environment && build_released && python -m bench.greedy "${@:2}" ;;
   sizes) build && environment && python -m bench.sizes "${@:2}" ;;
   compare) build && environment && python -m bench.compare "${@:2}" ;;

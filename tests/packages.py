@@ -1,4 +1,4 @@
-"""Other versions and other platforms' packages, fetched once into .cache. As a script: the folder of a DuckDB version."""
+"""Packages of other versions and platforms, fetched once into .cache. As a script, it prints a DuckDB's folder."""
 
 import shutil
 import subprocess
@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 CACHE = Path(__file__).resolve().parent.parent / ".cache" / "packages"
+PYTHON = "3.14"  # of other platforms
 PIP = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--target", "."]
 
 
@@ -31,13 +32,42 @@ def duckdb_of(version):
     return fetched(f"duckdb-{version}", *PIP, f"duckdb=={version}", *shell)
 
 
-def foreign_wheel(requirement, platform):
-    return fetched(f"{requirement}-{platform}", *PIP, "--no-deps", "--platform", platform, requirement)
+def foreign_wheels(platform, *requirements):
+    options = ["--only-binary", ":all:", "--python-version", PYTHON, "--platform", platform]
+    return fetched("+".join([platform, *requirements]), *PIP, *options, *requirements)
 
 
-def foreign_npm(name, system, cpu, *packages):
-    options = ["--prefix", ".", "--force", "--silent", "--ignore-scripts", "--no-bin-links", f"--os={system}", f"--cpu={cpu}"]
-    return fetched(name, "npm", "install", *options, *packages) / "node_modules"
+def foreign_npm(system, cpu, package):
+    options = [
+        "--prefix",
+        ".",
+        "--force",
+        "--silent",
+        "--ignore-scripts",
+        "--no-bin-links",
+        f"--os={system}",
+        f"--cpu={cpu}",
+    ]
+    return fetched(f"npm-{system}-{cpu}", "npm", "install", *options, package) / "node_modules"
+
+
+def conda_forge(platform, *programs):
+    command = [
+        "micromamba",
+        "create",
+        "--yes",
+        "--quiet",
+        "--prefix",
+        "./env",
+        "--platform",
+        platform,
+        "-c",
+        "conda-forge",
+    ]
+    return (
+        fetched(f"conda-{platform}", "env", "CONDA_OVERRIDE_GLIBC=2.28", *command, f"python={PYTHON}", *programs)
+        / "env"
+    )
 
 
 if __name__ == "__main__":

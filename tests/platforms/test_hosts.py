@@ -3,15 +3,17 @@
 import hashlib
 import os
 import re
+import shutil
 import sqlite3
 import subprocess
 import sys
+import zipfile
 from contextlib import closing
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from hosts import HOSTS, LAYOUTS, Host, wine_environment
+from hosts import HOSTS, LAYOUTS, Host, artefact, windows_programs, wine_environment
 
 import packages
 from support import ROOT, Database, banded, output
@@ -113,6 +115,17 @@ def test_files_indexes_and_distances(host):
 def test_an_error_reaches_the_host(host):
     with pytest.raises(AssertionError, match='in_spanner3: unknown option "colour"'):
         host.run(["CREATE TABLE edges AS SELECT 1 src, 2 dst", "SELECT in_spanner3(1, 2, 42, 'edges', 'colour=red')"])
+
+
+def test_the_windows_wheel(wine, tmp_path):
+    """The backend's tests also load the library into DuckDB's Python package."""
+    with zipfile.ZipFile(artefact("-py3-none-win_amd64.whl")) as wheel:
+        wheel.extractall(tmp_path)
+    others = packages.foreign_wheels("win_amd64", "colorama", "duckdb==2.0.1", "networkx", "pytest")
+    environment = {**wine, "PYTHONPATH": f"Z:{tmp_path};Z:{others}"}
+    shutil.copy(ROOT / "tests" / "installed" / "test_networkx.py", tmp_path)
+    command = ["wine", windows_programs() / "python.exe", "-m", "pytest", "-q", "test_networkx.py"]
+    assert re.search(r"\d passed in", output(command, cwd=tmp_path, env=environment, input=""))
 
 
 @pytest.mark.parametrize("version", LAYOUTS[1::2])
