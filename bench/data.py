@@ -4,6 +4,7 @@ import os
 import shutil
 import sqlite3
 import subprocess
+import sys
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
@@ -48,6 +49,13 @@ def cached(name: str, make: Callable[[Path], object]) -> Path:
         make(partial)
         partial.rename(path)
     return path
+
+
+def download(folder: str, *arguments: str) -> Path:
+    """Have pip download one package into an empty folder, and return its file."""
+    command = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", *arguments]
+    subprocess.run(command, cwd=folder, check=True, stdout=sys.stderr)
+    return next(Path(folder).iterdir())
 
 
 @dataclass(frozen=True)

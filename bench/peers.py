@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.data import ROOT, cached
+from bench.data import ROOT, cached, download
 
 IGRAPH, JGRAPHT, OGDF = "1.0.0", "1.5.3", "2025.10"
 Timing = tuple[float, int]  # the median seconds, and the median number of edges kept
@@ -37,13 +37,6 @@ def _reported(command: list[str], limit: float | None) -> Timing:
     return float(seconds), int(kept)
 
 
-def _download(folder: str, *arguments: str) -> Path:
-    """Have pip download one package into an empty folder, and return its file."""
-    command = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", *arguments]
-    subprocess.run(command, cwd=folder, check=True, stdout=sys.stderr)
-    return next(Path(folder).iterdir())
-
-
 def networkx(path: Path, stretch: int, weighted: bool, runs: int) -> Timing:
     import networkx as nx
 
@@ -56,7 +49,7 @@ def igraph_library() -> Path:
 
     def build(path: Path) -> None:
         with tempfile.TemporaryDirectory() as scratch:
-            with tarfile.open(_download(scratch, "--no-binary", "igraph", f"igraph=={IGRAPH}")) as archive:
+            with tarfile.open(download(scratch, "--no-binary", "igraph", f"igraph=={IGRAPH}")) as archive:
                 archive.extractall(scratch)
             options = ["-DCMAKE_BUILD_TYPE=Release", "-DBUILD_SHARED_LIBS=ON", "-DIGRAPH_WARNINGS_AS_ERRORS=OFF"]
             options += [f"-DIGRAPH_{part}_SUPPORT=OFF" for part in ("GLPK", "GRAPHML")]
@@ -114,7 +107,7 @@ def ogdf_program() -> Path:
 
     def unpack(path: Path) -> None:
         with tempfile.TemporaryDirectory() as scratch:
-            with zipfile.ZipFile(_download(scratch, "--only-binary", "ogdf-wheel", f"ogdf-wheel=={OGDF}")) as wheel:
+            with zipfile.ZipFile(download(scratch, "--only-binary", "ogdf-wheel", f"ogdf-wheel=={OGDF}")) as wheel:
                 wheel.extractall(scratch, [name for name in wheel.namelist() if "-debug" not in name])
             shutil.move(next(Path(scratch).glob("*.data/data")), path)
 

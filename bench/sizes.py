@@ -1,6 +1,6 @@
 """The edges that method=layered keeps, against greedy's.
 
-usage: python -m bench.sizes [real] [hard] [large]
+usage: python -m bench.sizes [real] [roads] [hard] [large]
 """
 
 from collections import defaultdict
@@ -10,7 +10,7 @@ from statistics import geometric_mean, median
 import duckdb
 
 import sqlspanner
-from bench import compare
+from bench import compare, streets
 from bench.data import NETWORKS, PR1002, REAL, Graph, open_duckdb, read, real_graphs
 from bench.report import heading, row, run_parts
 
@@ -81,6 +81,19 @@ def real() -> None:
         row([kind, f"{t:g}", f"{geometric_mean(values):.2f}", f"{max(values):.2f}"])
 
 
+def roads() -> None:
+    heading("Road networks, in percent", "Network", "Edges", "Stretch", "`local`", "`layered`", "`greedy`")
+    for name, path in streets.networks().items():
+        with sqlspanner.connect() as con:
+            con.execute("CREATE TABLE edges AS FROM read_parquet(?)", [str(path)])
+            ((rows,),) = con.execute("SELECT count(*) FROM edges").fetchall()
+            cells = [
+                " / ".join(f"{100 * size(con, t, 'weighted=true', method) / rows:.0f}" for t in WEIGHTED)
+                for method in ("local", "layered", "greedy")
+            ]
+        row([name, f"{rows:,}", " / ".join(map(str, WEIGHTED)), *cells])
+
+
 def clique(n: int, weight: str = "1", where: str = "true") -> str:
     return f"SELECT src, dst, {weight} AS weight FROM range({n}) a(src), range({n}) b(dst) WHERE src < dst AND {where}"
 
@@ -121,4 +134,4 @@ def large() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(real=real, hard=hard, large=large)
+    run_parts(real=real, roads=roads, hard=hard, large=large)
