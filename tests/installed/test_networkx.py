@@ -238,6 +238,7 @@ def test_the_tests_of_networkx(tmp_path):
     )
     tests = Path(nx.__file__).parent / "algorithms" / "tests" / "test_sparsifiers.py"
     path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
-    command = ["-m", "pytest", "-p", "no:cacheprovider", "-p", "only_backend", "--noconftest", tests]
+    (settings := tmp_path / "pytest.ini").touch()  # or pytest would find this project's
+    command = ["-m", "pytest", "-p", "no:cacheprovider", "-p", "only_backend", "--noconftest", "-c", settings, tests]
     printed = python(*command, NETWORKX_BACKEND_PRIORITY_GENERATORS="sqlspanner", PYTHONPATH=path)
     assert re.search(rf"\b{tests.read_text().count('def test_')} passed in", printed)

@@ -98,7 +98,7 @@ class Host:
             return self.start(
                 windows_programs() / "Library" / "bin" / "sqlite3.exe", "-bail", "main.db", ".read script.sql"
             )
-        tag = "win_amd64" if self.platform == "windows-amd64" else "manylinux_2_28_aarch64"
+        tag = "win_amd64" if self.platform == "windows-amd64" else "manylinux_2_17_aarch64"
         files = packages.foreign_wheels(tag, f"duckdb-cli=={self.variant}").rglob("duckdb*")
         start = ["LOAD './sqlspanner.duckdb_extension'", "SET enable_progress_bar = false", SEARCH_PATH]
         script.write_text(";\n".join(start + statements) + ";\n")
