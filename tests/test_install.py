@@ -7,9 +7,7 @@ import shutil
 import sys
 import zipfile
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 
 import sqlspanner
 from support import ROOT, output
@@ -97,10 +95,3 @@ def test_one_version_everywhere():
 
 def test_demo():
     assert re.match(r"edges_before +edges_after\n3660 +679\n", output([ROOT / "build.sh", "demo"]))
-
-
-def test_notebook(tmp_path):
-    notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
-    NotebookClient(notebook, timeout=200, resources={"metadata": {"path": tmp_path}}).execute()
-    outputs = [item for cell in notebook.cells for item in cell.get("outputs", [])]
-    assert sum("image/png" in item.get("data", {}) for item in outputs) == 2

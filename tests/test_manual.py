@@ -1,0 +1,90 @@
+"""The README, the guides and the notebook say what happens. The reference and the recipes have tests of their own."""
+
+import re
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from nbclient import NotebookClient
+
+from support import ROOT, banded, lacking, output, shell, spanner_of
+
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "examples" / "README.md", ROOT / "node" / "README.md"]
+FLIGHTS = ROOT / "examples" / "flights.csv"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", re.sub(r"(?s)```.*?```", "", page.read_text()), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links(page):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme(engine):
+    """Each block runs as it is pasted, and a comment is the output, or its start."""
+    script = blocks("README.md", "sql")[engine == "duckdb"]
+    command = {"sqlite": ["sqlite3"], "duckdb": [sys.executable, "-m", "duckdb_cli", "-unsigned", "-list", "-noheader"]}
+    try:
+        printed = output([*command[engine], "-bail"], input=script, cwd=ROOT)
+    except FileNotFoundError:
+        lacking("the sqlite3 shell is absent")
+    want = "".join(re.escape(line).replace("…", ".*") + "\n" for line in re.findall(r"(?m)^-- (.*)", script))
+    assert want and re.fullmatch(want, printed), printed
+
+
+def test_choosing(engine, tmp_path):
+    load = {"sqlite": f".import --csv '{FLIGHTS}' flights\n", "duckdb": f"CREATE TABLE flights AS FROM '{FLIGHTS}';"}
+    result = shell(engine, load[engine] + "".join(blocks("docs/choosing.md", "sql")), tmp_path)
+    assert (result.stderr, result.stdout) == ("", "".join(blocks("docs/choosing.md", "text")))
+
+
+def test_single_edges(engine, tmp_path):
+    other = {"sqlite": "-- DuckDB", "duckdb": "-- SQLite"}[engine]
+    script = "".join(sql for sql in blocks("docs/single-edges.md", "sql") if not sql.startswith(other))
+    table = f"CREATE TABLE edges AS {banded(20_000, 8)};\n"
+    plain = shell(engine, table + "SELECT in_spanner3(17, 23, 42);", tmp_path).stdout.strip()
+    result = shell(engine, table + script, tmp_path)
+    assert result.stderr == ""
+    *answers, rows_read = result.stdout.splitlines()
+    if engine == "sqlite":
+        assert answers[:2] == ["indexes and stored degrees", plain]
+        assert int(rows_read) < 10_000
+    else:
+        assert answers == [plain, plain]
+
+
+def test_a_cluster(tmp_path):
+    rows = [(u, v) for u in range(60) for v in range(u) if (u * v) % 7 < 3]
+    pd.DataFrame(rows, columns=["src", "dst"]).to_parquet(tmp_path / "edges.parquet")
+    with_workers, alone = blocks("docs/cluster.md", "python")
+    for script, result in [(with_workers, "kept"), (alone + "kept.to_parquet('alone')", "alone")]:
+        (tmp_path / "job.py").write_text(script)
+        output([sys.executable, "job.py"], cwd=tmp_path)
+        assert set(map(frozenset, pd.read_parquet(tmp_path / result).values.tolist())) == spanner_of(rows)
+
+
+def shown(notebook):
+    """What each cell prints, with a picture as its size."""
+    items = [item for cell in notebook.cells for item in cell.get("outputs", []) if item.get("name") != "stderr"]
+    return [(item.get("text") or item.data["text/plain"], "image/png" in item.get("data", {})) for item in items]
+
+
+def test_the_notebook_is_committed_with_its_results(tmp_path):
+    notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
+    committed = shown(notebook)
+    assert sum(picture for _, picture in committed) == 2
+    notebook.cells.append(nbformat.v4.new_code_cell("con.execute(\"COPY flights TO 'flights.csv'\");"))
+    NotebookClient(notebook, timeout=200, resources={"metadata": {"path": tmp_path}}).execute()
+    assert shown(notebook) == committed
+    assert (tmp_path / "flights.csv").read_text() == FLIGHTS.read_text()
