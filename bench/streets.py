@@ -41,8 +41,8 @@ def _minnesota() -> pd.DataFrame:
 
 
 def _write(read: Callable[[], pd.DataFrame], path: Path) -> None:
-    simple = "SELECT least(u, v) src, greatest(u, v) dst, min(distance) weight FROM links WHERE u <> v GROUP BY ALL"
-    duckdb.from_df(read()).query("links", simple).write_parquet(str(path))
+    simple = "least(u, v) AS src, greatest(u, v) AS dst, min(distance) AS weight"
+    duckdb.from_df(read()).filter("u <> v").aggregate(simple).write_parquet(str(path))
 
 
 def networks() -> dict[str, Path]:

@@ -49,7 +49,7 @@ func (s *step) lists() error {
 		}
 	}
 	if unmatched != 0 {
-		return errors.New("G[u][v] and G[v][u] differ for some edge, as they can in a view; pass a copy, such as nx.Graph(G.edges(data=True))")
+		return errors.New("the entries G[u][v] and G[v][u] differ for some edge, as they can in a view; pass a copy, such as nx.Graph(G.edges(data=True))")
 	}
 	g, spanner, err := s.spannerOf(loader)
 	if err != nil {
