@@ -34,7 +34,7 @@ END
 venv=.cache/venv
 released=367b478
 
-# Optimising the Go driver's copy of SQLite takes minutes, for each set of flags, and the checks have no need of it.
+# Optimising the Go driver's copy of SQLite takes minutes, for each set of flags, and the checks and the demo have no need of it.
 unoptimised=-O0
 
 need() {
@@ -118,13 +118,14 @@ run_tests() {
   older_tests 1.5.6 "not (real_graphs or spills or huge_list or budget or test_columns or test_directed or test_spanners or test_files)" \
     >.cache/older.log 2>&1 &
   local older=$!
-  CGO_CFLAGS=$unoptimised go test -race -short ./...
-  go test ./lca/... ./oracle
+  # The race detector gets a sample of the property tests, which then run whole without it. Vetting is lint's job.
+  CGO_CFLAGS=$unoptimised go test -vet=off -race -short ./...
+  go test -vet=off ./lca/... ./oracle ./internal/check ./internal/paths
   # The driver's next major version, without making the module depend on it.
   mkdir -p .cache/next
   cp go.mod go.sum .cache/next
   go get -modfile .cache/next/go.mod github.com/duckdb/duckdb-go/v2@v2.20000.0
-  CGO_CFLAGS=$unoptimised go test -modfile .cache/next/go.mod ./sqlfunc/duckdb
+  CGO_CFLAGS=$unoptimised go test -vet=off -modfile .cache/next/go.mod ./sqlfunc/duckdb
   local status=0
   python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder || status=$?
   wait $older || status=$?
@@ -215,7 +216,7 @@ lint() {
 
 case ${1:-} in
   "") build ;;
-  demo) need go Go && go run ./examples/go/sqlite examples/sql/quickstart.sql ;;
+  demo) need go Go && CGO_CFLAGS=$unoptimised go run ./examples/go/sqlite examples/sql/quickstart.sql ;;
   test) run_tests ;;
   older) build && environment && older_tests "${2:-1.4.0}" "not real_graphs" ;;
   lint) lint ;;

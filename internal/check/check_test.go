@@ -144,6 +144,9 @@ func compare(t *testing.T, name string, g, kept *oracle.Graph, ownWeights bool, 
 func TestReportsAreThoseOfAllShortestPaths(t *testing.T) {
 	for kind, length := range lengths {
 		for seed, share := range []float64{1, 0.9, 0.6, 0.3, 0.1, 0} {
+			if testing.Short() && share != 0.6 {
+				continue
+			}
 			for shape, edges := range shapes(seed) {
 				for _, e := range []testgraphs.Edges{edges, edges.Orient(seed)} {
 					r := testgraphs.Rand(seed + len(e.Src))

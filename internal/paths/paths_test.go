@@ -134,6 +134,9 @@ func eachSample(t *testing.T, graphs map[string]testgraphs.Edges, test func(*tes
 			if kind == 6 {
 				edges = edges.Orient(1)
 			}
+			if testing.Short() && kind%5 != 0 {
+				continue
+			}
 			g := weigh(edges, kind)
 			t.Run(fmt.Sprint(name, kind), func(t *testing.T) { test(t, sampleOf(g)) })
 		}
