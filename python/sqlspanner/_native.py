@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 
 import sqlspanner
 
-NULL, INTEGER, FLOAT, TEXT, BLOB, OTHER = range(6)
+NULL, INTEGER, FLOAT, TEXT, BLOB, OTHER, DECIMAL = range(7)
 _OVER_BUDGET = 2
 _Result = TypeVar("_Result")
 _Emitter = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int64)
@@ -50,15 +50,14 @@ def _value(value: object) -> tuple[int, int | bytes]:
         return INTEGER, value
     if isinstance(value, str | uuid.UUID):
         return TEXT, str(value).encode(errors="surrogatepass")
-    if isinstance(value, decimal.Decimal) and value.is_finite() and value == value.to_integral_value():
+    if isinstance(value, decimal.Decimal) and value.is_finite():
+        if not -(2**63) <= value < 2**64 or value != value.to_integral_value():
+            return DECIMAL, str(value).encode()
         value = int(value)
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return (INTEGER, int(value)) if -(2**63) <= int(value) < 2**63 else (TEXT, str(value).encode())
     if isinstance(value, numbers.Real | decimal.Decimal) and not isinstance(value, bool):
-        number = float(value)
-        if isinstance(value, decimal.Decimal) and number.is_integer():
-            return OTHER, str(value).encode()  # rounded, it would pass for an ID
-        return FLOAT, struct.unpack("q", struct.pack("d", number))[0]
+        return FLOAT, struct.unpack("q", struct.pack("d", float(value)))[0]
     if isinstance(value, bytes | bytearray | memoryview):
         return BLOB, bytes(value)
     return OTHER, repr(value).encode(errors="replace")
@@ -85,7 +84,6 @@ class Call:
     options: str
     table: str
     columns: Sequence[str]
-    sqlite: bool = False
 
     def run(
         self, step: str, messages: Mapping[str, Sequence[Any]], keep: Callable[[memoryview], _Result], **details: int
@@ -110,7 +108,7 @@ class Call:
                 failures.append(error)
             return not failures
 
-        text = json.dumps({**request, "sqlite": self.sqlite}).encode()
+        text = json.dumps(request).encode()
         status = _entry()(text, (_Message * len(listed))(*listed), len(listed), _Emitter(emit))
         if failures:
             raise failures[0]

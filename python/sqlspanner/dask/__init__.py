@@ -7,29 +7,29 @@ graph. Any other is run by one task, which holds all of it. The answer is the on
 from __future__ import annotations
 
 import os
+from urllib.request import url2pathname
 
 from sqlspanner._native import Call
+from sqlspanner._reader import elsewhere, inspect
 
 try:
     import dask
     import dask.dataframe as dd
     import distributed
     import pandas as pd
-    import pyarrow as pa
     from dask.delayed import Delayed
     from dask.diagnostics.progress import ProgressBar
 
     from sqlspanner.dask._graph import Graph
     from sqlspanner.dask._job import Job, Plan
     from sqlspanner.dask._parquet import Parquet
-    from sqlspanner.dask._sources import Source
+    from sqlspanner.dask._sources import NAME, Source
     from sqlspanner.dask._sqlite import SQLite
 except ImportError as error:
     raise ImportError("sqlspanner.dask needs the extra: pip install '.[dask]' in a clone of sqlspanner") from error
 
 __all__ = ["collect", "spanner"]
 
-_NAME = "sqlspanner.dask.spanner"
 _MOST_PARTITIONS = 65_000
 # By default a share is half of what the budget allows, within these bounds.
 _FEWEST_ROWS, _MOST_ROWS = 100_000, 8_000_000
@@ -51,37 +51,34 @@ def spanner(
     files get one for each worker, or more if they are large.
     """
     if partitions is not None and not 1 <= partitions <= _MOST_PARTITIONS:
-        raise ValueError(f"{_NAME}: partitions must be at least 1 and at most {_MOST_PARTITIONS:,}, got {partitions}")
+        raise ValueError(f"{NAME}: partitions must be at least 1 and at most {_MOST_PARTITIONS:,}, got {partitions}")
     if isinstance(path, dd.DataFrame):
         frame = path if partitions in (None, path.npartitions) else path.repartition(npartitions=partitions)
-        call = Call(_NAME, stretch, seed, options, "the dataframe", [str(name) for name in frame.columns])
+        call = Call(NAME, stretch, seed, options, "the dataframe", [str(name) for name in frame.columns])
         plan, inputs = Plan.of(call), frame.to_delayed()
-        return _result(Job(call, plan, len(inputs), None), frame._meta, inputs)
+        return _result(Job(call, plan, len(inputs), None, frame.columns), frame._meta, inputs)
     if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"{_NAME}: expected a path or a Dask dataframe, got {type(path).__name__}; see dd.from_pandas")
-    source = _open(os.path.abspath(path), table)
-    call = Call(_NAME, stretch, seed, options, source.name, list(source.empty.columns), isinstance(source, SQLite))
+        raise TypeError(f"{NAME}: expected a path or a Dask dataframe, got {type(path).__name__}; see dd.from_pandas")
+    source = _open(os.fspath(path), table)
+    call = Call(NAME, stretch, seed, options, source.name, list(source.empty.columns))
     plan = Plan.of(call)
     if isinstance(source, SQLite):
         source.survey()
     if partitions is None:
         client, share = _client(), min(max(plan.rows // 2, _FEWEST_ROWS), _MOST_ROWS)
         partitions = max(len(client.nthreads()) if client else 1, -(-source.count // share), 1)
-    return _result(Job(call, plan, partitions, source), source.empty, [])
+    return _result(Job(call, plan, partitions, source, source.empty.columns), source.empty, [])
 
 
 def _open(path: str, table: str) -> Source:
-    if os.path.isfile(path):
-        with open(path, "rb") as file:
-            if file.read(16) == b"SQLite format 3\0":
-                return SQLite(path, table)
-    try:
-        return Parquet(path)
-    except pa.ArrowInvalid as error:
-        raise ValueError(
-            f"{_NAME}: {path} is neither SQLite nor Parquet ({error}); "
-            "for any other format, pass a dataframe, such as that of dask.dataframe.read_csv"
-        ) from error
+    if path.startswith(("file:///", "file://localhost/")):
+        path = url2pathname(path[path.index("/", len("file://")) :])
+    elif "://" in path:
+        raise ValueError(f"{NAME}: {path} is not a local path; pass a dataframe, as of dask.dataframe.read_parquet")
+    path = os.path.abspath(path)
+    if os.path.isfile(path) and [found for found, _ in elsewhere(inspect, [path])] == [SQLite.format]:
+        return SQLite(path, table)
+    return Parquet(path)
 
 
 def _result(job: Job, empty: pd.DataFrame, inputs: list[Delayed]) -> dd.DataFrame:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import pickle
+import reprlib
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,8 +19,9 @@ import pyarrow as pa
 
 from sqlspanner._native import Call
 from sqlspanner.dask._columns import encode
+from sqlspanner.dask._parquet import Parquet
 from sqlspanner.dask._pieces import Piece, mapped
-from sqlspanner.dask._sources import Source
+from sqlspanner.dask._sources import NAME, Source
 from sqlspanner.dask._sqlite import SQLite
 
 
@@ -48,7 +50,7 @@ class _TooLarge:
 
 def _changed() -> RuntimeError:
     return RuntimeError(
-        "sqlspanner.dask.spanner: some rows came out differently, or in another order, when they were read again; "
+        f"{NAME}: some rows came out differently, or in another order, when they were read again; "
         "store them first, as with to_parquet"
     )
 
@@ -78,6 +80,7 @@ class Job:
     count: int
     source: Source | None
     """None for a dataframe."""
+    columns: pd.Index
 
     def run(self, step: str, number: int, messages: dict[str, Any], origin: tuple[int, ...]) -> Any:
         try:
@@ -109,6 +112,20 @@ class Job:
         first, size = self.source.positions.start, self.source.positions.stop - self.source.positions.start
         return range(first + size * number // self.count, first + size * (number + 1) // self.count)
 
+    def lined_up(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Put a partition's columns in the dataframe's order. Dask does not promise that they are."""
+        if frame.columns.equals(self.columns):
+            return frame
+        if len(frame.columns) == len(self.columns) == len(frame.columns.intersection(self.columns)):
+            return frame.reindex(columns=self.columns)
+        raise ValueError(
+            f"{NAME}: a partition has the columns {reprlib.repr(list(frame.columns))}, and the dataframe "
+            f"{reprlib.repr(list(self.columns))}; give all partitions the same ones"
+        )
+
+    def encode(self, column: pd.Series) -> list[Any]:
+        return encode(column, nan_is_null=not isinstance(self.source, Parquet))
+
     def read(self, number: int, frame: pd.DataFrame | None = None) -> Any:
         """Return what the step read gives and, for a dataframe, its rows."""
         batches: Iterable[pd.DataFrame]
@@ -117,12 +134,13 @@ class Job:
             batches = self.source.batches(self.share(number), self.plan.columns)
         else:
             assert frame is not None
+            frame = self.lined_up(frame)
             batches = [frame.iloc[:, self.plan.columns]]
         messages: dict[str, list[Any]] = {name: [] for name in ("src", "dst", "weight")[: len(self.plan.columns)]}
         checksum = rows = 0
         for batch in batches:
             for i, column in enumerate(messages.values()):
-                column += encode(batch.iloc[:, i])
+                column += self.encode(batch.iloc[:, i])
                 checksum = _checksum(column[-3:], checksum)
             if (rows := rows + len(batch)) > self.plan.rows:
                 break  # the step refuses so many
@@ -154,7 +172,7 @@ class Job:
             if len(batch) > len(mask):
                 raise _changed()
             for i in self.plan.columns:
-                checksum = _checksum(encode(batch.iloc[:, i]), checksum)
+                checksum = _checksum(self.encode(batch.iloc[:, i]), checksum)
             yield batch[mask[: len(batch)]]
             mask = mask[len(batch) :]
         if len(mask) or (checksum,) != kept.origin:

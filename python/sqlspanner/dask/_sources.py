@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import hashlib
-import os
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
+from sqlspanner._reader import elsewhere, inspect
+
+NAME = "sqlspanner.dask.spanner"
 BATCH_ROWS = 1 << 18
 
 
 class Source:
     """Rows at positions, which the shares divide."""
 
+    format: str
     path: str
     name: str
     """What errors call the rows."""
@@ -32,20 +35,21 @@ class Source:
         raise NotImplementedError
 
     def digest(self) -> str:
-        """Digest each file's size and both its ends, which is where SQLite and Parquet record changes."""
-        digest = hashlib.sha256()
-        for name in self.files():
-            with open(name, "rb") as file:
-                size = os.fstat(file.fileno()).st_size
-                digest.update(str(size).encode() + file.read(4096))
-                file.seek(max(size - 65536, 0))
-                digest.update(file.read())
+        """Digest the files, which must be of the format. Only then may this process open a Parquet file."""
+        digest, files = hashlib.sha256(), self.files()
+        for name, (found, part) in zip(files, elsewhere(inspect, files), strict=True):
+            if found != self.format and name != self.path + "-wal":
+                raise ValueError(
+                    f"{NAME}: {name} is neither a single SQLite file nor Parquet; "
+                    "for any other format, pass a dataframe, such as that of dask.dataframe.read_csv"
+                )
+            digest.update(part)
         return digest.hexdigest()
 
     def check_unchanged(self) -> None:
         if self.digest() != self.fingerprint:
             raise RuntimeError(
-                f"sqlspanner.dask.spanner: {self.path} has changed, or differs between machines; "
+                f"{NAME}: {self.path} has changed, or differs between machines; "
                 "all workers must read the same data until the job ends"
             )
 

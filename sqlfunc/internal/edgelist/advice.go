@@ -15,6 +15,8 @@ type Engine int
 const (
 	SQLite Engine = iota
 	DuckDB
+	// Python is for rows that come without SQL, such as a dataframe's.
+	Python
 )
 
 // explain says why Find found no graph, and what to do. It never proposes columns for their position alone.

@@ -128,7 +128,7 @@ func (c Columns) ofAdjacency(engine Engine) (Columns, error) {
 	c.Adjacency, c.Similarity = true, false
 	c.Src, c.Dst, c.Weight = position(c.Names, AdjacencyVertex), position(c.Names, AdjacencyNeighbors), position(c.Names, AdjacencyGraph)
 	switch {
-	case engine != DuckDB:
+	case engine == SQLite:
 		return c, fmt.Errorf("%s is an adjacency table, which only DuckDB reads; pass the table of edges", c.Table)
 	case c.Src < 0 || c.Dst < 0:
 		return c, fmt.Errorf("the adjacency table %s lacks its column %s or %s; store all the columns of spanner_adjacency",

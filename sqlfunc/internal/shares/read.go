@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"math"
+	"strconv"
 	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/internal/memory"
@@ -29,6 +30,9 @@ func (s *step) batches(column string) (all []batch) {
 
 const chunkRows = 2048
 
+// decimal is the kind of a number that comes as its digits. It can be a length, but not an ID.
+const decimal = sqlfunc.Other + 1
+
 // chunk returns how many rows values takes at a time.
 func (b *batch) chunk() int { return min(len(b.kinds), chunkRows) }
 
@@ -51,6 +55,10 @@ func (b *batch) values(into []sqlfunc.Value) []sqlfunc.Value {
 			v.Float = math.Float64frombits(uint64(word))
 		default:
 			v.Bytes, b.at = b.text[b.at:word], int(word)
+		}
+		if v.Kind == decimal {
+			v.Kind = sqlfunc.Float
+			v.Float, _ = strconv.ParseFloat(v.Bytes, 64)
 		}
 		into = append(into, v)
 	}

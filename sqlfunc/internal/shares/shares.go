@@ -25,7 +25,6 @@ type Request struct {
 	// Table names the rows in errors, and Columns are theirs.
 	Table   string
 	Columns []string
-	SQLite  bool
 	// Number is that of the share or the part, of Count.
 	Number, Count int
 	Threads       int
@@ -65,11 +64,7 @@ func Run(r Request, in Messages, emit func([]byte)) (err error) {
 	if err = s.call.Choose(choice[0], choice[1]); err != nil {
 		return err
 	}
-	engine := edgelist.DuckDB
-	if r.SQLite {
-		engine = edgelist.SQLite
-	}
-	if s.columns, err = s.call.Mapping.Find(engine, r.Table, r.Columns); err != nil {
+	if s.columns, err = s.call.Mapping.Find(edgelist.Python, r.Table, r.Columns); err != nil {
 		return err
 	} else if s.columns.Adjacency {
 		return fmt.Errorf("%s is an adjacency table, whose rows are not edges; pass the edges", r.Table)
