@@ -25,14 +25,13 @@ import (
 // database is the binding's state for one DuckDB instance.
 type database struct {
 	functions atomic.Int32 // registered and not yet deleted
-	files     probedFiles
 	store     reuse.Store
 }
 
 // release is called for each function that is deleted. The last goes when the instance closes.
 func (db *database) release() {
 	if db.functions.Add(-1) == 0 {
-		db.files.close()
+		db.releaseProbed()
 		db.store.Close()
 	}
 }

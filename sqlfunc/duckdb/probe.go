@@ -18,7 +18,7 @@ import (
 
 // location is what the caller's own plan has found out about a table that may be probed.
 type location struct {
-	// database is the path of the table's database, if that is a file and read-only.
+	// database is the path of the table's database, if that is a file, read-only and not encrypted.
 	database string
 	// parquet has a Parquet file's number of rows, a space, and its first sqlspanner_graph, if the caller may read files.
 	parquet string
@@ -28,8 +28,8 @@ type location struct {
 func locateSQL(parts []string) string {
 	database, parquet := "NULL::VARCHAR", "NULL::VARCHAR"
 	if len(parts) == 3 {
-		database = "(SELECT any_value(path) FROM system.main.duckdb_databases() WHERE readonly AND type = 'duckdb' " +
-			"AND lower(database_name) = lower('" + strings.ReplaceAll(parts[0], "'", "''") + "'))"
+		database = "(SELECT any_value(path) FROM system.main.duckdb_databases() WHERE readonly AND NOT encrypted AND type = 'duckdb' " +
+			"AND lower(database_name) = lower(" + literal(parts[0]) + "))"
 	}
 	if isParquet(parts) {
 		parquet = fmt.Sprintf(`CASE WHEN current_setting('enable_external_access') THEN concat((SELECT count(*) FROM %s), ' ',
@@ -62,11 +62,11 @@ func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
 		return nil, errors.New("probe=true needs the table's full name, as in 'mydb.main.edges', " +
 			"since a shorter one might mean a temporary table or a CTE")
 	case g.file.database == "":
-		return nil, fmt.Errorf("probe=true needs %s to be a DuckDB file that is attached read-only, "+
-			"since its queries would not see this transaction", sqlfunc.Quote(parts[0]))
+		return nil, fmt.Errorf("probe=true needs %s to be a DuckDB file that is attached read-only and not encrypted, "+
+			"since its queries have neither this transaction nor the key", sqlfunc.Quote(parts[0]))
 	}
 	source := &prober{interrupted: g.host.Interrupted, buffers: buffersFor(budget)}
-	if source.file, err = g.db.files.open(g.file.database, g.host.Workers); err != nil {
+	if source.file, err = g.db.openProbed(g.file.database, g.host.Workers); err != nil {
 		return nil, err
 	}
 	seen := ""
@@ -76,7 +76,7 @@ func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
 			err = errPlainParquet
 		}
 	} else {
-		source.table = sqlfunc.QuoteAll(parts[1:]...)
+		source.table = sqlfunc.QuoteAll(probedName, parts[1], parts[2])
 		err = source.describe(parts, call.Mapping)
 	}
 	if err != nil {
@@ -119,7 +119,7 @@ func (p *prober) describe(parts []string, m edgelist.Mapping) (err error) {
 	// duckdb_columns() would tell both things at once, but takes 30 ms.
 	stored := false
 	err = p.file.query(lookupBuffers, `SELECT 1 FROM duckdb_tables()
-		WHERE database_name = current_database() AND lower(schema_name) = lower($1) AND lower(table_name) = lower($2)`,
+		WHERE database_name = '`+probedName+`' AND lower(schema_name) = lower($1) AND lower(table_name) = lower($2)`,
 		parameters{texts: parts[1:]}, func(columns []*vector) error {
 			stored = stored || columns[0].size > 0
 			return nil
@@ -127,7 +127,7 @@ func (p *prober) describe(parts []string, m edgelist.Mapping) (err error) {
 	if err != nil {
 		return err
 	} else if !stored {
-		return fmt.Errorf("probe=true needs a stored table, which %s is not: a view might read data from elsewhere", p.table)
+		return fmt.Errorf("probe=true needs a stored table, which %s is not: a view might read data from elsewhere", sqlfunc.QuoteAll(parts...))
 	}
 	var names, types []string
 	err = p.file.query(lookupBuffers, "DESCRIBE FROM "+p.table, parameters{}, func(columns []*vector) error {
