@@ -148,7 +148,7 @@ def test_one_table_indexed_for_two_pairs_of_columns(sqlite):
         assert got == (frozenset(edges[0][:2]) in spanner_of(edges, call))
         assert any("SELECT degree FROM" in sql for sql in seen)
     drop = "SELECT spanner_drop_index('edges', ?)"
-    assert [sqlite.value(drop, options) for options in ["", "", "src=a, dst=B", "src=a, dst=b"]] == [12, 0, 12, 0]
+    assert [sqlite.value(drop, options) for options in ["", "", "src=a, dst=B", "src=a, dst=b"]] == [19, 0, 19, 0]
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,7 @@ def test_under_the_recommended_limits(driver, tmp_path, columns, options):
 def test_indexing_waits_for_a_lock(tmp_path, journal, begin):
     with Database("apsw", tmp_path / "g.db") as db, Database("apsw", tmp_path / "g.db") as other:
         db.table(ROWS).run(f"PRAGMA journal_mode = {journal}")
-        for function, objects in [("spanner_index", 13), ("spanner_drop_index", 1)]:
+        for function, objects in [("spanner_index", 20), ("spanner_drop_index", 1)]:
             other.run("BEGIN IMMEDIATE", "DELETE FROM edges WHERE src = 1")
             db.con.set_busy_handler(None)
             db.fails(f"SELECT {function}()", "locked")

@@ -206,7 +206,7 @@ def test_an_interrupt_at_any_point_leaves_all_or_nothing(sqlite, table, function
         outcomes.add(sqlite.value(objects))
         if next(ticks) <= 0:
             break
-    assert outcomes == {1, 13}
+    assert outcomes == {1, 20}
 
 
 @pytest.mark.parametrize("by_handler", [False, True])
@@ -273,7 +273,7 @@ def test_stored_formats_open_and_are_brought_up_to_date(any_sqlite, version):
     for table, columns in [("edges", "src, dst"), ("keyed", "source, target")]:
         db.rows("SELECT spanner_index(?)", table)
         assert_degrees_right(db.con, table, columns)
-        assert db.value("SELECT spanner_drop_index(?)", table) == 12
+        assert db.value("SELECT spanner_drop_index(?)", table) == 19
     if version == 2:
         db.run("INSERT INTO named VALUES ('c', 'a', 2), ('d', 'a', 0)")
         degrees = db.rows('SELECT * FROM "sqlspanner:named:degrees(origin,a%3Ab,closeness)"')

@@ -88,7 +88,7 @@ def test_spanner_index_always_verifies(sqlite, damage, options):
     sqlite.run(index)
     assert sqlite.con.total_changes == changes
     sqlite.run(damage.format('"sqlspanner:edges:'), index)
-    assert (sqlite.rows(stored), sqlite.value("SELECT spanner_drop_index()")) == (want, 12)
+    assert (sqlite.rows(stored), sqlite.value("SELECT spanner_drop_index()")) == (want, 19)
 
 
 def test_a_connection_that_fires_no_triggers_does_not_trust_them():

@@ -6,11 +6,13 @@ import (
 )
 
 // doubt is a connection's record of stored degrees that are not sealed: after VACUUM, a restore or a rebuild of the
-// table, and in format 1. Probes go by the indexes alone until they have cost as much as a scan, which then settles it.
+// table, and in an index of an earlier version. Probes go by the indexes alone until they have cost as much as a scan, which then settles it.
 type doubt struct {
 	schemas          string // it holds until one of them changes
 	effort, nextLook int
 	cleared          bool
+	// signature is the table's when it was cleared. Degrees without guards may go wrong at any later write.
+	signature string
 }
 
 func (r *reader) doubt(p *prober) *doubt {
@@ -35,6 +37,9 @@ func (r *reader) spend(p *prober, effort int) {
 func (r *reader) settleDoubt() error {
 	p := r.prober
 	d := r.doubt(p)
+	if d != nil && !p.index.Guarded && d.signature != r.signature {
+		d.cleared = false
+	}
 	if d == nil || p.verified || !d.cleared && d.effort <= d.nextLook {
 		return nil
 	}
@@ -49,7 +54,7 @@ func (r *reader) settleDoubt() error {
 			return err
 		}
 		// A rollback could bring wrong degrees back.
-		p.verified, *d = true, doubt{schemas: d.schemas, cleared: p.trusted && r.signature != "" && !r.conn.writing(r.schema)}
+		p.verified, *d = true, doubt{schemas: d.schemas, signature: r.signature, cleared: p.trusted && r.signature != "" && !r.conn.writing(r.schema)}
 	}
 	if p.trusted {
 		r.startProbing()

@@ -11,9 +11,11 @@ import (
 
 // Degrees are a table's stored degrees, all of whose triggers are in place, as one statement found them.
 type Degrees struct {
-	// Sealed says that the triggers have been there since the degrees were counted. If not, the table may
-	// have been rebuilt or written without them, and only Match can tell.
-	Sealed   bool
+	// Sealed says that only the triggers have changed the degrees since they were counted. If not, the table may
+	// have been rebuilt or written without them, or the degrees by a changeset, and only Match can tell.
+	Sealed bool
+	// Guarded says that any other write of the degrees marks them as stale.
+	Guarded  bool
 	Vertices int
 	// Revision changes with every write of the endpoints, or of the column Weight.
 	Revision sqlfunc.Value
@@ -26,8 +28,9 @@ type Degrees struct {
 	// ArcsSQL is DegreeSQL for the arcs that leave the vertex, and for those that enter it. It is nil in format 1.
 	ArcsSQL []string
 
-	layout *Layout
-	format int
+	layout  *Layout
+	format  int
+	written bool // whether the table has been, since the degrees were counted
 }
 
 // Open returns the stored degrees for the layout's endpoints, or nil if there are none that may be right.
@@ -41,12 +44,16 @@ func (l *Layout) Open() (*Degrees, error) {
 	if d.format, err = made.recognise(stored); d.format == 0 || err != nil {
 		return nil, err
 	}
-	if d.format == 2 {
-		last := position(stored, made.stateTable())
-		d.Sealed = !slices.ContainsFunc(made.format2(), func(o object) bool { return position(stored, o) > last })
-	}
 	if usable, err := d.readState(); !usable || err != nil {
 		return nil, err
+	}
+	if d.format == 2 {
+		guards, _ := made.guards()
+		last := position(stored, made.stateTable())
+		remade := slices.ContainsFunc(append(made.format2(), guards...), func(o object) bool { return position(stored, o) > last })
+		// A changeset that changes degrees writes edges too.
+		d.Guarded = hasAll(stored, guards)
+		d.Sealed = !remade && (d.Guarded || !d.written)
 	}
 	encoding, err := l.query("PRAGMA encoding")
 	d.Weight, d.UTF8 = made.weight, len(encoding) == 1 && encoding[0][0].Bytes == "UTF-8"
@@ -79,13 +86,17 @@ func (l *Layout) recognise(stored []Stored) (int, error) {
 
 func (d *Degrees) readState() (usable bool, err error) {
 	l := d.layout
-	degrees := l.qualified("degrees")
+	degrees, written := l.qualified("degrees"), "1"
+	if d.format == 2 {
+		written = "coalesce(writing_src, writing_dst, deleting_src, deleting_dst) IS NOT NULL"
+	}
 	rows, err := l.query(fmt.Sprintf("SELECT vertices, revision, (SELECT vertex FROM %s WHERE degree > 0 ORDER BY vertex LIMIT 1),"+
-		" EXISTS (SELECT 1 FROM %[1]s WHERE vertex = '') FROM %s WHERE format = %d AND NOT stale", degrees, l.qualified("state"), d.format))
+		" EXISTS (SELECT 1 FROM %[1]s WHERE vertex = ''), %s FROM %s WHERE format = %d AND NOT stale", degrees, written, l.qualified("state"), d.format))
 	if err != nil || len(rows) != 1 {
 		return false, err
 	}
 	first, hasEmptyText := rows[0][2], rows[0][3].Int != 0
+	d.written = rows[0][4].Int != 0
 	d.Vertices, d.Revision, d.Integers = int(rows[0][0].Int), rows[0][1], first.Kind == sqlfunc.Integer || first.Kind == sqlfunc.Float
 	// An authorizer can make any column read as NULL.
 	if hasEmptyText || rows[0][0].Kind == sqlfunc.Null || d.Vertices > 0 && first.Kind == sqlfunc.Null {
@@ -106,7 +117,7 @@ func (d *Degrees) readState() (usable bool, err error) {
 }
 
 // Current reports whether spanner_index would make these very objects for a layout.
-func (d *Degrees) Current(l *Layout) bool { return d.Sealed && d.Weight == l.weight }
+func (d *Degrees) Current(l *Layout) bool { return d.Sealed && d.Guarded && d.Weight == l.weight }
 
 // CountSQL returns a query for the number of vertices that reads the table itself.
 func CountSQL(t Table, columns edgelist.Columns) string {

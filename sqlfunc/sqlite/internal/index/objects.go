@@ -14,7 +14,7 @@ const prefix = "sqlspanner:"
 // Owned is a bytecode.Owned for these objects.
 func Owned(trigger string) (ours, inner bool) {
 	role, _, _ := strings.Cut(trigger[strings.LastIndex(trigger, ":")+1:], "(")
-	return strings.HasPrefix(trigger, prefix), role == "count"
+	return strings.HasPrefix(trigger, prefix), role == "count" || strings.HasPrefix(role, guardRole) && !strings.HasPrefix(role, guardRole+"before")
 }
 
 // object is a table, index or trigger. Its SQL is "CREATE", its kind, its name and its definition.
@@ -162,7 +162,7 @@ func (l *Layout) Plan(keepDegrees bool) (p Plan, err error) {
 	}
 	p.Drop = Drops(l.Schema, slices.DeleteFunc(stored, func(o Stored) bool { return keepDegrees && o.kind != "index" }))
 	if l.Obstacle == "" && !keepDegrees {
-		for _, o := range l.format2() {
+		for _, o := range l.toMake() {
 			p.Create = append(p.Create, o.create(qualifier))
 		}
 	}
