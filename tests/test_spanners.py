@@ -217,3 +217,13 @@ def test_check_matches_networkx(db, weighted, share):
         "directed": False,
         **({"measure": "weight"} if weighted else {"measure": "hops", "ignored_column": "weight"}),
     }
+
+
+@pytest.mark.parametrize(
+    ("tiny", "expected"), [([], (True, 2, 4 / 3)), ([(4, 5, 5e-324), (5, 6, 1e-323), (4, 6, 5e-324)], (True, 3, 1.5))]
+)
+def test_the_check_where_sums_overflow(db, tiny, expected):
+    db.table([(1, 2, 1e308), (2, 3, 1e308), (1, 3, 1e308), *tiny])
+    db.run("CREATE TABLE kept AS SELECT * FROM edges WHERE dst - src = 1")
+    report = db.json("SELECT spanner_check('kept', 3, 'edges', 'weighted=true')")
+    assert (report["ok"], report["max_stretch"], report["mean_stretch"]) == expected

@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
@@ -36,9 +37,26 @@ type Report struct {
 // tolerance forgives the rounding in a sum of weights.
 const tolerance = 1e-12
 
+// largeUnit is one in which no sum of doubles overflows. Dividing by it is exact, but for the very smallest.
+const largeUnit = 0x1p64
+
 type tally struct {
-	max, sum   float64
+	max        float64
+	sum        float64 // in largeUnit
 	violations int
+}
+
+// round is one measuring of the edges whose weights are in [from, to), against kept lengths in a unit.
+type round struct{ from, to, unit, limit float64 }
+
+// roundsFor returns one round, unless the length of a path could overflow. Then the tiny edges go first, while tiny
+// lengths are exact; if their distance overflows, so does their stretch. The others cannot tell such lengths from 0.
+func roundsFor(kept networks, limit float64) []round {
+	if !slices.ContainsFunc(kept[forward].links, func(l link) bool { return l.length > math.MaxFloat64/largeUnit }) {
+		return []round{{0, math.Inf(1), 1, limit}}
+	}
+	const tiny = 0x1p-900
+	return []round{{0, tiny, 1, limit}, {tiny, math.Inf(1), largeUnit, limit}}
 }
 
 // Spanner measures every edge of g against the edges of kept that g has too. With
@@ -53,14 +71,20 @@ func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretc
 	common := commonEdges(p, g, kept, ownWeights)
 	// An edge has two links, in one network or in two.
 	report.ForeignEdges -= len(common) * len(common[forward].links) / 2
-	forest := newForest(p, common)
-	core, err := newCore(p, common, forest, workers)
-	if err != nil {
-		return report, err
+	var total tally
+	for _, r := range roundsFor(common, stretch) {
+		common.scale(r.unit)
+		forest := newForest(p, common)
+		core, err := newCore(p, common, forest, workers)
+		if err == nil {
+			err = newPlan(p, g, forest, core).measure(p, r, workers, &total)
+		}
+		if err != nil {
+			return report, err
+		}
 	}
-	total, err := newPlan(p, g, forest, core).measure(p, stretch, workers)
 
-	mean := total.sum / float64(g.Size())
+	mean := total.sum / float64(g.Size()) * largeUnit
 	if g.Size() == 0 {
 		total.max, mean = 1, 1
 	}
@@ -85,13 +109,16 @@ func HasInverseWeights(g, kept *oracle.Graph) bool {
 	return true
 }
 
-func (t *tally) add(distance, weight, limit float64) {
+func (t *tally) add(distance, weight float64, r *round) {
+	if weight < r.from || weight >= r.to {
+		return
+	}
 	stretch := 1.0
-	if distance != weight {
+	if weight /= r.unit; distance != weight {
 		stretch = distance / weight
 	}
-	t.max, t.sum = max(t.max, stretch), t.sum+stretch
-	if stretch/(1+tolerance) > limit {
+	t.max, t.sum = max(t.max, stretch), t.sum+stretch/largeUnit
+	if stretch/(1+tolerance) > r.limit {
 		t.violations++
 	}
 }

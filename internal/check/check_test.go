@@ -67,6 +67,14 @@ func sample(e testgraphs.Edges, r *rand.Rand, share float64) testgraphs.Edges {
 
 // plainReport is Spanner by the algorithm of Floyd and Warshall.
 func plainReport(g, kept *oracle.Graph, ownWeights bool, limit float64) check.Report {
+	// A stretch is the same in any unit, and in this one no sum overflows.
+	length := func(g *oracle.Graph, u, v oracle.Vertex) float64 {
+		weight, _ := g.Edge(u, v)
+		if weight > 1e300 {
+			return weight / 1024
+		}
+		return weight
+	}
 	report := check.Report{Vertices: g.Order(), Edges: g.Size(), Kept: kept.Size(), Directed: g.Directed()}
 	distance := make([][]float64, g.Order())
 	for v := range distance {
@@ -75,8 +83,8 @@ func plainReport(g, kept *oracle.Graph, ownWeights bool, limit float64) check.Re
 	for from, to := range kept.Arcs(0, 2*kept.Size()) {
 		u, v := g.Find(kept.ID(from)), g.Find(kept.ID(to))
 		if u != oracle.None && v != oracle.None && g.Adjacency(u, v) >= 0 {
-			distance[u][v], _ = g.Edge(u, v)
-			if own, _ := kept.Edge(from, to); ownWeights {
+			distance[u][v] = length(g, u, v)
+			if own := length(kept, from, to); ownWeights {
 				distance[u][v] = max(distance[u][v], own)
 			}
 		} else if from < to || g.Directed() {
@@ -96,7 +104,7 @@ func plainReport(g, kept *oracle.Graph, ownWeights bool, limit float64) check.Re
 	for u, v := range g.Arcs(0, 2*g.Size()) {
 		if u < v || g.Directed() {
 			stretch := 1.0
-			if weight, _ := g.Edge(u, v); weight != distance[u][v] {
+			if weight := length(g, u, v); weight != distance[u][v] {
 				stretch = distance[u][v] / weight
 			}
 			most, sum = max(most, stretch), sum+stretch

@@ -59,29 +59,29 @@ func (pl *plan) degree(v oracle.Vertex) (sum int) {
 	return sum
 }
 
-// measure tallies the stretch of every edge.
-func (pl *plan) measure(p *pace, limit float64, workers int) (total tally, err error) {
+// measure adds the stretch of each of a round's edges to the total.
+func (pl *plan) measure(p *pace, r round, workers int, total *tally) error {
 	// A tally for each task, added up in order, keeps the mean the same for any number of workers.
 	tallies := make([]tally, len(pl.tasks))
 	team := make([]*worker, max(workers, 1))
-	err = parallel.For(p.ctx, workers, len(pl.tasks), func(id, task int) {
+	err := parallel.For(p.ctx, workers, len(pl.tasks), func(id, task int) {
 		if team[id] == nil {
-			team[id] = &worker{plan: pl, pace: pace{ctx: p.ctx}, limit: limit}
+			team[id] = &worker{plan: pl, pace: pace{ctx: p.ctx}, round: r}
 			team[id].search = newSearch(&team[id].pace, pl.core)
 		}
 		tallies[task] = team[id].do(pl.tasks[task])
 	})
 	for _, t := range tallies {
-		total = tally{max(total.max, t.max), total.sum + t.sum, total.violations + t.violations}
+		*total = tally{max(total.max, t.max), total.sum + t.sum, total.violations + t.violations}
 	}
-	return total, err
+	return err
 }
 
 // worker does one task after another.
 type worker struct {
 	*plan
 	pace      pace
-	limit     float64
+	round     round
 	search    *search
 	crossings []crossing
 }
@@ -109,7 +109,7 @@ func (w *worker) do(task []oracle.Vertex) (t tally) {
 				w.search.from(root, way, len(w.crossings))
 			}
 			for _, c := range w.crossings {
-				t.add(c.climb+w.search.to(c.root), c.weight, w.limit)
+				t.add(c.climb+w.search.to(c.root), c.weight, &w.round)
 			}
 		}
 		task = task[size:]
@@ -126,12 +126,12 @@ func (w *worker) sortOut(u oracle.Vertex, way int, t *tally) {
 		switch other := c.root[v]; {
 		case other == own:
 			if way == forward && (u < v || g.Directed()) {
-				t.add(w.forest.distance(&w.pace, u, v), weights.at(i), w.limit)
+				t.add(w.forest.distance(&w.pace, u, v), weights.at(i), &w.round)
 			}
 		case w.ends[other] > w.ends[own] || w.ends[other] == w.ends[own] && other < own:
 			// The other tree answers for it.
 		case c.component[other] != c.component[own]:
-			t.add(math.Inf(1), weights.at(i), w.limit)
+			t.add(math.Inf(1), weights.at(i), &w.round)
 		default:
 			w.crossings = append(w.crossings, crossing{other, c.height[way][u] + heights[v], weights.at(i)})
 		}

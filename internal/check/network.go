@@ -37,6 +37,15 @@ type networks []*network
 // against returns the network with the links of a way turned round.
 func (ns networks) against(way int) *network { return ns[len(ns)-1-way] }
 
+// scale expresses the lengths in a unit.
+func (ns networks) scale(unit float64) {
+	for _, n := range ns {
+		for i := 0; unit != 1 && i < len(n.links); i++ {
+			n.links[i].length /= unit
+		}
+	}
+}
+
 // commonEdges returns the edges of kept that g has too, between the vertices of g.
 func commonEdges(p *pace, g, kept *oracle.Graph, ownWeights bool) networks {
 	inGraph := make([]oracle.Vertex, kept.Order())
