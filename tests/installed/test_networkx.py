@@ -192,6 +192,18 @@ def test_bad_arguments(arguments, message):
         spanner(roads(), **{"stretch": 3, **arguments})
 
 
+@pytest.mark.parametrize("length", [float("inf"), float("nan"), -1, 10**400, (1,)], ids=lambda x: str(x)[:4])
+def test_by_priority_networkx_gets_what_would_be_refused(length):
+    graph, marked = nx.Graph([(0, 1, {"km": length})]), nx.Graph([(0, 1, {"km": 1})], name="only we keep this")
+    with nx.config.backend_priority(generators=["sqlspanner"]):
+        assert list(nx.spanner(graph, 3, "km", seed=1).edges) == [(0, 1)]
+        assert nx.spanner(marked, 3, weight="km").name == marked.name
+        with nx.config.backends.sqlspanner(method="paper"):
+            assert nx.spanner(marked, 7).name == ""
+        with pytest.raises(ValueError, match=r"the edge \(0, 1\)"):
+            nx.spanner(graph, 3, "km", method="layered")
+
+
 def test_the_budget():
     with pytest.raises(MemoryError, match=r"nx.spanner: .*memory"):
         spanner(nx.complete_graph(500), 3, memory="1MB")

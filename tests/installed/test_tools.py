@@ -69,6 +69,15 @@ def test_sqlite_utils_reads_a_file(tmp_path):
     assert json.loads(run("sqlite_utils", "memory", tmp_path / "edges.csv", QUERY).stdout) == [{"kept": 2}]
 
 
+def test_the_plugin_leaves_loading_as_it_was():
+    for allowed, error in [(True, "nothing.*No such file"), (False, "not authorized")]:
+        with closing(sqlite3.connect(":memory:")) as con:
+            con.enable_load_extension(allowed)
+            sqlite_utils.Database(con)
+            with pytest.raises(sqlite3.OperationalError, match=error):
+                con.load_extension("nothing")
+
+
 def test_a_tool_still_works_where_extensions_cannot_load():
     class Refusing(sqlite3.Connection):
         def load_extension(self, path):

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import numbers
 import os
 import random
+import reprlib
 import uuid
 from array import array
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import chain
 from operator import itemgetter, methodcaller
@@ -16,6 +18,7 @@ from typing import Any
 
 import networkx as nx
 
+from sqlspanner import LoadError
 from sqlspanner._native import Call, encode
 
 _NAME = "sqlspanner"
@@ -30,6 +33,25 @@ def convert_from_nx(G: nx.Graph, *_: Any, **__: Any) -> nx.Graph:
 
 def convert_to_nx(obj: Any, **_: Any) -> Any:
     return obj
+
+
+def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool | str:
+    """Leave a call that names no backend to NetworkX, if it would be refused here.
+
+    This is not can_run, which would also keep a call that names this backend from the error that names the cause.
+    """
+    try:
+        given = inspect.signature(spanner).bind(*args, **kwargs).arguments
+        if given.get("method") or given.get("memory"):
+            return True  # NetworkX has no such arguments
+        weight = given.get("weight")
+        _call(given["stretch"], weight, 0, None, None).run("plan", {}, bytes)
+        lengths = _lengths(dict(given["G"].adjacency()), weight) if weight is not None else []
+        if not (min(lengths, default=0) >= 0 and math.isfinite(sum(lengths))):
+            _check_lengths(dict(given["G"].adjacency()), weight)
+    except (KeyError, TypeError, ValueError, OverflowError, OSError, LoadError) as error:
+        return f"{type(error).__name__}: {error}"
+    return True
 
 
 def spanner(
@@ -47,15 +69,7 @@ def spanner(
     """
     # Left in the cache, G would refer to itself, and the next call would warn of a stale copy.
     (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).pop(_NAME, None)
-    config = nx.config.backends[_NAME]
-    options = {"method": method or config.method, "memory": memory or config.memory, "ids": "exact"}
-    if weight is not None:
-        options["weight"] = "weight"
-    elif isinstance(stretch, numbers.Real) and 1 <= float(stretch) < math.inf:
-        stretch = math.floor(stretch)  # a path has a whole number of edges
-    text = ", ".join(key + '="' + str(value).replace('"', '""') + '"' for key, value in options.items() if value)
-    call = Call(_FUNCTION, stretch, int((seed or random).random() * 2**53), text, "G", ["src", "dst", "weight"])
-
+    call = _call(stretch, weight, int((seed or random).random() * 2**53), method, memory)
     lists = dict(G.adjacency())
     try:
         ends = _run(call, _messages(lists, weight))
@@ -71,6 +85,22 @@ def spanner(
     return result
 
 
+def _call(stretch: float, weight: Hashable | None, seed: int, method: str | None, memory: str | int | None) -> Call:
+    config = nx.config.backends[_NAME]
+    options = {"method": method or config.method, "memory": memory or config.memory, "ids": "exact"}
+    if weight is not None:
+        options["weight"] = "weight"
+    elif isinstance(stretch, numbers.Real) and 1 <= float(stretch) < math.inf:
+        stretch = math.floor(stretch)  # a path has a whole number of edges
+    text = ", ".join(key + '="' + str(value).replace('"', '""') + '"' for key, value in options.items() if value)
+    return Call(_FUNCTION, stretch, seed, text, "G", ["src", "dst", "weight"])
+
+
+def _lengths(lists: Lists, weight: Hashable) -> array[float]:
+    attributes = chain.from_iterable(map(methodcaller("values"), lists.values()))
+    return array("d", list(map(itemgetter(weight), attributes)))
+
+
 def _messages(lists: Lists, weight: Hashable | None) -> dict[str, list[Any]]:
     """Return the input of the step lists. No loop over the edges is written in Python, for speed."""
     position = {node: i for i, node in enumerate(lists)}
@@ -81,8 +111,7 @@ def _messages(lists: Lists, weight: Hashable | None) -> dict[str, list[Any]]:
     if all(issubclass(kind, numbers.Real | str | bytes | uuid.UUID) for kind in set(map(type, lists))):
         messages["ids"] = encode(lists)
     if weight is not None:
-        attributes = chain.from_iterable(map(methodcaller("values"), lists.values()))
-        messages["lengths"] = [array("d", list(map(itemgetter(weight), attributes)))]
+        messages["lengths"] = [_lengths(lists, weight)]
     return messages
 
 
@@ -102,15 +131,17 @@ def _run(call: Call, messages: dict[str, list[Any]]) -> memoryview:
 
 def _check_lengths(lists: Lists, weight: Hashable) -> None:
     """Name the first edge whose length is missing or unfit, if there is one."""
+    short = reprlib.repr
     for u, neighbors in lists.items():
         for v, attributes in neighbors.items():
             if weight not in attributes:
-                problem = f"has no attribute {weight!r}; give every edge one, or leave weight out to count hops"
+                problem = f"has no attribute {short(weight)}; give every edge one, or leave weight out to count hops"
             elif not _is_length(attributes[weight]):
-                problem = f"has {weight!r} = {attributes[weight]!r}; a length must be a finite number of at least 0"
+                length = short(attributes[weight])
+                problem = f"has {short(weight)} = {length}; a length must be a finite number of at least 0"
             else:
                 continue
-            raise ValueError(f"{_FUNCTION}: the edge ({u!r}, {v!r}) {problem}") from None
+            raise ValueError(f"{_FUNCTION}: the edge ({short(u)}, {short(v)}) {problem}") from None
 
 
 def _is_length(value: Any) -> bool:
