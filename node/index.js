@@ -60,21 +60,21 @@ async function loadInstance(instance) {
 /** @param {DuckDBConnection} connection */
 async function loadConnection(connection) {
   const ask = async (/** @type {string} */ sql) => (await connection.runAndReadAll(sql)).getRows()[0]?.[0];
-  if (!(await ask("SELECT current_setting('allow_unsigned_extensions')"))) {
+  if (!(await ask("SELECT system.current_setting('allow_unsigned_extensions')"))) {
     throw new Error(
       "this DuckDB instance refuses unsigned extensions. " +
         'Open it with DuckDBInstance.create(path, { allow_unsigned_extensions: "true" })',
     );
   }
   // These ask without an error, which would abort a transaction.
-  const inTransaction = (await ask("SELECT txid_current()")) === (await ask("SELECT txid_current()"));
-  if (inTransaction && !(await ask("SELECT 1 FROM duckdb_functions() WHERE function_name = 'sqlspanner_hold'"))) {
+  const inTransaction = (await ask("SELECT system.txid_current()")) === (await ask("SELECT system.txid_current()"));
+  if (inTransaction && !(await ask("SELECT 1 FROM system.duckdb_functions() WHERE function_name = 'sqlspanner_hold'"))) {
     throw new Error(
       "a transaction is open, and would not see the functions. It is unharmed: call load before it begins, or after it ends",
     );
   }
   await ask(`LOAD ${literal(loadablePath())}`);
-  const searchPath = String(await ask("SELECT current_setting('search_path')"));
+  const searchPath = String(await ask("SELECT system.current_setting('search_path')"));
   if (!searchPath.split(",").includes(SCHEMA)) {
     await ask(`SET search_path = ${literal(`${searchPath || "main"},${SCHEMA}`)}`);
   }

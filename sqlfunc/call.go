@@ -100,8 +100,14 @@ func Endpoints(u, v *Value) (a, b oracle.ID, ok bool, err error) {
 }
 
 // ErrorText returns the message of a function's error, as valid text that starts with the function's name.
+// A very long one loses its middle, since the cause stands at the start and the fix at the end.
 func ErrorText(function string, err error) string {
-	return strings.ToValidUTF8(strings.ReplaceAll(function+": "+err.Error(), "\x00", `\0`), "?")
+	const most = 2000
+	message := err.Error()
+	if len(message) > most {
+		message = message[:most/2] + " … " + message[len(message)-most/2:]
+	}
+	return strings.ToValidUTF8(strings.ReplaceAll(function+": "+message, "\x00", `\0`), "?")
 }
 
 // ErrInterrupted says that the host asked the statement to stop.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, method, weighted, r, n, memory and probe"
@@ -53,12 +54,12 @@ func cutOption(text string) (key, value, rest string, err error) {
 	item, rest, _ := strings.Cut(text, ",")
 	key, value, ok := strings.Cut(item, "=")
 	if !ok {
-		return "", "", "", fmt.Errorf("option %q is not of the form key=value; %s", strings.TrimSpace(item), validOptions)
+		return "", "", "", fmt.Errorf("option %q is not of the form key=value; %s", edgelist.Shorten(strings.TrimSpace(item)), validOptions)
 	}
 	if value = strings.TrimSpace(value); strings.HasPrefix(value, `"`) {
 		value, rest = cutPart(strings.TrimSpace(text[len(key)+1:]))
 		if rest = strings.TrimSpace(rest); value == "" || rest != "" && rest[0] != ',' {
-			return "", "", "", fmt.Errorf(`option %s needs one name between its double quotes, with any quote in it doubled: "a ""b"""`, strings.TrimSpace(key))
+			return "", "", "", fmt.Errorf(`option %s needs one name between its double quotes, with any quote in it doubled: "a ""b"""`, edgelist.Shorten(strings.TrimSpace(key)))
 		}
 	}
 	return strings.ToLower(strings.TrimSpace(key)), value, rest, nil
@@ -94,10 +95,10 @@ func (c *Call) setOption(key, value string) error {
 		c.Memory, ok, expected = parseSize(value)
 		c.Memory = min(c.Memory, memory.MaxBudget())
 	default:
-		return fmt.Errorf("unknown option %q; %s", key, validOptions)
+		return fmt.Errorf("unknown option %q; %s", edgelist.Shorten(key), validOptions)
 	}
 	if !ok {
-		return fmt.Errorf("option %s must be %s, got %q", key, expected, value)
+		return fmt.Errorf("option %s must be %s, got %q", key, expected, edgelist.Shorten(value))
 	}
 	return nil
 }

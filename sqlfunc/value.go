@@ -38,11 +38,6 @@ type Value struct {
 
 // String returns the value as error messages show it.
 func (v Value) String() string {
-	const most = 80
-	content, cut := v.Bytes, ""
-	if len(content) > most {
-		content, cut = content[:most], "…"
-	}
 	switch v.Kind {
 	case Null:
 		return "NULL"
@@ -51,11 +46,11 @@ func (v Value) String() string {
 	case Float:
 		return cmp.Or(v.Bytes, strconv.FormatFloat(v.Float, 'g', -1, 64))
 	case Text:
-		return "'" + strings.ToValidUTF8(strings.ReplaceAll(content, "\x00", `\0`), "?") + cut + "'"
+		return "'" + strings.ToValidUTF8(strings.ReplaceAll(edgelist.Shorten(v.Bytes), "\x00", `\0`), "?") + "'"
 	case Blob:
-		return oracle.BlobID(content).String() + cut
+		return edgelist.Shorten(oracle.BlobID(v.Bytes).String())
 	}
-	return v.Bytes
+	return edgelist.Shorten(v.Bytes)
 }
 
 func (v *Value) id() (id oracle.ID, ok bool) {

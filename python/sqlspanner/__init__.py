@@ -75,6 +75,13 @@ def _load_sqlite(con: sqlite3.Connection) -> None:
             "Use a Python that has it (Debian's, Homebrew's, conda's or uv's; with pyenv, build with "
             "PYTHON_CONFIGURE_OPTS=--enable-loadable-sqlite-extensions), or use DuckDB through sqlspanner.connect()"
         )
+    try:
+        # There is no other way to ask whether the caller has turned loading on, and that must stay as it is.
+        con.load_extension(loadable_path())
+        return
+    except con.OperationalError as error:
+        if "not authorized" not in str(error):
+            raise LoadError(f"sqlspanner.load: {error}") from error
     con.enable_load_extension(True)
     try:
         con.load_extension(loadable_path())
@@ -88,7 +95,8 @@ def _load_sqlite(con: sqlite3.Connection) -> None:
 def _load_duckdb(con: Any) -> None:
     import duckdb
 
-    settings = "SELECT current_setting('allow_unsigned_extensions'), current_setting('search_path')"
+    # With system., no macro of the user's can hide a function.
+    settings = "SELECT system.current_setting('allow_unsigned_extensions'), system.current_setting('search_path')"
     ((unsigned, search_path),) = con.execute(settings).fetchall()
     if not unsigned:
         raise LoadError(
@@ -109,13 +117,14 @@ def _load_duckdb(con: Any) -> None:
 
 
 def _in_transaction(con: duckdb.DuckDBPyConnection) -> bool:
-    first, second = (con.execute("SELECT txid_current()").fetchall() for _ in range(2))
+    first, second = (con.execute("SELECT system.txid_current()").fetchall() for _ in range(2))
     return first == second
 
 
 def _has_functions(con: duckdb.DuckDBPyConnection) -> bool:
     """Ask without an error, which would abort a transaction."""
-    return bool(con.execute("SELECT 1 FROM duckdb_functions() WHERE function_name = 'sqlspanner_hold'").fetchall())
+    query = "SELECT 1 FROM system.duckdb_functions() WHERE function_name = 'sqlspanner_hold'"
+    return bool(con.execute(query).fetchall())
 
 
 def _literal(text: str) -> str:

@@ -7,6 +7,7 @@ import decimal
 import functools
 import json
 import numbers
+import reprlib
 import struct
 import uuid
 from array import array
@@ -90,7 +91,8 @@ class Call:
     ) -> list[_Result]:
         """Run a step, and return what keep makes of each result. Raise MemoryError if it is over the budget."""
         if not isinstance(self.options, str):
-            raise TypeError(f"{self.function}: options must be text, such as 'weight=km', got {self.options!r}")
+            given = reprlib.repr(self.options)
+            raise TypeError(f"{self.function}: options must be text, such as 'weight=km', got {given}")
         request = {"step": step, "options": self.options, "table": self.table, "columns": self.columns, **details}
         named = {**messages, "choice": encode([self.stretch, self.seed])}
         listed = [_Message(name.encode(), *_locate(buffer)) for name, buffers in named.items() for buffer in buffers]

@@ -65,12 +65,19 @@ func (r *tableRequest) parse(options value) (sqlfunc.Call, error) {
 	return call, err
 }
 
+// Until its constants are folded, one call's scan looks to the optimiser just like another's.
+var errMergedCalls = errors.New("DuckDB has taken two calls with different options for one; take expression_rewriter out of disabled_optimizers")
+
 // callWith returns the call with one row's options.
 func (r *tableRequest) callWith(options value) (sqlfunc.Call, error) {
 	if options.Kind == sqlfunc.Text && options.Bytes == r.Options {
 		return r.call, nil
 	}
-	return r.parse(options)
+	call, err := r.parse(options)
+	if err == nil && !r.Varying && (call.Mapping != r.call.Mapping || call.Probe != r.call.Probe) {
+		err = errMergedCalls
+	}
+	return call, err
 }
 
 var errVaryingColumns = errors.New("in DuckDB, options that name columns must be a constant or a parameter")

@@ -59,7 +59,7 @@ func encodeConstant(v value) string {
 	return string(text)
 }
 
-// constant(type, type) is the value that the last note saw.
+// constant(name, type, type) is the value that the last note saw.
 func (c *invocation) constant() error {
 	noted := (*C.char)(C.dk_scalar_function_get_bind_data(c.info))
 	for row := range c.out.size {

@@ -78,7 +78,9 @@ func (g *graph) load(call *sqlfunc.Call) (*view, error) {
 		return nil, err
 	}
 	rows, count, budget := g.rows.loadOf(columns), g.rows.edges, call.Memory
-	if rows == nil {
+	if rows == nil && !g.request.Varying {
+		return nil, errMergedCalls
+	} else if rows == nil {
 		return nil, fmt.Errorf("%w, since they decide what is read", errVaryingColumns)
 	}
 	if columns.Adjacency && g.rows.rows > 0 {

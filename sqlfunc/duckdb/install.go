@@ -91,8 +91,9 @@ func scalars() []scalar {
 	return []scalar{
 		{name: "spanner_version", result: text, run: (*invocation).version},
 		{name: loadedName, result: flag, run: (*invocation).yes},
+		{name: "sqlspanner_yes", arguments: 1, result: flag, run: (*invocation).yes},
 		{name: "sqlspanner_note", arguments: 1, result: flag, run: (*invocation).yes, binding: C.BIND_NOTE},
-		{name: "sqlspanner_constant", arguments: 2, result: text, run: (*invocation).constant, binding: C.BIND_CONSTANT},
+		{name: "sqlspanner_constant", arguments: 3, result: text, run: (*invocation).constant, binding: C.BIND_CONSTANT},
 		{name: "sqlspanner_table", arguments: 3, result: text, run: (*invocation).table},
 		{name: "sqlspanner_request", arguments: 4, result: text, run: (*invocation).request},
 		{name: "sqlspanner_spilling", arguments: 4, result: text, run: (*invocation).spilling},
@@ -139,7 +140,7 @@ func (c connection) install() (err error) {
 	if err := c.exec("ATTACH ':memory:' AS sqlspanner (READ_WRITE)"); err != nil {
 		return fmt.Errorf("%w (they need the database name sqlspanner for themselves)", err)
 	}
-	if c.exec("SELECT "+sqlfunc.Quote(loadedName)+"()") != nil {
+	if c.exec("SELECT system.main."+sqlfunc.Quote(loadedName)+"()") != nil {
 		if err := c.addNatives(); err != nil {
 			return err
 		}

@@ -18,8 +18,9 @@ var macroFiles embed.FS
 const loadedName = "sqlspanner (LOAD it before BEGIN, or end this transaction)"
 
 var (
-	heading     = regexp.MustCompile(`^-- \{(\w+)\}$`)
-	placeholder = regexp.MustCompile(`\{(\w+)(?: (\w+)=(\w+|\{\w+\}))?\}`)
+	functionCall = regexp.MustCompile(`[\w.]+\(|"[^"]+"\(`)
+	heading      = regexp.MustCompile(`^-- \{(\w+)\}$`)
+	placeholder  = regexp.MustCompile(`\{(\w+)(?: (\w+)=(\w+|\{\w+\}))?\}`)
 )
 
 // templates are parts and variables, by name. The text before a file's first heading has the name "".
@@ -75,5 +76,16 @@ func macro(f sqlfunc.Function) string {
 	default:
 		t.read("json")
 	}
-	return t.expand(t[""])
+	return builtIn(t.expand(t[""]))
+}
+
+// builtIn has each call in our own SQL go to the system's function, which a user's macro of that name would otherwise hide.
+// A name in capitals is taken for a keyword.
+func builtIn(sql string) string {
+	return functionCall.ReplaceAllStringFunc(sql, func(call string) string {
+		if call == strings.ToUpper(call) || strings.Contains(call, ".") {
+			return call
+		}
+		return "system.main." + call
+	})
 }

@@ -28,15 +28,16 @@ type location struct {
 func locateSQL(parts []string) string {
 	database, parquet := "NULL::VARCHAR", "NULL::VARCHAR"
 	if len(parts) == 3 {
-		database = "(SELECT any_value(path) FROM system.main.duckdb_databases() WHERE readonly AND NOT encrypted AND type = 'duckdb' " +
-			"AND lower(database_name) = lower(" + literal(parts[0]) + "))"
+		// The temporary files are counted because that fails under disabled_filesystems, which cannot be read.
+		database = fmt.Sprintf(builtIn(`(SELECT any_value(path) FROM duckdb_databases() WHERE readonly AND NOT encrypted AND type = 'duckdb'
+			AND lower(database_name) = lower(%s) AND (SELECT sqlspanner_yes(count_star()) FROM duckdb_temporary_files()))`), literal(parts[0]))
 	}
 	if isParquet(parts) {
-		parquet = fmt.Sprintf(`CASE WHEN current_setting('enable_external_access') THEN concat((SELECT count(*) FROM %s), ' ',
-			(SELECT coalesce(*COLUMNS('^(%s|sqlspanner_none)$'), NULL) FROM (SELECT *, NULL AS sqlspanner_none FROM %[1]s) LIMIT 1)) END`,
+		parquet = fmt.Sprintf(builtIn(`CASE WHEN current_setting('enable_external_access') THEN concat((SELECT count_star() FROM %s), ' ',
+			(SELECT COALESCE(*COLUMNS('^(%s|sqlspanner_none)$'), NULL) FROM (SELECT *, NULL AS sqlspanner_none FROM %[1]s) LIMIT 1)) END`),
 			sqlfunc.QuoteAll(parts...), edgelist.AdjacencyGraph)
 	}
-	return "SELECT struct_pack(database := " + database + ", parquet := " + parquet + ") AS sqlspanner_file"
+	return fmt.Sprintf(builtIn("SELECT struct_pack(database := %s, parquet := %s) AS sqlspanner_file"), database, parquet)
 }
 
 func locationIn(v *vector, row int) location {

@@ -42,7 +42,8 @@ func Register(execer driver.ExecerContext) error {
 	if onPath, err := conn.number("SELECT contains(current_setting('search_path'), 'sqlspanner.main')::INTEGER"); onPath != 0 || err != nil {
 		return err
 	}
-	return conn.exec(extendSearchPath)
+	return conn.exec(builtIn("SET search_path = concat(CASE current_setting('search_path') WHEN '' THEN 'main' " +
+		"ELSE current_setting('search_path') END, ',sqlspanner.main')"))
 }
 
 // checkNoTransaction fails if installing would fail in the caller's transaction, and so abort it.
@@ -51,14 +52,14 @@ func (c connection) checkNoTransaction() error {
 	if second, _ := c.number("SELECT txid_current()"); err != nil || first != second {
 		return err
 	}
-	if found, err := c.number("SELECT count(*) FROM duckdb_functions() WHERE database_name = 'sqlspanner'"); found > 0 || err != nil {
+	if found, err := c.number("SELECT count_star() FROM duckdb_functions() WHERE database_name = 'sqlspanner'"); found > 0 || err != nil {
 		return err
 	}
 	return errors.New("sqlspanner: Register cannot add the functions inside a transaction; call it before BEGIN, or after COMMIT")
 }
 
 func (c connection) number(sql string) (n int64, err error) {
-	err = c.query(sql, parameters{}, func(columns []*vector) error {
+	err = c.query(builtIn(sql), parameters{}, func(columns []*vector) error {
 		n = columns[0].value(0).Int
 		return nil
 	})

@@ -2,6 +2,8 @@ package duckdb
 
 import (
 	"cmp"
+	"errors"
+	"math"
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
@@ -26,12 +28,17 @@ func eachStored(vertices, graphs *vector, tiers []*vector, from, to int, visit f
 		for i, blobs := range tiers {
 			stored.Tiers[i] = blobs.value(row).Bytes
 		}
-		if err := visit(&stored); err != nil {
+		if err := visit(&stored); err != nil && vertex.Kind == sqlfunc.Float && math.Abs(vertex.Float) >= 1<<53 {
+			return errRoundedIDs
+		} else if err != nil {
 			return err
 		}
 	}
 	return nil
 }
+
+var errRoundedIDs = errors.New("the adjacency table's IDs were rounded when it was stored, as a HUGEINT is in Parquet; " +
+	"store it again, with SELECT * REPLACE (vertex::DECIMAL(38) AS vertex)")
 
 var errColumnTypes = adjacency.Malformed("its columns have other types than they were made with")
 

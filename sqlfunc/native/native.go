@@ -16,6 +16,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/memory"
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/shares"
 )
 
@@ -49,7 +50,8 @@ func nativeStep(text *C.char, messages *C.message, count C.int, emit C.emitter) 
 	if err == nil {
 		return C.STEP_DONE
 	}
-	send([]byte(strings.ToValidUTF8(err.Error(), "?")))
+	// Python adds the function's name.
+	send([]byte(strings.TrimPrefix(sqlfunc.ErrorText("", err), ": ")))
 	if errors.Is(err, oracle.ErrBudget) {
 		return C.STEP_OVER_BUDGET
 	}

@@ -43,6 +43,7 @@ SQ_ROUTINE(57, int, finalize, (sq_stmt *s), (s))
 SQ_ROUTINE(58, void, free, (void *p), (p))
 SQ_ROUTINE(60, int, get_autocommit, (sq_db *db), (db))
 SQ_ROUTINE(61, void *, get_auxdata, (sq_context *c, int i), (c, i))
+SQ_ROUTINE(65, int64_t, last_insert_rowid, (sq_db *db), (db))
 SQ_ROUTINE(68, void *, malloc, (int n), (n))
 SQ_ROUTINE(77, int, reset, (sq_stmt *s), (s))
 SQ_ROUTINE(78, void, result_blob, (sq_context *c, const void *p, int n, sq_destructor d), (c, p, n, d))
@@ -75,6 +76,7 @@ SQ_ROUTINE(174, int, wal_checkpoint, (sq_db *db, const char *schema), (db, schem
 SQ_ROUTINE(184, int, stmt_busy, (sq_stmt *s), (s))
 SQ_ROUTINE(185, int, stmt_readonly, (sq_stmt *s), (s))
 SQ_ROUTINE(215, char *, expanded_sql, (sq_stmt *s), (s))
+SQ_ROUTINE(216, void, set_last_insert_rowid, (sq_db *db, int64_t rowid), (db, rowid))
 SQ_ROUTINE(252, int, txn_state, (sq_db *db, const char *schema), (db, schema))
 // clang-format on
 

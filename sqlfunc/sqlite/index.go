@@ -19,6 +19,7 @@ type indexing struct {
 
 // createIndex is spanner_index.
 func (conn *connection) createIndex(name value, call *sqlfunc.Call) (result value, err error) {
+	defer C.sq_set_last_insert_rowid(conn.c.api, conn.c.db, C.sq_last_insert_rowid(conn.c.api, conn.c.db))
 	if err := conn.lockBeforeReading(name); err != nil {
 		return result, err
 	}

@@ -8,6 +8,9 @@
 --
 -- The sqlspanner_ functions are native. Names that the caller's SQL could collide with start with sqlspanner too.
 --
+-- A user's macro can hide any function. So macros.go puts system.main. before each name in lower case that a bracket
+-- follows, and nothing here uses what DuckDB rewrites as a call: operators, [lists], or struct.field.
+--
 -- A macro repeats an argument's expression wherever it is named, and random() would give each place another value.
 -- So an argument is evaluated in one place, by the function that gives the result. All others see it through {constant}.
 --
@@ -24,7 +27,8 @@ sqlspanner.main.{function}({arguments} edges := '{default_table}', options := ''
 -- {constant}
 -- The value of the argument x if that is known while the statement is bound, and otherwise NULL. It never evaluates
 -- the argument, of which typeof leaves only the type. The first typeof makes DuckDB wait for a parameter's value.
-sqlspanner_constant(typeof({x}), typeof(sqlspanner_note({x})))
+-- The argument's name keeps the optimiser from taking two of these for one.
+sqlspanner_constant('{x}', typeof({x}), typeof(sqlspanner_note({x})))
 
 -- {request}
 -- What is known of the call before its table is read.
@@ -54,12 +58,15 @@ struct_extract(sqlspanner_row, sqlspanner_column({request}, cast_to_type(NULL, s
 FROM (SELECT struct_pack(src := {column part=src}, dst := {column part=dst}, weight := {column part=weight}) AS sqlspanner_edge,
              sqlspanner_row
       FROM {rows})
-WHERE NOT sqlspanner_probes({request})
+WHERE {scanning}
+
+-- {scanning}
+NOT sqlspanner_probes({request})
 
 -- {interrupt_test}
 -- Fails if the connection has been interrupted, because sorting checks for that. The C interface has no call
 -- to ask. Were it ever to succeed regardless, an interrupt would merely wait for the end of the chunk.
-list_sort([2, 1])
+list_sort(list_value(2, 1))
 
 -- {file}
 -- For the option probe: what the caller's own plan knows of the table's file. locateSQL, in probe.go, has the query.
@@ -78,7 +85,7 @@ sqlspanner_hold(
 -- {ready}
 -- The ticket, once its graph is ready. DuckDB notices an interrupt only between operators,
 -- so the work runs in the background, and this loop waits for it a moment at a time.
-(WITH RECURSIVE sqlspanner_wait(sqlspanner_ticket, sqlspanner_kept, sqlspanner_done) AS (
+(WITH RECURSIVE sqlspanner_wait (sqlspanner_ticket, sqlspanner_kept, sqlspanner_done) AS (
    SELECT {hold}, {second_ticket}, false {from_edges}
    UNION ALL
    SELECT sqlspanner_ticket, sqlspanner_kept, sqlspanner_ready(sqlspanner_ticket, {known_stretch}, {known_seed}, sqlspanner_kept)
@@ -97,5 +104,5 @@ sqlspanner_ticket
 
 -- {id_type}
 -- A value of the type that the table's IDs are returned in.
-(SELECT coalesce({column part=src_type}, {column part=dst_type})
+(SELECT COALESCE({column part=src_type}, {column part=dst_type})
  FROM (SELECT struct_pack(*COLUMNS(*)) AS sqlspanner_row FROM {columns}) LIMIT 0)

@@ -3,6 +3,9 @@ package extsort
 import (
 	"bufio"
 	"bytes"
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/rand"
 	"fmt"
 	"io"
 	"os"
@@ -20,12 +23,14 @@ type Room struct {
 }
 
 // Spool holds bytes: in memory while they fit its room, and then in a file that has no name, so that not even a crash leaves it behind.
+// The file is always encrypted, since the host's own may have to be.
 type Spool struct {
 	Room Room
 
 	size   int64
 	memory []byte
 	file   *os.File
+	cipher cipher.Block // with a key that only this spool ever has
 	writer *bufio.Writer
 	name   string // where the system cannot remove an open file
 }
@@ -64,7 +69,10 @@ func (s *Spool) open() (err error) {
 	if os.Remove(s.file.Name()) != nil {
 		s.name = s.file.Name()
 	}
-	s.writer = bufio.NewWriterSize(s.file, 256<<10)
+	var key [32]byte
+	rand.Read(key[:])
+	s.cipher, _ = aes.NewCipher(key[:])
+	s.writer = bufio.NewWriterSize(&encryptingWriter{file: s.file, stream: streamAt(s.cipher, 0)}, 256<<10)
 	_, err = s.writer.Write(s.memory)
 	s.memory = nil
 	return s.explain(err)
@@ -82,7 +90,7 @@ func (s *Spool) Finish() (io.ReaderAt, error) {
 	if s.file == nil {
 		return bytes.NewReader(s.memory), nil
 	}
-	return s.file, s.explain(s.writer.Flush())
+	return decryptingReader{s.file, s.cipher}, s.explain(s.writer.Flush())
 }
 
 // Close frees the file.
