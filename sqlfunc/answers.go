@@ -2,12 +2,14 @@ package sqlfunc
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/check"
 	"github.com/sqlspanner/sqlspanner/internal/parallel"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/jsontext"
 )
 
@@ -16,11 +18,19 @@ func (s *Snapshot) Decide(c *Call, us, vs []oracle.ID, kept []bool) error {
 	// A probed table fetches for a group of edges at once, if they fit in the budget together.
 	for from, group := 0, 16; from < len(us); {
 		to := min(from+group, len(us))
+		var strangers []oracle.ID // the ends of pairs that are no edges
 		err := s.locally(c.Params, func(spanner *lca.Spanner) {
+			strangers = nil
 			for i := from; i < to; i++ {
-				kept[i] = spanner.Decide(s.oracle.Find(us[i]), s.oracle.Find(vs[i])).Kept
+				decision := spanner.Decide(s.oracle.Find(us[i]), s.oracle.Find(vs[i]))
+				if kept[i] = decision.Kept; decision.Rule == lca.NotAnEdge {
+					strangers = append(strangers, us[i], vs[i])
+				}
 			}
 		})
+		if err == nil && strangers != nil {
+			err = s.CheckAbsent(c, strangers...)
+		}
 		switch {
 		case err == oracle.ErrBudget && to-from > 1:
 			group = 1
@@ -35,7 +45,11 @@ func (s *Snapshot) Decide(c *Call, us, vs []oracle.ID, kept []bool) error {
 
 // Answer returns the result of a function about two vertices. rowsRead tells how many rows the call has read so far.
 func (s *Snapshot) Answer(c *Call, u, v oracle.ID, rowsRead func() int) (Value, error) {
-	return c.definition().answer(s, c, u, v, rowsRead)
+	result, err := c.definition().answer(s, c, u, v, rowsRead)
+	if err == nil && result.Kind == Null {
+		err = s.CheckAbsent(c, u, v)
+	}
+	return result, err
 }
 
 // answerMembership decides one edge. Whole is faster for many.
@@ -62,7 +76,9 @@ func textOrNull(text string) Value {
 
 func (s *Snapshot) answerExplain(c *Call, u, v oracle.ID, rowsRead func() int) (Value, error) {
 	explanation, err := s.Explain(c, u, v)
-	explanation.RowsRead = rowsRead()
+	if explanation.RowsRead = rowsRead(); err == nil && explanation.Rule == lca.NotAnEdge {
+		err = s.CheckAbsent(c, u, v)
+	}
 	return Value{Kind: Text, Bytes: explanation.JSON()}, err
 }
 
@@ -89,6 +105,9 @@ func (s *Snapshot) Neighbors(c *Call, u oracle.ID) (kept []oracle.ID, err error)
 		err = s.locally(c.Params, func(spanner *lca.Spanner) {
 			collect(func(u, v oracle.Vertex) bool { return spanner.Decide(u, v).Kept })
 		})
+	}
+	if err == nil && len(kept) == 0 {
+		err = s.CheckAbsent(c, u)
 	}
 	return kept, err
 }
@@ -163,6 +182,15 @@ func (s *Snapshot) Explain(c *Call, u, v oracle.ID) (e Explanation, err error) {
 // maxCheckers bounds the workers of a check, each of which has arrays as long as the graph has vertices.
 const maxCheckers = 8
 
+const mostSimilarIDs = 5
+
+// fullReport adds to the measures of the graph what is amiss in its table.
+type fullReport struct {
+	check.Report
+	SkippedRows int               `json:"skipped_rows"`
+	SimilarIDs  []json.RawMessage `json:"similar_ids,omitempty"`
+}
+
 // Check starts to compute spanner_check's JSON, on two loaded snapshots.
 func (s *Snapshot) Check(c *Call, kept *Snapshot) *parallel.Job[string] {
 	stretch := c.Params.Stretch
@@ -170,9 +198,19 @@ func (s *Snapshot) Check(c *Call, kept *Snapshot) *parallel.Job[string] {
 		// With similarity=weight, that column of spanner_edges has lengths, under the name of the similarities.
 		inverted := kept.columns.Similarity && kept.columns.LikeSpannerEdges() && check.HasInverseWeights(s.graph, kept.graph)
 		report, err := check.Spanner(ctx, s.graph, kept.graph, kept.graph.Weighted() && !inverted, stretch, min(s.host.Workers, maxCheckers))
+		if err != nil {
+			return "", err
+		}
+		counts := s.columns.Counts
+		report.OK = report.OK && (counts.Skipped < counts.Rows || counts.Skipped == 0)
+		similar, err := edgelist.Similar(s.graph, mostSimilarIDs, ctx.Err)
+		var pairs []json.RawMessage
+		for _, pair := range similar {
+			pairs = append(pairs, json.RawMessage(jsontext.Path(pair[:], s.graph.ID)))
+		}
 		if s.columns.Names != nil {
 			report.Measure, report.IgnoredColumn = s.columns.Measure()
 		}
-		return jsontext.Of(report), err
+		return jsontext.Of(fullReport{report, counts.Skipped, pairs}), err
 	})
 }

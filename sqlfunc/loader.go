@@ -21,6 +21,8 @@ type Loader struct {
 	counted  int64
 	rows     *fingerprint.Rows // nil unless it is Reusing
 	divert   func(ends []oracle.ID, weights []float64) error
+	counts   edgelist.Counts
+	spaces   edgelist.IDSpaces
 
 	ends    []oracle.ID
 	weights []float64
@@ -47,8 +49,10 @@ func (l *Loader) KeepRows() { l.builder.KeepRows = true }
 // Add adds rows. weights is ignored unless the graph is weighted.
 func (l *Loader) Add(src, dst, weights []Value) error {
 	l.ends, l.weights = l.ends[:0], l.weights[:0]
+	l.counts.Rows += len(src)
 	for i := range src {
 		if src[i].missing() || dst[i].missing() {
+			l.counts.Skipped++
 			continue
 		}
 		u, err := src[i].ID(l.src)
@@ -61,6 +65,7 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 		}
 		if l.builder.Weighted {
 			if u == v {
+				l.noteSpaces([]oracle.ID{u, v})
 				continue
 			}
 			weight, isEdge, err := weights[i].Length(&l.columns, u, v)
@@ -79,8 +84,12 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 
 // AddIDs adds the rows (ends[2i], ends[2i+1]) to an unweighted graph. It may overwrite ends.
 func (l *Loader) AddIDs(ends []oracle.ID) error {
+	l.counts.Rows += len(ends) / 2
 	for i := range ends {
 		if ends[i].Bytes() == "" && edgelist.Missing(ends[i]) {
+			if i%2 == 0 || ends[i-1] != ends[i] {
+				l.counts.Skipped++
+			}
 			ends[i^1] = ends[i] // a self-loop, which is dropped
 		}
 	}
@@ -102,7 +111,14 @@ func (l *Loader) Divert(to func(ends []oracle.ID, lengths []float64) error) *Loa
 	return l
 }
 
+func (l *Loader) noteSpaces(ends []oracle.ID) {
+	for i := 0; l.columns.TwoIDSpaces && i < len(ends); i++ {
+		l.spaces.Add(ends[i], i%2)
+	}
+}
+
 func (l *Loader) add(ends []oracle.ID, weights []float64) error {
+	l.noteSpaces(ends)
 	if l.divert != nil {
 		return l.divert(ends, weights)
 	}
@@ -127,12 +143,12 @@ func (l *Loader) AddLengths(src, dst []int64, weights []float64) (added bool, er
 }
 
 func (l *Loader) addInts(src, dst []int64, weights []float64) error {
-	if l.divert != nil {
+	if l.counts.Rows += len(src); l.divert != nil || l.columns.TwoIDSpaces {
 		l.ends = l.ends[:0]
 		for i, u := range src {
 			l.ends = append(l.ends, oracle.IntID(u), oracle.IntID(dst[i]))
 		}
-		return l.divert(l.ends, weights)
+		return l.add(l.ends, weights)
 	}
 	if l.rows != nil {
 		l.rows.AddInts(src, dst, weights)
@@ -160,8 +176,13 @@ func (l *Loader) Merge(other *Loader) {
 		other.rows = fingerprint.Empty()
 	}
 	l.builder.Merge(&other.builder)
+	l.spaces.Merge(&other.spaces)
+	l.counts.Rows, l.counts.Skipped = l.counts.Rows+other.counts.Rows, l.counts.Skipped+other.counts.Skipped
 	l.counted, other.counted = l.counted+other.counted, 0
 }
+
+// Counts returns how many rows there were, or an error that only all of them together show.
+func (l *Loader) Counts() (edgelist.Counts, error) { return l.counts, l.spaces.Check(&l.columns) }
 
 // Discard drops the rows, and gives their share of the budget back.
 func (l *Loader) Discard() {
@@ -175,6 +196,9 @@ func (l *Loader) Discard() {
 // Build returns the graph of the rows. Unless IDs are exact, it fails if two look like one vertex written twice.
 func (l *Loader) Build(ctx context.Context, workers int) (*oracle.Graph, error) {
 	defer l.Discard()
+	if _, err := l.Counts(); err != nil {
+		return nil, err
+	}
 	g, err := l.builder.Build(ctx, workers, l.budget)
 	if err == nil && !l.columns.ExactIDs {
 		err = new(edgelist.Lookalikes).AddAll(g)

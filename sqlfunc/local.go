@@ -121,13 +121,9 @@ func (s *Snapshot) probe(p lca.Params, query func(*lca.Spanner), run func() erro
 // compareIDs fails if an ID that probes have come across is a vertex, and so is one that looks like it.
 func (s *Snapshot) compareIDs() (err error) {
 	known := s.table.Known()
-	isVertex := func(id oracle.ID) bool {
-		v, inwards := s.table.Find(id), s.table.Reverse()
-		return s.table.Degree(v) > 0 || inwards != nil && inwards.Degree(v) > 0
-	}
 	compare := func(lookalikes *edgelist.Lookalikes) {
 		for v := s.compared; v < known && err == nil; v++ {
-			err = lookalikes.Add(s.table.ID(oracle.Vertex(v)), isVertex)
+			err = lookalikes.Add(s.table.ID(oracle.Vertex(v)), s.isProbedVertex)
 		}
 	}
 	if s.compared == known {

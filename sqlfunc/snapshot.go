@@ -40,6 +40,9 @@ type Snapshot struct {
 	columns edgelist.Columns
 	shared  *reuse.Entry // nil unless other snapshots may have the graph
 
+	findUntidy sync.Once
+	untidy     map[oracle.ID]oracle.ID // graph's vertices that are not in their tidy form, by that
+
 	probing    sync.Mutex // held while table is in use
 	lookalikes edgelist.Lookalikes
 	compared   int // how many of table's vertices lookalikes has had

@@ -134,13 +134,8 @@ func (v *Value) Length(c *edgelist.Columns, u, w oracle.ID) (length float64, isE
 	if c.Similarity {
 		noun, rule = "similarity", "similarities must be finite numbers of at least 0, with a finite inverse"
 	}
-	column, remedy := c.Name(c.Weight), "correct the row, or leave it out through a view"
-	if view := "leave such rows out by passing this view as the table: CREATE VIEW g AS SELECT * FROM " + c.Table + " WHERE "; number < 0 {
-		remedy = "if it marks a closed edge, " + view + "CAST(" + column + " AS DOUBLE) >= 0"
-	} else if v.missing() {
-		remedy = "fill it in, or " + view + "CAST(" + column + " AS TEXT) <> ''"
-	}
-	return 0, false, fmt.Errorf("the edge (%v, %v) has %s %v in column %s, and %s; %s", ValueOf(u), ValueOf(w), noun, *v, column, rule, remedy)
+	return 0, false, fmt.Errorf("the edge (%v, %v) has %s %v in column %s, and %s; %s",
+		ValueOf(u), ValueOf(w), noun, *v, c.Name(c.Weight), rule, c.MendLength(number, v.Bytes, v.missing()))
 }
 
 func (v *Value) seed() (int64, error) {

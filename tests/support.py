@@ -5,6 +5,7 @@ import gzip
 import json
 import os
 import random
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -202,7 +203,7 @@ def assert_stretch(rows, kept, stretch):
     assert [(u, v) for u, v in graph.edges if not near[u] & bit[v]] == []
 
 
-def shell(engine, script, cwd):
+def shell(engine, script, cwd, database=":memory:"):
     """Run a script in an engine's own shell, after the README's lines for it."""
     if engine == "sqlite":
         if not shutil.which("sqlite3"):
@@ -211,7 +212,25 @@ def shell(engine, script, cwd):
     else:
         command = [sys.executable, "-m", "duckdb_cli", "-unsigned", "-bail", "-list", "-noheader"]
         start = f"LOAD '{ROOT}/dist/sqlspanner.duckdb_extension';\n{SEARCH_PATH}\n"
-    return subprocess.run(command, input=start + script, cwd=cwd, capture_output=True, text=True, timeout=120)
+    return subprocess.run(
+        [*command, database], input=start + script, cwd=cwd, capture_output=True, text=True, timeout=120
+    )
+
+
+RECIPES = {section.split("\n")[0]: section for section in (ROOT / "docs" / "data.md").read_text().split("\n## ")[1:]}
+
+
+def recipe(engine, title, folder, content=None):
+    """Write the file of a recipe in docs/data.md, or another in its place. Return its script, and what that prints."""
+    script = printed = ""
+    for kind, name, block in re.findall(r"```(\w+)(?: file=(\S+))?\n(.*?)```", RECIPES[title], re.DOTALL):
+        if name:
+            (folder / name).write_text(content or block)
+        elif kind == "text":
+            printed += block
+        elif not block.startswith({"sqlite": "-- DuckDB", "duckdb": "-- SQLite"}[engine]):
+            script += block
+    return script, printed
 
 
 def python(code, *arguments):

@@ -118,20 +118,53 @@ def test_one_vertex_written_twice(make, a, b):
     assert graph.ask("count(*) FROM spanner_neighbors('x', 3, 42, ...)", options=", ids=exact") == [(2,)]
 
 
-@pytest.mark.parametrize(("a", "b"), [("b", " b"), ("b", "b\u00a0"), ("2", "2.0"), (" 2", "2.0")])
+@pytest.mark.parametrize(
+    ("stored", "asked"), [("{:<4}", "{}"), ("{:>6}", "{}"), ("{}.0", "{}"), ("v{} ", "v{}"), ("{}", " {}")]
+)
+def test_asking_about_a_vertex_in_another_spelling(make, stored, asked):
+    graph = make([(stored.format(u), stored.format(u + 1)) for u in range(1, 40)], "src TEXT, dst TEXT")
+    u, v = (int(text) if text.isdigit() else text for text in map(asked.format, (1, 2)))
+    calls = [f"{name}(?, ?, 3, 42, ...)" for name in ("in_spanner", "spanner_path", "spanner_explain", "spanner_route")]
+    calls += ["spanner_distance(?, ?, 1, 42, ...)", "length(CAST(? AS TEXT)) FROM spanner_neighbors(?, 3, 42, ...)"]
+    # Here the call comes last, when the answers for the whole table are at hand.
+    rows = "(SELECT src, dst FROM t UNION ALL SELECT CAST(? AS TEXT), CAST(? AS TEXT)) AS r"
+    for call in calls:
+        with pytest.raises(Error, match=r"the IDs .*, which is no vertex, .*'ids=exact'"):
+            graph.ask(call, u, v)
+    for function in ("in_spanner", "spanner_distance"):
+        with pytest.raises(Error, match="which is no vertex"):
+            query = f"WITH asked AS (SELECT * FROM {rows}) SELECT {function}(src, dst, 3, 42, ?, ?) FROM asked"
+            graph.db.rows(query, u, v, graph.name, graph.options)
+    assert graph.ask("spanner_distance(?, ?, 1, 42, ...)", u, v, options=", ids=exact") == [(None,)]
+    assert graph.ask("spanner_distance(?, 777, 1, 42, ...)", stored.format(1)) == [(None,)]
+
+
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [
+        ("b", " b"),
+        ("b\t", "b\u00a0"),
+        ("2", "2.0"),
+        (" 2", "2.00"),
+        ("100000", "1e+05"),
+        (f"{2**53 + 1}.0", f"{2**53 + 1}"),
+    ],
+)
 def test_the_mend_for_an_id_written_twice_works(db, a, b):
-    db.table([("5", a), ("5", b)])
+    others = ["name", "other", "07", "7", "2.5", "3.5", "v1.0", "v1", "1e3", "1000", str(2**53)]
+    db.table([("5", name) for name in [a, b, "", *others]])
     with pytest.raises(Error) as caught:
         db.kept()
     mend = re.search(", put (.*) in place", str(caught.value)).group(1)
     db.run(f"CREATE VIEW g AS SELECT src, {mend.replace('<column>', 'dst')} AS dst FROM edges")
-    assert db.value("SELECT count(*) FROM spanner_edges(3, 1, 'g')") == 1
+    assert db.value("SELECT count(*) FROM spanner_edges(3, 1, 'g')") == 1 + len(others)
 
 
 def test_ids_that_only_resemble_each_other(make):
     names = ["17", "017", "017.0", "+17", "17.5", "17.50", "1e3", "1000", "3.0", " c", "a b", "a  b", "A", "a", " "]
     graph = make([(name, "x") for name in names], "src TEXT, dst TEXT")
-    assert graph.ask("in_spanner3(' a', 'x', 42, ...)") == graph.ask("in_spanner3(3, 'x', 42, ...)") == [(False,)]
+    for absent in ["'0017'", "'17.500'", "'B'", "'a   b'"]:
+        assert graph.ask(f"in_spanner3({absent}, 'x', 42, ...)") == [(False,)]
     assert graph.ask("count(*) FROM spanner_neighbors('x', 3, 42, ...)") == [(len(names),)]
 
 
@@ -252,6 +285,50 @@ def test_check_says_what_it_measured(db):
     ]:
         report = db.json("SELECT spanner_check(?, 3, ?, ?)", table, table, options)
         assert (report["measure"], report.get("ignored_column")) == (measure, ignored)
+
+
+@pytest.mark.parametrize(
+    ("rows", "skipped", "ok"),
+    [
+        ([], 0, True),
+        ([("a", "a")], 0, True),
+        ([("a;b", None), ("b;c", None)], 2, False),
+        ([("a", ""), ("", "b"), ("", "")], 3, False),
+        ([("a", "b"), ("", "b"), ("c", "c")] * 3000, 3000, True),
+        ([("a", "b"), (None, "")], 1, True),
+    ],
+    ids=range(6),
+)
+def test_check_counts_the_rows_that_lack_an_endpoint(db, rows, skipped, ok):
+    db.table([(*row, 1.0) for row in rows], columns="src TEXT, dst TEXT, weight DOUBLE")
+    db.run("CREATE TABLE whole AS SELECT * FROM edges WHERE src <> '' AND dst <> ''")
+    for options in ("", "weighted=true", "directed=true") * 2:
+        for table, want in [("edges", (skipped, ok)), ("whole", (0, True))]:
+            report = db.json("SELECT spanner_check('edges', 3, ?, ?)", table, options)
+            assert (report["skipped_rows"], report["ok"]) == want and "similar_ids" not in report
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        ("Ann", "ann"),
+        ("ANN", "Ann"),
+        ("Inc", "Inc."),
+        ("e\u0301", "\u00e9"),
+        ("AB", "\uff21\uff22"),
+        ("STRASSE", "stra\u00dfe"),
+        (17, "\uff117"),
+    ],
+)
+def test_check_lists_similar_ids(db, pair):
+    names = [*map(str, pair), "Anne", "e", "x..", "x", "017"]
+    report = db.table([("hub", name) for name in names]).json("SELECT spanner_check('edges', 3)")
+    assert (report["ok"], report["similar_ids"]) == (True, [list(pair)])
+
+
+def test_check_lists_only_a_few_similar_ids(db):
+    db.table([(f"V{i:03}", f"v{i:03}") for i in reversed(range(100))])
+    assert db.json("SELECT spanner_check('edges', 3)")["similar_ids"] == [[f"V00{i}", f"v00{i}"] for i in range(5)]
 
 
 NETWORKS = {

@@ -6,10 +6,10 @@ SELECT a.id AS src, b.id AS dst, CAST(1 + (a.id * a.id * 31 + b.id * b.id * b.id
 FROM n a, n b WHERE a.id < b.id;
 
 -- An edge's distortion is how many times as long it is as the shortest path between its ends.
--- For arcs, add directed=true to the options.
+-- For arcs, add directed=true to the options. The CAST is for columns of text, as SQLite's import makes them.
 CREATE TABLE distortions AS
-SELECT src, dst, CASE WHEN weight = distance THEN 1.0 ELSE weight / distance END AS distortion
-FROM (SELECT src, dst, weight, spanner_distance(src, dst, 1, 0, 'edges', 'weighted=true') AS distance
+SELECT src, dst, CASE WHEN length = distance THEN 1.0 WHEN distance = 0 THEN 9e999 ELSE length / distance END AS distortion
+FROM (SELECT src, dst, CAST(weight AS DOUBLE) AS length, spanner_distance(src, dst, 1, 0, 'edges', 'weighted=true') AS distance
       FROM edges WHERE src <> dst);
 
 -- The backbone keeps an edge that ties with a detour, which a 1-spanner may drop. Sums of lengths

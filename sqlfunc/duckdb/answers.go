@@ -1,6 +1,7 @@
 package duckdb
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -89,17 +90,14 @@ func (c *invocation) contains() error {
 	out := elements[bool](c.out)
 	us, vs := c.in[4].ints(&w.integers[0]), c.in[5].ints(&w.integers[1])
 	return c.eachRun(func(r *run) error {
-		size := r.to - r.from
-		whole, err := r.snapshot.Whole(&r.call, size)
+		whole, err := r.snapshot.Whole(&r.call, r.to-r.from)
 		if err != nil {
 			return err
 		}
-		g, from, to := r.snapshot.Graph(), resized(&w.vertices[0], size), resized(&w.vertices[1], size)
 		if whole != nil && us != nil && vs != nil {
-			g.FindInts(us[r.from:r.to], from)
-			g.FindInts(vs[r.from:r.to], to)
-			whole.HasAll(from, to, out[r.from:r.to])
-			return nil
+			err = w.findInts(r, us, vs)
+			whole.HasAll(w.vertices[0], w.vertices[1], out[r.from:r.to])
+			return err
 		}
 
 		if err := c.readEdges(r, w); err != nil {
@@ -107,9 +105,8 @@ func (c *invocation) contains() error {
 		}
 		kept := resized(&w.kept, len(w.rows))
 		if whole != nil {
-			g.FindAll(w.ids[0], from)
-			g.FindAll(w.ids[1], to)
-			whole.HasAll(from[:len(kept)], to, kept)
+			err = w.findIDs(r)
+			whole.HasAll(w.vertices[0], w.vertices[1], kept)
 		} else {
 			err = r.snapshot.Decide(&r.call, w.ids[0], w.ids[1], kept)
 		}
@@ -118,6 +115,37 @@ func (c *invocation) contains() error {
 		}
 		return err
 	})
+}
+
+// findInts sets the vertices to those of a run's rows, whose endpoints are all integers.
+func (w *workspace) findInts(r *run, us, vs []int64) (err error) {
+	for end, ints := range [2][]int64{us[r.from:r.to], vs[r.from:r.to]} {
+		w.vertices[end] = resized(&w.vertices[end], len(ints))
+		r.snapshot.Graph().FindInts(ints, w.vertices[end])
+		err = cmp.Or(err, r.checkAbsent(w.vertices[end], func(i int) oracle.ID { return oracle.IntID(ints[i]) }))
+	}
+	return err
+}
+
+// findIDs sets the vertices to those of the IDs that readEdges has left.
+func (w *workspace) findIDs(r *run) (err error) {
+	for end, ids := range w.ids {
+		w.vertices[end] = resized(&w.vertices[end], len(ids))
+		r.snapshot.Graph().FindAll(ids, w.vertices[end])
+		err = cmp.Or(err, r.checkAbsent(w.vertices[end], func(i int) oracle.ID { return ids[i] }))
+	}
+	return err
+}
+
+func (r *run) checkAbsent(vertices []oracle.Vertex, id func(i int) oracle.ID) error {
+	for i, v := range vertices {
+		if v == oracle.None {
+			if err := r.snapshot.CheckAbsent(&r.call, id(i)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // readEdges puts the rows of a run that have two endpoints in w, and makes the others' results NULL.

@@ -55,18 +55,14 @@ func (c *invocation) eachSearch(together func(*run, *paths.Network, *workspace) 
 		} else if network == nil {
 			return c.answerEach(r, w)
 		}
-		integers := us != nil && vs != nil
-		if integers {
+		if us != nil && vs != nil {
 			w.takeAll(r)
-		} else if err := c.readEdges(r, w); err != nil {
-			return err
+			err = w.findInts(r, us, vs)
+		} else if err = c.readEdges(r, w); err == nil {
+			err = w.findIDs(r)
 		}
-		for end, ints := range [2][]int64{us, vs} {
-			if w.vertices[end] = resized(&w.vertices[end], len(w.rows)); integers {
-				r.snapshot.Graph().FindInts(ints[r.from:r.to], w.vertices[end])
-			} else {
-				r.snapshot.Graph().FindAll(w.ids[end], w.vertices[end])
-			}
+		if err != nil {
+			return err
 		}
 		return together(r, network, w)
 	})

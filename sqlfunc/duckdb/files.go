@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 	"sync"
 
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/openfiles"
 )
 
@@ -173,10 +173,8 @@ func (f *probedFile) open(path string, threads int) error {
 		return nil
 	}
 	// Unless it is told the type, DuckDB opens and closes the file to find that out.
-	return f.conn.exec("ATTACH " + literal(path) + " AS " + probedName + " (TYPE duckdb, READ_ONLY)")
+	return f.conn.exec("ATTACH " + edgelist.Literal(path) + " AS " + probedName + " (TYPE duckdb, READ_ONLY)")
 }
-
-func literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
 
 func (f *probedFile) close() {
 	C.dk_disconnect(&f.conn.handle)

@@ -101,6 +101,9 @@ func (g *graph) load(call *sqlfunc.Call) (*view, error) {
 	building := g.built[rows]
 	return &view{rowsRead: func() int { return g.rows.rows }, snapshot: parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) {
 		built, err := building.Result()
+		if err == nil {
+			columns.Counts, err = rows.loader.Counts()
+		}
 		switch {
 		case err != nil || !g.request.Varying:
 		case oracle.Footprint(count, built.Graph.Order(), columns.Weighted) > budget:
@@ -164,7 +167,10 @@ func (c *invocation) ready() error {
 		}
 		c.function = g.request.Function
 		if g.rows.maker != nil {
-			job, _ := g.making()
+			job, err := g.making()
+			if err != nil {
+				return err
+			}
 			elements[bool](c.out)[row] = job.Done(time.Until(deadline))
 			continue
 		}

@@ -126,6 +126,7 @@ func (l *lookup) snapshot(call *sqlfunc.Call, host sqlfunc.Host, seen string) (*
 	if err != nil {
 		return nil, err
 	}
+	columns.NoText = l.idType != "VARCHAR" && probeableType.MatchString(l.idType)
 	return sqlfunc.LookedUp(adjacency.NewTable(g, l.fetch, columns.Weighted, l.budget), l.budget, host).Of(columns), nil
 }
 

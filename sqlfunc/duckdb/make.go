@@ -48,6 +48,9 @@ func (g *graph) making() (*parallel.Job[*adjacency.Made], error) {
 	if g.rows.maker == nil {
 		return nil, errInternal
 	}
+	if _, err := g.rows.loads[0].loader.Counts(); err != nil {
+		return nil, err
+	}
 	if g.made == nil {
 		g.made = parallel.Start(g.rows.maker.Make)
 	}

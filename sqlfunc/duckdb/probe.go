@@ -30,7 +30,7 @@ func locateSQL(parts []string) string {
 	if len(parts) == 3 {
 		// The temporary files are counted because that fails under disabled_filesystems, which cannot be read.
 		database = fmt.Sprintf(builtIn(`(SELECT any_value(path) FROM duckdb_databases() WHERE readonly AND NOT encrypted AND type = 'duckdb'
-			AND lower(database_name) = lower(%s) AND (SELECT sqlspanner_yes(count_star()) FROM duckdb_temporary_files()))`), literal(parts[0]))
+			AND lower(database_name) = lower(%s) AND (SELECT sqlspanner_yes(count_star()) FROM duckdb_temporary_files()))`), edgelist.Literal(parts[0]))
 	}
 	if isParquet(parts) {
 		parquet = fmt.Sprintf(builtIn(`CASE WHEN current_setting('enable_external_access') THEN concat((SELECT count_star() FROM %s), ' ',
@@ -148,7 +148,15 @@ func (p *prober) describe(parts []string, m edgelist.Mapping) (err error) {
 		return fmt.Errorf("probe=true needs both endpoint columns to have one number, VARCHAR, BLOB or UUID type, got %s and %s",
 			p.idType, types[p.columns.Dst])
 	}
-	return nil
+	if p.columns.NoText = p.idType != "VARCHAR"; !p.columns.TwoIDSpaces {
+		return nil
+	}
+	overlap := fmt.Sprintf("SELECT %s FROM %s WHERE %[1]s IN (SELECT %[3]s FROM %[2]s) AND %[1]s::VARCHAR <> '' LIMIT 1", p.column(p.columns.Src), p.table, p.column(p.columns.Dst))
+	return p.file.query(p.buffers, overlap, parameters{}, func(columns []*vector) error {
+		first := columns[0].value(0)
+		id, err := first.ID("column " + p.column(p.columns.Src))
+		return cmp.Or(err, p.columns.Overlap(id))
+	})
 }
 
 var probeableType = regexp.MustCompile(`^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL\(\d+,\d+\)|VARCHAR|BLOB|UUID)$`)

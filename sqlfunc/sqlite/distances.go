@@ -17,7 +17,7 @@ import (
 func (s *scope) distance(site *site, u, v oracle.ID) (result value, err error) {
 	from, to := site.graph.Find(u), site.graph.Find(v)
 	if from == oracle.None || to == oracle.None {
-		return result, nil
+		return result, site.checkAbsent(u, v)
 	}
 	tree := site.network.Tree(from)
 	if tree == nil {

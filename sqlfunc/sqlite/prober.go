@@ -41,8 +41,11 @@ type side struct {
 	rowsSQL, firstRowsSQL, digitsSQL [2]string
 }
 
-// newProber returns nil if the table lacks the indexes.
+// newProber returns nil if the table lacks the indexes, or if only a scan can check its IDs.
 func newProber(t *edgeTable) (*prober, error) {
+	if t.columns.TwoIDSpaces {
+		return nil, nil
+	}
 	p := &prober{table: t, statements: map[string]*statement{}}
 	for _, column := range []int{t.columns.Src, t.columns.Dst} {
 		seek := fmt.Sprintf("SELECT %s FROM %v WHERE %s = ?1 COLLATE BINARY", t.selection(), t.relation, t.column(column))

@@ -71,8 +71,14 @@ func (s *scope) call(id int, cells []C.cell, count int) (result value, err error
 	if site.forecaster.c != nil {
 		site.follow(from, to)
 	}
+	if min(from, to) == oracle.None {
+		return boolean(false), site.checkAbsent(u, v)
+	}
 	return boolean(site.whole.Has(from, to)), nil
 }
+
+// checkAbsent is for a site that has its graph.
+func (s *site) checkAbsent(u, v oracle.ID) error { return s.reader.snapshot.CheckAbsent(&s.call, u, v) }
 
 // scanEvidence is after how many calls a statement that scans the table is taken to ask about all of it.
 const scanEvidence = 4
@@ -88,7 +94,7 @@ func (s *site) ask(u, v oracle.ID) (result value, err error) {
 		}
 		if s.whole != nil {
 			result = boolean(s.whole.Has(s.graph.Find(u), s.graph.Find(v)))
-			return nil
+			return s.checkAbsent(u, v)
 		}
 		result, err = snapshot.Answer(&s.call, u, v, func() int { return s.reader.rowsRead - before })
 		if err == nil && s.call.Result == sqlfunc.Distance {

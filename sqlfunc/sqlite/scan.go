@@ -40,13 +40,13 @@ func (t *edgeTable) scan() (*oracle.Graph, error) {
 	var style spelling
 	var complete atomic.Bool
 	failed := make(chan struct{})
+	loader, weighted := sqlfunc.LoaderOf(t.columns, t.budget, new(atomic.Int64)), t.columns.Weighted
+	loader.KeepRows()
 	job := parallel.Start(func(ctx context.Context) (*oracle.Graph, error) {
 		defer close(failed)
-		loader := sqlfunc.LoaderOf(t.columns, t.budget, new(atomic.Int64))
-		loader.KeepRows()
 		var rows rowBuffer
 		for batch := range full {
-			if err := rows.feed(loader, batch, t.columns.Weighted, &style); err != nil {
+			if err := rows.feed(loader, batch, weighted, &style); err != nil {
 				return nil, err
 			}
 			empty <- batch.cells
@@ -88,6 +88,7 @@ func (t *edgeTable) scan() (*oracle.Graph, error) {
 	g, err := job.Await(conn.interrupted)
 	if err == nil {
 		t.spelling = style
+		t.columns.Counts, err = loader.Counts()
 	}
 	return g, err
 }

@@ -19,57 +19,113 @@ const (
 	Python
 )
 
-// explain says why Find found no graph, and what to do. It never proposes columns for their position alone.
-func (m Mapping) explain(engine Engine, c Columns) error {
-	quoted, trimmed := make([]string, len(c.Names)), make([]string, len(c.Names))
-	for i, name := range c.Names {
-		quoted[i], trimmed[i] = Quote(strings.ToValidUTF8(name, "?")), strings.TrimSpace(name)
-	}
-	// A file whose line ends were missed can have thousands.
-	const most = 100
-	listed := strings.ReplaceAll(strings.Join(quoted[:min(len(quoted), most)], ", "), "\r", `\r`)
-	if len(quoted) > most {
-		listed += fmt.Sprintf(" and %d more", len(quoted)-most)
-	}
+// guide points to sections of the manual's page on data. Advice does that wherever a command would be a guess.
+func guide(sections ...string) string {
+	return `"` + strings.Join(sections, `" or "`) + `" in the manual's docs/data.md`
+}
+
+// The sections.
+const (
+	noHeader     = "No header"
+	matrix       = "A matrix"
+	labelled     = "A matrix with labels"
+	commentLines = "SNAP: comment lines and tabs"
+	sif          = "SIF: a relation between the endpoints"
+	oneWay       = "One-way flags"
+	reverseCost  = "pgRouting: reverse_cost"
+	twoKinds     = "Two kinds of vertex whose IDs overlap"
+)
+
+// explain says why Find found no graph, and what to do.
+func (m Mapping) explain(c Columns) error {
 	fail := func(cause, remedy string) error {
-		return fmt.Errorf("%s %s; its columns are %s. %s", c.Table, cause, listed, remedy)
+		return fmt.Errorf("%s %s; its columns are %s. %s", c.Table, cause, listed(c.Names), remedy)
+	}
+	quoted := func(name string) string { return Quote(Shorten(name)) }
+	trimmed := make([]string, len(c.Names))
+	for i, name := range c.Names {
+		trimmed[i] = strings.TrimSpace(name)
 	}
 	if !slices.Equal(trimmed, c.Names) {
 		// Trimming the names alone could go wrong silently: the values tend to be padded too, and ' 17' is not 17.
-		if padded, err := m.Find(engine, c.Table, trimmed); err == nil {
-			return fail("has spaces around its column names", "Pass a view as the table instead: "+m.trimmingView(padded, quoted))
+		if padded, err := m.Find(c.Engine, c.Table, trimmed); err == nil {
+			padded.Names = c.Names
+			return fail("has spaces around its column names", c.inSQL("Trim them, and the IDs", "Pass a view as the table instead: "+m.trimmingView(padded)))
 		}
 	}
-	if cause, remedy := importMishap(engine, c.Names); cause != "" && (min(c.Src, c.Dst) < 0 || strings.Contains(strings.Join(c.Names, ""), "\r")) {
-		return fail("lacks the columns of an edge table, as happens when "+cause, remedy)
+	if min(c.Src, c.Dst) < 0 || strings.Contains(strings.Join(c.Names, ""), "\r") {
+		if cause, remedy := c.importMishap(); cause != "" {
+			return fail("lacks the columns of an edge table, as happens when "+cause, remedy)
+		}
 	}
 	switch missing := m.Dst; {
 	case c.Src >= 0 && c.Src == c.Dst:
-		return fail("cannot have both endpoints in "+quoted[c.Src], "Name two columns in the options src and dst")
+		return fail("cannot have both endpoints in "+quoted(c.Names[c.Src]), "Name two columns in the options src and dst")
 	case min(c.Src, c.Dst) < 0 && m.Src != "" && !m.Kept:
 		if c.Src < 0 {
 			missing = m.Src
 		}
-		return fail("has no column "+Quote(missing), "Name two of them in the options src and dst")
+		return fail("has no column "+quoted(missing), "Name two of them in the options src and dst")
 	case c.Src < 0 && m.Kept && m.Src != "":
-		return fail(fmt.Sprintf("has neither the columns %s and %s nor standard ones (%s)", Quote(m.Src), Quote(m.Dst), standardNames()),
+		return fail(fmt.Sprintf("has neither the columns %s and %s nor standard ones (%s)", quoted(m.Src), quoted(m.Dst), standardNames()),
 			"Give its endpoint columns such names")
 	case c.Src < 0:
-		return fail("has no endpoint columns ("+standardNames()+")", proposeEndpoints(engine, c))
+		return fail("has no endpoint columns ("+standardNames()+")", c.proposeEndpoints())
 	case m.Weight != "":
-		return fail("has no column "+Quote(m.Weight), "Name one of them in the option weight or similarity")
+		return fail("has no column "+quoted(m.Weight), "Name one of them in the option weight or similarity")
 	}
 	return fail("has no weight column, which weighted=true needs",
 		"Name the column of lengths with the option 'weight=<column>', or compute one in a view (CREATE VIEW) and pass that as the table")
 }
 
-func (m Mapping) trimmingView(padded Columns, quoted []string) string {
-	list := fmt.Sprintf("trim(%s) AS %s, trim(%s) AS %s",
-		quoted[padded.Src], identifier(cmp.Or(m.Src, "src")), quoted[padded.Dst], identifier(cmp.Or(m.Dst, "dst")))
-	if padded.Weight >= 0 {
-		list += ", " + quoted[padded.Weight] + " AS " + identifier(cmp.Or(m.Weight, StandardWeight))
+// listed returns the first few names. A matrix, or a file whose line ends were missed, has thousands.
+func listed(names []string) (list string) {
+	const mostBytes = 240
+	for i, name := range names {
+		if len(list) > mostBytes {
+			return fmt.Sprintf("%s and %d more", list, len(names)-i)
+		} else if i > 0 {
+			list += ", "
+		}
+		list += strings.ReplaceAll(Quote(Shorten(strings.ToValidUTF8(name, "?"))), "\r", `\r`)
 	}
-	return "CREATE VIEW g AS SELECT " + list + " FROM " + padded.Table
+	return list
+}
+
+// inSQL returns advice that has SQL in it, or plain words where there is no SQL to run.
+func (c *Columns) inSQL(plain, advice string) string {
+	if c.Engine == Python {
+		return plain
+	}
+	return advice
+}
+
+var proposedName = regexp.MustCompile(`(?i)(?:^|\.)"g(\d{0,6})"$`)
+
+// newName returns the name for a table or view that advice makes: g, or the next one if the table comes from earlier advice.
+func (c *Columns) newName() string {
+	match := proposedName.FindStringSubmatch(c.Table)
+	if match == nil {
+		return "g"
+	}
+	number := 1
+	fmt.Sscan(match[1], &number)
+	return fmt.Sprint("g", number+1)
+}
+
+func (c *Columns) view(selection string) string {
+	return "CREATE VIEW " + c.newName() + " AS SELECT " + selection + " FROM " + c.Table
+}
+
+func (m Mapping) trimmingView(c Columns) string {
+	trim := func(position int, name string) string {
+		return "trim(CAST(" + c.Name(position) + " AS TEXT)) AS " + identifier(name)
+	}
+	list := trim(c.Src, cmp.Or(m.Src, "src")) + ", " + trim(c.Dst, cmp.Or(m.Dst, "dst"))
+	if c.Weight >= 0 {
+		list += ", " + c.Name(c.Weight) + " AS " + identifier(cmp.Or(m.Weight, StandardWeight))
+	}
+	return c.view(list)
 }
 
 func identifier(name string) string {
@@ -79,6 +135,9 @@ func identifier(name string) string {
 	return Quote(name)
 }
 
+// Literal makes any text a string in SQL.
+func Literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
 func standardNames() string {
 	var pairs []string
 	for _, pair := range StandardEndpoints {
@@ -87,12 +146,38 @@ func standardNames() string {
 	return strings.Join(pairs, " or ")
 }
 
-func proposeEndpoints(engine Engine, c Columns) string {
-	if src, dst, plain := plainPair(c.Names); plain {
-		return "Name them in the options, as in '" + strings.ReplaceAll("src="+optionValue(src)+", dst="+optionValue(dst), "'", "''") + "'"
+const nameThem = "name the endpoints with the options 'src=<column>, dst=<column>'"
+
+// proposeEndpoints never proposes columns for their position alone.
+func (c Columns) proposeEndpoints() string {
+	src, dst, plain := plainPair(c.Names)
+	flag := oneWayFlag(c.Names)
+	c.Src, c.Dst = slices.Index(c.Names, src), slices.Index(c.Names, dst)
+	switch {
+	case flag != "":
+		return fmt.Sprintf("The column %s seems to say which rows lead one way only, and no option reads it. Make a view of the arcs, as under %s. "+
+			"If direction does not matter, %s", Quote(flag), guide(oneWaySection(flag)), nameThem)
+	case plain && c.namesTwoIDSpaces():
+		return "Its header names two ID spaces, in which one ID may stand for two vertices. " + c.prefixAdvice("src", "dst")
+	case plain:
+		return "Name them in the options, as in " + endpointOptions(src, dst)
+	case inSeries(c.Names) || len(c.Names) > 2 && unnamed.MatchString(c.Names[0]):
+		return "If it is a matrix, see " + guide(labelled) + ". If each row is one edge, " + nameThem
+	case c.Engine != Python && isEdgeRow(c.Names, true):
+		return "If those are names of columns, " + nameThem + ". If they are the first edge, " + c.restoreFirstRow()
 	}
-	return "Name the endpoints with the options 'src=<column>, dst=<column>'. But if those names are the first row of the data, " +
-		"import the file again as g: " + file{columns: len(c.Names)}.commands(engine)
+	return "If each row is one edge, " + nameThem + ". If those names are data, see " + guide(noHeader, labelled, sif)
+}
+
+func oneWaySection(flag string) string {
+	if strings.HasPrefix(strings.ToLower(flag), "reverse") {
+		return reverseCost
+	}
+	return oneWay
+}
+
+func endpointOptions(src, dst string) string {
+	return Literal("src=" + optionValue(src) + ", dst=" + optionValue(dst))
 }
 
 var bareName = regexp.MustCompile(`^[\pL\pN_]+$`)
@@ -102,52 +187,4 @@ func optionValue(name string) string {
 		return name
 	}
 	return Quote(name)
-}
-
-var (
-	word = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+|\pL+|\d+`)
-	// opposites are the words by which the names of two endpoint columns differ.
-	opposites = map[string][]string{
-		"from": {"to"}, "source": {"target", "dest", "destination"}, "src": {"dst", "dest", "tgt"}, "start": {"end"}, "tail": {"head"},
-		"origin": {"dest", "destination"}, "orig": {"dest"}, "init": {"term"}, "u": {"v"}, "1": {"2"}, "a": {"b"},
-	}
-	// quantities are words that make such a pair something other than vertices.
-	quantities = strings.Fields("time date day year at timestamp x y z lat latitude lon lng long longitude elevation " +
-		"cost weight length score value count degree type pos position offset")
-)
-
-// plainPair returns the one pair of names that differ only as the two ends of something do.
-func plainPair(names []string) (src, dst string, plain bool) {
-	words := make([][]string, len(names))
-	for i, name := range names {
-		for _, w := range word.FindAllString(name, -1) {
-			words[i] = append(words[i], strings.ToLower(w))
-		}
-	}
-	pairs := 0
-	for i, first := range words {
-		for j, second := range words {
-			if oppose(first, second) {
-				src, dst = names[i], names[j]
-				pairs++
-			}
-		}
-	}
-	return src, dst, pairs == 1
-}
-
-func oppose(first, second []string) bool {
-	if len(first) != len(second) {
-		return false
-	}
-	differences := 0
-	for i, w := range first {
-		// Letters and numbers tell ends apart only beside a word: "a" and "b" may be the first row of the data.
-		if w != second[i] && slices.Contains(opposites[w], second[i]) && (len(w) > 1 || len(first) > 1) {
-			differences++
-		} else if w != second[i] || slices.Contains(quantities, w) {
-			return false
-		}
-	}
-	return differences == 1
 }

@@ -36,6 +36,20 @@ type Columns struct {
 	Weighted, Similarity, Directed, ExactIDs, Kept bool
 	// Adjacency says that the table is spanner_adjacency's. Src, Dst and Weight are then its vertex, neighbours and graph.
 	Adjacency bool
+	// TwoIDSpaces says that the endpoints' names forbid an ID to stand in both columns.
+	TwoIDSpaces bool
+	// NoText says that the type of the endpoints cannot hold text.
+	NoText bool
+	Engine Engine
+	// Counts are filled in once the table has been read whole.
+	Counts Counts
+}
+
+// Counts are of a table's rows.
+type Counts struct {
+	Rows int
+	// Skipped are those that lack an endpoint.
+	Skipped int
 }
 
 // Name returns a column's name as SQL.
@@ -103,9 +117,9 @@ func (c *Columns) Standard() bool {
 
 // Find picks a table's columns. Its error says how to get the right ones in that engine.
 func (m Mapping) Find(engine Engine, table string, names []string) (Columns, error) {
-	c := Columns{Table: table, Names: names, Weighted: m.Weighted, Similarity: m.Similarity, Directed: m.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept}
+	c := Columns{Engine: engine, Table: table, Names: names, Weighted: m.Weighted, Similarity: m.Similarity, Directed: m.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept}
 	if position(names, AdjacencyGraph) >= 0 {
-		return c.ofAdjacency(engine)
+		return c.ofAdjacency()
 	}
 	c.Src, c.Dst = standardEndpoints(names)
 	if src, dst := position(names, m.Src), position(names, m.Dst); m.Src != "" && (!m.Kept || src >= 0 && dst >= 0) {
@@ -119,16 +133,17 @@ func (m Mapping) Find(engine Engine, table string, names []string) (Columns, err
 	}
 	c.Weighted = c.Weighted && (!m.Kept || c.Weight >= 0)
 	if c.Src < 0 || c.Dst < 0 || c.Src == c.Dst || c.Weighted && c.Weight < 0 {
-		return c, m.explain(engine, c)
+		return c, m.explain(c)
 	}
+	c.TwoIDSpaces = !m.ExactIDs && c.namesTwoIDSpaces()
 	return c, nil
 }
 
-func (c Columns) ofAdjacency(engine Engine) (Columns, error) {
+func (c Columns) ofAdjacency() (Columns, error) {
 	c.Adjacency, c.Similarity = true, false
 	c.Src, c.Dst, c.Weight = position(c.Names, AdjacencyVertex), position(c.Names, AdjacencyNeighbors), position(c.Names, AdjacencyGraph)
 	switch {
-	case engine == SQLite:
+	case c.Engine == SQLite:
 		return c, fmt.Errorf("%s is an adjacency table, which only DuckDB reads; pass the table of edges", c.Table)
 	case c.Src < 0 || c.Dst < 0:
 		return c, fmt.Errorf("the adjacency table %s lacks its column %s or %s; store all the columns of spanner_adjacency",

@@ -86,22 +86,81 @@ func (l *Lookalikes) AddAll(g *oracle.Graph) error {
 
 // Clash returns the error for two vertices that have the same Tidy form.
 func Clash(a, b oracle.ID) error {
-	how, mend := "by the blanks around them", "trim(<column>)"
-	trimmed := func(id oracle.ID) oracle.ID {
-		return oracle.TextID(strings.TrimFunc(strings.Trim(id.String(), "'"), isBlank))
-	}
-	if trimmed(a) != trimmed(b) {
-		how, mend = "in how the number is written", "CAST(<column> AS DECIMAL(38))"
-	}
-	unusual := ""
-	for _, r := range a.Bytes() + b.Bytes() {
-		if isBlank(r) && r != ' ' {
-			unusual = fmt.Sprintf(" (one is %U)", r)
-			mend = fmt.Sprintf("trim(<column>, ' %c')", r)
+	how, mend := difference(a, b)
+	return fmt.Errorf("the IDs %s and %s differ only %s. If they are one vertex, put %s in place of each endpoint column that holds text, "+
+		"by an UPDATE or in a view; if they are two, add the option 'ids=exact'", shortID(a), shortID(b), how, mend)
+}
+
+// Misspelt returns the error for an argument that is no vertex, but has the Tidy form of one.
+func Misspelt(argument, vertex oracle.ID) error {
+	how, mend := difference(argument, vertex)
+	return fmt.Errorf("the IDs %s, which is no vertex, and %s, which is, differ only %s. If they are one vertex, put %s in place of each endpoint column "+
+		"or argument that holds text; if they are two, add the option 'ids=exact'", shortID(argument), shortID(vertex), how, mend)
+}
+
+// difference says how two such IDs differ, and gives an expression that mends one of that kind and changes no other ID.
+func difference(a, b oracle.ID) (how, mend string) {
+	both := a.Bytes() + b.Bytes()
+	blanks, unusual := " ", ""
+	for _, r := range both {
+		if isBlank(r) && !strings.ContainsRune(blanks, r) {
+			blanks, unusual = blanks+string(r), fmt.Sprintf(" (one is %U)", r)
 		}
 	}
-	return fmt.Errorf("the IDs %v and %v differ only %s%s. If they are one vertex, put %s in place of each endpoint column, "+
-		"by an UPDATE or in a view; if they are two, add the option 'ids=exact'", a, b, how, unusual, mend)
+	column := "trim(<column>)"
+	if unusual != "" {
+		column = "trim(<column>, " + Literal(blanks) + ")"
+	}
+	trimmed := func(id oracle.ID) oracle.ID {
+		if id.Kind() != oracle.Text {
+			return id
+		}
+		return oracle.TextID(strings.TrimFunc(id.Bytes(), isBlank))
+	}
+	if trimmed(a) == trimmed(b) {
+		return "by the blanks around them" + unusual, column
+	}
+	if !strings.ContainsFunc(both, isBlank) {
+		column = "<column>"
+	}
+	// A plain CAST would turn every name into 0 in SQLite, and round fractions in DuckDB.
+	mend = "CASE WHEN ltrim(rtrim(@, '0'), '-0123456789') = '.' THEN rtrim(rtrim(@, '0'), '.') ELSE @ END"
+	if exponent := exponentMark.FindString(both); exponent != "" {
+		mend = "CASE WHEN trim(@, '-.0123456789') = '" + exponent + "' THEN CAST(CAST(@ AS DECIMAL(38)) AS TEXT) ELSE @ END"
+	}
+	return "in how the number is written" + unusual, strings.ReplaceAll(mend, "@", column)
+}
+
+var exponentMark = regexp.MustCompile(`[eE]\+?`)
+
+// Untidy returns the vertices of a graph that are not in their Tidy form, by that form.
+func Untidy(g *oracle.Graph) map[oracle.ID]oracle.ID {
+	var all Lookalikes
+	_ = all.AddAll(g)
+	return all.untidy
+}
+
+// Spellings returns the usual ways to write an ID's Tidy form, for a table whose IDs can only be looked up one by one.
+func Spellings(id oracle.ID) []oracle.ID {
+	tidy := Tidy(id)
+	if tidy.Kind() == oracle.Blob || Missing(tidy) {
+		return nil
+	}
+	text := tidy.Bytes()
+	if tidy.Kind() == oracle.Integer {
+		text = tidy.String()
+	}
+	all := []oracle.ID{tidy, oracle.TextID(" " + text + " "), oracle.TextID("\t" + text), oracle.TextID(ByteOrderMark + text)}
+	for _, end := range []string{"\t", "\r", "\u00a0", ".0", ".00", ".000000"} {
+		if spelt := oracle.TextID(text + end); Tidy(spelt) == tidy {
+			all = append(all, spelt)
+		}
+	}
+	const widestColumn = 32
+	for blanks := " "; blanks == " " || len(blanks+text) <= widestColumn; blanks += " " {
+		all = append(all, oracle.TextID(text+blanks), oracle.TextID(blanks+text))
+	}
+	return all
 }
 
 // LargeInteger reads an unsigned integer that an engine gives as text, since it is beyond int64.

@@ -1,6 +1,10 @@
 package edgelist
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
 
 // Shorten cuts a user's text to the length at which an error repeats it.
 func Shorten(text string) string {
@@ -10,3 +14,5 @@ func Shorten(text string) string {
 	}
 	return strings.ToValidUTF8(text[:most], "") + "…"
 }
+
+func shortID(id oracle.ID) string { return Shorten(id.String()) }

@@ -72,13 +72,16 @@ func Run(r Request, in Messages, emit func([]byte)) (err error) {
 	var alternative string
 	switch {
 	case r.Step == "lists":
-	case s.call.Params.InRounds() || r.Step == "read":
+	case s.inRounds() || r.Step == "read":
 		alternative = "use more partitions, so that each task holds less"
 	default:
 		alternative = "use method=local without lengths and more partitions, since for any other one task holds the whole graph"
 	}
 	return s.call.OverBudget(run(s), alternative)
 }
+
+// inRounds reports whether the work can be divided. Only a step that sees all the rows can tell two ID spaces apart.
+func (s *step) inRounds() bool { return s.call.Params.InRounds() && !s.columns.TwoIDSpaces }
 
 // plan tells which columns to read, and how to go on.
 func (s *step) plan() error {
@@ -87,7 +90,7 @@ func (s *step) plan() error {
 		read = append(read, s.columns.Weight)
 	}
 	text, err := json.Marshal(map[string]any{
-		"columns": read, "rounds": s.call.Params.InRounds(), "rows": s.call.Memory / oracle.Footprint(1, 0, s.columns.Weighted),
+		"columns": read, "rounds": s.inRounds(), "rows": s.call.Memory / oracle.Footprint(1, 0, s.columns.Weighted),
 	})
 	s.emit(text)
 	return err
