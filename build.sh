@@ -8,9 +8,9 @@ usage() {
 usage: ./build.sh [COMMAND]
 
   (none)             build the extension for SQLite and DuckDB into dist/
-  demo               run examples/sql/quickstart.sql on an embedded SQLite
+  demo               thin the flights on an embedded SQLite, and print the result
   test               run all tests
-  lint               run the linters, and compare the Go API with the last release's
+  lint               run the linters, and compare the Go API with each release's
   older [VERSION]    run all of DuckDB's tests on an older version, by default the oldest
   statements [N]     run N generated statements, 100,000 by default, against frozen copies of their tables
   valgrind           run the tests in which SQLite frees what a running statement may use, under valgrind
@@ -20,7 +20,7 @@ usage: ./build.sh [COMMAND]
   library OS/ARCH F  build the extension for a platform as the file F
   bench [PART...]    measure speed and memory
   bench-layered      measure the speed and memory of method=layered
-  bench-greedy       measure method=greedy and spanner_check against the last release
+  bench-greedy       measure method=greedy and spanner_check against version 0.1
   bench-distances    measure spanner_distance against SciPy and distanceclosure, and DuckDB's second statement
   bench-adjacency    measure spanner_adjacency, and single edges through its table
   bench-cluster      measure the Dask job
@@ -32,7 +32,7 @@ END
 }
 
 venv=.cache/venv
-released=367b478
+releases=(367b478 a687966)
 
 # Optimising the Go driver's copy of SQLite takes minutes, for each set of flags, and the checks and the demo have no need of it.
 unoptimised=-O0
@@ -134,16 +134,16 @@ run_tests() {
 }
 
 compare_api() {
-  local module old=.cache/released changes
+  local module old=.cache/released changes released=$1
   module=$(go list -m)
   GOBIN="$PWD/.cache/bin" go install golang.org/x/exp/cmd/apidiff@v0.0.0-20260112195511-716be5621a96
-  if [ ! -s $old-$released.api ]; then
+  if [ ! -s "$old-$released.api" ]; then
     rm -rf $old && mkdir $old
-    git archive $released | tar -x -C $old
+    git archive "$released" | tar -x -C $old
     (cd $old && CGO_CFLAGS=$unoptimised ../bin/apidiff -m -w "../released-$released.api" "$module" 2>/dev/null)
     rm -rf $old
   fi
-  changes=$(CGO_CFLAGS=$unoptimised .cache/bin/apidiff -m -incompatible $old-$released.api "$module" 2>/dev/null)
+  changes=$(CGO_CFLAGS=$unoptimised .cache/bin/apidiff -m -incompatible "$old-$released.api" "$module" 2>/dev/null)
   if grep -v -e '^$' -e 'sqlfunc.Version: value changed' <<<"$changes"; then
     echo "build.sh: those changes break Go programs that were written against $released" >&2
     exit 1
@@ -151,11 +151,11 @@ compare_api() {
 }
 
 build_released() {
-  local old=.cache/build-$released
-  if [ ! -e $old/python/sqlspanner/sqlspanner.duckdb_extension ]; then
-    mkdir -p $old
-    git archive $released | tar -x -C $old
-    $old/build.sh
+  local old=.cache/build-${releases[0]}
+  if [ ! -e "$old/python/sqlspanner/sqlspanner.duckdb_extension" ]; then
+    mkdir -p "$old"
+    git archive "${releases[0]}" | tar -x -C "$old"
+    "$old/build.sh"
   fi
   export SQLSPANNER_RELEASED=$PWD/$old/python
 }
@@ -195,7 +195,7 @@ platforms() {
 
 lint() {
   environment
-  local unformatted
+  local unformatted released
   unformatted=$(gofmt -l bench cshared examples internal lca oracle sqlfunc)
   [ -z "$unformatted" ] || {
     echo "build.sh: run gofmt on: $unformatted" >&2
@@ -206,7 +206,9 @@ lint() {
     CGO_CFLAGS=$unoptimised $tool ./...
     CGO_CFLAGS=$unoptimised $tool -tags sqlspanner_cshared ./cshared
   done
-  compare_api
+  for released in "${releases[@]}"; do
+    compare_api "$released"
+  done
   ruff check .
   ruff format --check .
   mypy
@@ -216,7 +218,7 @@ lint() {
 
 case ${1:-} in
   "") build ;;
-  demo) need go Go && CGO_CFLAGS=$unoptimised go run ./examples/go/sqlite examples/sql/quickstart.sql ;;
+  demo) need go Go && CGO_CFLAGS=$unoptimised go run ./examples/go/sqlite examples/demo.sql ;;
   test) run_tests ;;
   older) build && environment && older_tests "${2:-1.4.0}" "not real_graphs" ;;
   lint) lint ;;

@@ -2,7 +2,7 @@
 extension:
   name: sqlspanner
   description: Graph spanners as SQL functions, for fewer edges with a guaranteed bound on every distance
-  version: 0.2.0
+  version: 0.3.0
   language: Go
   build: cmake
   license: TO-BE-CHOSEN

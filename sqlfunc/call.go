@@ -15,7 +15,7 @@ import (
 )
 
 // Version is what spanner_version returns.
-const Version = "0.2.0"
+const Version = "0.3.0"
 
 // DefaultTable is the edge table of a call that names none.
 const DefaultTable = "edges"

@@ -27,16 +27,17 @@ def indexed(guarded=True):
     return db
 
 
+WRITES = ["INSERT OR IGNORE INTO edges VALUES (?, ?)", "DELETE FROM edges WHERE (src, dst) = (?, ?)"]
+
+
 def write(db, r):
     for _ in range(r.randint(1, 30)):
         u, v = r.choice([(7, r.randrange(290, 320)), r.choice(ROWS[:60])])
-        db.rows(
-            r.choice(["INSERT OR IGNORE INTO edges VALUES (?, ?)", "DELETE FROM edges WHERE (src, dst) = (?, ?)"]), u, v
-        )
+        db.rows(r.choice(WRITES), u, v)
 
 
 def assert_probes_as_a_scan(db):
-    """Return whether the stored degrees were used. The counts of probes show a wrong degree that the answers may not."""
+    """Return whether the stored degrees were used. The probes show a wrong degree that the answers may not."""
     seen, queries = [], ["SELECT group_concat(neighbor) FROM spanner_neighbors(7, 1, 42, ?)"]
     queries += [f"SELECT spanner_explain({u}, {v}, 3, 42, ?) -> 'probes'" for u, v in ROWS[:60:12]]
     db.trace(seen.append)
@@ -85,6 +86,14 @@ def test_any_other_write_of_our_tables(edit):
 def test_degrees_without_guards_are_used_until_the_first_write():
     with indexed(guarded=False) as db:
         assert assert_probes_as_a_scan(db)
+
+
+def test_the_stored_guards_are_recognised(any_sqlite):
+    any_sqlite.script((ROOT / "tests" / "data" / "index-format-2-guards.sql").read_text())
+    any_sqlite.insert("edges", ROWS)
+    changes = any_sqlite.value("SELECT total_changes()")
+    any_sqlite.run("SELECT spanner_index()")
+    assert assert_probes_as_a_scan(any_sqlite) and any_sqlite.value("SELECT total_changes()") == changes
 
 
 def test_the_manuals_way_to_replicate():

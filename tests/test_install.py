@@ -94,4 +94,6 @@ def test_one_version_everywhere():
 
 
 def test_demo():
-    assert re.match(r"edges_before +edges_after\n3660 +679\n", output([ROOT / "build.sh", "demo"]))
+    printed = output([ROOT / "build.sh", "demo"])
+    assert re.match(r"routes_before +routes_after\n2843 +654\n", printed)
+    assert re.search(r"\n4379 +4562 ", printed) and '{"ok":true' in printed

@@ -63,7 +63,7 @@ def test_without_optimizers(stored, tmp_path, duck):
 
 
 def test_calls_that_the_optimizer_merges_are_refused(stored, tmp_path):
-    two = "SELECT in_spanner(src, dst, 1, 1, 'g.main.edges', 'probe=true'), in_spanner(src, dst, 1, 1, 'g.main.edges', '')"
+    two = "SELECT " + ", ".join(f"in_spanner(src, dst, 1, 1, 'g.main.edges', 'probe={p}')" for p in (True, False))
     with Database("duckdb", tmp_path / "g.db", read_only=True) as db:
         merges = db.rows("FROM duckdb_optimizers() WHERE name = 'common_subplan'")
         db.run("SET disabled_optimizers = 'expression_rewriter'")

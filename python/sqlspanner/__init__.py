@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import duckdb
 
 __all__ = ["LoadError", "__version__", "connect", "load", "loadable_path"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _SCHEMA = "sqlspanner.main"
 

@@ -2,10 +2,14 @@
 package main
 
 import (
+	"cmp"
 	"database/sql"
+	"encoding/csv"
 	"fmt"
+	"io"
 	"log"
 	"os"
+	"regexp"
 	"strings"
 	"text/tabwriter"
 
@@ -29,14 +33,51 @@ func main() {
 	}
 	defer db.Close()
 	db.SetMaxOpenConns(1) // each connection would have its own in-memory database
-	for statement := range strings.SplitSeq(strings.ReplaceAll(string(script), "\r\n", "\n"), ";\n") {
-		if strings.TrimSpace(statement) == "" {
-			continue
+	statement := ""
+	for line := range strings.Lines(string(script)) {
+		if command := importCommand.FindStringSubmatch(line); command != nil {
+			err = importCSV(db, command[1], command[2])
+		} else if statement += line; strings.HasSuffix(strings.TrimSpace(line), ";") {
+			err, statement = show(db, statement), ""
 		}
+		if err != nil {
+			log.Fatal(err)
+		}
+	}
+	if strings.TrimSpace(statement) != "" {
 		if err := show(db, statement); err != nil {
 			log.Fatal(err)
 		}
 	}
+}
+
+// importCommand is the one command of SQLite's shell that a script may have.
+var importCommand = regexp.MustCompile(`^\.import --csv (\S+) (\w+)\s*$`)
+
+func importCSV(db *sql.DB, path, table string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	records, err := csv.NewReader(file).ReadAll()
+	if err != nil || len(records) == 0 {
+		return fmt.Errorf("%s must have a header, and as many fields in every line: %w", path, cmp.Or(err, io.EOF))
+	}
+	var columns []string
+	for _, name := range records[0] {
+		columns = append(columns, `"`+strings.ReplaceAll(name, `"`, `""`)+`" TEXT`)
+	}
+	_, err = db.Exec("CREATE TABLE " + table + " (" + strings.Join(columns, ", ") + ")")
+	insert := "INSERT INTO " + table + " VALUES (?" + strings.Repeat(", ?", len(columns)-1) + ")"
+	for i := 1; i < len(records) && err == nil; i++ {
+		var values []any
+		for _, field := range records[i] {
+			values = append(values, field)
+		}
+		_, err = db.Exec(insert, values...)
+	}
+	return err
 }
 
 func show(db *sql.DB, statement string) error {
