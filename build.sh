@@ -120,7 +120,7 @@ run_tests() {
   local older=$!
   # The race detector gets a sample of the property tests, which then run whole without it. Vetting is lint's job.
   CGO_CFLAGS=$unoptimised go test -vet=off -race -short ./...
-  go test -vet=off ./lca/... ./oracle ./internal/check ./internal/paths
+  go test -vet=off ./lca/... ./oracle ./internal/algorithms/check ./internal/algorithms/paths
   # The driver's next major version, without making the module depend on it.
   mkdir -p .cache/next
   cp go.mod go.sum .cache/next
@@ -144,6 +144,8 @@ compare_api() {
     rm -rf $old
   fi
   changes=$(CGO_CFLAGS=$unoptimised .cache/bin/apidiff -m -incompatible "$old-$released.api" "$module" 2>/dev/null)
+  # A program cannot name a type in internal/, so it does not notice the folder in which that lies.
+  changes=$(sed -E 's#/internal/(helpers|algorithms)/#/internal/#g; /: changed from (.*) to \1$/d' <<<"$changes")
   if grep -v -e '^$' -e 'sqlfunc.Version: value changed' <<<"$changes"; then
     echo "build.sh: those changes break Go programs that were written against $released" >&2
     exit 1

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )

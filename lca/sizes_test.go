@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )

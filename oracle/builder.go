@@ -7,7 +7,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 )
 
 // ErrBudget says that a graph, or the part of it that one answer needs, exceeds the memory budget.

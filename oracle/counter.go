@@ -1,6 +1,6 @@
 package oracle
 
-import "github.com/sqlspanner/sqlspanner/internal/parallel"
+import "github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 
 // Probes counts probes by kind.
 type Probes struct {

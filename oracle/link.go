@@ -7,7 +7,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 )
 
 // bucketArcs is about how many arcs are sorted at a time: few enough to stay in the cache.

@@ -3,7 +3,7 @@ package oracle
 import (
 	"math/bits"
 
-	"github.com/sqlspanner/sqlspanner/internal/prefetch"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 )
 
 // names numbers the IDs of a graph from 0, in ID order.

@@ -6,7 +6,7 @@
 // alone. A graph is undirected unless IsDirected says otherwise.
 package oracle
 
-import "github.com/sqlspanner/sqlspanner/internal/parallel"
+import "github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 
 // Vertex is an oracle's handle for a vertex. It means nothing to another oracle, and its numeric
 // order need not be the ID order.

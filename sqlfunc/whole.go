@@ -5,7 +5,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"

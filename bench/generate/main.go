@@ -15,7 +15,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 )
 
 func main() {

@@ -10,9 +10,9 @@ import (
 	"os"
 	"runtime"
 
-	"github.com/sqlspanner/sqlspanner/internal/check"
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
-	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/check"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )

@@ -3,7 +3,7 @@ package duckdb
 import (
 	"math"
 
-	"github.com/sqlspanner/sqlspanner/internal/paths"
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/jsontext"
 )
 

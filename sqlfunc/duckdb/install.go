@@ -16,8 +16,8 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	_ "github.com/sqlspanner/sqlspanner/internal/fork" // defines sqlspanner_forked
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	_ "github.com/sqlspanner/sqlspanner/internal/helpers/fork" // defines sqlspanner_forked
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )

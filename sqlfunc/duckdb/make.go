@@ -9,7 +9,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/extsort"

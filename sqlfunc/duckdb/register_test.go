@@ -12,7 +12,7 @@ import (
 
 	"github.com/duckdb/duckdb-go/v2"
 
-	"github.com/sqlspanner/sqlspanner/internal/sqltest"
+	"github.com/sqlspanner/sqlspanner/internal/testsupport/sqltest"
 	spanner "github.com/sqlspanner/sqlspanner/sqlfunc/duckdb"
 )
 

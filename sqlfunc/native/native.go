@@ -12,9 +12,9 @@ import (
 	"strings"
 	"unsafe"
 
-	_ "github.com/sqlspanner/sqlspanner/internal/fork" // defines sqlspanner_forked
-	"github.com/sqlspanner/sqlspanner/internal/memory"
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	_ "github.com/sqlspanner/sqlspanner/internal/helpers/fork" // defines sqlspanner_forked
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/shares"

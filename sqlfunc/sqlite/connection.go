@@ -13,7 +13,7 @@ import (
 	"sync"
 	"unsafe"
 
-	_ "github.com/sqlspanner/sqlspanner/internal/fork" // defines sqlspanner_forked
+	_ "github.com/sqlspanner/sqlspanner/internal/helpers/fork" // defines sqlspanner_forked
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
 

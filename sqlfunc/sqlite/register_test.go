@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/sqlspanner/sqlspanner/internal/sqltest"
+	"github.com/sqlspanner/sqlspanner/internal/testsupport/sqltest"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite"
 )
 

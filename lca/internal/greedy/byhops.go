@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 )
 
 // hopBuild is the rule without lengths. The order then gives each vertex a turn, in which its edges to later vertices are decided.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 )
 
 // lengthBuild takes the edges a stretch at a time. Landmarks drop most of them. The rest are searched in

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/sqlspanner/sqlspanner/internal/prefetch"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 )
 
 // fullSearch finds short paths from one vertex to all. It is Dijkstra's search with narrow rings in place

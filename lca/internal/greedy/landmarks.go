@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
-	"github.com/sqlspanner/sqlspanner/internal/prefetch"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 )
 
 // landmarks hold the distances to and from a few vertices, as they were in some earlier state of the

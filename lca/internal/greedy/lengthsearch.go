@@ -5,7 +5,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/queue"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/queue"
 	"github.com/sqlspanner/sqlspanner/lca/internal/exact"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/prefetch"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 )
 
 // link is a kept edge as the fast searches see it. One that is only on trial has the complement of its far end.

@@ -1,6 +1,6 @@
 package greedy
 
-import "github.com/sqlspanner/sqlspanner/internal/prefetch"
+import "github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 
 // quickSearch asks whether an edge has a detour, by growing a ball around each end until their radii add up to the
 // limit. It departs from Dijkstra's search in two ways. A ball grows by a ring at a time, in any order within it, so that

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/prefetch"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 	"github.com/sqlspanner/sqlspanner/lca/internal/paper"
 	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
 	"github.com/sqlspanner/sqlspanner/oracle"

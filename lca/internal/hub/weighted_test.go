@@ -3,7 +3,7 @@ package hub
 import (
 	"testing"
 
-	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
 	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
 )

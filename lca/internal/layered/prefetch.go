@@ -3,7 +3,7 @@ package layered
 import (
 	"math"
 
-	"github.com/sqlspanner/sqlspanner/internal/prefetch"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 )
 
 // Nothing here changes an answer. It asks early for memory that will be read, so that the cache misses overlap.

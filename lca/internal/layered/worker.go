@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 )
 
 // A worker does the steps of a round for one end at a time.

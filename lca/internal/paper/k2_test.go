@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 	"github.com/sqlspanner/sqlspanner/lca/internal/hash"
 	"github.com/sqlspanner/sqlspanner/lca/internal/paper"
 	"github.com/sqlspanner/sqlspanner/lca/internal/paper/papertest"

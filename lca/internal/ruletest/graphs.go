@@ -3,7 +3,7 @@ package ruletest
 import (
 	"math"
 
-	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 

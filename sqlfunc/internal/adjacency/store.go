@@ -3,8 +3,8 @@ package adjacency
 import (
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/internal/memory"
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 

@@ -3,7 +3,7 @@ package adjacency
 import (
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )

@@ -5,8 +5,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
-	"github.com/sqlspanner/sqlspanner/internal/paths"
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"

@@ -2,8 +2,8 @@
 package budget
 
 import (
-	"github.com/sqlspanner/sqlspanner/internal/memory"
-	"github.com/sqlspanner/sqlspanner/internal/paths"
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )

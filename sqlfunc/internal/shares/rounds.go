@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/prefetch"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )

@@ -3,7 +3,7 @@ package check
 import (
 	"math"
 
-	"github.com/sqlspanner/sqlspanner/internal/prefetch"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 )
 
 const (

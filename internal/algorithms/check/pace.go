@@ -3,7 +3,7 @@ package check
 import (
 	"context"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 )
 
 // pace lets tight loops notice the end of a context. It serves one goroutine.

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sqlspanner/sqlspanner/internal/check"
-	"github.com/sqlspanner/sqlspanner/internal/testgraphs"
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/check"
+	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/sqlspanner/sqlspanner/internal/prefetch"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 )
 
 // guide decides whether a Network gets landmarks. They pay where balls grow slowly, as on a map, so that

@@ -12,7 +12,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 

@@ -19,7 +19,7 @@ func Real(t testing.TB, name string, weighted bool) *oracle.Graph {
 	folder := os.Getenv("SQLSPANNER_GRAPHS")
 	if folder == "" {
 		_, source, _, _ := runtime.Caller(0)
-		folder = filepath.Join(filepath.Dir(source), "..", "..", "..", "shared", "graphs")
+		folder = filepath.Join(filepath.Dir(source), "..", "..", "..", "..", "shared", "graphs")
 	}
 	file, err := os.Open(filepath.Join(folder, name+".csv.gz"))
 	if err != nil {
