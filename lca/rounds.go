@@ -38,7 +38,7 @@ func (r *Rounds) Rank(v oracle.Vertex) uint32 { return r.rounds.FindRank(v) }
 // two neighbours at most. Which ones does not depend on what is in them.
 func (r *Rounds) Place(v oracle.Vertex) [3]uint32 { return r.rounds.Place(v) }
 
-// Window is explained at Place.
+// Window returns the length of list up to which Place reads no other vertex's list.
 func (r *Rounds) Window() int { return r.rounds.Window() }
 
 // Lead reads v's list. Its result lasts until the next call.
@@ -53,5 +53,5 @@ func (r *Rounds) AppendKept(kept []oracle.Vertex, v oracle.Vertex) []oracle.Vert
 	return r.rounds.AppendKept(kept, v)
 }
 
-// Heavy is explained at AppendKept. It reads no list.
+// Heavy reports whether v's degree is so high that AppendKept reads other lists for it too. It reads no list itself.
 func (r *Rounds) Heavy(v oracle.Vertex) bool { return r.rounds.Heavy(v) }

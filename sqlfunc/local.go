@@ -64,7 +64,7 @@ func (s *Snapshot) runRemembering(p lca.Params, query func(*lca.Spanner)) error 
 }
 
 // mostProbes returns how many probes are worth making before the whole spanner is built. Only where one edge can be
-// very dear is there a limit, since otherwise Whole's count of the edges is enough.
+// very expensive is there a limit, since otherwise Whole's count of the edges is enough.
 func (s *Snapshot) mostProbes(p lca.Params) int {
 	if s.graph != nil && p.Cost().ColdEdge > dearEdge {
 		if _, err := s.budget.Workers(p, false, 1); err == nil {

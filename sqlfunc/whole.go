@@ -12,7 +12,7 @@ import (
 )
 
 // With Host.ShortWaits, a call waits only so long for a stage. It then
-// decides its own edges, which is dear before the survey and cheap after it. Where a
+// decides its own edges, which is expensive before the survey and cheap after it. Where a
 // cold edge costs more than dearEdge others, that would hold up the build, so the call waits on.
 const (
 	surveyWait = 600 * time.Millisecond

@@ -98,8 +98,8 @@ def test_a_write_sees_the_graph_that_it_began_with_or_is_refused(driver, layout)
         for table in ("edges", "viewed"):
             got = outcome(driver, layout, statement, table)
             # The newest SQLite skips a subquery added to NULL, and a view may read an index that is then rewritten.
-            doubtful = (driver, layout, table) == ("apsw", "with triggers", "viewed") and "+ (SELECT" in statement
-            assert got == want or (got is None and (statement in HAZARDOUS or doubtful)), statement
+            may_refuse = (driver, layout, table) == ("apsw", "with triggers", "viewed") and "+ (SELECT" in statement
+            assert got == want or (got is None and (statement in HAZARDOUS or may_refuse)), statement
 
 
 def test_parameters_name_the_table(any_sqlite):

@@ -59,7 +59,7 @@ func (s *site) follow(u, v oracle.Vertex) {
 		block, row = block+1, find(block+1, 0, nearby)
 	}
 	if row < 0 {
-		// Searching all the rows is dear, so it happens ever more rarely.
+		// Searching all the rows is expensive, so it happens ever more rarely.
 		if f.misses++; f.misses&(f.misses-1) != 0 {
 			return
 		}

@@ -25,8 +25,8 @@ type scope struct {
 	holders   int
 	auxiliary int   // those of the holders that are auxiliary data
 	changes   C.int // the connection's count when the scope began
-	// mistakable says that the call may belong to another scope, whose graph may be an older one.
-	mistakable bool
+	// ambiguous says that the call may belong to another scope, whose graph may be an older one.
+	ambiguous bool
 
 	readers []*reader
 	sites   []*site           // the most recent last
@@ -51,7 +51,7 @@ func (conn *connection) scope(id int) *scope {
 		if other.caller.is(s.caller) && (len(s.caller) == 1 || other.changes == s.changes) {
 			return other
 		}
-		s.mistakable = s.mistakable || other.caller.overlaps(s.caller) && other.changes != s.changes && len(other.readers) > 0
+		s.ambiguous = s.ambiguous || other.caller.overlaps(s.caller) && other.changes != s.changes && len(other.readers) > 0
 	}
 	s.c = (*C.scope)(C.malloc(C.sizeof_scope))
 	s.pinner.Pin(s)
@@ -149,7 +149,7 @@ func (s *scope) leave(outer *scope, err *error) {
 	s.queried, s.c.calling = nil, 0
 }
 
-var errMistakable = errors.New("cannot tell which of several unfinished statements made this call, and the database was written " +
+var errAmbiguousCaller = errors.New("cannot tell which of several unfinished statements made this call, and the database was written " +
 	"since one of them began; fetch all the rows of one before you go on with another")
 
 // reader returns the statement's reader of a table, for a call of a function.
@@ -159,8 +159,8 @@ func (s *scope) reader(f *sqlfunc.Function, wanted request) (*reader, error) {
 			return r, nil
 		}
 	}
-	if s.mistakable {
-		return nil, errMistakable
+	if s.ambiguous {
+		return nil, errAmbiguousCaller
 	}
 	reading := s.reading(f, wanted)
 	s.beforeQueries(reading)

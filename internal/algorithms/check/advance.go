@@ -63,7 +63,7 @@ func (s *search) advance(side *side, atLeast int, rest float64) {
 	side.prefetch()
 	s.best = best
 	side.work += i - from + runCost
-	s.pace.spend(i - from)
+	s.cancellation.poll(i - from)
 }
 
 // prefetch starts to load the runs that are likely to come next.

@@ -67,17 +67,17 @@ func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretc
 		return report, errors.New("one of the two graphs is directed, and the other is not")
 	}
 	defer parallel.Recover(&err)
-	p := &pace{ctx: ctx}
-	common := commonEdges(p, g, kept, ownWeights)
+	stop := &cancellation{ctx: ctx}
+	common := commonEdges(stop, g, kept, ownWeights)
 	// An edge has two links, in one network or in two.
 	report.ForeignEdges -= len(common) * len(common[forward].links) / 2
 	var total tally
 	for _, r := range roundsFor(common, stretch) {
 		common.scale(r.unit)
-		forest := newForest(p, common)
-		core, err := newCore(p, common, forest, workers)
+		forest := newForest(stop, common)
+		core, err := newCore(stop, common, forest, workers)
 		if err == nil {
-			err = newPlan(p, g, forest, core).measure(p, r, workers, &total)
+			err = newPlan(stop, g, forest, core).measure(stop, r, workers, &total)
 		}
 		if err != nil {
 			return report, err

@@ -23,14 +23,14 @@ type core struct {
 	height [][]float64
 }
 
-func newCore(p *pace, kept networks, f *forest, workers int) (*core, error) {
+func newCore(stop *cancellation, kept networks, f *forest, workers int) (*core, error) {
 	c := &core{shortest: math.Inf(1)}
-	roots := c.numberRoots(p, kept, f)
+	roots := c.numberRoots(stop, kept, f)
 	for way, all := range kept {
 		// Each vertex that was removed took at least one edge with it.
 		n := &network{make([]int, len(roots)+1), make([]link, 0, max(len(all.links)-2*len(f.removed)/len(kept), 0))}
 		for number, v := range roots {
-			p.spend(len(all.of(v)))
+			stop.poll(len(all.of(v)))
 			for _, l := range all.of(v) {
 				if to := c.root[l.to]; to != oracle.None {
 					n.links = append(n.links, link{length: l.length, to: to})
@@ -43,19 +43,19 @@ func newCore(p *pace, kept networks, f *forest, workers int) (*core, error) {
 
 		height := make([]float64, all.order())
 		for _, v := range slices.Backward(f.removed) {
-			p.spend(1)
+			stop.poll(1)
 			height[v] = height[f.branches[v].parent] + f.branches[v].length[way]
 		}
 		c.height = append(c.height, height)
 	}
 	for _, v := range slices.Backward(f.removed) {
-		p.spend(1)
+		stop.poll(1)
 		c.root[v] = c.root[f.branches[v].parent]
 	}
 
 	for _, n := range c.networks {
 		for _, step := range []func(oracle.Vertex){n.sort, n.lookAhead} {
-			err := parallel.Range(p.ctx, workers, n.order(), 256, func(_, from, to int) {
+			err := parallel.Range(stop.ctx, workers, n.order(), 256, func(_, from, to int) {
 				for v := from; v < to; v++ {
 					step(oracle.Vertex(v))
 				}
@@ -70,7 +70,7 @@ func newCore(p *pace, kept networks, f *forest, workers int) (*core, error) {
 
 // numberRoots returns the roots in the order in which a walk of the core comes upon them.
 // It sets component, and root for the roots alone.
-func (c *core) numberRoots(p *pace, kept networks, f *forest) []oracle.Vertex {
+func (c *core) numberRoots(stop *cancellation, kept networks, f *forest) []oracle.Vertex {
 	count := len(f.branches) - len(f.removed)
 	roots, stack := make([]oracle.Vertex, 0, count), []oracle.Vertex(nil)
 	c.component, c.root = make([]oracle.Vertex, 0, count), slices.Repeat([]oracle.Vertex{oracle.None}, len(f.branches))
@@ -85,7 +85,7 @@ func (c *core) numberRoots(p *pace, kept networks, f *forest) []oracle.Vertex {
 			v := stack[len(stack)-1]
 			stack = stack[:len(stack)-1]
 			for _, n := range kept {
-				p.spend(len(n.of(v)))
+				stop.poll(len(n.of(v)))
 				for _, l := range n.of(v) {
 					visit(l.to, first)
 				}

@@ -25,7 +25,7 @@ type branch struct {
 	length [2]float64
 }
 
-func newForest(p *pace, kept networks) *forest {
+func newForest(stop *cancellation, kept networks) *forest {
 	n := kept[forward].order()
 	f := &forest{make([]branch, n), make([]oracle.Vertex, 0, n)}
 	// A single neighbour accounts for at most one link in each network.
@@ -36,14 +36,14 @@ func newForest(p *pace, kept networks) *forest {
 		}
 	}
 	for v := range oracle.Vertex(n) {
-		for links[v] > 0 && int(links[v]) <= len(kept) && f.remove(p, kept, v) {
+		for links[v] > 0 && int(links[v]) <= len(kept) && f.remove(stop, kept, v) {
 			parent := f.branches[v].parent
 			links[parent] -= links[v]
 			links[v], v = 0, parent
 		}
 	}
 	for _, v := range slices.Backward(f.removed) {
-		p.spend(1)
+		stop.poll(1)
 		f.branches[v].depth = f.branches[f.branches[v].parent].depth + 1
 	}
 	return f
@@ -52,10 +52,10 @@ func newForest(p *pace, kept networks) *forest {
 func (f *forest) isRoot(v oracle.Vertex) bool { return f.branches[v].depth == 0 }
 
 // remove hangs v on its remaining neighbour, unless it has several.
-func (f *forest) remove(p *pace, kept networks, v oracle.Vertex) bool {
+func (f *forest) remove(stop *cancellation, kept networks, v oracle.Vertex) bool {
 	parent, up, down := oracle.None, math.Inf(1), math.Inf(1)
 	for way, network := range kept {
-		p.spend(len(network.of(v)))
+		stop.poll(len(network.of(v)))
 		for _, l := range network.of(v) {
 			if !f.isRoot(l.to) {
 				continue
@@ -80,7 +80,7 @@ func (f *forest) remove(p *pace, kept networks, v oracle.Vertex) bool {
 
 // distance returns the length of the path from u to v, which are in one tree.
 // It adds lengths up, since a difference of heights would lose the small ones.
-func (f *forest) distance(p *pace, u, v oracle.Vertex) (sum float64) {
+func (f *forest) distance(stop *cancellation, u, v oracle.Vertex) (sum float64) {
 	steps := 0
 	for ; u != v; steps++ {
 		if from, to := &f.branches[u], &f.branches[v]; from.depth >= to.depth {
@@ -89,6 +89,6 @@ func (f *forest) distance(p *pace, u, v oracle.Vertex) (sum float64) {
 			v, sum = to.parent, sum+to.length[backward]
 		}
 	}
-	p.spend(steps)
+	stop.poll(steps)
 	return sum
 }

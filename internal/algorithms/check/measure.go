@@ -24,11 +24,11 @@ type plan struct {
 	tasks [][]oracle.Vertex
 }
 
-func newPlan(p *pace, g *oracle.Graph, f *forest, c *core) *plan {
+func newPlan(stop *cancellation, g *oracle.Graph, f *forest, c *core) *plan {
 	pl := &plan{graphs: []*oracle.Graph{g, g.Transpose()}[:len(c.networks)], forest: f, core: c, ends: make([]int, len(c.component))}
 	place := make([]int32, len(c.component)+1)
 	for v, root := range c.root {
-		p.spend(1)
+		stop.poll(1)
 		pl.ends[root] += pl.degree(oracle.Vertex(v))
 		place[root+1]++
 	}
@@ -37,13 +37,13 @@ func newPlan(p *pace, g *oracle.Graph, f *forest, c *core) *plan {
 	}
 	byTree := make([]oracle.Vertex, g.Order())
 	for v, root := range c.root {
-		p.spend(1)
+		stop.poll(1)
 		byTree[place[root]] = oracle.Vertex(v)
 		place[root]++
 	}
 	from, ends := 0, 0
 	for i, v := range byTree {
-		p.spend(1)
+		stop.poll(1)
 		ends += pl.degree(v)
 		if i+1 == len(byTree) || ends >= treeEnds || ends >= taskEnds && c.root[byTree[i+1]] != c.root[v] {
 			pl.tasks, from, ends = append(pl.tasks, byTree[from:i+1]), i+1, 0
@@ -60,14 +60,14 @@ func (pl *plan) degree(v oracle.Vertex) (sum int) {
 }
 
 // measure adds the stretch of each of a round's edges to the total.
-func (pl *plan) measure(p *pace, r round, workers int, total *tally) error {
+func (pl *plan) measure(stop *cancellation, r round, workers int, total *tally) error {
 	// A tally for each task, added up in order, keeps the mean the same for any number of workers.
 	tallies := make([]tally, len(pl.tasks))
 	team := make([]*worker, max(workers, 1))
-	err := parallel.For(p.ctx, workers, len(pl.tasks), func(id, task int) {
+	err := parallel.For(stop.ctx, workers, len(pl.tasks), func(id, task int) {
 		if team[id] == nil {
-			team[id] = &worker{plan: pl, pace: pace{ctx: p.ctx}, round: r}
-			team[id].search = newSearch(&team[id].pace, pl.core)
+			team[id] = &worker{plan: pl, cancellation: cancellation{ctx: stop.ctx}, round: r}
+			team[id].search = newSearch(&team[id].cancellation, pl.core)
 		}
 		tallies[task] = team[id].do(pl.tasks[task])
 	})
@@ -80,10 +80,10 @@ func (pl *plan) measure(p *pace, r round, workers int, total *tally) error {
 // worker does one task after another.
 type worker struct {
 	*plan
-	pace      pace
-	round     round
-	search    *search
-	crossings []crossing
+	cancellation cancellation
+	round        round
+	search       *search
+	crossings    []crossing
 }
 
 // crossing is an edge to another tree.
@@ -121,12 +121,12 @@ func (w *worker) do(task []oracle.Vertex) (t tally) {
 func (w *worker) sortOut(u oracle.Vertex, way int, t *tally) {
 	g, c := w.graphs[way], w.core
 	own, weights, heights := c.root[u], weightsOf(g, u), c.height[len(c.height)-1-way]
-	w.pace.spend(g.Degree(u))
+	w.cancellation.poll(g.Degree(u))
 	for i, v := range g.List(u) {
 		switch other := c.root[v]; {
 		case other == own:
 			if way == forward && (u < v || g.Directed()) {
-				t.add(w.forest.distance(&w.pace, u, v), weights.at(i), &w.round)
+				t.add(w.forest.distance(&w.cancellation, u, v), weights.at(i), &w.round)
 			}
 		case w.ends[other] > w.ends[own] || w.ends[other] == w.ends[own] && other < own:
 			// The other tree answers for it.

@@ -47,10 +47,10 @@ func (ns networks) scale(unit float64) {
 }
 
 // commonEdges returns the edges of kept that g has too, between the vertices of g.
-func commonEdges(p *pace, g, kept *oracle.Graph, ownWeights bool) networks {
+func commonEdges(stop *cancellation, g, kept *oracle.Graph, ownWeights bool) networks {
 	inGraph := make([]oracle.Vertex, kept.Order())
 	for v := range inGraph {
-		p.spend(1)
+		stop.poll(1)
 		inGraph[v] = g.Find(kept.ID(oracle.Vertex(v)))
 	}
 	match := func(g, kept *oracle.Graph, room int) *network {
@@ -60,7 +60,7 @@ func commonEdges(p *pace, g, kept *oracle.Graph, ownWeights bool) networks {
 				continue
 			}
 			neighbors, weights, own := g.List(u), weightsOf(g, u), weightsOf(kept, oracle.Vertex(from))
-			p.spend(len(neighbors) + kept.Degree(oracle.Vertex(from)))
+			stop.poll(len(neighbors) + kept.Degree(oracle.Vertex(from)))
 			// Both lists are in ID order.
 			at := 0
 			for i, to := range kept.List(oracle.Vertex(from)) {

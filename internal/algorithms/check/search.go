@@ -15,7 +15,7 @@ import (
 // and most of a hub's list never is.
 type search struct {
 	core           *core
-	pace           *pace
+	cancellation   *cancellation
 	source, target side
 	// distance holds, for each vertex, the shortest way found so far by the source's side and by the target's.
 	distance [][2]float64
@@ -38,9 +38,9 @@ type side struct {
 	work int
 }
 
-func newSearch(p *pace, c *core) *search {
+func newSearch(stop *cancellation, c *core) *search {
 	n := c.networks[forward].order()
-	s := &search{core: c, pace: p, distance: make([][2]float64, n)}
+	s := &search{core: c, cancellation: stop, distance: make([][2]float64, n)}
 	for v := range s.distance {
 		s.distance[v] = [2]float64{math.Inf(1), math.Inf(1)}
 	}

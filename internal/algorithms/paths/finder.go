@@ -41,8 +41,8 @@ func (f *Finder) treeOf(u vertex) []float64 {
 	n, again := f.network, f.treeSource == u
 	if again && f.tree != nil {
 		n.trees.use(u)
-	} else if f.tree, f.treeSource = n.Tree(u), u; f.tree == nil && n.trees.deserves(u, again, n.full) {
-		f.tree = n.trees.plant(u, f.reachAll(forwards, u))
+	} else if f.tree, f.treeSource = n.Tree(u), u; f.tree == nil && n.trees.worthKeeping(u, again, n.full) {
+		f.tree = n.trees.keep(u, f.reachAll(forwards, u))
 	}
 	return f.tree
 }

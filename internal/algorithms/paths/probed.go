@@ -7,7 +7,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-// Probed finds paths in a spanner whose edges are decided one by one, which is dear. So it searches the graph itself,
+// Probed finds paths in a spanner whose edges are decided one by one, which is expensive. So it searches the graph itself,
 // less the edges that it knows to be dropped, and asks only about the edges of what it finds. If one is dropped,
 // it searches again. It serves one goroutine, and fails as the oracle's probes do.
 type Probed struct {
@@ -16,11 +16,11 @@ type Probed struct {
 	keeps func(u, v vertex) bool
 
 	kept map[step]bool
-	// spoilt has the ends of the dropped edges, and wasted the work of the searches that have led to those.
-	spoilt    map[vertex]bool
-	wasted    map[vertex]int
-	neighbors []vertex
-	lengths   []float64
+	// hasDropped has the ends of the dropped edges, and wasted the work of the searches that have led to those.
+	hasDropped map[vertex]bool
+	wasted     map[vertex]int
+	neighbors  []vertex
+	lengths    []float64
 }
 
 // decisionWork is about what deciding an edge costs, in edges followed.
@@ -32,12 +32,12 @@ const WorkPerLook = 1 << 16
 // NewProbed returns a finder of paths along those edges of g for which keeps is true. It calls interrupted, with the
 // bytes that it holds, every so often.
 func NewProbed(g oracle.Oracle, weighted bool, keeps func(u, v vertex) bool, interrupted func(bytes int64) error) *Probed {
-	p := &Probed{sides: [2]oracle.Oracle{g, g}, keeps: keeps, kept: map[step]bool{}, spoilt: map[vertex]bool{}, wasted: map[vertex]int{}}
+	p := &Probed{sides: [2]oracle.Oracle{g, g}, keeps: keeps, kept: map[step]bool{}, hasDropped: map[vertex]bool{}, wasted: map[vertex]int{}}
 	if oracle.IsDirected(g) {
 		p.sides[backwards] = g.(oracle.Directed).Reverse()
 	}
 	p.search = search{weighted: weighted, compare: g.Compare, perLook: WorkPerLook, interrupted: func() error {
-		return interrupted(int64(finderPerVertex*len(p.corridor.labels) + 40*(len(p.kept)+len(p.spoilt)+len(p.wasted))))
+		return interrupted(int64(finderPerVertex*len(p.corridor.labels) + 40*(len(p.kept)+len(p.hasDropped)+len(p.wasted))))
 	}}
 	if !weighted {
 		p.shortest = 1
@@ -63,7 +63,7 @@ func (p *Probed) list(way int, v vertex) ([]vertex, []float64) {
 	if len(neighbors) > 0 {
 		p.makeRoom(int(slices.Max(neighbors)) + 1)
 	}
-	if !p.spoilt[v] {
+	if !p.hasDropped[v] {
 		return neighbors, lengths
 	}
 	p.neighbors, p.lengths = p.neighbors[:0], p.lengths[:0]
@@ -117,7 +117,7 @@ func (p *Probed) confirm(steps []step, work int) bool {
 			continue
 		}
 		all = false
-		// Once a vertex has spoilt searches that cost as much as deciding all its edges, that is done.
+		// Once a vertex has led to failed searches that cost as much as deciding all its edges, that is done.
 		for way, v := range [2]vertex{s.from, s.to} {
 			if p.wasted[v] += work; p.wasted[v] > decisionWork*p.sides[way].Degree(v) {
 				for _, neighbor := range p.sides[way].Neighbors(v, 0, math.MaxInt) {
@@ -133,7 +133,7 @@ func (p *Probed) decide(e step) bool {
 	kept, known := p.kept[e]
 	if !known {
 		if kept = p.keeps(e.from, e.to); !kept {
-			p.spoilt[e.from], p.spoilt[e.to] = true, true
+			p.hasDropped[e.from], p.hasDropped[e.to] = true, true
 		}
 		p.kept[e] = kept
 	}

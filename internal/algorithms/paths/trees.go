@@ -16,7 +16,7 @@ type trees struct {
 
 	mu      sync.RWMutex
 	known   map[vertex][]float64
-	planted []vertex // the oldest first
+	sources []vertex // the oldest first
 }
 
 const popular = 64
@@ -35,9 +35,9 @@ func (t *trees) use(source vertex) {
 	}
 }
 
-// deserves reports whether a source is likely to be asked about until its tree, which takes the work full, has paid off.
+// worthKeeping reports whether a source is likely to be asked about until its tree, which takes the work full, has paid off.
 // again says that it was also the last one.
-func (t *trees) deserves(source vertex, again bool, full int) bool {
+func (t *trees) worthKeeping(source vertex, again bool, full int) bool {
 	price := full / 4
 	if again || t.most == len(t.spent) {
 		price = full / 64
@@ -46,8 +46,8 @@ func (t *trees) deserves(source vertex, again bool, full int) bool {
 	return t.most > 0 && (int(t.spent[source].Load()) > min(price, 1<<30) || t.uses.CompareAndSwap(popular, 0))
 }
 
-// plant remembers the distances from a source, in place of the oldest if there is no room for more.
-func (t *trees) plant(source vertex, labels []float64) []float64 {
+// keep remembers the distances from a source, in place of the oldest if there is no room for more.
+func (t *trees) keep(source vertex, labels []float64) []float64 {
 	t.spent[source].Store(0)
 	t.latest.Store(int32(source))
 	t.uses.Store(0)
@@ -57,10 +57,10 @@ func (t *trees) plant(source vertex, labels []float64) []float64 {
 	if t.known[source] != nil {
 		return tree
 	}
-	if len(t.planted) == t.most {
-		delete(t.known, t.planted[0])
-		t.planted = t.planted[1:]
+	if len(t.sources) == t.most {
+		delete(t.known, t.sources[0])
+		t.sources = t.sources[1:]
 	}
-	t.known[source], t.planted = tree, append(t.planted, source)
+	t.known[source], t.sources = tree, append(t.sources, source)
 	return tree
 }

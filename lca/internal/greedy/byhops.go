@@ -44,10 +44,10 @@ func byHops(ctx context.Context, o order, stretch float64, workers int) (keptLis
 	for i := range b.players {
 		b.players[i].hopSearch = hopSearch{ctx: ctx, stretch: int(min(stretch, float64(n)))}
 	}
-	pace, turns := newPace(workers, 2*workers, 1024), []turn(nil)
+	batches, turns := newBatchSizer(workers, 2*workers, 1024), []turn(nil)
 	for first := b.spanSmallComponents(stretch); int(first) < n; first += vertex(len(turns)) {
-		turns = append(turns[:0], make([]turn, min(pace.size(), n-int(first)))...)
-		together := pace.together()
+		turns = append(turns[:0], make([]turn, min(batches.size(), n-int(first)))...)
+		together := batches.together()
 		if together {
 			err := parallel.Range(ctx, workers, len(turns), len(turns)/64+1, func(worker, from, to int) {
 				for i := from; i < to; i++ {
@@ -69,7 +69,7 @@ func byHops(ctx context.Context, o order, stretch float64, workers int) (keptLis
 			}
 			b.commit(first+vertex(i), t)
 		}
-		pace.note(all, repeated)
+		batches.note(all, repeated)
 		b.endBatch()
 	}
 	return func(list []vertex, u vertex) []vertex { return append(list, b.lists[forwards].of(u)...) }, ctx.Err()

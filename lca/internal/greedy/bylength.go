@@ -8,7 +8,8 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 )
 
-// lengthBuild takes the edges a stretch at a time. Landmarks drop most of them. The rest are searched in
+// lengthBuild goes through the edges from short to long, some hundreds or thousands at a time. Distances to a few
+// landmark vertices show that most of them have a detour. The rest are searched in
 // batches, in parallel, with the whole batch in the spanner on trial. An edge that has no detour even then is kept, and
 // one that has a detour without the batch is dropped. The few others are decided one by one.
 type lengthBuild struct {
@@ -18,7 +19,7 @@ type lengthBuild struct {
 	lists     [2]linkLists
 	landmarks *landmarks
 	searches  []quickSearch // one for each worker
-	pace      pace
+	batches   batchSizer
 	outcomes  []outcome
 }
 
@@ -32,7 +33,7 @@ func byLength(ctx context.Context, o order, stretch float64, workers int) (keptL
 	n, directed := len(o.vertices), o.g.Directed()
 	b := &lengthBuild{
 		ctx: ctx, rule: newPlain(n, stretch, directed), margins: margins{stretch, math.MaxFloat32},
-		lists: twoWays(directed, func() linkLists { return newLinkLists(n) }), searches: make([]quickSearch, workers), pace: newPace(workers, 64, 4096),
+		lists: twoWays(directed, func() linkLists { return newLinkLists(n) }), searches: make([]quickSearch, workers), batches: newBatchSizer(workers, 64, 4096),
 	}
 	edges, err := o.edges(ctx, workers)
 	if err != nil || len(edges) == 0 {
@@ -48,7 +49,7 @@ func byLength(ctx context.Context, o order, stretch float64, workers int) (keptL
 		done += len(span)
 		b.margins.note(span)
 		for span, err = b.sift(span); len(span) > 0 && err == nil; {
-			batch := span[:min(b.pace.size(), len(span))]
+			batch := span[:min(b.batches.size(), len(span))]
 			if span, err = span[len(batch):], b.decide(batch); err == nil {
 				err = b.landmarks.renew(ctx, stretch*min(2*batch[0].weight, heaviest))
 			}
@@ -77,7 +78,7 @@ func (b *lengthBuild) decide(batch []edge) error {
 	for _, e := range batch {
 		b.outcomes = append(b.outcomes, outcome{verdict: b.rule.byComponents(e)})
 	}
-	together := b.pace.together() && len(batch) >= 16
+	together := b.batches.together() && len(batch) >= 16
 	if together {
 		if err := b.try(batch); err != nil {
 			return err
@@ -100,7 +101,7 @@ func (b *lengthBuild) decide(batch []edge) error {
 			b.landmarks.noteMiss(result.hub, result.work)
 		}
 	}
-	b.pace.note(len(batch), repeated)
+	b.batches.note(len(batch), repeated)
 	return nil
 }
 

@@ -12,8 +12,8 @@ type margins struct {
 	unit float64
 }
 
-// doubt covers the rounding of weights and landmark distances to single precision, and of their sums in double.
-const doubt = 1e-6
+// roundingError covers the rounding of weights and landmark distances to single precision, and of their sums in double.
+const roundingError = 1e-6
 
 // note takes account of the weights of some edges.
 func (m *margins) note(edges []edge) {
@@ -44,5 +44,5 @@ func (m *margins) of(weight float64) bounds {
 		}
 		return bounds{limit, limit}
 	}
-	return bounds{limit * (1 - doubt), limit * (1 + doubt)}
+	return bounds{limit * (1 - roundingError), limit * (1 + roundingError)}
 }

@@ -44,7 +44,7 @@ func (s *quickSearch) decide(e edge, b bounds) verdict {
 	if b.possible < 0 {
 		return unsure
 	}
-	s.bounds, s.nearTie, s.perRing = b, false, rings/max(b.possible*(1+doubt), 1e-40)
+	s.bounds, s.nearTie, s.perRing = b, false, rings/max(b.possible*(1+roundingError), 1e-40)
 	s.seen.clear()
 	for way, end := range [2]vertex{e.from, e.to} {
 		ball := &s.balls[way]

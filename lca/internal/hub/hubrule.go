@@ -104,7 +104,7 @@ func (h *hubRule) settle(p *pass, u, target vertex) []vertex {
 			}
 			continue
 		}
-		// A far leader's pass is dear. It is asked for a star that u has several edges into, which
+		// A far leader's pass is expensive. It is asked for a star that u has several edges into, which
 		// is where it tends to help, and for any star if few edges are left.
 		several := i > 0 && p.queue[i-1].hub == e.hub || i+1 < len(p.queue) && p.queue[i+1].hub == e.hub
 		if (several || few) && !own.leader() && h.place(e.hub).leader() {

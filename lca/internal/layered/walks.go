@@ -2,7 +2,7 @@ package layered
 
 import "slices"
 
-// A ball is dear to grow by probes, since each of its links may need a query of its own. But in the first
+// A ball is expensive to grow by probes, since each of its links may need a query of its own. But in the first
 // rounds of a graph without weights, a ball has all that is within its radius. Two balls then meet if and only if
 // two walks along shortlists meet, and only the edges of such walks have to be looked into.
 

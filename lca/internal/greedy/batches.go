@@ -1,24 +1,24 @@
 package greedy
 
-// pace chooses how many tasks the workers take on together. The more they do, the more of those get in each
+// batchSizer chooses how many tasks the workers take on together. The more they do, the more of those get in each
 // other's way and must be repeated in order. Where even a few do, one worker goes on alone for a while.
-type pace struct {
+type batchSizer struct {
 	least, most, now int
 	// alone is for how many more batches, and pause for how many it will be next time.
 	alone, pause int
 	single       bool
 }
 
-func newPace(workers, least, most int) pace {
-	return pace{least: least, most: most, now: least, pause: 1, single: workers == 1}
+func newBatchSizer(workers, least, most int) batchSizer {
+	return batchSizer{least: least, most: most, now: least, pause: 1, single: workers == 1}
 }
 
-func (p *pace) size() int { return p.now }
+func (p *batchSizer) size() int { return p.now }
 
-func (p *pace) together() bool { return p.alone == 0 && !p.single }
+func (p *batchSizer) together() bool { return p.alone == 0 && !p.single }
 
 // note takes account of a batch: its cost, and that of the part which was done in order.
-func (p *pace) note(all, inOrder int) {
+func (p *batchSizer) note(all, inOrder int) {
 	switch {
 	case p.single:
 	case p.alone > 0:
