@@ -32,7 +32,7 @@ type Loader struct {
 // used, so that they share the budget.
 func NewLoader(src, dst string, weighted bool, budget int64, used *atomic.Int64) *Loader {
 	names := []string{src, dst, edgelist.StandardWeight}
-	return LoaderOf(edgelist.Columns{Table: "<table>", Names: names, Src: 0, Dst: 1, Weight: 2, Weighted: weighted}, budget, used)
+	return LoaderOf(edgelist.Columns{Table: "<table>", Names: names, Src: 0, Dst: 1, Weight: 2, Rules: edgelist.Rules{Weighted: weighted}}, budget, used)
 }
 
 // LoaderOf is NewLoader for the columns that a call's Mapping has found.

@@ -19,7 +19,7 @@ func (l *Loader) Reusing() *Loader {
 // Reuse is Build, unless the store has the graph of these rows. It fails as Build would in either case,
 // and leaves the store with at most storeBudget bytes.
 func (l *Loader) Reuse(ctx context.Context, workers int, store *reuse.Store, storeBudget int64) (*reuse.Entry, error) {
-	key := reuse.Key{Rows: *l.rows, Weighted: l.columns.Weighted, Directed: l.columns.Directed, ExactIDs: l.columns.ExactIDs}
+	key := reuse.Key{Rows: *l.rows, Graph: l.columns.Key().GivenRows()}
 	if found := store.Find(key); found != nil {
 		defer l.Discard()
 		if l.builder.Footprint()+oracle.Footprint(0, found.Graph.Order(), false) > l.budget {

@@ -108,9 +108,10 @@ func startCollection(r *tableRequest) (*collection, error) {
 
 // loadOf returns the load that has read these columns, or nil.
 func (c *collection) loadOf(wanted edgelist.Columns) *load {
+	// Where options vary, the loads take any IDs, and each row's call looks at them afterwards.
+	wanted.ExactIDs = wanted.ExactIDs || c.request.Varying
 	for _, l := range c.loads {
-		if has := l.columns; has.Src == wanted.Src && has.Dst == wanted.Dst && has.Directed == wanted.Directed && has.Weighted == wanted.Weighted &&
-			(!has.Weighted || has.Weight == wanted.Weight && has.Similarity == wanted.Similarity) {
+		if l.columns.Key() == wanted.Key() {
 			return l
 		}
 	}

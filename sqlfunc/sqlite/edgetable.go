@@ -82,8 +82,7 @@ func (conn *connection) recall(t *edgeTable) *edgeTable {
 	var others []*edgeTable
 	room := t.budget
 	for _, old := range conn.remembered {
-		sameUse := old.relation == t.relation && old.selection() == t.selection() && old.columns.Directed == t.columns.Directed &&
-			old.columns.Similarity == t.columns.Similarity && old.columns.ExactIDs == t.columns.ExactIDs && old.columns.Kept == t.columns.Kept
+		sameUse := old.relation == t.relation && old.columns.Key() == t.columns.Key()
 		if old.loaded() {
 			room -= 2 * old.snapshot.Graph().Bytes()
 		}

@@ -42,7 +42,7 @@ type stored struct {
 }
 
 func storedOf(t testing.TB, e testgraphs.Edges) *stored {
-	columns := edgelist.Columns{Names: []string{"a", "b", "w"}, Dst: 1, Weight: 2, Weighted: e.Weights != nil, Directed: e.Directed}
+	columns := edgelist.Columns{Names: []string{"a", "b", "w"}, Dst: 1, Weight: 2, Rules: edgelist.Rules{Weighted: e.Weights != nil, Directed: e.Directed}}
 	m := NewMaker(columns, extsort.Room{Folder: t.TempDir()}, 1)
 	var ends []oracle.ID
 	for i, u := range e.Src {

@@ -105,7 +105,7 @@ func hashOf(u, v *oracle.ID, weight float64) (hash uint64) {
 func (g *Graph) Columns(m edgelist.Mapping) (edgelist.Columns, error) {
 	c := edgelist.Columns{
 		Table: "<table>", Names: []string{g.Src, g.Dst, g.Weight}, Src: 0, Dst: 1, Weight: 2,
-		Weighted: m.Weighted && g.Weight != "", Similarity: g.Similarity, Directed: g.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept,
+		Rules: edgelist.Rules{Weighted: m.Weighted && g.Weight != "", Similarity: g.Similarity, Directed: g.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept},
 	}
 	if g.Weight == "" {
 		c.Weight = -1

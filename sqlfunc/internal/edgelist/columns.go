@@ -33,16 +33,44 @@ type Columns struct {
 	Names            []string
 	Src, Dst, Weight int // Weight is -1 if there is none
 
-	Weighted, Similarity, Directed, ExactIDs, Kept bool
-	// Adjacency says that the table is spanner_adjacency's. Src, Dst and Weight are then its vertex, neighbours and graph.
-	Adjacency bool
-	// TwoIDSpaces says that the endpoints' names forbid an ID to stand in both columns.
-	TwoIDSpaces bool
+	Rules
+
 	// NoText says that the type of the endpoints cannot hold text.
 	NoText bool
 	Engine Engine
 	// Counts are filled in once the table has been read whole.
 	Counts Counts
+}
+
+// Rules say how the columns' values become a graph. Whatever can change the graph, or refuse it, belongs here,
+// and is then part of the Key.
+type Rules struct {
+	Weighted, Similarity, Directed, ExactIDs, Kept bool
+	// Adjacency says that the table is spanner_adjacency's. Src, Dst and Weight are then its vertex, neighbours and graph.
+	Adjacency bool
+	// TwoIDSpaces says that the endpoints' names forbid an ID to stand in both columns.
+	TwoIDSpaces bool
+}
+
+// Key is equal for two readings of one state of a table only if they give the same graph.
+type Key struct {
+	Src, Dst, Weight string
+	Rules
+}
+
+// Key returns the key of the graph.
+func (c *Columns) Key() Key {
+	key := Key{Src: c.Names[c.Src], Dst: c.Names[c.Dst], Rules: c.Rules}
+	if c.Weighted {
+		key.Weight = c.Names[c.Weight]
+	}
+	return key
+}
+
+// GivenRows leaves out of a key what only decides which IDs and lengths are read, for a caller that compares those.
+func (k Key) GivenRows() Key {
+	k.Src, k.Dst, k.Weight, k.Similarity, k.Kept, k.Adjacency = "", "", "", false, false, false
+	return k
 }
 
 // Counts are of a table's rows.
@@ -117,7 +145,8 @@ func (c *Columns) Standard() bool {
 
 // Find picks a table's columns. Its error says how to get the right ones in that engine.
 func (m Mapping) Find(engine Engine, table string, names []string) (Columns, error) {
-	c := Columns{Engine: engine, Table: table, Names: names, Weighted: m.Weighted, Similarity: m.Similarity, Directed: m.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept}
+	c := Columns{Engine: engine, Table: table, Names: names}
+	c.Rules = Rules{Weighted: m.Weighted, Similarity: m.Similarity, Directed: m.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept}
 	if position(names, AdjacencyGraph) >= 0 {
 		return c.ofAdjacency()
 	}

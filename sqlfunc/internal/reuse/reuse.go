@@ -14,16 +14,16 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/cache"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/fingerprint"
 )
 
 const maxGraphs = 4
 
-// Key is all that decides what graph a scan gives, and whether its IDs are refused. Which columns were
-// read, and whether as similarities, shows in the rows.
+// Key is all that decides what graph a scan gives, and whether its IDs are refused.
 type Key struct {
-	Rows                         fingerprint.Rows
-	Weighted, Directed, ExactIDs bool
+	Rows  fingerprint.Rows
+	Graph edgelist.Key
 }
 
 // Store is what one database keeps. Any number of goroutines may use it. The zero value is empty.
