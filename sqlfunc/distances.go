@@ -13,13 +13,11 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/jsontext"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 )
 
 // errNetworkIsCheaper stops a search that decides edges one by one, once such searches have cost as much as deciding all.
 var errNetworkIsCheaper = errors.New("searching the whole spanner is cheaper")
-
-// edgesPerSearch is about the fewest edges that such a search decides.
-const edgesPerSearch = 4
 
 // searched returns the parameters of the spanner in which the call looks for paths.
 // A 1-spanner has the graph's distances but for rounding, so that one need not be built for them.
@@ -37,7 +35,7 @@ func (s *Snapshot) Network(c *Call, searches int) (*paths.Network, error) {
 		return nil, nil
 	}
 	p := c.searched()
-	if c.Local() && p != background.AllEdges && !s.worthBuilding(p, edgesPerSearch*searches) {
+	if c.Local() && p != background.AllEdges && !s.worthBuilding(p, policy.EdgesPerSearch*searches) {
 		return nil, nil
 	}
 	started, err := s.start(p, background.Network)
@@ -122,7 +120,7 @@ func (s *Snapshot) probePath(c *Call, u, v oracle.ID) (distance float64, route s
 			return p == background.AllEdges || spanner.Decide(u, v).Kept
 		}
 		finder := paths.NewProbed(s.oracle, c.Params.Weighted, keeps, func(bytes int64) error {
-			spend(paths.WorkPerLook / 4 / max(p.Cost().ColdEdge, 1))
+			spend(policy.EdgesIn(paths.WorkPerLook, p))
 			return cmp.Or(s.budget.CheckWith(spanner, bytes), s.interrupted())
 		})
 		var path []oracle.Vertex

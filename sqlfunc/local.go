@@ -8,6 +8,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 )
 
 // errBuildIsCheaper stops single queries that have made as many probes as building the whole spanner would.
@@ -63,12 +64,11 @@ func (s *Snapshot) runRemembering(p lca.Params, query func(*lca.Spanner)) error 
 	return err
 }
 
-// mostProbes returns how many probes are worth making before the whole spanner is built. Only where one edge can be
-// very expensive is there a limit, since otherwise Whole's count of the edges is enough.
+// mostProbes returns how many probes are worth making before the whole spanner is built, if it can be.
 func (s *Snapshot) mostProbes(p lca.Params) int {
-	if s.graph != nil && p.Cost().ColdEdge > dearEdge {
+	if s.graph != nil {
 		if _, err := s.budget.Workers(p, false, 1); err == nil {
-			return max(s.graph.Size()/2, 1<<16)
+			return policy.MostProbes(s.graph, p)
 		}
 	}
 	return math.MaxInt

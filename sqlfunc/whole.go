@@ -9,15 +9,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
-)
-
-// With Host.ShortWaits, a call waits only so long for a stage. It then
-// decides its own edges, which is expensive before the survey and cheap after it. Where a
-// cold edge costs more than dearEdge others, that would hold up the build, so the call waits on.
-const (
-	surveyWait = 600 * time.Millisecond
-	wholeWait  = 300 * time.Millisecond
-	dearEdge   = 8192
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 )
 
 // Whole notes that so many more edges are about to be asked about, and returns the whole spanner if
@@ -33,8 +25,8 @@ func (s *Snapshot) Whole(c *Call, edges int) (*oracle.EdgeSet, error) {
 	if err != nil {
 		return nil, err
 	}
-	short := (s.host.ShortWaits || s.host.Impatient) && c.Local() && c.Params.Cost().ColdEdge <= dearEdge
-	if short && !(started.Survey.Done(surveyWait) && started.Whole.Done(wholeWait)) {
+	forSurvey, forWhole, limited := policy.ShortWaits(c.Params)
+	if limited && (s.host.ShortWaits || s.host.Impatient) && c.Local() && !(started.Survey.Done(forSurvey) && started.Whole.Done(forWhole)) {
 		return nil, nil
 	}
 	return await(s, started.Whole)
@@ -46,7 +38,7 @@ func (s *Snapshot) worthBuilding(p lca.Params, edges int) bool {
 	defer s.mu.Unlock()
 	known := &s.recall(p).Value
 	known.asked += edges
-	return known.asked > 8+s.graph.Size()/max(p.Cost().ColdEdge, 1) || known.build.Finished().Whole != nil
+	return policy.BuildIsDue(known.asked, s.graph, p) || known.build.Finished().Whole != nil
 }
 
 // workersFor returns how many workers can build a spanner as far as a stage, within the budget.

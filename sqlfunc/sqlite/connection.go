@@ -22,15 +22,15 @@ type connection struct {
 	c      *C.connection
 	pinner runtime.Pinner
 
-	scopes     []*scope
-	current    *scope // whose call is in progress
-	parked     *scope // between two runs of a trigger
-	doubts     map[string]*doubt
-	remembered []*edgeTable // from earlier statements, the most recent first
-	own        map[*C.sq_stmt]bool
-	reading    []string     // the tables in whose queries the current call is nested
-	flush      func() error // takes the rows of the scan in progress
-	spare      *C.batch
+	scopes        []*scope
+	current       *scope // whose call is in progress
+	parked        *scope // between two runs of a trigger
+	verifications map[string]*verification
+	remembered    []*edgeTable // from earlier statements, the most recent first
+	own           map[*C.sq_stmt]bool
+	reading       []string     // the tables in whose queries the current call is nested
+	flush         func() error // takes the rows of the scan in progress
+	spare         *C.batch
 }
 
 var (
@@ -78,7 +78,7 @@ func sqliteOpen(owner *C.connection) (code C.int) {
 	if _, loaded := connections.LoadOrStore(owner.db, true); loaded {
 		return C.SQ_OK
 	}
-	conn := &connection{c: owner, own: map[*C.sq_stmt]bool{}, doubts: map[string]*doubt{}}
+	conn := &connection{c: owner, own: map[*C.sq_stmt]bool{}, verifications: map[string]*verification{}}
 	conn.pinner.Pin(conn)
 	owner._go = address(conn)
 

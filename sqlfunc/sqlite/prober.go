@@ -10,6 +10,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/index"
 )
@@ -26,8 +27,8 @@ type prober struct {
 	typed      bool           // whether SQLite itself matches 17 with '17' in these columns
 	programs   []*bytecode.Program
 	statements map[string]*statement
-	effort     int
-	search     *searchEffort // nil unless a path is being looked for
+	spent      int           // in rows of a scan
+	search     *policy.Meter // nil unless a path is being looked for
 
 	sides      []*side
 	betweenSQL string
@@ -144,7 +145,7 @@ func (p *prober) close() {
 }
 
 func (p *prober) statement(sql string) (st *statement, err error) {
-	p.effort += queryEffort
+	p.spend(costs.Query)
 	if st = p.statements[sql]; st == nil {
 		if st, err = p.table.conn.prepare(sql); err == nil {
 			p.statements[sql] = st
@@ -180,9 +181,8 @@ func (p *prober) run(sql string, parameters []value, wanted func() int, visit fu
 		return visit(a, b, c)
 	})
 	p.table.rowsRead += rows
-	p.effort += rows * rowEffort
-	// A view's plan can look like a seek and yet pass over many rows for each that it returns.
-	if err == nil && !p.table.plain && !p.table.tooLarge && st.steps() > 500*(rows+20) {
+	p.spend(rows * costs.Row)
+	if err == nil && !p.table.plain && !p.table.tooLarge && !costs.IsSeek(st.steps(), rows) {
 		return errScanIsCheaper
 	}
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
 
@@ -39,11 +40,10 @@ type reader struct {
 	guard    *statement
 	watch    *watch // nil unless it probes without a revision, for a statement that only reads
 
-	program  *bytecode.Program
-	started  bool
-	writes   bool // whether the statement may change the table
-	effort   int  // spent on probes, in rows of a scan
-	nextLook int  // the effort at which to weigh a scan again
+	program *bytecode.Program
+	started bool
+	writes  bool // whether the statement may change the table
+	meter   policy.Meter
 }
 
 func (s *scope) openReader(found relation, wanted request, reading bytecode.Reading) (_ *reader, err error) {
@@ -107,10 +107,10 @@ func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) er
 			return err
 		}
 		p := r.prober
-		before := p.effort
-		defer func() { r.spend(p, p.effort-before+callEffort) }()
+		before := p.spent
+		defer func() { r.spend(p, p.spent-before+costs.Call) }()
 		if c.Searches() {
-			p.search = &searchEffort{since: before, nextLook: leastSearchEffort}
+			p.search = costs.ForSearch()
 			defer func() { p.search = nil }()
 		}
 		err := query(r.snapshot)
@@ -157,9 +157,8 @@ func (r *reader) prepare(c *sqlfunc.Call) (err error) {
 		scan, err = r.start(c)
 		wanted = wanted || scan
 	}
-	if err == nil && !wanted && !r.tooLarge && r.effort > r.nextLook {
-		wanted, err = r.hasFewerRows(r.effort)
-		r.nextLook = r.effort * 3 / 2
+	if err == nil && !wanted && !r.tooLarge {
+		wanted, err = r.meter.ScanIsDue(r.hasFewerRows)
 	}
 	if err != nil {
 		return err
@@ -170,14 +169,14 @@ func (r *reader) prepare(c *sqlfunc.Call) (err error) {
 			return err
 		}
 	}
-	return r.settleDoubt()
+	return r.verifyIfDue()
 }
 
 // start prepares for the statement's first probes, and reports whether a scan would serve it better.
 func (r *reader) start(c *sqlfunc.Call) (scan bool, err error) {
 	programs := append(r.prober.programs, r.program)
 	r.writes = r.caller.mayWrite(programs...)
-	scan = r.writes || (c.Result == sqlfunc.Membership || c.Searches()) && r.caller.scans(programs...)
+	scan = policy.ScansAtOnce(r.writes, c.Result == sqlfunc.Membership || c.Searches(), func() bool { return r.caller.scans(programs...) })
 	if !r.hasRevision() && !r.caller.writes() {
 		if r.watch, err = r.newWatch(); err != nil {
 			return false, err

@@ -10,6 +10,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
 
@@ -80,9 +81,6 @@ func (s *scope) call(id int, cells []C.cell, count int) (result value, err error
 // checkAbsent is for a site that has its graph.
 func (s *site) checkAbsent(u, v oracle.ID) error { return s.reader.snapshot.CheckAbsent(&s.call, u, v) }
 
-// scanEvidence is after how many calls a statement that scans the table is taken to ask about all of it.
-const scanEvidence = 4
-
 // ask answers a call about one edge.
 func (s *site) ask(u, v oracle.ID) (result value, err error) {
 	before := s.reader.rowsRead
@@ -108,7 +106,7 @@ func (s *site) ask(u, v oracle.ID) (result value, err error) {
 // considerWhole gives the site the whole spanner, once that is the cheaper way to filter.
 func (s *site) considerWhole(snapshot *sqlfunc.Snapshot) (err error) {
 	expected := 1
-	if s.asked++; s.asked == scanEvidence && snapshot.Graph() != nil && s.reader.caller.scans(s.reader.program) {
+	if s.asked++; s.asked == policy.ScanEvidence && snapshot.Graph() != nil && s.reader.caller.scans(s.reader.program) {
 		expected = snapshot.Graph().Size()
 	}
 	if s.whole, err = snapshot.Whole(&s.call, expected); s.whole != nil {

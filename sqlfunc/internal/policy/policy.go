@@ -1,0 +1,85 @@
+// Package policy says which way to an answer is the cheaper: to probe a table or to scan it, and to decide edges one by one
+// or to build the whole spanner. The answers are the same either way.
+//
+// No one knows how many more calls will come. So the rule is the same throughout: pay as you go, until that has cost as
+// much as the other way would. The total is then at most about twice the least possible.
+package policy
+
+import (
+	"math"
+	"time"
+
+	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Costs are what a host's probes take, in the time of so many rows of its scan.
+type Costs struct {
+	Call, Query, Row int
+	// Computing is the work that a search does between two looks for an interrupt.
+	Computing int
+	// Negligible is so little that a scan is not worth weighing against it.
+	Negligible int
+	// StepsPerRow is the most steps of the host's machine that a query may take for each row, and still count as a seek.
+	StepsPerRow int
+}
+
+// IsSeek reports whether a query went straight to its rows. A view's plan can look like a seek and yet pass over many others.
+func (c Costs) IsSeek(steps, rows int) bool { return steps <= c.StepsPerRow*(rows+20) }
+
+// ForSearch returns the meter of one search for a path. Unlike other queries, that may come to read the whole table.
+func (c Costs) ForSearch() *Meter { return &Meter{next: c.Negligible} }
+
+// Meter adds up what probes have cost. The zero value has spent nothing.
+type Meter struct{ spent, next int }
+
+// Spend adds a cost.
+func (m *Meter) Spend(rows int) { m.spent += rows }
+
+// ScanIsDue reports whether the probes have cost as much as a scan. It has the table's rows counted ever more rarely, and only that far.
+func (m *Meter) ScanIsDue(hasFewerRows func(limit int) (bool, error)) (bool, error) {
+	if m.spent <= m.next {
+		return false, nil
+	}
+	m.next = m.spent * 3 / 2
+	return hasFewerRows(m.spent)
+}
+
+// ScansAtOnce reports whether a statement is better served by a scan from its first call on: if it writes the table,
+// or goes through all of it with a function that answers many rows faster than it does one by one.
+func ScansAtOnce(writes, inBulk bool, readsAllRows func() bool) bool {
+	return writes || inBulk && readsAllRows()
+}
+
+// ScanEvidence is after how many calls a statement that goes through the table is taken to ask about all of it.
+// One with a LIMIT may have ended by then.
+const ScanEvidence = 4
+
+// EdgesPerSearch is about the fewest edges that a search decides, if it decides them one by one.
+const EdgesPerSearch = 4
+
+// EdgesIn returns how many edges could be decided one by one in the time of so many steps of a search.
+func EdgesIn(steps int, p lca.Params) int { return steps / 4 / coldEdge(p) }
+
+func coldEdge(p lca.Params) int { return max(p.Cost().ColdEdge, 1) }
+
+// BuildIsDue reports whether so many edges, decided one by one, cost as much as the whole spanner.
+func BuildIsDue(asked int, g *oracle.Graph, p lca.Params) bool { return asked > 8+g.Size()/coldEdge(p) }
+
+// An edge is expensive if deciding it alone may take longer than deciding so many in a whole build.
+const expensiveEdge = 8192
+
+// MostProbes returns how many probes single edges may make before the whole spanner is built after all.
+// Unless one edge can be expensive, counting the edges is enough.
+func MostProbes(g *oracle.Graph, p lca.Params) int {
+	if coldEdge(p) <= expensiveEdge {
+		return math.MaxInt
+	}
+	return max(g.Size()/2, 1<<16)
+}
+
+// ShortWaits returns how long a call waits for the survey and then for the whole spanner, in a host that wants calls to
+// return soon. It then decides its own edges. If those are expensive, they would hold up the build, and limited is false.
+func ShortWaits(p lca.Params) (survey, whole time.Duration, limited bool) {
+	return 600 * time.Millisecond, 300 * time.Millisecond, coldEdge(p) <= expensiveEdge
+}

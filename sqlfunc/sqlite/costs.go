@@ -1,0 +1,39 @@
+package sqlite
+
+import "github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
+
+// costs are SQLite's.
+var costs = policy.Costs{Call: 20, Query: 12, Row: 2, Computing: 4000, Negligible: 200_000, StepsPerRow: 500}
+
+func (p *prober) spend(rows int) {
+	if p.spent += rows; p.search != nil {
+		p.search.Spend(rows)
+	}
+}
+
+// weighScan fails with errScanIsCheaper once a search has cost as much as a scan would.
+func (p *prober) weighScan() error {
+	if p.search == nil || p.table.tooLarge {
+		return nil
+	}
+	due, err := p.search.ScanIsDue(p.table.hasFewerRows)
+	if due {
+		return errScanIsCheaper
+	}
+	return err
+}
+
+// interrupted is the Host.Interrupted of a probed table.
+func (p *prober) interrupted() error {
+	if err := p.table.conn.interrupted(); err != nil || p.search == nil {
+		return err
+	}
+	p.spend(costs.Computing)
+	return p.weighScan()
+}
+
+// hasFewerRows counts rows up to a limit, which is several times cheaper than loading them.
+func (t *edgeTable) hasFewerRows(limit int) (bool, error) {
+	rows, err := t.conn.queryInt("SELECT count(*) FROM (SELECT 1 FROM "+t.String()+" LIMIT ?1)", integer(limit))
+	return rows < limit && err == nil, err
+}
