@@ -215,6 +215,7 @@ def test_check_matches_networkx(db, weighted, share):
         "violations": sum(ratio > 3 for ratio in ratios),
         "foreign_edges": foreign,
         "directed": False,
+        "skipped_rows": 0,
         **({"measure": "weight"} if weighted else {"measure": "hops", "ignored_column": "weight"}),
     }
 
