@@ -30,6 +30,8 @@ type Call struct {
 	Probe bool
 	// Mapping says how the edge table's rows become a graph.
 	Mapping edgelist.Mapping
+
+	optionTables map[string]string // the names that the options give, by role
 }
 
 // Call parses the options of a call.
@@ -41,10 +43,27 @@ func (f Function) Call(options Value) (Call, error) {
 	return c, c.parseOptions(options.Bytes)
 }
 
+// Set takes the values of the Settings.
+func (c *Call) Set(settings []Value) error {
+	var stretch, seed Value
+	for i, name := range c.Settings() {
+		switch name {
+		case "stretch", "k":
+			stretch = settings[i]
+		case "seed":
+			seed = settings[i]
+		}
+	}
+	return c.Choose(stretch, seed)
+}
+
 // Choose sets the stretch, or k, and the seed. It ignores either if the function has no such argument.
 func (c *Call) Choose(stretch, seed Value) (err error) {
 	number, ok := stretch.number()
+	arguments := c.entry().arguments
 	switch {
+	case !strings.Contains(arguments, "stretch") && !strings.Contains(arguments, "seed"):
+		return nil
 	case c.Stretch > 0:
 		c.Params.Stretch = float64(c.Stretch)
 	case c.Takes("k"):
@@ -57,8 +76,8 @@ func (c *Call) Choose(stretch, seed Value) (err error) {
 	default:
 		c.Params.Stretch = number
 	}
-	if c.Takes("kept") {
-		// The check takes any method's options, and a fractional stretch with or without weights.
+	if !strings.Contains(arguments, "seed") {
+		// The stretch is only a limit to measure against. Any method's options will do, and a fraction without weights.
 		return lca.Params{Method: lca.Local, Stretch: number, Weighted: true}.Validate()
 	}
 	if c.Params.Seed, err = seed.seed(); err != nil {
@@ -72,7 +91,30 @@ func (c *Call) Choose(stretch, seed Value) (err error) {
 
 // Local reports whether probes can answer the call. If not, it needs the whole graph in memory.
 func (c *Call) Local() bool {
-	return c.Params.Method.IsLocal() && !c.definition().wholeGraph
+	return c.Params.Method.IsLocal() && !c.entry().wholeGraph && len(c.optionTables) == 0
+}
+
+const edgesRole = "edges"
+
+// Table is one that a call reads. Two that are equal give the same graph within a statement.
+type Table struct {
+	Role    string
+	Name    Value
+	Mapping edgelist.Mapping
+	// Memory is the budget. Each table has its own.
+	Memory int64
+}
+
+// Table returns the table in one of the Roles, given the argument of that name if there is one.
+// named is false for an option that the call does not have.
+func (c *Call) Table(role string, argument Value) (t Table, named bool) {
+	t, named = Table{role, argument, c.Mapping, c.Memory}, true
+	t.Mapping.Kept = role != edgesRole
+	if c.NamedByOption(role) {
+		t.Name = Value{Kind: Text}
+		t.Name.Bytes, named = c.optionTables[role]
+	}
+	return t, named
 }
 
 // OverBudget adds the budget and a remedy to oracle.ErrBudget, and returns other errors as they are.

@@ -14,6 +14,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/jsontext"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
 // errNetworkIsCheaper stops a search that decides edges one by one, once such searches have cost as much as deciding all.
@@ -22,14 +23,16 @@ var errNetworkIsCheaper = errors.New("searching the whole spanner is cheaper")
 // searched returns the parameters of the spanner in which the call looks for paths.
 // A 1-spanner has the graph's distances but for rounding, so that one need not be built for them.
 func (c *Call) searched() lca.Params {
-	if c.Result == Distance && c.Params.Stretch == 1 {
+	if c.wantsDistance() && c.Params.Stretch == 1 {
 		return background.AllEdges
 	}
 	return c.Params
 }
 
+func (c *Call) wantsDistance() bool { return c.Searches() && c.Returns() == result.Double }
+
 // Network notes that so many more paths are about to be asked for, and returns the whole spanner, ready for
-// searches, if that has become the cheaper way to find them. It returns nil if Answer should find them one by one.
+// searches, if that has become the cheaper way to find them. It returns nil if they should be found one by one.
 func (s *Snapshot) Network(c *Call, searches int) (*paths.Network, error) {
 	if s.graph == nil {
 		return nil, nil
@@ -48,6 +51,8 @@ func (s *Snapshot) Network(c *Call, searches int) (*paths.Network, error) {
 }
 
 // ReadyNetwork returns what Network does if that is built, and otherwise nil.
+//
+// Deprecated: Use Input.Bulk.
 func (s *Snapshot) ReadyNetwork(c *Call) (network *paths.Network) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -59,14 +64,60 @@ func (s *Snapshot) ReadyNetwork(c *Call) (network *paths.Network) {
 	return network
 }
 
-func (s *Snapshot) answerDistance(c *Call, u, v oracle.ID, _ func() int) (Value, error) {
-	distance, _, err := s.shortestPath(c, u, v)
+// distance is the body of spanner_distance.
+func distance(in *Input, u, v oracle.ID) (Value, error) {
+	distance, _, err := in.Graph().shortestPath(in.Call, u, v)
 	return DistanceValue(distance), err
 }
 
-func (s *Snapshot) answerRoute(c *Call, u, v oracle.ID, _ func() int) (Value, error) {
-	_, route, err := s.shortestPath(c, u, v)
+// route is the body of spanner_route.
+func route(in *Input, u, v oracle.ID) (Value, error) {
+	_, route, err := in.Graph().shortestPath(in.Call, u, v)
 	return textOrNull(route), err
+}
+
+func distancesInBulk(in *Input, rows int, _ bool) (*Bulk, error) {
+	s := in.Graph()
+	network, err := s.Network(in.Call, rows)
+	if network == nil {
+		return nil, err
+	}
+	return &Bulk{
+		One: s.searchOne(network, func(f *paths.Finder, u, v oracle.Vertex) Value { return DistanceValue(f.Distance(u, v)) }),
+		Many: func(us, vs []oracle.Vertex, out result.Vector) error {
+			for row := range us {
+				out.Doubles[row] = math.NaN()
+			}
+			return s.Search(network, us, vs, func(f *paths.Finder, row int) { out.Doubles[row] = f.Distance(us[row], vs[row]) })
+		},
+		From: network.Tree,
+	}, err
+}
+
+func routesInBulk(in *Input, rows int, _ bool) (*Bulk, error) {
+	s := in.Graph()
+	network, err := s.Network(in.Call, rows)
+	if network == nil {
+		return nil, err
+	}
+	find := func(f *paths.Finder, u, v oracle.Vertex) string { return jsontext.Path(f.Route(u, v), s.graph.ID) }
+	return &Bulk{
+		One: s.searchOne(network, func(f *paths.Finder, u, v oracle.Vertex) Value { return textOrNull(find(f, u, v)) }),
+		Many: func(us, vs []oracle.Vertex, out result.Vector) error {
+			clear(out.Texts)
+			return s.Search(network, us, vs, func(f *paths.Finder, row int) { out.Texts[row] = find(f, us[row], vs[row]) })
+		},
+	}, err
+}
+
+// searchOne returns a Bulk.One that runs a query on the caller's goroutine.
+func (s *Snapshot) searchOne(network *paths.Network, query func(*paths.Finder, oracle.Vertex, oracle.Vertex) Value) func(u, v oracle.Vertex) (Value, error) {
+	return func(u, v oracle.Vertex) (found Value, err error) {
+		if u != oracle.None && v != oracle.None {
+			err = network.Use(s.interrupted, func(f *paths.Finder) { found = query(f, u, v) })
+		}
+		return found, err
+	}
 }
 
 // DistanceValue returns a distance as a result. NaN stands for none.
@@ -82,7 +133,7 @@ func (s *Snapshot) shortestPath(c *Call, u, v oracle.ID) (distance float64, rout
 	if s.graph != nil && (s.graph.Find(u) == oracle.None || s.graph.Find(v) == oracle.None) {
 		return math.NaN(), "", nil
 	}
-	network, err := s.Network(c, 1)
+	network, err := s.Network(c, 0)
 	for network == nil && err == nil {
 		if distance, route, err = s.probePath(c, u, v); err != errNetworkIsCheaper {
 			return distance, route, err
@@ -91,7 +142,7 @@ func (s *Snapshot) shortestPath(c *Call, u, v oracle.ID) (distance float64, rout
 	}
 	if err == nil {
 		err = network.Use(s.interrupted, func(f *paths.Finder) {
-			if from, to := s.graph.Find(u), s.graph.Find(v); c.Result == Distance {
+			if from, to := s.graph.Find(u), s.graph.Find(v); c.wantsDistance() {
 				distance = f.Distance(from, to)
 			} else {
 				route = jsontext.Path(f.Route(from, to), s.graph.ID)
@@ -124,7 +175,7 @@ func (s *Snapshot) probePath(c *Call, u, v oracle.ID) (distance float64, route s
 			return cmp.Or(s.budget.CheckWith(spanner, bytes), s.interrupted())
 		})
 		var path []oracle.Vertex
-		distance, path = finder.Find(s.oracle.Find(u), s.oracle.Find(v), c.Result == RouteJSON)
+		distance, path = finder.Find(s.oracle.Find(u), s.oracle.Find(v), !c.wantsDistance())
 		route = jsontext.Path(path, s.oracle.ID)
 	})
 	return distance, route, err

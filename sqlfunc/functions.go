@@ -1,125 +1,118 @@
 package sqlfunc
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
-// Result is what a Function returns.
-type Result int
+// entry is all that there is to a SQL function but its body. Both engines register the function from it.
+type entry struct {
+	name string
+	// arguments are the required ones. Vertices come first, as u and v. Those that are one of tableRoles name a table,
+	// and all others are settings. Every function also takes the optional edges and options.
+	arguments        string
+	summary, example string
+	// stretch is set if the name fixes it.
+	stretch int
+	// optionTables are the options that name a table.
+	optionTables []string
 
-// The results.
-const (
-	Membership Result = iota
-	PathJSON
-	ExplainJSON
-	CheckJSON
-	EdgeRows
-	NeighborRows
-	Distance
-	RouteJSON
-	AdjacencyRows
-)
+	// A scalar function has a type and the body value, and a table function has columns and the body rows.
+	// A body gets the zero ID in place of a vertex that the function does not take.
+	returns result.Type
+	value   func(in *Input, u, v oracle.ID) (Value, error)
+	columns []result.Column
+	rows    func(in *Input, u, v oracle.ID) (Rows, error)
 
-// Function is a SQL function about a graph.
-type Function struct {
-	Name string
-	// Arguments are the required ones. The optional edges and options follow them.
-	Arguments []string
-	Result    Result
-	// Stretch is set if the name fixes it.
-	Stretch int
-}
+	// values is an optional, faster form of value for many rows.
+	values func(in *Input, us, vs []oracle.ID, out []Value) error
+	// bulk is the optional body of Input.Bulk, for a function of two vertices.
+	bulk func(in *Input, rows int, readsAll bool) (*Bulk, error)
 
-// definition is all that tells the functions of one Result from the others. The bindings go by a function's
-// arguments and columns, so one about two vertices needs nothing in them.
-type definition struct {
-	functions []Function
-	// columns are those of a table function.
-	columns []string
 	// wholeGraph says that probes cannot answer, whatever the method.
 	wholeGraph bool
-	// stage is how far a whole spanner must be built to serve.
+	// job starts the long work of a function that is not about one spanner, by a call of startOnce.
+	job func(in *Input) job
+	// stage is how far the others' whole spanner must be built, if it is.
 	stage background.Stage
-	// answer gives the result of a function about two vertices.
-	answer func(s *Snapshot, c *Call, u, v oracle.ID, rowsRead func() int) (Value, error)
+
+	// notInSQLite is the error there, for a function that has no body but a macro of its own in DuckDB.
+	notInSQLite string
 }
 
-var definitions []definition // by Result
+// tableRoles are the names of the arguments that name a table, besides edges.
+var tableRoles = []string{"kept"}
 
-// The answers consult the table, so it cannot be the variable's initial value.
+var entries []*entry
+
+// The bodies come back to the table, so it cannot be the variable's initial value.
 func init() {
-	named := func(name, arguments string, stretch int) Function {
-		return Function{Name: name, Arguments: strings.Fields(arguments), Stretch: stretch}
+	membership := func(name, arguments string, stretch int, summary, example string) *entry {
+		return &entry{
+			name: name, arguments: arguments, stretch: stretch, summary: summary, example: example,
+			returns: result.Boolean, value: isKept, values: areKept, bulk: keptInBulk,
+		}
 	}
-	definitions = []definition{
-		Membership: {answer: (*Snapshot).answerMembership, functions: []Function{
-			named("in_spanner3", "u v seed", 3),
-			named("in_spanner5", "u v seed", 5),
-			named("in_spanner", "u v stretch seed", 0),
-			named("in_spanner_k2", "u v k seed", 0),
-		}},
-		PathJSON:     {answer: (*Snapshot).answerPath, stage: background.Lists, functions: []Function{named("spanner_path", "u v stretch seed", 0)}},
-		ExplainJSON:  {answer: (*Snapshot).answerExplain, functions: []Function{named("spanner_explain", "u v stretch seed", 0)}},
-		CheckJSON:    {wholeGraph: true, functions: []Function{named("spanner_check", "kept stretch", 0)}},
-		EdgeRows:     {columns: []string{"src", "dst", "weight"}, wholeGraph: true, stage: background.Lists, functions: []Function{named("spanner_edges", "stretch seed", 0)}},
-		NeighborRows: {columns: []string{"neighbor"}, functions: []Function{named("spanner_neighbors", "u stretch seed", 0)}},
-		Distance:     {answer: (*Snapshot).answerDistance, stage: background.Network, functions: []Function{named("spanner_distance", "u v stretch seed", 0)}},
-		RouteJSON:    {answer: (*Snapshot).answerRoute, stage: background.Network, functions: []Function{named("spanner_route", "u v stretch seed", 0)}},
-		AdjacencyRows: {
-			columns: []string{"vertex", "degree", "neighbors", "sqlspanner_graph"}, wholeGraph: true, functions: []Function{named("spanner_adjacency", "", 0)},
+	entries = []*entry{
+		membership("in_spanner3", "u v seed", 3, "Whether an edge is kept in a spanner of stretch 3.",
+			"SELECT * FROM edges WHERE in_spanner3(src, dst, 42)"),
+		membership("in_spanner5", "u v seed", 5, "Whether an edge is kept in a spanner of stretch 5.",
+			"SELECT * FROM edges WHERE in_spanner5(src, dst, 42)"),
+		membership("in_spanner", "u v stretch seed", 0, "Whether an edge is kept in a spanner of any stretch.",
+			"SELECT * FROM edges WHERE in_spanner(src, dst, 1.5, 42, 'edges', 'weighted=true, method=greedy')"),
+		membership("in_spanner_k2", "u v k seed", 0, "Whether an edge is kept in a spanner whose stretch grows with the square of k.",
+			"SELECT * FROM edges WHERE in_spanner_k2(src, dst, 2, 42)"),
+		{
+			name: "spanner_path", arguments: "u v stretch seed",
+			summary: "The kept edges that stand in for an edge, as a JSON array of vertices.",
+			example: "SELECT spanner_path(2, 3, 3, 42)",
+			returns: result.JSON, value: detour, stage: background.Lists,
+		},
+		{
+			name: "spanner_explain", arguments: "u v stretch seed",
+			summary: "How an edge is decided and what that costs, as a JSON object.",
+			example: "SELECT spanner_explain(2, 3, 3, 42)",
+			returns: result.JSON, value: explanation,
+		},
+		{
+			name: "spanner_check", arguments: "kept stretch",
+			summary: "How far the distances grow along a table of kept edges, as a JSON object.",
+			example: "SELECT spanner_check('kept', 3)",
+			returns: result.JSON, value: checkReport, wholeGraph: true, job: func(in *Input) job { return checkJob(in) },
+		},
+		{
+			name: "spanner_edges", arguments: "stretch seed",
+			summary: "The edges of a spanner, as a table.",
+			example: "SELECT * FROM spanner_edges(3, 42)",
+			columns: []result.Column{{Name: "src", Type: result.ID}, {Name: "dst", Type: result.ID}, {Name: "weight", Type: result.Double}},
+			rows:    edgeRows, wholeGraph: true, stage: background.Lists,
+		},
+		{
+			name: "spanner_neighbors", arguments: "u stretch seed",
+			summary: "The neighbours of a vertex in a spanner, as a table.",
+			example: "SELECT neighbor FROM spanner_neighbors(1, 3, 42)",
+			columns: []result.Column{{Name: "neighbor", Type: result.ID}},
+			rows:    neighborRows,
+		},
+		{
+			name: "spanner_distance", arguments: "u v stretch seed",
+			summary: "The distance between two vertices along a spanner.",
+			example: "SELECT spanner_distance(1, 3, 3, 42)",
+			returns: result.Double, value: distance, bulk: distancesInBulk, stage: background.Network,
+		},
+		{
+			name: "spanner_route", arguments: "u v stretch seed",
+			summary: "The shortest path between two vertices along a spanner, as a JSON array of vertices.",
+			example: "SELECT spanner_route(1, 3, 3, 42)",
+			returns: result.JSON, value: route, bulk: routesInBulk, stage: background.Network,
+		},
+		{
+			name:    "spanner_adjacency",
+			summary: "A copy of the graph with a row for each vertex, which makes single edges fast.",
+			example: "SELECT * FROM spanner_adjacency('edges')",
+			columns: []result.Column{{Name: "vertex"}, {Name: "degree"}, {Name: "neighbors"}, {Name: "sqlspanner_graph"}}, wholeGraph: true,
+			notInSQLite: "only DuckDB has this function; for single edges of a very large table, SQLite has spanner_index",
 		},
 	}
 }
-
-// Functions returns the functions about a graph.
-func Functions() (all []Function) {
-	for result, d := range definitions {
-		for _, f := range d.functions {
-			f.Result, f.Arguments = Result(result), slices.Clone(f.Arguments)
-			all = append(all, f)
-		}
-	}
-	return all
-}
-
-func (f Function) definition() *definition { return &definitions[f.Result] }
-
-// Usage returns the function's signature.
-func (f Function) Usage() string {
-	if len(f.Arguments) == 0 {
-		return f.Name + "([edges [, options]])"
-	}
-	return f.Name + "(" + strings.Join(f.Arguments, ", ") + " [, edges [, options]])"
-}
-
-// Searches reports whether the function looks for a path between any two vertices, which may take it through the whole graph.
-func (f Function) Searches() bool { return f.definition().stage == background.Network }
-
-// Takes reports whether the function has a required argument of that name.
-func (f Function) Takes(argument string) bool { return slices.Contains(f.Arguments, argument) }
-
-// Vertices returns how many of the first arguments are vertices.
-func (f Function) Vertices() (count int) {
-	for count < len(f.Arguments) && (f.Arguments[count] == "u" || f.Arguments[count] == "v") {
-		count++
-	}
-	return count
-}
-
-// StretchArgument names the argument that Choose takes as the stretch. It is "" if the function's name fixes that.
-func (f Function) StretchArgument() string {
-	switch {
-	case f.Stretch > 0 || len(f.Arguments) == 0:
-		return ""
-	case f.Takes("k"):
-		return "k"
-	}
-	return "stretch"
-}
-
-// Columns returns the columns of a table function, and nil for any other. The caller must not change them.
-func (f Function) Columns() []string { return f.definition().columns }

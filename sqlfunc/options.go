@@ -75,6 +75,13 @@ func (c *Call) setOption(key, value string) error {
 		*column, c.Mapping.Similarity = strings.Clone(value), c.Mapping.Similarity || key == "similarity"
 		return nil
 	}
+	if c.NamedByOption(key) {
+		if c.optionTables == nil {
+			c.optionTables = map[string]string{}
+		}
+		c.optionTables[key] = strings.Clone(value)
+		return nil
+	}
 	switch value = strings.ToLower(value); key {
 	case "ids":
 		c.Mapping.ExactIDs, ok, expected = true, value == "exact", "exact"

@@ -90,6 +90,20 @@ func ValueOf(id oracle.ID) Value {
 	return Value{Kind: Integer, Int: id.Int()}
 }
 
+func booleanValue(b bool) Value {
+	if b {
+		return Value{Kind: Integer, Int: 1}
+	}
+	return Value{Kind: Integer}
+}
+
+func textOrNull(text string) Value {
+	if text == "" {
+		return Value{}
+	}
+	return Value{Kind: Text, Bytes: text}
+}
+
 // number reads text too, since SQLite's CSV import makes every column text.
 func (v *Value) number() (float64, bool) {
 	switch v.Kind {

@@ -1,8 +1,6 @@
 package sqlfunc
 
 import (
-	"context"
-	"errors"
 	"time"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
@@ -72,15 +70,11 @@ func (s *Snapshot) start(p lca.Params, stage background.Stage) (background.Build
 }
 
 func await[T any](s *Snapshot, job *parallel.Job[T]) (T, error) {
-	result, err := job.Await(s.host.Interrupted)
+	result, err := finish(s, job)
 	if err != nil {
 		s.Stop()
 	} else {
 		s.share()
-	}
-	if errors.Is(err, context.Canceled) {
-		// Another thread has noticed the interrupt first.
-		err = ErrInterrupted
 	}
 	return result, err
 }
@@ -90,7 +84,7 @@ func (s *Snapshot) Prepared(c *Call, moment time.Duration) (bool, error) {
 	if c.Local() {
 		return true, nil
 	}
-	started, err := s.start(c.searched(), c.definition().stage)
+	started, err := s.start(c.searched(), c.entry().stage)
 	return err == nil && started.Done(moment), err
 }
 

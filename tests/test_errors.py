@@ -113,7 +113,7 @@ def test_duckdb_without_the_search_path(duck):
 def test_internal_functions_refuse_strangers(db):
     calls = {
         "sqlite": ["sqlspanner_scan(1, 2)"],
-        "duckdb": ["sqlspanner_contains(99, '', 3, 1, 1, 2)", "sqlspanner_collect('x', 1)"],
+        "duckdb": ["sqlspanner_in_spanner(99, '', 3, 1, 1, 2)", "sqlspanner_collect('x', 1)"],
     }
     for call in calls[db.engine]:
         db.fails(f"SELECT {call}", "for internal use")

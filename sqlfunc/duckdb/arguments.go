@@ -21,13 +21,15 @@ const (
 	columnPrefix  = "sqlspanner:"
 	textColumn    = "sqlspanner_text"
 	integerColumn = "sqlspanner_integer"
+	// unnamedColumn marks the empty table that stands for one which no option names.
+	unnamedColumn = "sqlspanner_unnamed"
 )
 
 // tableRequest is what is known of a call before its table is read. SQL passes it around as JSON.
 type tableRequest struct {
 	Function string
-	Kept     bool     // whether the table is spanner_check's first
-	Table    []string // the parts of its name
+	Role     string
+	Table    []string // the parts of its name; nil if an option could name it, and does not
 	Options  string
 	// Varying says that the options may differ from row to row, so that Options is empty.
 	Varying bool
@@ -42,16 +44,14 @@ type tableRequest struct {
 	call sqlfunc.Call // for Options
 }
 
+// sorts reports whether the rows go to spanner_adjacency's sorting, and not into a graph.
+func (r *tableRequest) sorts() bool { return r.Threads > 0 }
+
 func parseRequest(text value) (*tableRequest, error) {
 	r := &tableRequest{}
-	at := -1
-	if json.Unmarshal([]byte(text.Bytes), r) == nil {
-		at = slices.IndexFunc(functions, func(f sqlfunc.Function) bool { return f.Name == r.Function })
-	}
-	if at < 0 {
+	if json.Unmarshal([]byte(text.Bytes), r) != nil {
 		return r, errInternal
 	}
-	r.call.Function = functions[at]
 	var err error
 	r.call, err = r.parse(value{Kind: sqlfunc.Text, Bytes: r.Options})
 	return r, err
@@ -59,10 +59,34 @@ func parseRequest(text value) (*tableRequest, error) {
 
 var functions = sqlfunc.Functions()
 
+// parse returns the call with some options, and with the mapping for the request's table.
 func (r *tableRequest) parse(options value) (sqlfunc.Call, error) {
-	call, err := r.call.Function.Call(options)
-	call.Mapping.Kept = r.Kept
+	at := slices.IndexFunc(functions, func(f sqlfunc.Function) bool { return f.Name == r.Function })
+	if at < 0 {
+		return sqlfunc.Call{}, errInternal
+	}
+	call, err := functions[at].Call(options)
+	table, _ := call.Table(r.Role, value{})
+	call.Mapping = table.Mapping
 	return call, err
+}
+
+// requestAt starts a request from a row whose first arguments are a function and a role.
+func (c *invocation) requestAt(row int) *tableRequest {
+	c.function = c.in[0].value(row).Bytes
+	return &tableRequest{Function: c.function, Role: c.in[1].value(row).Bytes}
+}
+
+// tableName returns the parts of the name of the request's table, given the argument of its role and the constant options.
+func (r *tableRequest) tableName(argument, constantOptions value) ([]string, error) {
+	options, _ := constantIn(constantOptions)
+	// Bad options are for the request to report.
+	call, _ := r.parse(options)
+	table, named := call.Table(r.Role, argument)
+	if !named {
+		return nil, nil
+	}
+	return sqlfunc.TableName(r.Role, table.Name)
 }
 
 // Until its constants are folded, one call's scan looks to the optimiser just like another's.
@@ -89,6 +113,9 @@ func (r *tableRequest) columns(m edgelist.Mapping) (edgelist.Columns, error) {
 		if name, ok := strings.CutPrefix(field, columnPrefix); ok {
 			names = append(names, name)
 		}
+	}
+	if slices.Contains(names, unnamedColumn) != (r.Table == nil) {
+		return edgelist.Columns{}, errInternal
 	}
 	columns, err := m.Find(edgelist.DuckDB, sqlfunc.QuoteAll(r.Table...), names)
 	if err != nil && r.Varying && !m.Weighted {
@@ -136,41 +163,42 @@ func (c *invocation) yes() error {
 	return nil
 }
 
-// table(function, argument, name) is the query for a table's rows, with the name quoted.
-// DuckDB's own query_table loses the quotes in a name and the leading dots of a path in 1.5.6.
+// table(function, role, name) is the query for a table's rows, with the name quoted. The name of one that an option
+// names is the constant options. DuckDB's own query_table loses the quotes in a name and the leading dots of a path in 1.5.6.
 func (c *invocation) table() error {
 	return c.eachText(func(row int) (string, error) {
-		c.function = c.in[0].value(row).Bytes
-		parts, err := sqlfunc.TableName(c.in[1].value(row).Bytes, c.in[2].value(row))
+		parts, err := c.requestAt(row).tableName(c.in[2].value(row), c.in[2].value(row))
+		if parts == nil {
+			return "SELECT 0 AS src, 0 AS dst, 0 AS " + unnamedColumn + " WHERE false", err
+		}
 		return "FROM " + sqlfunc.QuoteAll(parts...), err
 	})
 }
 
-// request(function, argument, constant name, constant options) is a tableRequest.
+// request(function, role, constant name, constant options) is a tableRequest.
 func (c *invocation) request() error {
 	serial := tickets.Add(1)
 	return c.eachText(func(row int) (_ string, err error) {
-		c.function = c.in[0].value(row).Bytes
-		argument := c.in[1].value(row).Bytes
-		name, known := constantIn(c.in[2].value(row))
-		if !known {
-			return "", fmt.Errorf("in DuckDB, %s must be a constant or a parameter", argument)
-		}
+		r := c.requestAt(row)
 		options, known := constantIn(c.in[3].value(row))
-		r := tableRequest{Function: c.function, Kept: argument == "kept", Options: options.Bytes, Varying: !known, Serial: serial}
-		if r.Table, err = sqlfunc.TableName(argument, name); err == nil && known {
-			_, err = r.parse(options)
+		r.Options, r.Varying, r.Serial = options.Bytes, !known, serial
+		call, badOptions := r.parse(options)
+		name, nameKnown := constantIn(c.in[2].value(row))
+		if !nameKnown && !call.NamedByOption(r.Role) {
+			return "", fmt.Errorf("in DuckDB, %s must be a constant or a parameter", r.Role)
+		}
+		if r.Table, err = r.tableName(name, c.in[3].value(row)); err == nil && known {
+			err = badOptions
 		}
 		text, _ := json.Marshal(r)
 		return string(text), err
 	})
 }
 
-// locate(function, argument, name) is the query for what probing must know of a table's file.
+// locate(function, role, name) is the query for what probing must know of a table's file.
 func (c *invocation) locate() error {
 	return c.eachText(func(row int) (string, error) {
-		c.function = c.in[0].value(row).Bytes
-		parts, err := sqlfunc.TableName(c.in[1].value(row).Bytes, c.in[2].value(row))
+		parts, err := c.requestAt(row).tableName(c.in[2].value(row), value{})
 		return locateSQL(parts), err
 	})
 }
@@ -191,13 +219,13 @@ func (c *invocation) probes() error {
 	})
 }
 
-// reads(argument, constant options, struct) tells whether the struct's one field may be part of the graph.
+// reads(function, role, constant options, struct) tells whether the struct's one field may be part of the graph.
 func (c *invocation) reads() error {
-	fields, _ := c.in[2].fields()
-	options, known := constantIn(c.in[1].value(0))
-	call, _ := sqlfunc.Function{}.Call(options)
+	fields, _ := c.in[3].fields()
+	options, known := constantIn(c.in[2].value(0))
+	call, _ := c.requestAt(0).parse(options)
 	m := call.Mapping
-	m.Kept, m.Weighted = c.in[0].value(0).Bytes == "kept", m.Weighted || !known
+	m.Weighted = m.Weighted || !known
 	for row := range c.out.size {
 		elements[bool](c.out)[row] = len(fields) != 1 || m.MayRead(strings.TrimPrefix(fields[0], columnPrefix))
 	}

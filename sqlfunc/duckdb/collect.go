@@ -71,11 +71,11 @@ func newCollection(r *tableRequest, usage *scanUsage) (*collection, error) {
 		return nil, err
 	}
 	budget := r.call.Memory
-	switch making := r.call.Result == sqlfunc.AdjacencyRows; {
+	switch making := r.sorts(); {
 	case making && columns.Adjacency:
 		return nil, errors.New("the table is an adjacency table already; pass the table of edges")
 	case making:
-		c.maker = adjacency.NewMaker(columns, r.Room, max(r.Threads, 1))
+		c.maker = adjacency.NewMaker(columns, r.Room, r.Threads)
 		c.loads = []*load{{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, &usage.bytes).Divert(c.maker.Add)}}
 		return c, nil
 	case columns.Adjacency:
@@ -236,12 +236,12 @@ func duckdbCollect(db C.uintptr_t, info, input C.dk_handle, states **C.uintptr_t
 		return nil
 	}()
 	if err != nil {
-		C.dk_aggregate_function_set_error(info, cText(sqlfunc.ErrorText(request.Function, overBudget(&request.call, err))))
+		C.dk_aggregate_function_set_error(info, cText(sqlfunc.ErrorText(request.Function, overBudget(&request.call, request, err))))
 	}
 }
 
-func overBudget(call *sqlfunc.Call, err error) error {
-	if call.Result == sqlfunc.AdjacencyRows && err == oracle.ErrBudget {
+func overBudget(call *sqlfunc.Call, r *tableRequest, err error) error {
+	if r.sorts() && err == oracle.ErrBudget {
 		return errors.New("the edges do not fit in memory, and DuckDB has no temp_directory to sort them in; set one")
 	}
 	if call.Local() && !call.Probe {

@@ -25,11 +25,12 @@ type graph struct {
 	db      *database
 	file    location
 
-	mu     sync.Mutex
-	built  map[*load]*parallel.Job[*reuse.Entry]
-	views  map[viewKey]*view
-	checks map[checkKey]*parallel.Job[string]
-	made   *parallel.Job[*adjacency.Made]
+	work sqlfunc.Work
+
+	mu    sync.Mutex
+	built map[*load]*parallel.Job[*reuse.Entry]
+	views map[viewKey]*view
+	made  *parallel.Job[*adjacency.Made]
 }
 
 // view is the graph under one call's options. There are several only if those vary by row.
@@ -43,11 +44,6 @@ type viewKey struct {
 	mapping edgelist.Mapping
 	budget  int64
 	probe   bool
-}
-
-type checkKey struct {
-	graph, kept *sqlfunc.Snapshot
-	stretch     float64
 }
 
 // view returns the graph for a call, and starts to build it if need be.
@@ -118,25 +114,13 @@ func (g *graph) load(call *sqlfunc.Call) (*view, error) {
 	})}, nil
 }
 
-// snapshot waits for the graph for a call.
-func (g *graph) snapshot(call *sqlfunc.Call) (*view, *sqlfunc.Snapshot, error) {
-	v, err := g.view(call)
-	if err != nil {
-		return nil, nil, err
-	}
-	snapshot, err := v.snapshot.Await(g.watch.interrupted)
-	return v, snapshot, err
-}
-
 func (g *graph) stop() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.rows.maker != nil {
 		g.stopMaking()
 	}
-	for _, check := range g.checks {
-		check.Cancel()
-	}
+	g.work.Cancel()
 	for _, building := range g.built {
 		building.Cancel()
 	}
@@ -156,36 +140,35 @@ func (g *graph) stop() {
 // moment is how long one call of sqlspanner_ready waits. Python looks for Ctrl-C after dozens of them.
 const moment = 5 * time.Millisecond
 
-// ready(ticket, constant stretch, constant seed, kept ticket) tells whether the long work for a call is done,
-// as far as its constant arguments say what that is.
+// ready(tickets..., constant settings...) tells whether the long work for a call is done, as far as its
+// constant arguments say what that is.
 func (c *invocation) ready() error {
 	deadline, done := time.Now().Add(moment), true
 	for row := range c.out.size {
-		g, err := graphOf(c.in[0].value(row))
+		if len(c.in) == 0 {
+			return errInternal
+		}
+		first, err := graphOf(c.in[0].value(row))
 		if err != nil {
 			return err
 		}
-		c.function = g.request.Function
-		if g.rows.maker != nil {
-			job, err := g.making()
-			if err != nil {
-				return err
-			}
-			elements[bool](c.out)[row] = job.Done(time.Until(deadline))
-			continue
+		c.function = first.request.Function
+		call := first.request.call
+		roles := min(len(call.Roles()), len(c.in))
+		all, err := tablesAt(c.in[:roles], row)
+		if err != nil {
+			return err
 		}
-		call := g.request.call
-		stretch, chosen := constantIn(c.in[1].value(row))
-		seed, seeded := constantIn(c.in[2].value(row))
-		if chosen = chosen && seeded && !g.request.Varying; chosen {
-			if err := call.Choose(stretch, seed); err != nil {
+		settings, known := knownSettings(&call, valuesAt(c.in[roles:], row))
+		if known = known && !first.request.Varying; known {
+			if err := call.Set(settings); err != nil {
 				return err
 			}
 		}
 		// Rows take turns, or many spanners at once could push each other out of the cache for ever.
 		if done {
-			if done, err = g.ready(&call, chosen, c.in[3].value(row), deadline); err != nil {
-				return overBudget(&call, err)
+			if done, err = all.ready(&call, known, deadline); err != nil {
+				return overBudget(&call, first.request, err)
 			}
 		}
 		elements[bool](c.out)[row] = done
@@ -193,49 +176,34 @@ func (c *invocation) ready() error {
 	return nil
 }
 
-// builtBy returns the snapshot for the request's own options, or nil if it is not there by the deadline.
-func (g *graph) builtBy(deadline time.Time) (*sqlfunc.Snapshot, error) {
-	v, err := g.view(&g.request.call)
-	if err != nil || !v.snapshot.Done(time.Until(deadline)) {
-		return nil, err
+// knownSettings returns a call's settings, with 0 for those that its long work does not depend on.
+func knownSettings(call *sqlfunc.Call, constants []value) (settings []value, known bool) {
+	for _, name := range call.Settings() {
+		setting := value{Kind: sqlfunc.Integer}
+		if call.PreparesBy(name) {
+			if len(constants) == 0 {
+				return nil, false
+			}
+			if setting, known = constantIn(constants[0]); !known {
+				return nil, false
+			}
+			constants = constants[1:]
+		}
+		settings = append(settings, setting)
 	}
-	return v.snapshot.Result()
+	return settings, true
 }
 
-func (g *graph) ready(call *sqlfunc.Call, chosen bool, keptTicket value, deadline time.Time) (bool, error) {
-	if g.request.Varying {
+func (all tables) ready(call *sqlfunc.Call, settingsKnown bool, deadline time.Time) (bool, error) {
+	if first := all[0]; first.rows.maker != nil {
+		job, err := first.making()
+		return err == nil && job.Done(time.Until(deadline)), err
+	} else if first.request.Varying {
 		return true, nil
 	}
-	snapshot, err := g.builtBy(deadline)
-	if snapshot == nil || !chosen {
-		return snapshot != nil, err
+	in, built, err := all.input(call, func(v *view) bool { return v.snapshot.Done(time.Until(deadline)) })
+	if !built || !settingsKnown {
+		return built, err
 	}
-	if !call.Takes("kept") {
-		return snapshot.Prepared(call, time.Until(deadline))
-	}
-	keptGraph, err := graphOf(keptTicket)
-	if err != nil {
-		return false, err
-	}
-	kept, err := keptGraph.builtBy(deadline)
-	if kept == nil {
-		return false, err
-	}
-	return g.check(keptGraph, call, snapshot, kept).Done(time.Until(deadline)), nil
-}
-
-// check returns the work of spanner_check on a pair of graphs, which it starts if need be.
-func (g *graph) check(keptGraph *graph, call *sqlfunc.Call, snapshot, kept *sqlfunc.Snapshot) *parallel.Job[string] {
-	// An empty graph outlasts a run of its statement, and must not keep the other alive.
-	owner := keptGraph
-	if keptGraph.rows.rows == 0 {
-		owner = g
-	}
-	owner.mu.Lock()
-	defer owner.mu.Unlock()
-	key := checkKey{snapshot, kept, call.Params.Stretch}
-	if owner.checks[key] == nil {
-		owner.checks[key] = snapshot.Check(call, kept)
-	}
-	return owner.checks[key]
+	return in.Prepare(time.Until(deadline))
 }

@@ -73,7 +73,7 @@ func (c *invocation) hold() error {
 		g := &graph{
 			request: request, watch: h.watch, db: c.db, file: locationIn(c.in[4], row),
 			host:  sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, ShortWaits: true},
-			built: map[*load]*parallel.Job[*reuse.Entry]{}, views: map[viewKey]*view{}, checks: map[checkKey]*parallel.Job[string]{},
+			built: map[*load]*parallel.Job[*reuse.Entry]{}, views: map[viewKey]*view{},
 		}
 		ticket := c.in[1].value(row).Int
 		if ticket != 0 {
@@ -119,7 +119,7 @@ func (h *holder) holdOnce(g *graph) (ticket int64, err error) {
 	// With options that vary, whether a file will be probed is not known yet.
 	reusable := g.file == location{} || !g.request.Varying
 	probed := func(g *graph) (file *probedFile, err error) {
-		if !g.request.call.Probe {
+		if !g.request.call.Probe || g.request.Table == nil {
 			return nil, nil
 		}
 		v, err := g.view(&g.request.call)

@@ -19,6 +19,7 @@ import (
 	_ "github.com/sqlspanner/sqlspanner/internal/helpers/fork" // defines sqlspanner_forked
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
 
@@ -43,6 +44,7 @@ type scalar struct {
 	result    func() C.dk_handle
 	run       func(*invocation) error
 	binding   C.int
+	serves    *sqlfunc.Function // nil if it serves all
 	db        *database
 }
 
@@ -52,7 +54,8 @@ type invocation struct {
 	info     C.dk_handle
 	in       []*vector
 	out      *vector
-	function string // the SQL function that it serves, once known
+	serves   *sqlfunc.Function
+	function string // the name for its errors: that of the SQL function, once known
 }
 
 func plain(kind int) func() C.dk_handle {
@@ -87,8 +90,7 @@ func structOf(fields []string, fieldTypes ...func() C.dk_handle) func() C.dk_han
 
 func scalars() []scalar {
 	text, flag, number := plain(typeVarchar), plain(typeBoolean), plain(typeBigint)
-	edgeType := structOf([]string{"src", "dst", "weight"}, text, text, plain(typeDouble))
-	return []scalar{
+	all := []scalar{
 		{name: "spanner_version", result: text, run: (*invocation).version},
 		{name: loadedName, result: flag, run: (*invocation).yes},
 		{name: "sqlspanner_yes", arguments: 1, result: flag, run: (*invocation).yes},
@@ -99,23 +101,50 @@ func scalars() []scalar {
 		{name: "sqlspanner_spilling", arguments: 4, result: text, run: (*invocation).spilling},
 		{name: "sqlspanner_locate", arguments: 3, result: text, run: (*invocation).locate},
 		{name: "sqlspanner_may_probe", arguments: 1, result: flag, run: (*invocation).mayProbe},
-		{name: "sqlspanner_reads", arguments: 3, result: flag, run: (*invocation).reads},
+		{name: "sqlspanner_reads", arguments: 4, result: flag, run: (*invocation).reads},
 		{name: "sqlspanner_named", arguments: 2, result: text, run: (*invocation).named},
 		{name: "sqlspanner_column", arguments: 3, result: text, run: (*invocation).column},
 		{name: "sqlspanner_probes", arguments: 1, result: flag, run: (*invocation).probes},
 		{name: "sqlspanner_hold", arguments: 5, result: number, run: (*invocation).hold, binding: C.BIND_HOLDER},
-		{name: "sqlspanner_ready", arguments: 4, result: flag, run: (*invocation).ready},
-		{name: "sqlspanner_contains", arguments: 6, result: flag, run: (*invocation).contains},
-		{name: "sqlspanner_json", arguments: 6, result: jsonType, run: (*invocation).json},
-		{name: "sqlspanner_distance", arguments: 6, result: plain(typeDouble), run: (*invocation).distance},
-		{name: "sqlspanner_route", arguments: 6, result: jsonType, run: (*invocation).route},
-		{name: "sqlspanner_report", arguments: 3, result: jsonType, run: (*invocation).report},
-		{name: "sqlspanner_neighbors", arguments: 5, result: listOf(text), run: (*invocation).neighbors},
-		{name: "sqlspanner_parts", arguments: 4, result: number, run: (*invocation).parts},
-		{name: "sqlspanner_edges", arguments: 5, result: listOf(edgeType), run: (*invocation).edges},
+		{name: "sqlspanner_ready", arguments: anyNumber, result: flag, run: (*invocation).ready},
 		{name: "sqlspanner_adjacency_parts", arguments: 1, result: number, run: (*invocation).adjacencyParts},
 		{name: "sqlspanner_adjacency", arguments: 2, result: listOf(adjacencyRowType), run: (*invocation).adjacencyRows},
 	}
+	for i := range functions {
+		if f := &functions[i]; !hasOwnMacro(f) {
+			all = append(all, nativesOf(f)...)
+		}
+	}
+	return all
+}
+
+const anyNumber = -1
+
+func nativeName(f *sqlfunc.Function) string { return "sqlspanner_" + f.Name }
+
+// nativesOf returns the native functions that a function's macro gets its result from.
+func nativesOf(f *sqlfunc.Function) []scalar {
+	types := map[result.Type]func() C.dk_handle{
+		result.Boolean: plain(typeBoolean), result.Integer: plain(typeBigint), result.Double: plain(typeDouble),
+		result.Text: plain(typeVarchar), result.JSON: jsonType, result.ID: plain(typeVarchar),
+	}
+	native := scalar{name: nativeName(f), serves: f, arguments: 2 + len(f.Settings()) + f.Vertices()}
+	if f.ResultColumns() == nil {
+		native.result, native.run = types[f.Returns()], (*invocation).scalar
+		return []scalar{native}
+	}
+	var fields []func() C.dk_handle
+	for _, column := range f.ResultColumns() {
+		fields = append(fields, types[column.Type])
+	}
+	native.result, native.run = listOf(structOf(f.Columns(), fields...)), (*invocation).list
+	if f.Vertices() > 0 {
+		return []scalar{native}
+	}
+	parts := native
+	parts.name, parts.result, parts.run = native.name+"_parts", plain(typeBigint), (*invocation).parts
+	native.arguments, native.run = native.arguments+1, (*invocation).part
+	return []scalar{native, parts}
 }
 
 //export duckdbInstall
@@ -150,7 +179,7 @@ func (c connection) install() (err error) {
 		return err
 	}
 	for _, f := range functions {
-		err = errors.Join(err, c.exec(macro(f)))
+		err = errors.Join(err, c.exec(macro(&f)))
 	}
 	return errors.Join(err, c.exec("DROP TABLE temp.main."+sqlfunc.DefaultTable),
 		c.exec("CREATE MACRO sqlspanner.main.spanner_version() AS system.main.spanner_version()"))
@@ -168,6 +197,9 @@ func (c connection) addNatives() error {
 		s.db = db
 		db.functions.Add(1)
 		failures += c.addScalar(s.name, s.result, func(function C.dk_handle) {
+			if s.arguments == anyNumber {
+				C.dk_scalar_function_set_varargs(function, anyType)
+			}
 			for range s.arguments {
 				C.dk_scalar_function_add_parameter(function, anyType)
 			}
@@ -258,7 +290,7 @@ func duckdbDeleteAggregate(handle C.uintptr_t) {
 //export duckdbScalar
 func duckdbScalar(handle C.uintptr_t, info, input, output C.dk_handle) {
 	s := cgo.Handle(handle).Value().(*scalar)
-	call := &invocation{db: s.db, info: info, function: s.name}
+	call := &invocation{db: s.db, info: info, serves: s.serves, function: s.name}
 	err := func() (err error) {
 		defer parallel.Recover(&err)
 		call.in, call.out = vectorsOf(input), newVector(output, int(C.dk_data_chunk_get_size(input)))

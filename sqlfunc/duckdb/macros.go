@@ -1,12 +1,15 @@
 package duckdb
 
 import (
+	"cmp"
 	"embed"
 	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
 // macros/parts.sql explains the notation.
@@ -57,26 +60,77 @@ func (t templates) expand(text string) string {
 	})
 }
 
-// macro returns the statement that defines a function: that in the file of its name, or else the one for its result.
-func macro(f sqlfunc.Function) string {
+// hasOwnMacro reports whether there is a file of the function's name, which then takes the place of a body.
+func hasOwnMacro(f *sqlfunc.Function) bool { return templates{}.read(f.Name) }
+
+// macro returns the statement that defines a function.
+func macro(f *sqlfunc.Function) string {
 	t := templates{
-		"function": f.Name, "arguments": strings.Join(append(f.Arguments, ""), ", "), "table": "edges", "default_table": sqlfunc.DefaultTable,
-		"stretch": f.StretchArgument(), "known_stretch": "{constant x={stretch}}",
-		"known_zero":  "'" + encodeConstant(value{Kind: sqlfunc.Integer}) + "'",
-		"loaded_name": loadedName, "column_prefix": columnPrefix, "text_column": textColumn, "integer_column": integerColumn,
-	}
-	if f.StretchArgument() == "" {
-		t["stretch"], t["known_stretch"] = "0", "{known_zero}"
+		"function": f.Name, "native": nativeName(f), "arguments": strings.Join(append(f.Arguments, ""), ", "),
+		"default_table": sqlfunc.DefaultTable, "loaded_name": loadedName,
+		"column_prefix": columnPrefix, "text_column": textColumn, "integer_column": integerColumn,
 	}
 	t.read("parts")
 	switch {
 	case t.read(f.Name):
-	case f.Result == sqlfunc.Membership:
-		t.read("membership")
+	case f.ResultColumns() == nil:
+		t.read("scalar")
+	case f.Vertices() > 0:
+		t.read("list")
 	default:
-		t.read("json")
+		t.read("table")
 	}
+	t.describeArguments(f)
+	t.describeTables(f)
+	t.describeResult(f)
 	return builtIn(t.expand(t[""]))
+}
+
+func (t templates) describeArguments(f *sqlfunc.Function) {
+	t["passed"], t["renaming"], t["renamed"], t["known"] = "", "", "", ""
+	for _, name := range slices.Concat(f.Settings(), f.Arguments[:f.Vertices()]) {
+		t["passed"] += ", " + name
+		t["renaming"] += ", " + name + " AS sqlspanner_" + name
+		t["renamed"] += ", sqlspanner_" + name
+	}
+	for _, name := range f.Settings() {
+		if f.PreparesBy(name) {
+			t["known"] += ", {constant x=" + name + "}"
+		}
+	}
+}
+
+// describeTables leaves the variables of a table set for the edges.
+func (t templates) describeTables(f *sqlfunc.Function) {
+	var columns, others []string
+	for i, role := range slices.Backward(f.Roles()) {
+		t["role"], t["name"], t["known_name"] = role, role, "{constant x="+role+"}"
+		ticket := "{other_ticket}"
+		if f.NamedByOption(role) {
+			t["name"], t["known_name"], ticket = "{noted_options}", "NULL", "{optional_ticket}"
+		}
+		if columns = slices.Insert(columns, 0, "sqlspanner_"+role); i > 0 {
+			others = slices.Insert(others, 0, ", "+t.expand(ticket))
+		}
+	}
+	t["ticket_columns"], t["other_tickets"], t["tickets"] = strings.Join(columns, ", "), strings.Join(others, ""), "{ticket_columns}"
+	if len(columns) > 1 {
+		t["tickets"] = "struct_pack({ticket_columns})"
+	}
+}
+
+func (t templates) describeResult(f *sqlfunc.Function) {
+	typed := func(expression string, kind result.Type) string {
+		if kind == result.ID {
+			return "cast_to_type(" + expression + ", {id_type})"
+		}
+		return expression
+	}
+	var columns []string
+	for _, column := range f.ResultColumns() {
+		columns = append(columns, typed("struct_extract(sqlspanner_new, '"+column.Name+"')", column.Type)+" AS "+sqlfunc.Quote(column.Name))
+	}
+	t["result"] = cmp.Or(strings.Join(columns, ", "), typed("{value}", f.Returns()))
 }
 
 // builtIn has each call in our own SQL go to the system's function, which a user's macro of that name would otherwise hide.

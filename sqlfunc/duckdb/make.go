@@ -91,7 +91,7 @@ func (c *invocation) eachMade(visit func(row int, made *adjacency.Made) error) e
 		if errors.Is(err, context.Canceled) {
 			return sqlfunc.ErrInterrupted
 		} else if err != nil {
-			return overBudget(&g.request.call, err)
+			return overBudget(&g.request.call, g.request, err)
 		}
 	}
 	return nil

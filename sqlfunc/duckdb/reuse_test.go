@@ -70,11 +70,11 @@ func (p *peek) Executor() duckdbgo.ScalarFuncExecutor {
 	return duckdbgo.ScalarFuncExecutor{RowExecutor: func(arguments []driver.Value) (any, error) {
 		for _, g := range graphs.Range {
 			call := g.(*graph).request.call
-			_, snapshot, err := g.(*graph).snapshot(&call)
+			in, _, err := tables{g.(*graph)}.input(&call, nil)
 			if err = cmp.Or(err, call.Choose(value{}, value{Kind: sqlfunc.Integer, Int: 42})); err != nil {
 				return nil, err
 			}
-			whole, err := snapshot.Whole(&call, 0)
+			whole, err := in.Graph().Whole(&call, 0)
 			if *p = append(*p, whole); err != nil {
 				return nil, err
 			}

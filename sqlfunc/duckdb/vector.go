@@ -18,6 +18,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
 type value = sqlfunc.Value
@@ -332,6 +333,26 @@ func (v *vector) setText(i int, text string) {
 	}](v)[i]
 	element.length, element.bytes = uint32(len(text)), [12]byte{}
 	copy(element.bytes[:], text)
+}
+
+// set writes a result of a type. An ID goes as text, which the macro casts to the type of the endpoints.
+func (v *vector) set(i int, kind result.Type, x *value) {
+	switch {
+	case x.Kind == sqlfunc.Null:
+		v.setNull(i)
+	case kind == result.Boolean:
+		elements[bool](v)[i] = x.Int != 0
+	case kind == result.Integer:
+		elements[int64](v)[i] = x.Int
+	case kind == result.Double:
+		elements[float64](v)[i] = x.Float
+	case x.Kind == sqlfunc.Integer:
+		v.setText(i, castable(oracle.IntID(x.Int)))
+	case x.Kind == sqlfunc.Blob:
+		v.setText(i, castable(oracle.BlobID(x.Bytes)))
+	default:
+		v.setText(i, x.Bytes)
+	}
 }
 
 // setLists makes row i of a LIST vector the next lengths[i] elements of its child, which it returns.

@@ -1,11 +1,12 @@
 // Moves rows and parameters between statements and batches.
 #include "glue.h"
 
-batch *sqlspanner_batch(int capacity) {
-  batch *b = calloc(1, sizeof(batch) + sizeof(cell) * ROW_CELLS * capacity);
+batch *sqlspanner_batch(int capacity, int width) {
+  batch *b = calloc(1, sizeof(batch) + sizeof(cell) * width * capacity);
   if (b) {
     b->cells = (cell *)(b + 1);
     b->capacity = capacity;
+    b->width = width;
   }
   return b;
 }
@@ -39,14 +40,14 @@ int sqlspanner_bind(sq_api api, sq_stmt *s, int index, int type, int64_t integer
   return sq_bind_null(api, s, index);
 }
 
-// Steps through at most so many rows, and puts their columns in the batch; more than ROW_CELLS
-// columns fit only one row at a time. Returns the last step's code.
+// Steps through at most so many rows, and puts their columns in the batch; more columns
+// than its width fit only one row at a time. Returns the last step's code.
 int sqlspanner_fetch(sq_api api, sq_stmt *s, batch *b, int rows, int columns) {
   for (b->count = b->text_length = 0; b->count < rows; b->count++) {
     int code = sq_step(api, s);
     if (code != SQ_ROW) return code;
     for (int i = 0; i < columns; i++) {
-      cell *c = &b->cells[b->count * ROW_CELLS + i];
+      cell *c = &b->cells[b->count * b->width + i];
       read_cell(api, sq_column_value(api, s, i), c);
       if (!sqlspanner_keep_text(b, c, c->as.bytes)) return SQ_NOMEM;
     }

@@ -91,6 +91,9 @@ func sqliteOpen(owner *C.connection) (code C.int) {
 		code = max(code, C.sqlspanner_add_scalar(owner, cText(name), C.int(id), -1, flags))
 	}
 	for id, f := range functions {
+		if len(allArguments(&f)) > C.MAX_ARGUMENTS {
+			return C.SQ_ERROR
+		}
 		columns := resultColumns(id)
 		if columns == nil {
 			// The bytecode shows the number of arguments only if the function has a form for just so many.
@@ -100,7 +103,7 @@ func sqliteOpen(owner *C.connection) (code C.int) {
 			continue
 		}
 		schema := "CREATE TABLE x(" + strings.Join(columns, ", ") + ", arg_" +
-			strings.Join(f.Arguments, " HIDDEN, arg_") + " HIDDEN, arg_edges HIDDEN, arg_options HIDDEN)"
+			strings.Join(allArguments(&f), " HIDDEN, arg_") + " HIDDEN)"
 		code = max(code, C.sqlspanner_add_table(owner, cText(f.Name), C.int(id), C.int(len(f.Arguments)), cText(schema), C.int(len(columns))))
 	}
 	return code

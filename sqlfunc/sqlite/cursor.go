@@ -5,12 +5,10 @@ import "C"
 
 import (
 	"cmp"
-	"errors"
 	"runtime"
 	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
-	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
 
@@ -21,7 +19,12 @@ type cursor struct {
 	pinner    runtime.Pinner
 	id        int
 	arguments *C.batch // for the hidden columns
-	next      func() (row [C.ROW_CELLS]value, ok bool)
+
+	rows     sqlfunc.Rows
+	part     int     // the next one
+	cells    []value // of the last part, of which so many are taken
+	taken    int
+	spelling spelling
 }
 
 //export sqliteOpenCursor
@@ -68,24 +71,30 @@ func (c *cursor) fill(arguments *C.cell, count int, rows *C.batch) (err error) {
 			return err
 		}
 	}
-	cells := unsafe.Slice(rows.cells, rows.capacity*C.ROW_CELLS)
-	for ; rows.count < rows.capacity; rows.count++ {
-		row, ok := c.next()
-		if !ok {
-			break
+	columns, cells := functions[c.id].ResultColumns(), unsafe.Slice(rows.cells, rows.capacity*rows.width)
+	for rows.count < rows.capacity {
+		if c.taken == len(c.cells) {
+			if c.part == c.rows.Parts {
+				break
+			}
+			c.cells, c.taken, c.part = c.rows.Append(c.cells[:0], c.part), 0, c.part+1
+			continue
 		}
-		for i, v := range row {
-			if !keepText(rows, &cells[int(rows.count)*C.ROW_CELLS+i], v) {
+		for i, column := range columns {
+			if !keepText(rows, &cells[int(rows.count)*len(columns)+i], c.spelling.inType(column.Type, c.cells[c.taken+i])) {
 				return errNoMemory
 			}
 		}
+		c.taken += len(columns)
+		rows.count++
 	}
 	return nil
 }
 
 func (c *cursor) start(cells []C.cell) (err error) {
-	if functions[c.id].Result == sqlfunc.AdjacencyRows {
-		return errors.New("only DuckDB has this function; for single edges of a very large table, SQLite has spanner_index")
+	c.rows, c.part, c.cells, c.taken = sqlfunc.Rows{}, 0, c.cells[:0], 0
+	if err := functions[c.id].InSQLite(); err != nil {
+		return err
 	}
 	s := c.currentScope()
 	defer s.leave(s.enter(), &err)
@@ -96,54 +105,13 @@ func (c *cursor) start(cells []C.cell) (err error) {
 	if err != nil {
 		return err
 	}
-	if site.call.Vertices() == 0 {
-		return site.reader.answer(&site.call, func(snapshot *sqlfunc.Snapshot) error {
-			kept, err := snapshot.Lists(&site.call)
-			c.next = edgeRows(snapshot.Graph(), kept, site.reader.spelling)
-			return err
-		})
-	}
-
-	var neighbors []oracle.ID
-	c.next = func() (row [C.ROW_CELLS]value, ok bool) {
-		if ok = len(neighbors) > 0; ok {
-			row[0], neighbors = site.reader.spelling.spell(neighbors[0]), neighbors[1:]
-		}
-		return row, ok
-	}
-	argument := readCell(&cells[0], nil)
-	if argument.Kind == sqlfunc.Null {
-		return site.reader.begin(&site.call)
-	}
-	u, err := argument.ID("argument u")
-	if err != nil {
+	u, v, ok, err := site.endpoints(cells)
+	if !ok {
 		return err
 	}
-	return site.reader.answer(&site.call, func(snapshot *sqlfunc.Snapshot) (err error) {
-		neighbors, err = snapshot.Neighbors(&site.call, u)
+	return site.run(func(in *sqlfunc.Input) (err error) {
+		c.rows, err = in.Rows(u, v)
+		c.spelling = site.reader.spelling
 		return err
 	})
-}
-
-func edgeRows(g, kept *oracle.Graph, style spelling) func() ([C.ROW_CELLS]value, bool) {
-	u, rest := oracle.None, []oracle.Vertex(nil)
-	return func() (row [C.ROW_CELLS]value, ok bool) {
-		for len(rest) == 0 || rest[0] < u && !g.Directed() {
-			if len(rest) > 0 {
-				rest = rest[1:]
-			} else if int(u)+1 < kept.Order() {
-				u++
-				rest = kept.List(u)
-			} else {
-				return row, false
-			}
-		}
-		row[0], row[1] = style.spell(g.ID(u)), style.spell(g.ID(rest[0]))
-		if g.Weighted() {
-			row[2].Kind = sqlfunc.Float
-			row[2].Float, _ = g.Edge(u, rest[0])
-		}
-		rest = rest[1:]
-		return row, true
-	}
 }

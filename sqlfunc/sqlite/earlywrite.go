@@ -21,15 +21,17 @@ const earlyWrite = "SQLite can change the edge table before this call reads the 
 	"For a call in RETURNING or in a trigger, pass a copy of the table as the argument edges"
 
 // reading describes the call in progress to the bytecode's reader. Its Graph is yet to be set.
-func (s *scope) reading(f *sqlfunc.Function, wanted request) bytecode.Reading {
+func (s *scope) reading(f *sqlfunc.Function, wanted sqlfunc.Table) bytecode.Reading {
 	// A view's calls are made on behalf of one in the statement.
 	if len(s.conn.reading) == 0 || s.opening.Compare == nil {
-		s.opening = bytecode.Reading{Function: f.Name, First: len(s.readers) == 0, Compare: wanted.compare}
+		s.opening = bytecode.Reading{Function: f.Name, First: len(s.readers) == 0, Compare: request(wanted).compare}
 	}
 	return s.opening
 }
 
-// compare tells whether a call in the bytecode makes this request.
+type request sqlfunc.Table
+
+// compare tells whether a call in the bytecode reads this table, in the same role.
 func (r request) compare(function string, arguments []bytecode.Argument) bytecode.Likeness {
 	f := functionNamed(function)
 	if f == nil {
@@ -41,14 +43,15 @@ func (r request) compare(function string, arguments []bytecode.Argument) bytecod
 	}
 	defaults := []bytecode.Argument{{Constant: true, Literal: true, Text: sqlfunc.DefaultTable}, {Constant: true, Literal: true}}
 	arguments = slices.Concat(arguments, defaults[min(len(arguments)-required, 2):])
-	table, options := arguments[required], arguments[required+1]
-	if r.mapping.Kept {
-		table = arguments[0]
+	options := arguments[required+1]
+	table := options
+	if at := slices.Index(allArguments(f), r.Role); at >= 0 {
+		table = arguments[at]
 	}
 	call, _ := f.Call(text(options.Text))
-	switch other := requestOf(&call, text(table.Text), r.mapping.Kept); {
-	case r.mapping.Kept && !f.Takes("kept"), table.Literal && other.table != r.table,
-		options.Literal && (other.mapping != r.mapping || other.budget != r.budget):
+	switch other, _ := call.Table(r.Role, text(table.Text)); {
+	case !slices.Contains(f.Roles(), r.Role), table.Literal && other.Name != r.Name,
+		options.Literal && (other.Mapping != r.Mapping || other.Memory != r.Memory):
 		return bytecode.Other
 	case table.Literal && options.Literal:
 		return bytecode.Same

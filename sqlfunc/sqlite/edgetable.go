@@ -9,6 +9,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
 // edgeTable is what is known about one state of an edge table. Later statements reuse it while its
@@ -46,6 +47,14 @@ func (s spelling) spell(id oracle.ID) value {
 		return value{Kind: sqlfunc.Float, Float: float64(id.Int())}
 	}
 	return sqlfunc.ValueOf(id)
+}
+
+// inType spells a result as the table does, if it is an ID.
+func (s spelling) inType(t result.Type, v value) value {
+	if t == result.ID && v.Kind == sqlfunc.Integer {
+		return s.spell(oracle.IntID(v.Int))
+	}
+	return v
 }
 
 func (t *edgeTable) column(index int) string { return t.columns.Name(index) }

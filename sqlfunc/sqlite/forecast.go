@@ -4,11 +4,11 @@ package sqlite
 import "C"
 
 import (
-	"slices"
 	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
 // forecaster answers a filter's calls before they are made.
@@ -23,10 +23,10 @@ type forecaster struct {
 	first  int
 	misses int
 
-	us, vs []oracle.Vertex
-	ids    []oracle.ID
-	kept   []bool
-	text   []byte
+	us, vs  []oracle.Vertex
+	ids     []oracle.ID
+	results result.Vector
+	text    []byte
 }
 
 const (
@@ -47,7 +47,7 @@ func (s *site) follow(u, v oracle.Vertex) {
 		}
 		return -1
 	}
-	if len(rows) == 0 || u == v || u == oracle.None || v == oracle.None {
+	if len(rows) == 0 || u == v {
 		return
 	}
 	block, row := f.block, find(f.block, f.first+int(f.c.next), nearby)
@@ -82,19 +82,32 @@ func (s *site) foresee(pairs []oracle.Vertex) {
 	for i := 0; i < len(pairs); i += 2 {
 		f.us, f.vs = append(f.us, pairs[i]), append(f.vs, pairs[i+1])
 	}
-	f.kept = slices.Grow(f.kept[:0], len(f.us))[:len(f.us)]
-	s.whole.HasAll(f.us, f.vs, f.kept)
-
-	b := f.c.rows
+	b, rows := f.c.rows, len(f.us)
 	f.c.next, b.count, b.text_length = 0, 0, 0
-	cells := unsafe.Slice(b.cells, forecastRows*C.ROW_CELLS)
-	for row, kept := range f.kept {
-		*bits(&cells[row*C.ROW_CELLS+2]) = boolean(kept).Int
+	if f.results.Booleans == nil {
+		f.results = result.Vector{Booleans: make([]bool, forecastRows), Doubles: make([]float64, forecastRows)}
+	}
+	if s.bulk.Many(f.us, f.vs, result.Vector{Booleans: f.results.Booleans[:rows], Doubles: f.results.Doubles[:rows]}) != nil {
+		return
+	}
+	cells := unsafe.Slice(b.cells, forecastRows*C.FORECAST_CELLS)
+	booleans := s.call.Returns() == result.Boolean
+	for row := range rows {
+		cell := &cells[row*C.FORECAST_CELLS+2]
+		if !booleans {
+			writeCell(cell, double(f.results.Doubles[row]))
+			continue
+		}
+		var bit int64
+		if f.results.Booleans[row] {
+			bit = 1
+		}
+		cell._type, *bits(cell) = C.SQ_INTEGER, bit
 	}
 	f.ids, f.text = s.graph.AppendIDs(f.ids[:0], pairs), f.text[:0]
 	style := s.reader.spelling
 	for i := range f.ids {
-		id, cell := &f.ids[i], &cells[i/2*C.ROW_CELLS+i%2]
+		id, cell := &f.ids[i], &cells[i/2*C.FORECAST_CELLS+i%2]
 		switch {
 		case id.Kind() == oracle.Integer && style&(1<<sqlfunc.Integer) != 0:
 			cell._type, *bits(cell) = C.SQ_INTEGER, id.Int()
@@ -108,7 +121,7 @@ func (s *site) foresee(pairs []oracle.Vertex) {
 		}
 	}
 	if keepText(b, new(C.cell), value{Kind: sqlfunc.Blob, Bytes: unsafe.String(unsafe.SliceData(f.text), len(f.text))}) {
-		b.count = C.int(len(f.kept))
+		b.count = C.int(rows)
 	}
 }
 
@@ -117,22 +130,23 @@ func (f *forecaster) setBytes(cell *C.cell, kind C.int32_t, bytes string) {
 	f.text = append(f.text, bytes...)
 }
 
-// startForecast takes one of the scope's forecasts for the site, if there is one left.
-func (s *scope) startForecast(site *site) {
-	if s.c.forecasts == C.MAX_FORECASTS {
-		return
+// startForecast reports whether the site has one of the scope's forecasts, and takes one if there is one left.
+func (s *scope) startForecast(site *site) bool {
+	if site.forecaster.c != nil || s.c.forecasts == C.MAX_FORECASTS {
+		return site.forecaster.c != nil
 	}
 	f := &s.c.forecast[s.c.forecasts]
-	*f = C.forecast{id: C.int(site.id), count: C.int(len(site.arguments)), arguments: C.sqlspanner_batch(2), rows: C.sqlspanner_batch(forecastRows)}
+	*f = C.forecast{id: C.int(site.id), count: C.int(len(site.arguments)), arguments: C.sqlspanner_batch(C.int(len(site.arguments)), 1), rows: C.sqlspanner_batch(forecastRows, C.FORECAST_CELLS)}
 	complete := f.arguments != nil && f.rows != nil
 	for i := 0; complete && i < len(site.arguments); i++ {
-		complete = keepText(f.arguments, &unsafe.Slice(f.arguments.cells, C.MAX_ARGUMENTS)[i], site.arguments[i])
+		complete = keepText(f.arguments, &unsafe.Slice(f.arguments.cells, f.arguments.capacity)[i], site.arguments[i])
 	}
 	if !complete {
 		C.sqlspanner_free_batch(f.arguments)
 		C.sqlspanner_free_batch(f.rows)
-		return
+		return false
 	}
 	site.forecaster.c = f
 	s.c.forecasts++
+	return true
 }

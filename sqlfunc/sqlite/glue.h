@@ -8,7 +8,11 @@
 extern int sqlspanner_forked;
 extern const char sqlspanner_fork_error[];
 
-enum { MAX_ARGUMENTS = 6, ROW_CELLS = 3, MAX_FORECASTS = 4 };
+// No function may have more than MAX_ARGUMENTS, which sqliteOpen checks.
+enum { MAX_ARGUMENTS = 12, MAX_FORECASTS = 4 };
+
+// The widths of a row of an edge table (its endpoints and its weight), and of a forecast (two vertices and the answer).
+enum { EDGE_CELLS = 3, FORECAST_CELLS = 3 };
 
 // A cell is a SQL value. In a batch, text is at an offset into the batch's own text.
 typedef struct {
@@ -20,10 +24,10 @@ typedef struct {
   } as;
 } cell;
 
-// A batch carries rows of ROW_CELLS cells between C and Go, so that a row costs no call between them.
+// A batch carries rows of so many cells between C and Go, so that a row costs no call between them.
 typedef struct {
   cell *cells;
-  int count, capacity;
+  int count, capacity, width;
   char *text;
   int64_t text_length, text_capacity;
 } batch;
@@ -42,7 +46,7 @@ typedef struct {
   batch *arguments; // those arguments
   batch *rows;      // each: u, v and the answer
   int next;
-  // For spanner_distance, the text of rows holds doubles: the distances from source to so many integers from first on.
+  // For calls that share their first vertex, the text of rows holds doubles: the results from source to so many integers from first on.
   int64_t source, first;
   uint64_t targets;
 } forecast;
@@ -103,7 +107,7 @@ int sqlspanner_add_table(connection *owner, const char *name, int id, int argume
 registration *sqlspanner_registration(connection *owner, int id);
 void sqlspanner_unregister(void *registered);
 
-batch *sqlspanner_batch(int capacity);
+batch *sqlspanner_batch(int capacity, int width);
 void sqlspanner_free_batch(batch *b);
 int sqlspanner_keep_text(batch *b, cell *c, const char *bytes);
 int sqlspanner_bind(sq_api api, sq_stmt *s, int index, int type, int64_t integer, const char *bytes, int length);

@@ -6,37 +6,16 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
-	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
-
-// request is what a call's arguments say about a table to read.
-type request struct {
-	table   value
-	mapping edgelist.Mapping
-	budget  int64
-}
-
-func requestOf(c *sqlfunc.Call, table value, kept bool) request {
-	r := request{table, c.Mapping, c.Memory}
-	r.mapping.Kept = kept
-	return r
-}
-
-func (r request) argument() string {
-	if r.mapping.Kept {
-		return "kept"
-	}
-	return "edges"
-}
 
 // reader is one statement's use of an edge table. It chooses between probing and scanning, and sees
 // to it that the statement gets one graph either way.
 type reader struct {
 	*edgeTable
 	caller   caller
-	requests []request // those that it serves
+	requests []sqlfunc.Table // those that it serves
 	guard    *statement
 	watch    *watch // nil unless it probes without a revision, for a statement that only reads
 
@@ -46,9 +25,9 @@ type reader struct {
 	meter   policy.Meter
 }
 
-func (s *scope) openReader(found relation, wanted request, reading bytecode.Reading) (_ *reader, err error) {
+func (s *scope) openReader(found relation, wanted sqlfunc.Table, reading bytecode.Reading) (_ *reader, err error) {
 	conn := s.conn
-	r := &reader{edgeTable: &edgeTable{relation: found, conn: conn, budget: wanted.budget}, caller: s.caller}
+	r := &reader{edgeTable: &edgeTable{relation: found, conn: conn, budget: wanted.Memory}, caller: s.caller}
 	if r.guard, err = conn.hold(found); err != nil {
 		return nil, err
 	}
@@ -57,7 +36,7 @@ func (s *scope) openReader(found relation, wanted request, reading bytecode.Read
 			r.guard.close()
 		}
 	}()
-	if r.columns, err = conn.columns(found, wanted.mapping); err != nil {
+	if r.columns, err = conn.columns(found, wanted.Mapping); err != nil {
 		return nil, err
 	}
 	if r.program, err = conn.explain("SELECT " + r.selection() + r.inRowOrder()); err != nil {
@@ -176,7 +155,7 @@ func (r *reader) prepare(c *sqlfunc.Call) (err error) {
 func (r *reader) start(c *sqlfunc.Call) (scan bool, err error) {
 	programs := append(r.prober.programs, r.program)
 	r.writes = r.caller.mayWrite(programs...)
-	scan = policy.ScansAtOnce(r.writes, c.Result == sqlfunc.Membership || c.Searches(), func() bool { return r.caller.scans(programs...) })
+	scan = policy.ScansAtOnce(r.writes, c.HasBulk(), func() bool { return r.caller.scans(programs...) })
 	if !r.hasRevision() && !r.caller.writes() {
 		if r.watch, err = r.newWatch(); err != nil {
 			return false, err

@@ -26,8 +26,11 @@ static inline int same_cells(const cell *given, const batch *b, int first, int c
 static int foreseen(sq_api api, sq_context *context, scope *s, int id, const cell *cells, int count) {
   for (forecast *f = s->forecast; f < s->forecast + s->forecasts; f++) {
     if (f->id != id || f->count != count - 2 || !same_cells(cells + 2, f->arguments, 0, f->count)) continue;
-    if (f->next < f->rows->count && same_cells(cells, f->rows, f->next * ROW_CELLS, 2)) {
-      return (int)f->rows->cells[f->next++ * ROW_CELLS + 2].as.integer;
+    if (f->next < f->rows->count && same_cells(cells, f->rows, f->next * FORECAST_CELLS, 2)) {
+      const cell *answer = &f->rows->cells[f->next++ * FORECAST_CELLS + 2];
+      if (answer->type == SQ_INTEGER) return (int)answer->as.integer;
+      set_result(api, context, answer, 0);
+      return RESULT_SET;
     }
     if (f->targets && cells[0].type == SQ_INTEGER && cells[1].type == SQ_INTEGER && cells[0].as.integer == f->source) {
       uint64_t target = (uint64_t)cells[1].as.integer - (uint64_t)f->first;
@@ -60,9 +63,9 @@ static void call(sq_api api, sq_context *context, int count, sq_value **values) 
 static void scan(sq_api api, sq_context *context, int count, sq_value **values) {
   connection *owner = ((registration *)sq_user_data(api, context))->owner;
   batch *b = owner->scan;
-  if (!b || count < 2 || count > ROW_CELLS) return sq_result_error(api, context, "sqlspanner_scan: for internal use", -1);
+  if (!b || count < 2 || count > b->width) return sq_result_error(api, context, "sqlspanner_scan: for internal use", -1);
   for (int i = 0; i < count; i++) {
-    cell *c = &b->cells[b->count * ROW_CELLS + i];
+    cell *c = &b->cells[b->count * b->width + i];
     read_cell(api, values[i], c);
     if (c->type != SQ_INTEGER && !sqlspanner_keep_text(b, c, c->as.bytes)) return sq_result_error_code(api, context, SQ_NOMEM);
   }

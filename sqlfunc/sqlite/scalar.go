@@ -34,13 +34,6 @@ func sqliteCall(handle unsafe.Pointer, id C.int, context *C.sq_context, argument
 	return C.RESULT_SET
 }
 
-func boolean(b bool) value {
-	if b {
-		return integer(1)
-	}
-	return integer(0)
-}
-
 func (s *scope) call(id int, cells []C.cell, count int) (result value, err error) {
 	defer s.leave(s.enter(), &err)
 	defer parallel.Recover(&err)
@@ -51,83 +44,48 @@ func (s *scope) call(id int, cells []C.cell, count int) (result value, err error
 	if err != nil {
 		return result, err
 	}
-	if site.call.Takes("kept") {
-		return s.check(site)
+	u, v, ok, err := site.endpoints(cells)
+	if ok && site.bulk == nil {
+		result, err = site.ask(u, v)
 	}
-	a, b := readCell(&cells[0], nil), readCell(&cells[1], nil)
-	u, v, ok, err := sqlfunc.Endpoints(&a, &b)
-	switch {
-	case err != nil:
-		return result, err
-	case !ok:
-		return result, site.reader.begin(&site.call)
-	case site.network != nil:
-		return s.distance(site, u, v)
-	case site.whole == nil:
-		return site.ask(u, v)
-	case site.forecaster.c == nil:
-		s.startForecast(site)
+	if ok && site.bulk != nil && err == nil {
+		return s.inBulk(site, u, v)
 	}
-	from, to := site.graph.Find(u), site.graph.Find(v)
-	if site.forecaster.c != nil {
-		site.follow(from, to)
-	}
-	if min(from, to) == oracle.None {
-		return boolean(false), site.checkAbsent(u, v)
-	}
-	return boolean(site.whole.Has(from, to)), nil
+	return result, err
 }
 
-// checkAbsent is for a site that has its graph.
-func (s *site) checkAbsent(u, v oracle.ID) error { return s.reader.snapshot.CheckAbsent(&s.call, u, v) }
-
-// ask answers a call about one edge.
+// ask answers one call, unless it gives the site a bulk.
 func (s *site) ask(u, v oracle.ID) (result value, err error) {
-	before := s.reader.rowsRead
-	err = s.reader.answer(&s.call, func(snapshot *sqlfunc.Snapshot) (err error) {
-		if s.call.Result == sqlfunc.Membership {
-			if err := s.considerWhole(snapshot); err != nil {
-				return err
-			}
+	err = s.run(func(in *sqlfunc.Input) (err error) {
+		s.asked++
+		readsAll := s.asked == policy.ScanEvidence && s.reader.loaded() && in.HasBulk() && s.reader.caller.scans(s.reader.program)
+		if s.bulk, err = in.Bulk(1, readsAll); s.bulk != nil || err != nil {
+			s.graph, s.source = in.Graph().Graph(), oracle.None
+			return err
 		}
-		if s.whole != nil {
-			result = boolean(s.whole.Has(s.graph.Find(u), s.graph.Find(v)))
-			return s.checkAbsent(u, v)
-		}
-		result, err = snapshot.Answer(&s.call, u, v, func() int { return s.reader.rowsRead - before })
-		if err == nil && s.call.Result == sqlfunc.Distance {
-			s.graph, s.network = snapshot.Graph(), snapshot.ReadyNetwork(&s.call)
-		}
+		result, err = in.Value(u, v)
 		return err
 	})
-	return result, err
+	return s.reader.spelling.inType(s.call.Returns(), result), err
 }
 
-// considerWhole gives the site the whole spanner, once that is the cheaper way to filter.
-func (s *site) considerWhole(snapshot *sqlfunc.Snapshot) (err error) {
-	expected := 1
-	if s.asked++; s.asked == policy.ScanEvidence && snapshot.Graph() != nil && s.reader.caller.scans(s.reader.program) {
-		expected = snapshot.Graph().Size()
+// inBulk answers a call that no forecast has foreseen, and makes a forecast for the next ones if it can.
+func (s *scope) inBulk(site *site, u, v oracle.ID) (value, error) {
+	from, to := site.graph.Find(u), site.graph.Find(v)
+	switch bulk := site.bulk; {
+	case from == oracle.None || to == oracle.None:
+		if err := site.reader.snapshot.CheckAbsent(&site.call, u, v); err != nil {
+			return value{}, err
+		}
+	case bulk.Lookups && s.startForecast(site):
+		site.follow(from, to)
+	case bulk.From != nil:
+		if all := bulk.From(from); all != nil {
+			s.noteSource(site, from, all)
+			return double(all[to]), nil
+		}
 	}
-	if s.whole, err = snapshot.Whole(&s.call, expected); s.whole != nil {
-		s.graph = snapshot.Graph()
-	}
-	return err
-}
-
-func (s *scope) check(site *site) (result value, err error) {
-	keptTable, err := s.reader(&site.call.Function, requestOf(&site.call, site.arguments[0], true))
-	if err != nil {
-		return result, err
-	}
-	err = keptTable.answer(&site.call, func(kept *sqlfunc.Snapshot) error {
-		return site.reader.answer(&site.call, func(graph *sqlfunc.Snapshot) error {
-			report, err := graph.Check(&site.call, kept).Await(s.conn.interrupted)
-			result = text(report)
-			return err
-		})
-	})
-	return result, err
+	return site.bulk.One(from, to)
 }
 
 func (s *scope) callOther(id int, cells []C.cell) (value, error) {

@@ -97,12 +97,12 @@ func (t *edgeTable) scan() (*oracle.Graph, error) {
 type rowBuffer struct {
 	integers [2][]int64
 	ends     []oracle.ID
-	values   [C.ROW_CELLS][]value
+	values   [C.EDGE_CELLS][]value
 }
 
 func (r *rowBuffer) feed(loader *sqlfunc.Loader, batch scanned, weighted bool, style *spelling) error {
 	src, dst, cells := r.integers[0][:0], r.integers[1][:0], batch.cells
-	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_INTEGER && cells[1]._type == C.SQ_INTEGER; cells = cells[C.ROW_CELLS:] {
+	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_INTEGER && cells[1]._type == C.SQ_INTEGER; cells = cells[C.EDGE_CELLS:] {
 		src, dst = append(src, *bits(&cells[0])), append(dst, *bits(&cells[1]))
 	}
 	if r.integers = [2][]int64{src, dst}; len(src) > 0 {
@@ -112,7 +112,7 @@ func (r *rowBuffer) feed(loader *sqlfunc.Loader, batch scanned, weighted bool, s
 		}
 	}
 	r.ends = r.ends[:0]
-	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_TEXT && cells[1]._type == C.SQ_TEXT; cells = cells[C.ROW_CELLS:] {
+	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_TEXT && cells[1]._type == C.SQ_TEXT; cells = cells[C.EDGE_CELLS:] {
 		r.ends = append(r.ends, oracle.TextID(cellText(&cells[0], batch.texts)), oracle.TextID(cellText(&cells[1], batch.texts)))
 	}
 	if slices.ContainsFunc(r.ends, func(id oracle.ID) bool { return id.Kind() == oracle.Integer }) {
@@ -123,7 +123,7 @@ func (r *rowBuffer) feed(loader *sqlfunc.Loader, batch scanned, weighted bool, s
 	}
 	for column := range r.values {
 		values := r.values[column][:0]
-		for i := column; i < len(cells) && (column < 2 || weighted); i += C.ROW_CELLS {
+		for i := column; i < len(cells) && (column < 2 || weighted); i += C.EDGE_CELLS {
 			if values = append(values, readCell(&cells[i], &batch.texts)); column < 2 {
 				style.note(&values[len(values)-1])
 			}

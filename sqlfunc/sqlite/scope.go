@@ -153,7 +153,7 @@ var errAmbiguousCaller = errors.New("cannot tell which of several unfinished sta
 	"since one of them began; fetch all the rows of one before you go on with another")
 
 // reader returns the statement's reader of a table, for a call of a function.
-func (s *scope) reader(f *sqlfunc.Function, wanted request) (*reader, error) {
+func (s *scope) reader(f *sqlfunc.Function, wanted sqlfunc.Table) (*reader, error) {
 	for _, r := range s.readers {
 		if slices.Contains(r.requests, wanted) {
 			return r, nil
@@ -164,12 +164,12 @@ func (s *scope) reader(f *sqlfunc.Function, wanted request) (*reader, error) {
 	}
 	reading := s.reading(f, wanted)
 	s.beforeQueries(reading)
-	found, err := s.conn.resolve(wanted.argument(), wanted.table)
+	found, err := s.conn.resolve(wanted.Role, wanted.Name)
 	if err != nil {
 		return nil, err
 	}
 	at := slices.IndexFunc(s.readers, func(r *reader) bool {
-		return r.relation == found && r.requests[0].mapping == wanted.mapping && r.budget == wanted.budget
+		return r.relation == found && r.requests[0].Mapping == wanted.Mapping && r.budget == wanted.Memory
 	})
 	if at < 0 {
 		r, err := s.openReader(found, wanted, reading)

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
@@ -16,57 +15,72 @@ import (
 // site is a call with all its arguments parsed but the vertices. Most statements repeat a few of them for every row.
 type site struct {
 	id        int
+	vertices  int // how many of the arguments are
 	arguments []value
 	call      sqlfunc.Call
-	reader    *reader
-	asked     int
-	// Once the whole spanner is known, a row needs nothing else.
+	readers   []*reader // for each of the function's roles; nil for a table that is not named
+	reader    *reader   // the first, for the edges
+	work      sqlfunc.Work
+	asked     int // calls so far or, once there is a bulk, those with the present source
+
+	// Once there is a bulk, a row needs nothing else.
 	graph      *oracle.Graph
-	whole      *oracle.EdgeSet
+	bulk       *sqlfunc.Bulk
 	forecaster forecaster
-	// network takes the place of whole for spanner_distance, and asked then counts the calls with one source.
-	network *paths.Network
-	source  oracle.Vertex
+	source     oracle.Vertex
 }
 
 const maxSites = 4
 
-// site parses a call's arguments and opens its table, unless a recent call has.
+// site parses a call's arguments and opens its tables, unless a recent call has.
 func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 	f := &functions[id]
 	required := len(f.Arguments)
 	if count < required || count > required+2 {
 		return nil, fmt.Errorf("takes %d to %d arguments, got %d; write %s", required, required+2, count, f.Usage())
 	}
-	rest := cells[f.Vertices():]
 	for _, known := range s.sites {
-		if known.id == id && known.matches(rest) {
+		if known.id == id && known.matches(cells[known.vertices:]) {
 			return known, nil
 		}
 	}
 
-	found := &site{id: id}
+	found := &site{id: id, vertices: f.Vertices()}
 	named := map[string]value{"edges": text(sqlfunc.DefaultTable), "options": text("")}
-	names := slices.Concat(f.Arguments, []string{"edges", "options"})[f.Vertices():]
-	for i := range rest {
-		argument := readCell(&rest[i], nil)
+	for i, name := range allArguments(f)[found.vertices:count] {
+		argument := readCell(&cells[found.vertices+i], nil)
 		argument.Bytes = strings.Clone(argument.Bytes)
-		found.arguments, named[names[i]] = append(found.arguments, argument), argument
+		found.arguments, named[name] = append(found.arguments, argument), argument
+	}
+	var settings []value
+	for _, name := range f.Settings() {
+		settings = append(settings, named[name])
 	}
 	var err error
 	if found.call, err = f.Call(named["options"]); err != nil {
 		return nil, err
 	}
-	if err = found.call.Choose(named[f.StretchArgument()], named["seed"]); err != nil {
+	if err = found.call.Set(settings); err != nil {
 		return nil, err
 	}
-	if found.reader, err = s.reader(f, requestOf(&found.call, named["edges"], false)); err != nil {
-		return nil, err
+	for _, role := range f.Roles() {
+		var r *reader
+		if table, isNamed := found.call.Table(role, named[role]); isNamed {
+			if r, err = s.reader(f, table); err != nil {
+				return nil, err
+			}
+		}
+		found.readers = append(found.readers, r)
 	}
+	found.reader = found.readers[0]
 	if s.sites = append(s.sites, found); len(s.sites) > maxSites {
 		s.sites = slices.Delete(s.sites, 0, 1)
 	}
 	return found, nil
+}
+
+func allArguments(f *sqlfunc.Function) []string {
+	return slices.Concat(f.Arguments, []string{"edges", "options"})
 }
 
 func (s *site) matches(cells []C.cell) bool {
@@ -83,4 +97,44 @@ func (s *site) matches(cells []C.cell) bool {
 		}
 	}
 	return true
+}
+
+// endpoints reads a call's vertices. If one is missing, ok is false, and the tables are fixed all the same:
+// later calls count on that.
+func (s *site) endpoints(cells []C.cell) (u, v oracle.ID, ok bool, err error) {
+	ends := [2]value{integer(0), integer(0)}
+	for i := range s.vertices {
+		ends[i] = readCell(&cells[i], nil)
+	}
+	if u, v, ok, err = sqlfunc.Endpoints(&ends[0], &ends[1]); !ok {
+		for _, r := range s.readers {
+			if r != nil && err == nil {
+				err = r.begin(&s.call)
+			}
+		}
+	}
+	return u, v, ok, err
+}
+
+// run gives a body its input. It may do so twice: on a probed table, and then on the loaded one.
+func (s *site) run(body func(*sqlfunc.Input) error) error {
+	before := s.reader.rowsRead
+	in := &sqlfunc.Input{Call: &s.call, Snapshots: make([]*sqlfunc.Snapshot, len(s.readers)), Work: &s.work}
+	in.RowsRead = func() int { return s.reader.rowsRead - before }
+	// A call that has other tables loads them all, so only the edges can be probed.
+	for i, r := range slices.Backward(s.readers) {
+		if r == nil {
+			continue
+		}
+		err := r.answer(&s.call, func(snapshot *sqlfunc.Snapshot) error {
+			if in.Snapshots[i] = snapshot; i == 0 {
+				return body(in)
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }

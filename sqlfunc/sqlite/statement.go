@@ -18,6 +18,14 @@ func text(s string) value   { return value{Kind: sqlfunc.Text, Bytes: s} }
 func integer(n int) value   { return value{Kind: sqlfunc.Integer, Int: int64(n)} }
 func bits(c *C.cell) *int64 { return (*int64)(unsafe.Pointer(&c.as)) }
 
+// double makes NULL of NaN.
+func double(x float64) value {
+	if math.IsNaN(x) {
+		return value{}
+	}
+	return value{Kind: sqlfunc.Float, Float: x}
+}
+
 var cellTypes = [...]C.int{
 	sqlfunc.Null: C.SQ_NULL, sqlfunc.Integer: C.SQ_INTEGER, sqlfunc.Float: C.SQ_FLOAT, sqlfunc.Text: C.SQ_TEXT, sqlfunc.Blob: C.SQ_BLOB,
 }
@@ -59,7 +67,7 @@ func keepText(b *C.batch, c *C.cell, v value) bool {
 
 // contents returns a batch's cells, which its next use overwrites, and a copy of its text.
 func contents(b *C.batch) ([]C.cell, string) {
-	return unsafe.Slice(b.cells, b.count*C.ROW_CELLS), strings.Clone(unsafe.String((*byte)(unsafe.Pointer(b.text)), b.text_length))
+	return unsafe.Slice(b.cells, b.count*b.width), strings.Clone(unsafe.String((*byte)(unsafe.Pointer(b.text)), b.text_length))
 }
 
 const batchRows = 4096
@@ -70,7 +78,7 @@ var errNoMemory = hostError{C.SQ_NOMEM, "out of memory"}
 func (conn *connection) withBatch(use func(*C.batch) error) error {
 	b := conn.spare
 	if conn.spare = nil; b == nil {
-		if b = C.sqlspanner_batch(batchRows); b == nil {
+		if b = C.sqlspanner_batch(batchRows, C.EDGE_CELLS); b == nil {
 			return errNoMemory
 		}
 	}
@@ -158,17 +166,17 @@ func (st *statement) count(v value) (int, error) {
 	return int(n), nil
 }
 
-// each runs a query of ROW_CELLS columns. Before each fetch, wanted says how many more rows to read at most.
+// each runs a query of EDGE_CELLS columns. Before each fetch, wanted says how many more rows to read at most.
 func (st *statement) each(wanted func() int, visit func(a, b, c value) error) error {
 	defer st.reset()
 	return st.conn.withBatch(func(b *C.batch) error {
 		for code := C.int(C.SQ_ROW); code == C.SQ_ROW && wanted() > 0; {
-			code = C.sqlspanner_fetch(st.conn.c.api, st.s, b, C.int(min(wanted(), batchRows)), C.ROW_CELLS)
+			code = C.sqlspanner_fetch(st.conn.c.api, st.s, b, C.int(min(wanted(), batchRows)), C.EDGE_CELLS)
 			if err := st.conn.errorFor(code); err != nil {
 				return err
 			}
 			cells, texts := contents(b)
-			for ; len(cells) > 0; cells = cells[C.ROW_CELLS:] {
+			for ; len(cells) > 0; cells = cells[C.EDGE_CELLS:] {
 				if err := visit(readCell(&cells[0], &texts), readCell(&cells[1], &texts), readCell(&cells[2], &texts)); err != nil {
 					return err
 				}

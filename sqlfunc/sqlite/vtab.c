@@ -63,12 +63,13 @@ static int table_best_index(sq_vtab *vtab, sq_index_info *info) {
 static int cursor_open(sq_vtab *vtab, sq_cursor **out) {
   if (sqlspanner_forked) return fail(vtab, SQ_ERROR, sqlspanner_fork_error);
   cursor *c = calloc(1, sizeof *c);
-  if (!c || !(c->rows = sqlspanner_batch(256)) || !(c->arguments = sqlspanner_batch(MAX_ARGUMENTS / ROW_CELLS))) {
+  registration *r = ((table *)vtab)->function;
+  if (!c || !(c->rows = sqlspanner_batch(256, r->columns)) || !(c->arguments = sqlspanner_batch(r->arguments + 2, 1))) {
     if (c) sqlspanner_free_batch(c->rows);
     free(c);
     return SQ_NOMEM;
   }
-  c->function = ((table *)vtab)->function;
+  c->function = r;
   c->go = (void *)sqliteOpenCursor((void *)c->function->owner->go, c->function->id, c->arguments);
   *out = &c->base;
   return SQ_OK;
@@ -116,7 +117,7 @@ static int cursor_column(sq_cursor *base, sq_context *context, int column) {
   int argument = column - c->function->columns;
   if (argument >= c->arguments->count) return SQ_OK;
   batch *b = argument < 0 ? c->rows : c->arguments;
-  cell *value = &b->cells[argument < 0 ? c->at * ROW_CELLS + column : argument];
+  cell *value = &b->cells[argument < 0 ? c->at * b->width + column : argument];
   set_result(c->function->owner->api, context, value, value->length ? b->text + value->as.integer : 0);
   return SQ_OK;
 }

@@ -1,10 +1,13 @@
 -- The parts that the macros in this folder share. A line "-- {name}" starts one. {name} elsewhere stands for it, or
--- for a variable; {name x=y} sets the variable x inside it. Each macro starts with these variables:
+-- for a variable; {name x=y} sets the variable x inside it. Each macro starts with these variables, which macros.go makes from the function's entry:
 --
 --   {function}, {arguments}   its name and its required arguments, each with a comma
---   {stretch}                 the argument that gives the stretch, or 0
---   {known_stretch}           that argument as a {constant}
---   {table}                   edges, the argument that names the table to read
+--   {native}, {result}        the native function that gives its result, and what it selects of that
+--   {passed}                  its settings and vertices; {renaming} gives them the names {renamed}
+--   {known}                   the settings that its long work depends on, each as a {constant}
+--   {role}, {name}            the table that a part reads, and what names that; {known_name} is that as a {constant}
+--   {ticket_columns}          a name for the ticket of each table; {tickets} is all of them as one value
+--   {other_tickets}           a query for the ticket of each table but the edges
 --
 -- The sqlspanner_ functions are native. Names that the caller's SQL could collide with start with sqlspanner too.
 --
@@ -35,17 +38,17 @@ sqlspanner_constant('{x}', typeof({x}), typeof(sqlspanner_note({x})))
 {plain_request}
 
 -- {plain_request}
-sqlspanner_request('{function}', '{table}', {constant x={table}}, {constant x=options})
+sqlspanner_request('{function}', '{role}', {known_name}, {constant x=options})
 
 -- {columns}
 -- The table, under names that no argument means, and with two more columns that lend their types.
 (SELECT COLUMNS('(?s)(.*)') AS '{column_prefix}\1', NULL::VARCHAR AS {text_column}, NULL::BIGINT AS {integer_column}
- FROM query(CASE WHEN {loaded} THEN sqlspanner_table('{function}', '{table}', {table}) END))
+ FROM query(CASE WHEN {loaded} THEN sqlspanner_table('{function}', '{role}', {name}) END))
 
 -- {rows}
 -- The table's rows as structs. The optimiser turns the fields that do not matter into NULLs, and does not read them.
 (SELECT struct_pack(*COLUMNS(*)) AS sqlspanner_row FROM (
-   SELECT CASE WHEN sqlspanner_reads('{table}', {constant x=options}, cast_to_type(NULL, struct_pack(COLUMNS(*))))
+   SELECT CASE WHEN sqlspanner_reads('{function}', '{role}', {constant x=options}, cast_to_type(NULL, struct_pack(COLUMNS(*))))
                THEN COLUMNS(*) END
    FROM {columns}))
 
@@ -70,7 +73,7 @@ list_sort(list_value(2, 1))
 
 -- {file}
 -- For the option probe: what the caller's own plan knows of the table's file. locateSQL, in probe.go, has the query.
-(SELECT sqlspanner_file FROM query(CASE WHEN {loaded} THEN sqlspanner_locate('{function}', '{table}', {table}) END)
+(SELECT sqlspanner_file FROM query(CASE WHEN {loaded} THEN sqlspanner_locate('{function}', '{role}', {name}) END)
  WHERE sqlspanner_may_probe({request}))
 
 -- {hold}
@@ -82,25 +85,27 @@ sqlspanner_hold(
   current_setting('threads'),
   {file})
 
+-- {other_ticket}
+-- The ticket of a table other than the edges, which is never probed.
+(SELECT {hold file=NULL} {from_edges})
+
+-- {optional_ticket}
+-- The same for a table that an option may name. The argument of query() must not mention options that could vary
+-- by row. So the two halves of {constant} stand apart here, and are still bound one right after the other.
+(SELECT {other_ticket} FROM (SELECT typeof(sqlspanner_note(options))))
+
+-- {noted_options}
+sqlspanner_constant('options', NULL, NULL)
+
 -- {ready}
--- The ticket, once its graph is ready. DuckDB notices an interrupt only between operators,
+-- The tickets, once the long work is done. DuckDB notices an interrupt only between operators,
 -- so the work runs in the background, and this loop waits for it a moment at a time.
-(WITH RECURSIVE sqlspanner_wait (sqlspanner_ticket, sqlspanner_kept, sqlspanner_done) AS (
-   SELECT {hold}, {second_ticket}, false {from_edges}
+(WITH RECURSIVE sqlspanner_wait ({ticket_columns}, sqlspanner_done) AS (
+   SELECT {hold}{other_tickets}, false {from_edges}
    UNION ALL
-   SELECT sqlspanner_ticket, sqlspanner_kept, sqlspanner_ready(sqlspanner_ticket, {known_stretch}, {known_seed}, sqlspanner_kept)
+   SELECT {ticket_columns}, sqlspanner_ready({ticket_columns}{known})
    FROM sqlspanner_wait WHERE NOT sqlspanner_done)
  SELECT {tickets} FROM sqlspanner_wait WHERE sqlspanner_done)
-
--- {known_seed}
--- Unless a macro's own file has these three parts, {ready} waits for no seed's spanner and for no second table.
-{known_zero}
-
--- {second_ticket}
-0
-
--- {tickets}
-sqlspanner_ticket
 
 -- {id_type}
 -- A value of the type that the table's IDs are returned in.

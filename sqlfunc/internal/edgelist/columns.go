@@ -23,7 +23,7 @@ type Mapping struct {
 	Directed bool
 	// ExactIDs accepts IDs that look like one vertex written in two ways.
 	ExactIDs bool
-	// Kept is for the table that spanner_check measures. It may have the standard columns instead, and needs no weights.
+	// Kept is for any table of a call but its edges, such as the one that spanner_check measures. It may have the standard columns instead, and needs no weights.
 	Kept bool
 }
 

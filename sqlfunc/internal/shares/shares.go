@@ -10,6 +10,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
@@ -56,7 +57,8 @@ func Run(r Request, in Messages, emit func([]byte)) (err error) {
 	if run == nil {
 		return errors.New("the Python package and the library are of different versions")
 	}
-	function := sqlfunc.Function{Name: "in_spanner", Arguments: []string{"u", "v", "stretch", "seed"}}
+	functions := sqlfunc.Functions()
+	function := functions[slices.IndexFunc(functions, func(f sqlfunc.Function) bool { return f.Name == "in_spanner" })]
 	if s.call, err = function.Call(sqlfunc.Value{Kind: sqlfunc.Text, Bytes: r.Options}); err != nil {
 		return err
 	}

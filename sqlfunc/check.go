@@ -1,0 +1,58 @@
+package sqlfunc
+
+import (
+	"context"
+	"encoding/json"
+
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/check"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/jsontext"
+)
+
+// checkReport is the body of spanner_check.
+func checkReport(in *Input, _, _ oracle.ID) (Value, error) {
+	report, err := finish(in.Graph(), checkJob(in))
+	return textOrNull(report), err
+}
+
+func checkJob(in *Input) *parallel.Job[string] {
+	return startOnce(in, func() *parallel.Job[string] { return in.Graph().Check(in.Call, in.table("kept")) })
+}
+
+// maxCheckers bounds the workers of a check, each of which has arrays as long as the graph has vertices.
+const maxCheckers = 8
+
+const mostSimilarIDs = 5
+
+// fullReport adds to the measures of the graph what is amiss in its table.
+type fullReport struct {
+	check.Report
+	SkippedRows int               `json:"skipped_rows"`
+	SimilarIDs  []json.RawMessage `json:"similar_ids,omitempty"`
+}
+
+// Check starts to compute spanner_check's JSON, on two loaded snapshots.
+func (s *Snapshot) Check(c *Call, kept *Snapshot) *parallel.Job[string] {
+	stretch := c.Params.Stretch
+	return parallel.Start(func(ctx context.Context) (string, error) {
+		// With similarity=weight, that column of spanner_edges has lengths, under the name of the similarities.
+		inverted := kept.columns.Similarity && kept.columns.LikeSpannerEdges() && check.HasInverseWeights(s.graph, kept.graph)
+		report, err := check.Spanner(ctx, s.graph, kept.graph, kept.graph.Weighted() && !inverted, stretch, min(s.host.Workers, maxCheckers))
+		if err != nil {
+			return "", err
+		}
+		counts := s.columns.Counts
+		report.OK = report.OK && (counts.Skipped < counts.Rows || counts.Skipped == 0)
+		similar, err := edgelist.Similar(s.graph, mostSimilarIDs, ctx.Err)
+		var pairs []json.RawMessage
+		for _, pair := range similar {
+			pairs = append(pairs, json.RawMessage(jsontext.Path(pair[:], s.graph.ID)))
+		}
+		if s.columns.Names != nil {
+			report.Measure, report.IgnoredColumn = s.columns.Measure()
+		}
+		return jsontext.Of(fullReport{report, counts.Skipped, pairs}), err
+	})
+}

@@ -1,0 +1,5 @@
+-- Any scalar function. What is in braces is in parts.sql.
+CREATE MACRO {signature} AS {result}
+
+-- {value}
+CASE WHEN {loaded} THEN {native}({ready}, options{passed}) END

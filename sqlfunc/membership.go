@@ -1,0 +1,72 @@
+package sqlfunc
+
+import (
+	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
+)
+
+// The bodies of in_spanner and its kin.
+
+func isKept(in *Input, u, v oracle.ID) (Value, error) {
+	kept := make([]bool, 1)
+	err := in.Graph().Decide(in.Call, []oracle.ID{u}, []oracle.ID{v}, kept)
+	return booleanValue(kept[0]), err
+}
+
+func areKept(in *Input, us, vs []oracle.ID, out []Value) error {
+	kept := make([]bool, len(us))
+	err := in.Graph().Decide(in.Call, us, vs, kept)
+	for i := range kept {
+		out[i] = booleanValue(kept[i])
+	}
+	return err
+}
+
+func keptInBulk(in *Input, rows int, readsAll bool) (*Bulk, error) {
+	if readsAll {
+		rows = in.Graph().graph.Size()
+	}
+	whole, err := in.Graph().Whole(in.Call, rows)
+	if whole == nil {
+		return nil, err
+	}
+	return &Bulk{
+		One: func(u, v oracle.Vertex) (Value, error) { return booleanValue(whole.Has(u, v)), nil },
+		Many: func(us, vs []oracle.Vertex, out result.Vector) error {
+			whole.HasAll(us, vs, out.Booleans)
+			return nil
+		},
+		Lookups: true,
+	}, err
+}
+
+// Decide sets kept[i] to whether the edge (us[i], vs[i]) is in the spanner of a Local call, edge by edge.
+func (s *Snapshot) Decide(c *Call, us, vs []oracle.ID, kept []bool) error {
+	// A probed table fetches for a group of edges at once, if they fit in the budget together.
+	for from, group := 0, 16; from < len(us); {
+		to := min(from+group, len(us))
+		var strangers []oracle.ID // the ends of pairs that are no edges
+		err := s.locally(c.Params, func(spanner *lca.Spanner) {
+			strangers = nil
+			for i := from; i < to; i++ {
+				decision := spanner.Decide(s.oracle.Find(us[i]), s.oracle.Find(vs[i]))
+				if kept[i] = decision.Kept; decision.Rule == lca.NotAnEdge {
+					strangers = append(strangers, us[i], vs[i])
+				}
+			}
+		})
+		if err == nil && strangers != nil {
+			err = s.CheckAbsent(c, strangers...)
+		}
+		switch {
+		case err == oracle.ErrBudget && to-from > 1:
+			group = 1
+		case err != nil:
+			return err
+		default:
+			from = to
+		}
+	}
+	return nil
+}
