@@ -67,6 +67,10 @@ class Database:
         ((value,),) = self.rows(sql, *parameters)
         return value
 
+    def version(self):
+        """SQLite's."""
+        return tuple(map(int, self.value("SELECT sqlite_version()").split(".")))
+
     def json(self, sql, *parameters):
         return json.loads(self.value(sql, *parameters))
 

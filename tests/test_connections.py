@@ -151,12 +151,12 @@ def test_right_join_on_a_table_function(any_sqlite, arguments, parameters):
 
 
 @pytest.mark.parametrize("stretch", ["1 + 2", "1.1000000000000003"])
-def test_right_join_never_guesses(sqlite, stretch):
-    sqlite.table(ROWS[:300])
+def test_right_join_never_guesses(any_sqlite, stretch):
+    """Before 3.41, SQLite withholds the arguments, and its bytecode shows neither of these exactly."""
+    db = any_sqlite.table(ROWS[:300])
     function = f"spanner_edges({stretch}, 1, 'edges', 'weighted=true')"
     count = "SELECT count(e.src) FROM edges AS e RIGHT JOIN {} AS s ON s.src = e.src AND s.dst = e.dst"
-    want = sqlite.value(count.format(f"(SELECT * FROM {function})"))
-    try:
-        assert sqlite.value(count.format(function)) == want > 0
-    except sqlite3.OperationalError as error:
-        assert "RIGHT JOIN (SELECT * FROM spanner_edges" in str(error)
+    if db.version() < (3, 41):
+        db.fails(count.format(function), "RIGHT JOIN (SELECT * FROM spanner_edges")
+    else:
+        assert db.value(count.format(function)) == db.value(count.format(f"(SELECT * FROM {function})")) > 0

@@ -1,5 +1,7 @@
 """SQLite's triggers neither split a statement nor join two."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from support import Error, pairs, skewed, spanner_of, with_weights
@@ -75,16 +77,16 @@ def test_statements_that_take_turns_keep_their_own_graphs(any_sqlite):
     db = any_sqlite.table(ROWS).table(ROWS, "asks")
     query = "SELECT src, dst, EXISTS (SELECT 1 FROM spanner_neighbors(src, 3, 42) WHERE neighbor = dst) FROM asks"
     cursors, got = [], [[], []]
-    for i in range(2):
-        cursors.append(db.con.cursor().execute(query + " " * i))
-        got[i] += [next(cursors[i]) for _ in range(5)]
-        db.run("DELETE FROM edges WHERE src < 9")
-    try:
+    refused = (3, 41) <= db.version() < (3, 51)  # these versions do not show which of two statements is at work
+    with pytest.raises(Error, match="cannot tell which") if refused else nullcontext():
+        for i in range(2):
+            cursors.append(db.con.cursor().execute(query + " " * i))
+            got[i] += [next(cursors[i]) for _ in range(5)]
+            db.run("DELETE FROM edges WHERE src < 9")
         for turn in zip(*cursors, strict=True):
             for rows, row in zip(got, turn, strict=True):
                 rows.append(row)
-    except Error as error:
-        assert "cannot tell which" in str(error)
+    assert list(map(len, got)) == ([5, 0] if refused else [len(ROWS)] * 2)
     for rows, graph in zip(got, [ROWS, [row for row in ROWS if row[0] >= 9]], strict=True):
         assert pairs(row for row in rows if row[2]) == spanner_of(graph) & pairs(rows)
 
