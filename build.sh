@@ -9,7 +9,8 @@ usage: ./build.sh [COMMAND]
 
   (none)             build the extension for SQLite and DuckDB into dist/
   demo               thin the flights on an embedded SQLite, and print the result
-  test               run all tests
+  test               test the behaviour of the product
+  test-more          test the packages, Node.js, older versions of DuckDB and its driver, and for races and leaks
   lint               run the linters, and compare the Go API with each release's
   older [VERSION]    run all of DuckDB's tests on an older version, by default the oldest
   statements [N]     run N generated statements, 100,000 by default, against frozen copies of their tables
@@ -18,16 +19,7 @@ usage: ./build.sh [COMMAND]
   release            build the wheels, archives and npm package of all platforms into dist/, with checksums
   platforms          test a release under Wine and QEMU, in older DuckDBs, and for macOS by its symbols
   library OS/ARCH F  build the extension for a platform as the file F
-  bench [PART...]    measure speed and memory
-  bench-layered      measure the speed and memory of method=layered
-  bench-greedy       measure method=greedy and spanner_check against version 0.1
-  bench-distances    measure spanner_distance against SciPy and distanceclosure, and DuckDB's second statement
-  bench-adjacency    measure spanner_adjacency, and single edges through its table
-  bench-cluster      measure the Dask job
-  bench-backend      measure the backend against NetworkX's own spanner
-  sizes [PART...]    compare the size of method=layered with greedy's
-  compare [SECONDS]  compare sizes with NetworkX, igraph and JGraphT, which gets so long a run
-  experiment         measure the growth of size and probes that the theorems bound
+  bench [PART...]    measure time, memory and sizes; without a part, list them
 END
 }
 
@@ -98,7 +90,7 @@ make_venv() {
 environment() {
   if ! cmp -s requirements-dev.txt $venv/installed; then
     make_venv $venv
-    $venv/bin/python -m pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+    $venv/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -r requirements-dev.txt
     cp requirements-dev.txt $venv/installed
   fi
   export PATH="$PWD/$venv/bin:$PATH" PYTHONPATH="$PWD/python"
@@ -111,26 +103,49 @@ older_tests() {
     -k "(duckdb or macros or test_adjacency or test_reuse) and $2"
 }
 
-run_tests() {
-  build
+# Runs commands side by side, and fails if one does. The output of all but the first comes when that has ended.
+together() {
+  local status=0 jobs=() i
+  mkdir -p .cache
+  for ((i = 2; i <= $#; i++)); do
+    "${!i}" >".cache/${!i}.log" 2>&1 &
+    jobs[i]=$!
+  done
+  "$1" &
+  wait $! || status=$?
+  for ((i = 2; i <= $#; i++)); do
+    wait "${jobs[i]}" || status=$?
+    cat ".cache/${!i}.log"
+  done
+  return $status
+}
+
+# Vetting is lint's job.
+go_test() { CGO_CFLAGS=$unoptimised go test -vet=off "$@"; }
+
+go_tests() { go_test ./...; }
+
+python_tests() { python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not more"; }
+
+prepare_tests() {
+  together build environment
   environment
-  # The tests that depend most on DuckDB's version use one core, and run beside all others.
-  older_tests 1.5.6 "not (real_graphs or spills or huge_list or budget or test_columns or test_directed or test_spanners or test_files)" \
-    >.cache/older.log 2>&1 &
-  local older=$!
-  # The race detector gets a sample of the property tests, which then run whole without it. Vetting is lint's job.
-  CGO_CFLAGS=$unoptimised go test -vet=off -race -short ./...
-  go test -vet=off ./lca/... ./oracle ./internal/algorithms/check ./internal/algorithms/paths
+}
+
+# These use one core.
+tests_of_older_duckdb() {
+  older_tests 1.5.6 "not (real_graphs or spills or huge_list or budget or test_columns or test_directed or test_spanners or test_files)"
+}
+
+other_tests() {
+  # The race detector gets a sample of the property tests.
+  go_test -race -short ./...
   # The driver's next major version, without making the module depend on it.
   mkdir -p .cache/next
   cp go.mod go.sum .cache/next
   go get -modfile .cache/next/go.mod github.com/duckdb/duckdb-go/v2@v2.20000.0
-  CGO_CFLAGS=$unoptimised go test -vet=off -modfile .cache/next/go.mod ./sqlfunc/duckdb
-  local status=0
-  python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder || status=$?
-  wait $older || status=$?
-  cat .cache/older.log
-  return $status
+  go_test -modfile .cache/next/go.mod ./sqlfunc ./sqlfunc/duckdb
+  python -m pytest --numprocesses 2 --dist loadfile -m more
 }
 
 compare_api() {
@@ -150,16 +165,6 @@ compare_api() {
     echo "build.sh: those changes break Go programs that were written against $released" >&2
     exit 1
   fi
-}
-
-build_released() {
-  local old=.cache/build-${releases[0]}
-  if [ ! -e "$old/python/sqlspanner/sqlspanner.duckdb_extension" ]; then
-    mkdir -p "$old"
-    git archive "${releases[0]}" | tar -x -C "$old"
-    "$old/build.sh"
-  fi
-  export SQLSPANNER_RELEASED=$PWD/$old/python
 }
 
 # Most of the statements go to SQLite, which runs them several times as fast as DuckDB does.
@@ -221,7 +226,14 @@ lint() {
 case ${1:-} in
   "") build ;;
   demo) need go Go && CGO_CFLAGS=$unoptimised go run ./examples/go/sqlite examples/demo.sql ;;
-  test) run_tests ;;
+  test)
+    prepare_tests
+    together python_tests go_tests
+    ;;
+  test-more)
+    prepare_tests
+    together other_tests tests_of_older_duckdb
+    ;;
   older) build && environment && older_tests "${2:-1.4.0}" "not real_graphs" ;;
   lint) lint ;;
   statements) build && environment && statements "${2:-100000}" ;;
@@ -233,12 +245,7 @@ case ${1:-} in
     ;;
   release) need npm npm && environment && python release/make.py ;;
   platforms) platforms "${@:2}" ;;
-  bench) build && environment && python -m bench.speed "${@:2}" ;;
-  bench-layered | bench-distances | bench-adjacency | bench-cluster | bench-backend) build && environment && python -m "${1/-/.}" "${@:2}" ;;
-  bench-greedy) build && environment && build_released && python -m bench.greedy "${@:2}" ;;
-  sizes) build && environment && python -m bench.sizes "${@:2}" ;;
-  compare) build && environment && python -m bench.compare "${@:2}" ;;
-  experiment) environment && python -m bench.theorems ;;
+  bench) build && environment && SQLSPANNER_RELEASE=${releases[${#releases[@]} - 1]} python -m bench "${@:2}" ;;
   help | -h | --help) usage ;;
   *) usage >&2 && exit 2 ;;
 esac

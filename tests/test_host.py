@@ -24,6 +24,7 @@ GROWTH = """
 """
 
 
+@pytest.mark.more
 def test_statements_leave_memory_flat(engine):
     # Planning a macro takes DuckDB milliseconds, so most of its statements are prepared.
     code = """
@@ -45,6 +46,7 @@ def test_statements_leave_memory_flat(engine):
     assert float(output(python(GROWTH + code, engine, count))) < 8
 
 
+@pytest.mark.more
 def test_open_load_close_cycles_leave_memory_flat(engine, tmp_path):
     with Database(engine, tmp_path / "g.db") as db:
         db.table(skewed(300, 6000))

@@ -12,6 +12,7 @@ import pytest
 import sqlspanner
 from support import ROOT, output
 
+pytestmark = pytest.mark.more
 CLIQUE = "4950 edges before, 99 after\n"
 MAIN_JOB = """
 import sqlite3, sqlspanner

@@ -70,10 +70,10 @@ def test_dask_opens_no_database_that_it_cannot_read(engine, tmp_path, name, give
         db.table([(1, 2)]).run(f"COPY edges TO '{tmp_path}/a.parquet'")
     (tmp_path / "made").unlink()
     with Database(engine, tmp_path / "new.db") as db:
-        db.table([(1, 2)]).run("BEGIN EXCLUSIVE" if engine == "sqlite" else "CHECKPOINT")
+        db.table([(1, 2)]).run("BEGIN IMMEDIATE" if engine == "sqlite" else "CHECKPOINT")
         (tmp_path / "new.db").rename(tmp_path / name)
         with pytest.raises((ValueError, *Error), match=r"sqlspanner\.dask\.spanner: "):
-            spanner(tmp_path / given, 3, 42)
+            spanner(tmp_path / given, 3, 42, table="absent")
         assert lock_on(tmp_path / name) == "write"
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from support import ROOT, lacking, output, skewed, spanner_of
 
+pytestmark = pytest.mark.more
 START = """
 import assert from "node:assert/strict";
 import { DuckDBInstance } from "@duckdb/node-api";
