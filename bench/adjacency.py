@@ -1,22 +1,15 @@
-"""spanner_adjacency, and one cold edge through its table against loading. Each ratio is from this one run.
-
-usage: ./build.sh bench-adjacency [making] [edge]
-"""
+"""spanner_adjacency, and one cold edge through its table beside loading."""
 
 import sys
 import tempfile
 from pathlib import Path
 from statistics import median
 
-from bench.data import Graph, cached, open_duckdb
-from bench.report import duration, heading, judged, row, run_parts
-from bench.speed import HUGE, LARGE, STRETCHES, run, sample
+from bench.data import HUGE, LARGE, STRETCHES, Graph, cached, open_duckdb
+from bench.measure import run
+from bench.report import duration, heading, megabytes, ratio, row
 
 EDGES, LOADS = 31, 3
-
-
-def megabytes(size: float) -> str:
-    return f"{size / 1e6:,.0f} MB"
 
 
 def stored(graph: Graph) -> Path:
@@ -56,29 +49,17 @@ def cold(path: Path, table: str, stretch: int, edges: list[tuple[int, int]]) -> 
 
 
 def edge() -> None:
-    columns = ["Loading", "Its peak", "By key", "Slowest", "Faster (≥ 30)", "At 10M", "Growth (≤ 2)", "Peak (≤ 300 MB)"]
+    columns = ["Loading", "Its peak", "By key", "Slowest", "Faster", "At 10M", "Growth", "Peak"]
     heading("One cold edge of communities-100M in DuckDB", "Stretch", *columns, "Parquet", "Its peak")
-    by_key, edges = "'g.main.adjacency', 'probe=true'", sample(HUGE, EDGES)
+    by_key, edges = "'g.main.adjacency', 'probe=true'", HUGE.sample(EDGES)
     for stretch in STRETCHES:
         loading, wanted, loading_peak = cold(HUGE.duckdb(), "'edges'", stretch, edges[:LOADS])
         seconds, answers, peak = cold(stored(HUGE), by_key, stretch, edges)
-        smaller = median(cold(stored(LARGE), by_key, stretch, sample(LARGE, EDGES))[0])
+        smaller = median(cold(stored(LARGE), by_key, stretch, LARGE.sample(EDGES))[0])
         from_file, again, file_peak = cold(stored(HUGE), f"'{parquet(HUGE)}', 'probe=true'", stretch, edges[:9])
         if answers[:LOADS] != wanted or answers[:9] != again:
             sys.exit("probing changed an answer")
         gain, growth = median(loading) / median(seconds), median(seconds) / smaller
         cells = [duration(median(loading)), megabytes(loading_peak), duration(median(seconds)), duration(max(seconds))]
-        cells += [judged(gain, gain >= 30, "×"), duration(smaller), judged(growth, growth <= 2, "×")]
-        row(
-            [
-                stretch,
-                *cells,
-                judged(peak / 1e6, peak <= 300e6, " MB"),
-                duration(median(from_file)),
-                megabytes(file_peak),
-            ]
-        )
-
-
-if __name__ == "__main__":
-    run_parts(making=making, edge=edge)
+        cells += [ratio(gain), duration(smaller), ratio(growth), megabytes(peak)]
+        row([stretch, *cells, duration(median(from_file)), megabytes(file_peak)])

@@ -31,7 +31,7 @@ def install(folder: Path) -> None:
     sys.path.append(str(folder))
 
 
-def main() -> None:
+def compare() -> None:
     import networkx as nx
 
     heading("The backend", "Graph", "Stretch", "NetworkX", "Edges kept", "Backend", "Edges kept", "Faster")
@@ -51,7 +51,12 @@ def main() -> None:
         row([source.name, 3, duration(theirs), their_size, duration(ours), our_size, f"{theirs / ours:.1f}×"])
 
 
+def main() -> None:
+    """NetworkX may have been imported by another part, so this runs in a process of its own."""
+    subprocess.run([sys.executable, "-m", "bench.backend"], check=True)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         install(Path(scratch))
-        main()
+        compare()

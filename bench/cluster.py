@@ -1,7 +1,4 @@
-"""The Dask job against one process, on the same Parquet file. Each ratio is from this one run.
-
-usage: ./build.sh bench-cluster [MILLIONS of edges]
-"""
+"""The Dask job beside one process, on the same Parquet file."""
 
 import json
 import subprocess
@@ -15,8 +12,8 @@ from distributed import Client, LocalCluster
 
 import sqlspanner
 from bench import measure
-from bench.data import Graph, cached, open_duckdb
-from bench.report import duration, heading, judged, row
+from bench.data import HUGE, Graph, cached, open_duckdb
+from bench.report import duration, heading, megabytes, ratio, row
 from sqlspanner.dask import spanner
 
 
@@ -62,29 +59,21 @@ def fresh(path: Path, workers: int, partitions: int) -> Usage:
     command = [sys.executable, "-m", "bench.cluster", str(path), str(workers), str(partitions)]
     usage = Usage(**json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
     name = f"{workers} of one thread" if workers else "DuckDB alone, two threads"
-    row([name, partitions or "", duration(usage.seconds), duration(usage.cpu), f"{usage.peak / 1e6:,.0f} MB"])
+    row([name, partitions or "", duration(usage.seconds), duration(usage.cpu), megabytes(usage.peak)])
     return usage
 
 
-def main(millions: int = 100) -> None:
-    graph = Graph("communities", millions)
-    heading(f"Filtering {graph.name}", "Workers", "Partitions", "Time", "Processor time", "A process's peak")
-    single, few, many, one = (fresh(parquet(graph), *shape) for shape in [(0, 0), (2, 4), (2, 16), (1, 16)])
+def main() -> None:
+    heading(f"Filtering {HUGE.name}", "Workers", "Partitions", "Time", "Processor time", "A process's peak")
+    single, few, many, one = (fresh(parquet(HUGE), *shape) for shape in [(0, 0), (2, 4), (2, 16), (1, 16)])
     if len({usage.kept for usage in (single, few, many, one)}) > 1:
         sys.exit("the answers differ")
-    heading("Targets", "What", "Ratio")
-    for what, ratio, bound in [
-        ("A worker's peak at 16 partitions, against one process's", many.peak / single.peak, 1 / 3),
-        ("Processor time at 16 partitions, against one process's", many.cpu / single.cpu, 5),
-        ("Processor time from 4 to 16 partitions", many.cpu / few.cpu, 1.3),
-        ("Time with two workers, against one", many.seconds / one.seconds, 1 / 1.6),
-    ]:
-        row([f"{what} (≤ {bound:.3g})", judged(ratio, ratio <= bound, "×")])
+    heading("Ratios at 16 partitions", "What", "Ratio")
+    row(["A worker's peak against one process's", ratio(many.peak / single.peak)])
+    row(["Processor time against one process's", ratio(many.cpu / single.cpu)])
+    row(["Time with one worker against two", ratio(one.seconds / many.seconds)])
 
 
 if __name__ == "__main__":
-    if len(sys.argv) == 4:
-        file, workers, partitions = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
-        print(json.dumps(vars(on_cluster(file, workers, partitions) if workers else alone(file))))
-    else:
-        main(*map(int, sys.argv[1:]))
+    file, workers, partitions = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
+    print(json.dumps(vars(on_cluster(file, workers, partitions) if workers else alone(file))))

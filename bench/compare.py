@@ -1,11 +1,7 @@
-"""Edges kept beside the graph libraries, and what a spanner does to all-pairs distances.
-
-usage: python -m bench.compare [SECONDS], where SECONDS limits each run of JGraphT
-"""
+"""Edges kept beside the graph libraries, and what a spanner does to all-pairs distances."""
 
 import math
 import subprocess
-import sys
 import time
 from statistics import geometric_mean, median
 
@@ -20,6 +16,7 @@ from bench.data import Graph, open_duckdb, real_graphs
 from bench.report import duration, heading, row
 
 SEEDS = 5
+PEER_LIMIT = 60  # seconds
 
 
 def size(con: duckdb.DuckDBPyConnection, stretch: float, options: str, seed: int = 0) -> int:
@@ -27,7 +24,7 @@ def size(con: duckdb.DuckDBPyConnection, stretch: float, options: str, seed: int
     return int(con.execute(query, [stretch, seed, options]).fetchall()[0][0])
 
 
-def sizes(graphs: list[Graph], limit: float | None) -> None:
+def sizes(graphs: list[Graph]) -> None:
     heading("Edges kept", "Graph", "Edges", "Stretch", "`local`", "`greedy`", "`paper`", *peers.PEERS)
     means = []
     for stretch in (3, 5):
@@ -42,7 +39,7 @@ def sizes(graphs: list[Graph], limit: float | None) -> None:
                     path = graph.simple(weighted)
                     kept += [peer(path, stretch, weighted, SEEDS)[1] for peer in (peers.networkx, peers.igraph)]
                     try:
-                        kept.append(peers.jgrapht(path, stretch, weighted, 1, limit)[1])
+                        kept.append(peers.jgrapht(path, stretch, weighted, 1, PEER_LIMIT)[1])
                     except subprocess.TimeoutExpired:
                         kept.append(math.nan)
                     if greedy > kept[-1]:
@@ -80,6 +77,7 @@ def distances(graphs: list[Graph]) -> None:
         )
 
 
-if __name__ == "__main__" and (real := real_graphs()):
-    sizes(real, float(sys.argv[1]) if sys.argv[1:] else None)
-    distances(real)
+def main() -> None:
+    if real := real_graphs():
+        sizes(real)
+        distances(real)

@@ -1,6 +1,7 @@
 """The graphs of the benchmarks, made once and kept as database files under .cache/bench."""
 
 import os
+import random
 import shutil
 import sqlite3
 import subprocess
@@ -72,6 +73,14 @@ class Graph:
         size = f"-{self.millions}M" if self.millions else ""
         return self.shape + size + "-text" * self.text + "-lengths" * self.weighted
 
+    def file(self, engine: str) -> Path:
+        return self.sqlite() if engine == "sqlite" else self.duckdb()
+
+    def sample(self, count: int) -> list[tuple[int, int]]:
+        with open_duckdb(self.duckdb(), read_only=True) as con:
+            rows = random.Random(1).sample(range(con.execute("SELECT max(rowid) FROM edges").fetchall()[0][0]), count)
+            return [con.execute(f"SELECT src, dst FROM edges WHERE rowid = {row}").fetchall()[0] for row in rows]
+
     def duckdb(self) -> Path:
         return cached(self.name + ".duckdb", self._write_duckdb)
 
@@ -132,6 +141,12 @@ class Graph:
             while rows := source.fetchmany(100_000):
                 target.executemany(f"INSERT INTO edges VALUES (?, ?{', ?' * self.weighted})", rows)
         target.close()
+
+
+STRETCHES = (3, 5)
+SMALL, LARGE, HUGE = (Graph("communities", millions) for millions in (1, 10, 100))
+SMALL_LENGTHS, LARGE_LENGTHS = (Graph("communities", millions, weighted=True) for millions in (1, 10))
+TEXT, NEAREST = Graph("communities", 10, text=True), Graph("nearest", 10, weighted=True)
 
 
 def network(name: str) -> Graph | None:

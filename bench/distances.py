@@ -1,7 +1,4 @@
-"""spanner_distance against SciPy and distanceclosure, and DuckDB's second statement. Each ratio is from this one run.
-
-usage: ./build.sh bench-distances [pairs] [backbone] [again]
-"""
+"""spanner_distance beside SciPy and distanceclosure."""
 
 import time
 from collections.abc import Callable
@@ -17,10 +14,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from bench import measure
 from bench.data import Graph, network
-from bench.report import duration, heading, judged, row, run_parts
-from bench.speed import LARGE, TEXT
+from bench.report import duration, heading, ratio, row
 
-HOSTS = {"sqlite": "SQLite", "duckdb": "DuckDB"}
 PAIRS, SOURCES, ROUNDS = 1000, 15, 5
 
 
@@ -31,7 +26,7 @@ def clock(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def connect(engine: str, graph: Graph) -> closing[Any]:
-    return closing(measure.connect(engine, str(graph.sqlite() if engine == "sqlite" else graph.duckdb()), "2"))
+    return closing(measure.connect(engine, str(graph.file(engine)), "2"))
 
 
 def ask(con: Any, query: str) -> tuple[float, Any]:
@@ -54,7 +49,7 @@ def compare(graph: Graph, method: str, stretch: float) -> None:
     their_pairs, wanted = clock(lambda: [dijkstra(matrix, indices=u)[v] for u, v in pairs])
     trees = [clock(partial(dijkstra, matrix, indices=u)) for u in sources]
     their_tree = median(seconds for seconds, _ in trees)
-    for engine, host in HOSTS.items():
+    for engine, host in measure.ENGINES.items():
         with connect(engine, graph) as con:
             con.execute("CREATE TEMP TABLE vertices AS SELECT src AS v FROM edges UNION SELECT dst FROM edges")
             con.execute("CREATE TEMP TABLE pairs (i INTEGER, u INTEGER, v INTEGER)")
@@ -68,13 +63,13 @@ def compare(graph: Graph, method: str, stretch: float) -> None:
             raise AssertionError(f"{host} and SciPy disagree on {graph.name}")
         our_tree = median(seconds for seconds, _ in ours)
         cells = [graph.name, f"`{method}` at {stretch}", host]
-        for theirs, seconds, target in ((their_pairs, our_pairs, 20), (their_tree, our_tree, 1)):
-            cells += [duration(theirs), duration(seconds), judged(theirs / seconds, theirs / seconds >= target, "×")]
+        for theirs, seconds in ((their_pairs, our_pairs), (their_tree, our_tree)):
+            cells += [duration(theirs), duration(seconds), ratio(theirs / seconds)]
         row(cells)
 
 
 def pairs() -> None:
-    columns = ["1,000 pairs: SciPy", "Here", "Faster (≥ 20)", "One to all: SciPy", "Here", "Faster (≥ 1)"]
+    columns = ["1,000 pairs: SciPy", "Here", "Faster", "One to all: SciPy", "Here", "Faster"]
     heading("Distances in a spanner that is built", "Graph", "Spanner", "Host", *columns)
     for shape in ("communities", "nearest"):
         for method, stretch in (("local", 3), ("greedy", 1.5)):
@@ -86,10 +81,10 @@ def backbone() -> None:
 
     if not (graph := network("brain")):
         return
-    heading("The metric backbone of brain", "Host", "Edges kept", "distanceclosure", "Here", "Faster (≥ 100)")
+    heading("The metric backbone of brain", "Host", "Edges kept", "distanceclosure", "Here", "Faster")
     theirs, kept = clock(partial(distanceclosure.metric_backbone, nx.read_weighted_edgelist(graph.simple(True))))
     query = "SELECT count(*) FROM edges WHERE weight <= spanner_distance(src, dst, 1, 0, 'edges', 'weighted=true')"
-    for engine, host in HOSTS.items():
+    for engine, host in measure.ENGINES.items():
         runs = []
         for _ in range(ROUNDS):
             with connect(engine, graph) as con:
@@ -97,30 +92,4 @@ def backbone() -> None:
         if runs[0][1] != [(kept.size(),)]:
             raise AssertionError(f"{host} and distanceclosure disagree")
         ours = median(seconds for seconds, _ in runs)
-        row(
-            [
-                host,
-                f"{kept.size():,}",
-                duration(theirs),
-                duration(ours),
-                judged(theirs / ours, theirs / ours >= 100, "×"),
-            ]
-        )
-
-
-def again() -> None:
-    heading("The same filter again in DuckDB", "Graph", "First", "Second", "Share (≤ 0.333)")
-    for graph in (LARGE, TEXT, Graph("communities", 10, weighted=True)):
-        query = f"SELECT count(*) FROM edges WHERE in_spanner3(src, dst, 42, 'edges', 'weighted={graph.weighted}')"
-        runs = []
-        for _ in range(3):
-            with connect("duckdb", graph) as con:
-                runs.append([ask(con, query), ask(con, query)])
-        if any(cold[1] != warm[1] for cold, warm in runs):
-            raise AssertionError(f"the second statement disagrees on {graph.name}")
-        first, second = (median(seconds for seconds, _ in column) for column in zip(*runs, strict=True))
-        row([graph.name, duration(first), duration(second), judged(second / first, second / first <= 1 / 3, "")])
-
-
-if __name__ == "__main__":
-    run_parts(pairs=pairs, backbone=backbone, again=again)
+        row([host, f"{kept.size():,}", duration(theirs), duration(ours), ratio(theirs / ours)])

@@ -14,30 +14,39 @@ from typing import Any
 
 import sqlspanner
 
+ENGINES = {"sqlite": "SQLite", "duckdb": "DuckDB"}
+
 
 @dataclass
 class Result:
     seconds: list[float]
     values: list[Any]
     peak: int  # bytes
+    first_peak: int  # after the first statement
 
 
 def run(
-    engine: str, path: Path, queries: list[str], threads: int = 2, timeout: float = 900, package: Path | None = None
-) -> Result | None:
-    """Run each query on a new connection, or call a peer with the queries as arguments. None means a timeout.
+    engine: str,
+    path: Path,
+    queries: list[str],
+    threads: int = 2,
+    timeout: float = 900,
+    package: Path | None = None,
+    repeats: int = 1,
+) -> Result:
+    """Run each query so many times on a new connection, or call a peer with the queries as arguments.
 
     package is the folder of another build's Python package, to use in place of this one.
     """
     env = os.environ | {"PYTHONPATH": str(package)} if package else None
-    command = [sys.executable, "-m", "bench.measure", engine, str(path), str(threads)]
+    command = [sys.executable, "-m", "bench.measure", engine, str(path), str(threads), str(repeats)]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True, env=env
     ) as child:
         try:
             printed, _ = child.communicate(json.dumps(queries).encode(), timeout)
-        except subprocess.TimeoutExpired:
-            return None
+        except subprocess.TimeoutExpired as error:
+            raise TimeoutError(queries[0]) from error
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(child.pid, signal.SIGKILL)
@@ -67,21 +76,23 @@ def peak() -> int:
     return 1024 * max(int(own.split()[1]), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 
 
-def main(engine: str, path: str, threads: str) -> None:
-    queries, seconds, values = json.load(sys.stdin), [], []
-    if engine in ("sqlite", "duckdb"):
+def main(engine: str, path: str, threads: str, repeats: str) -> None:
+    queries, seconds, values, first_peak = json.load(sys.stdin), [], [], 0
+    if engine in ENGINES:
         for query in queries:
             with closing(connect(engine, path, threads)) as con:
-                start = time.perf_counter()
-                values.append(con.execute(query).fetchall()[0][0])
-                seconds.append(time.perf_counter() - start)
+                for _ in range(int(repeats)):
+                    start = time.perf_counter()
+                    values.append(con.execute(query).fetchall()[0][0])
+                    seconds.append(time.perf_counter() - start)
+                    first_peak = first_peak or peak()
     else:
         from bench.peers import PEERS
 
         stretch, runs = map(int, queries)
         timing = PEERS[engine](Path(path), stretch, False, runs)
         seconds, values = [timing[0]], [timing[1]]
-    print(json.dumps([seconds, values, peak()]))
+    print(json.dumps([seconds, values, peak(), first_peak]))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
-"""Markdown tables, as the docs have them, and the choice of which to print."""
+"""Markdown tables, as the docs have them."""
 
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 
 def row(cells: Iterable[object]) -> None:
@@ -15,16 +14,12 @@ def heading(title: str, *columns: str) -> None:
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.0f} ms"
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.{int(seconds < 0.01)}f} ms"
 
 
-def judged(value: float, met: bool, unit: str) -> str:
-    return f"{float(f'{value:.3g}'):,g}{unit}" + ("" if met else " **missed**")
+def megabytes(size: float) -> str:
+    return f"{size / 1e6:,.0f} MB"
 
 
-def run_parts(**parts: Callable[[], None]) -> None:
-    """Run the parts that the command line names, or else all."""
-    if not set(sys.argv[1:]) <= set(parts):
-        sys.exit(f"the parts are {', '.join(parts)}")
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+def ratio(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,g}×"

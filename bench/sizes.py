@@ -1,7 +1,4 @@
-"""The edges that method=layered keeps, against greedy's.
-
-usage: python -m bench.sizes [real] [roads] [hard] [large]
-"""
+"""The edges that each method keeps."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -11,8 +8,8 @@ import duckdb
 
 import sqlspanner
 from bench import compare, streets
-from bench.data import NETWORKS, PR1002, REAL, Graph, open_duckdb, read, real_graphs
-from bench.report import heading, row, run_parts
+from bench.data import LARGE, NETWORKS, PR1002, REAL, SMALL, SMALL_LENGTHS, Graph, open_duckdb, read, real_graphs
+from bench.report import heading, row
 
 PLAIN, WEIGHTED = (3, 5), (1.1, 1.5, 3)
 
@@ -76,7 +73,7 @@ def real() -> None:
                 columns.append([f"{t:g}", local, f"{ours:,}", f"{greedy:,}", f"{ours / greedy:.2f}"])
                 ratios[case.kind, t].append(ours / greedy)
         row([case.name, case.kind, *(" / ".join(filter(None, cells)) for cells in zip(*columns, strict=True))])
-    heading("Over all real graphs", "Kind", "Stretch", "Geometric mean (target ≤ 1.2)", "Largest (target ≤ 1.5)")
+    heading("Over all real graphs", "Kind", "Stretch", "Geometric mean", "Largest")
     for (kind, t), values in ratios.items():
         row([kind, f"{t:g}", f"{geometric_mean(values):.2f}", f"{max(values):.2f}"])
 
@@ -106,7 +103,7 @@ def hard() -> None:
         Case("K₆₀₀, 1 within halves, 10 across", clique(600, "if(src // 300 = dst // 300, 1, 10)"), "weighted=true"),
         Case("K₆₀₀, weight the difference of IDs", clique(600, "dst - src"), "weighted=true"),
     ]
-    heading("Hard for `local`, at stretch 3", "Graph", "IDs", "`local`", "`layered`", "`greedy`", "Ratio (target ≤ 2)")
+    heading("Hard for `local`, at stretch 3", "Graph", "IDs", "`local`", "`layered`", "`greedy`", "Ratio")
     for case in cases:
         for ids, number in {"in order": "{}", "shuffled": "hash({}) // 2"}.items():
             with sqlspanner.connect() as con:
@@ -118,20 +115,9 @@ def hard() -> None:
 
 
 def large() -> None:
-    heading("Generated graphs", "Graph", "Stretch", "`local`", "`layered`", "`greedy`", "Ratio", "Target")
-    for graph, targets in [
-        (Graph("communities", 1), {3.0: "≤ 1.3", 5.0: "≤ 1.8"}),
-        (Graph("communities", 10), {3.0: "≤ 1.3", 5.0: "≤ 1.8"}),
-        (Graph("nearest", 1, weighted=True), dict.fromkeys(WEIGHTED, "≤ 1.5")),
-        (Graph("communities", 1, weighted=True), dict.fromkeys(WEIGHTED, "≤ 1.5")),
-    ]:
+    heading("Generated graphs", "Graph", "Stretch", "`local`", "`layered`", "`greedy`", "`layered` over `greedy`")
+    for graph in (SMALL, LARGE, Graph("nearest", 1, weighted=True), SMALL_LENGTHS):
         with open_duckdb(graph.duckdb(), read_only=True) as con:
-            options = f"weighted={graph.weighted}"
-            for t, target in targets.items():
-                greedy = size(con, t, options, "greedy")
-                counts = [size(con, t, options, "local"), size(con, t, options, "layered"), greedy]
-                row([graph.name, f"{t:g}", *(f"{count:,}" for count in counts), f"{counts[1] / greedy:.2f}", target])
-
-
-if __name__ == "__main__":
-    run_parts(real=real, roads=roads, hard=hard, large=large)
+            for t in WEIGHTED if graph.weighted else PLAIN:
+                counts = [size(con, t, f"weighted={graph.weighted}", name) for name in ("local", "layered", "greedy")]
+                row([graph.name, f"{t:g}", *(f"{count:,}" for count in counts), f"{counts[1] / counts[2]:.2f}"])

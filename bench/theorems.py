@@ -69,7 +69,7 @@ def stretch(lines: list[Line]) -> None:
         row([graph, f"`{method}`", *results])
 
 
-if __name__ == "__main__":
+def main() -> None:
     printed = subprocess.run(["go", "run", "./bench/growth"], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
     measurements = [json.loads(line) for line in printed.splitlines()]
     growth([line for line in measurements if "construction" in line])

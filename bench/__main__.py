@@ -1,0 +1,31 @@
+"""./build.sh bench [PART...] prints the tables of the docs. The figures in one table are from one run."""
+
+import importlib
+import sys
+
+# Each part's functions, and what they measure.
+PARTS = {
+    "whole": ("whole.tables", "filters of whole tables, by local and layered"),
+    "ids": ("whole.untidy_ids", "the cost of looking for IDs that are written twice"),
+    "peers": ("whole.beside_peers", "time beside NetworkX, igraph and JGraphT"),
+    "backend": ("backend.main", "the backend beside NetworkX's own spanner"),
+    "edge": ("edges.in_sqlite", "single edges in SQLite"),
+    "huge": ("edges.of_huge_table", "single edges among 100 million"),
+    "adjacency": ("adjacency.edge adjacency.making", "adjacency tables"),
+    "greedy": ("greedy.tables greedy.points greedy.check", "method=greedy and spanner_check"),
+    "distances": ("distances.pairs distances.backbone", "spanner_distance beside SciPy and distanceclosure"),
+    "dask": ("cluster.main", "the Dask job"),
+    "libraries": ("compare.main", "edges kept beside the graph libraries, and the growth of distances"),
+    "sizes": ("sizes.real sizes.hard sizes.large", "edges kept by each method"),
+    "roads": ("sizes.roads", "edges kept of road networks"),
+    "theorems": ("theorems.main", "the growth of size and probes that the theorems bound"),
+    "change": ("change.main", "this build beside that of another commit: $SQLSPANNER_BASE, or the last release"),
+}
+
+if __name__ == "__main__":
+    if not sys.argv[1:] or not set(sys.argv[1:]) <= set(PARTS):
+        print("usage: ./build.sh bench PART...\n", *(f"  {name:<12}{PARTS[name][1]}" for name in PARTS), sep="\n")
+        sys.exit(2 if sys.argv[1:] else 0)
+    for part in sys.argv[1:]:
+        for module, function in (name.split(".") for name in PARTS[part][0].split()):
+            getattr(importlib.import_module(f"bench.{module}"), function)()
