@@ -309,6 +309,8 @@ func (t *Table) store(v Vertex, l list) list {
 func RowLimit(budget int64) int { return int((budget + memory.Allowance) / fetchedBytes) }
 
 // Current reports whether the source still gives every answer in the cache. It costs as much as filling it did.
+//
+// Deprecated: Make a new Table when the source may have changed.
 func (t *Table) Current() (current bool, err error) {
 	var sources []Source
 	for _, side := range t.sides {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // Result told the functions of version 0.2 apart.
@@ -46,4 +47,31 @@ func entryWith(r Result) *entry {
 // Deprecated: Use Input.Value.
 func (s *Snapshot) Answer(c *Call, u, v oracle.ID, rowsRead func() int) (Value, error) {
 	return (&Input{Call: c, Snapshots: []*Snapshot{s}, RowsRead: rowsRead, Work: &Work{}}).Value(u, v)
+}
+
+// ColumnPattern is a regular expression for the names of all the columns that FindColumns might pick.
+//
+// Deprecated: See FindColumns.
+func ColumnPattern() string {
+	names := edgelist.StandardWeight
+	for _, pair := range edgelist.StandardEndpoints {
+		names += "|" + pair[0] + "|" + pair[1]
+	}
+	return "(?i)^" + edgelist.ByteOrderMark + "?(" + names + ")$"
+}
+
+// Columns are the positions of an edge table's columns. Weight is -1 if there is none.
+//
+// Deprecated: See FindColumns.
+type Columns struct {
+	Src, Dst, Weight int
+	Names            []string
+}
+
+// FindColumns picks the standard endpoint and weight columns among a table's.
+//
+// Deprecated: Use Call.Mapping.Find, which knows the columns that options name.
+func FindColumns(table string, names []string, weighted bool) (Columns, error) {
+	c, err := edgelist.Mapping{Weighted: weighted}.Find(edgelist.SQLite, table, names)
+	return Columns{c.Src, c.Dst, c.Weight, names}, err
 }

@@ -110,6 +110,8 @@ func (f Function) InSQLite() error {
 }
 
 // StretchArgument names the argument that Choose takes as the stretch. It is "" if the function's name fixes that.
+//
+// Deprecated: Use Function.Arguments.
 func (f Function) StretchArgument() string {
 	switch {
 	case f.Stretch > 0 || len(f.Arguments) == 0:

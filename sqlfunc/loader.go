@@ -28,14 +28,16 @@ type Loader struct {
 	weights []float64
 }
 
-// NewLoader returns a loader for the given endpoint columns. The loaders of a parallel scan share
-// used, so that they share the budget.
+// NewLoader is LoaderOf for undirected edges between the given columns.
+//
+// Deprecated: Use LoaderOf.
 func NewLoader(src, dst string, weighted bool, budget int64, used *atomic.Int64) *Loader {
 	names := []string{src, dst, edgelist.StandardWeight}
 	return LoaderOf(edgelist.Columns{Table: "<table>", Names: names, Src: 0, Dst: 1, Weight: 2, Rules: edgelist.Rules{Weighted: weighted}}, budget, used)
 }
 
-// LoaderOf is NewLoader for the columns that a call's Mapping has found.
+// LoaderOf returns a loader for the columns that a call's Mapping has found. The loaders of a parallel scan share
+// used, so that they share the budget.
 func LoaderOf(c edgelist.Columns, budget int64, used *atomic.Int64) *Loader {
 	return &Loader{
 		builder: oracle.Builder{Weighted: c.Weighted, Directed: c.Directed}, columns: c,

@@ -59,24 +59,3 @@ func cutPart(text string) (part, rest string) {
 	}
 	return "", text
 }
-
-// ColumnPattern is a regular expression for the names of all the columns that FindColumns might pick.
-func ColumnPattern() string {
-	names := edgelist.StandardWeight
-	for _, pair := range edgelist.StandardEndpoints {
-		names += "|" + pair[0] + "|" + pair[1]
-	}
-	return "(?i)^" + edgelist.ByteOrderMark + "?(" + names + ")$"
-}
-
-// Columns are the positions of an edge table's columns. Weight is -1 if there is none.
-type Columns struct {
-	Src, Dst, Weight int
-	Names            []string
-}
-
-// FindColumns picks the standard endpoint and weight columns among a table's.
-func FindColumns(table string, names []string, weighted bool) (Columns, error) {
-	c, err := edgelist.Mapping{Weighted: weighted}.Find(edgelist.SQLite, table, names)
-	return Columns{c.Src, c.Dst, c.Weight, names}, err
-}

@@ -122,6 +122,8 @@ func (v *Value) number() (float64, bool) {
 func (v *Value) missing() bool { return v.Kind == Null || v.Kind == Text && v.Bytes == "" }
 
 // Weight returns the value as the weight of the edge (u, w).
+//
+// Deprecated: Use Length.
 func (v *Value) Weight(u, w oracle.ID) (float64, error) {
 	weight, _, err := v.Length(&edgelist.Columns{Table: "<table>", Names: []string{edgelist.StandardWeight}}, u, w)
 	return weight, err
