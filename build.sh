@@ -10,7 +10,7 @@ usage: ./build.sh [COMMAND]
   (none)             build the extension for SQLite and DuckDB into dist/
   demo               thin the flights on an embedded SQLite, and print the result
   test               test the behaviour of the product
-  test-more          test the packages, Node.js, older versions of DuckDB and its driver, and for races and leaks
+  test-more          test the packages, the Go drivers, Node.js, older versions of DuckDB and real graphs, and for races and leaks
   lint               run the linters, and compare the Go API with each release's
   older [VERSION]    run all of DuckDB's tests on an older version, by default the oldest
   statements [N]     run N generated statements, 100,000 by default, against frozen copies of their tables
@@ -123,7 +123,8 @@ together() {
 # Vetting is lint's job.
 go_test() { CGO_CFLAGS=$unoptimised go test -vet=off "$@"; }
 
-go_tests() { go_test ./...; }
+# The other packages link an engine through its Go driver, which takes longer than their tests do. They run in test-more.
+go_tests() { go_test ./lca/... ./oracle ./internal/... ./sqlfunc/internal/... ./bench/...; }
 
 python_tests() { python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not more"; }
 

@@ -341,6 +341,7 @@ NETWORKS = {
 
 
 @pytest.mark.parametrize("name", NETWORKS)
+@pytest.mark.more
 def test_real_graphs_by_their_own_column_names(name):
     src, dst, weight = NETWORKS[name]
     rest, results = f"'t', 'src={src}, dst={dst}, {weight}'", []

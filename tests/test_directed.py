@@ -242,6 +242,7 @@ def test_check_matches_networkx(db, weighted, share):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", ["email", "flights"])
+@pytest.mark.more
 def test_real_graphs(name, method):
     rows, answers = [row[:2] for row in real_rows(name)], []
     for engine in ENGINES:

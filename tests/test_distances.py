@@ -205,6 +205,7 @@ def closure(request):
     return request.param, rows, options, *distanceclosure.metric_backbone(whole_graph(rows, options), distortion=True)
 
 
+@pytest.mark.more
 def test_the_backbone_of_real_graphs_is_distanceclosures(db, closure):
     name, rows, options, backbone, ratios = closure
     kept, distortions = backbone_of(db, rows, options)

@@ -36,6 +36,7 @@ CALLS = {
 
 
 @pytest.mark.parametrize("name", REAL_NAMES)
+@pytest.mark.more
 def test_real_graphs_in_sqlite_and_duckdb(name, sqlite, duck):
     rows = real_rows(name)
     sqlite.table(rows)
@@ -166,6 +167,7 @@ def test_edges_neighbors_and_paths_agree_with_the_filter(db, options):
 
 @pytest.mark.parametrize("method", ["local", "layered", "greedy"])
 @pytest.mark.parametrize("stretch", [1.5, 3, 5])
+@pytest.mark.more
 def test_weighted_marvel(db, method, stretch):
     rows = real_rows("marvel")
     graph = graph_of(rows)
