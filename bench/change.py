@@ -43,13 +43,15 @@ def compare(name: str, base: Path, measure: Callable[[Path | None], Result]) -> 
         raise AssertionError(f"the builds disagree on {name}")
     first, here, second = map(median, times)
     there = median(times[0] + times[2])
-    row([name, duration(there), duration(here), ratio(here / there), ratio(second / first)])
+    fastest = min(times[1]) / min(times[0]), min(times[2]) / min(times[0])
+    row([name, duration(there), duration(here), *map(ratio, (here / there, second / first, *fastest))])
 
 
 def main() -> None:
     commit = os.environ.get("SQLSPANNER_BASE") or os.environ["SQLSPANNER_RELEASE"]
     base = build_of(commit)
-    heading(f"Beside {commit}", "What", "There", "Here", "Here against there", "There against itself")
+    ratios = ["Here against there", "There against itself", "The same by fastest runs", "Against itself"]
+    heading(f"Beside {commit}", "What", "There", "Here", *ratios)
 
     def queries(name: str, engine: str, path: Path, sql: list[str], repeats: int = 1) -> None:
         compare(

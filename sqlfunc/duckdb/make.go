@@ -121,7 +121,7 @@ func (c *invocation) adjacencyRows() error {
 	if err != nil {
 		return err
 	}
-	list, err := c.out.setLists(lengths)
+	list, err := c.out.growLists(c.out.setLists(lengths))
 	if err != nil {
 		return err
 	}

@@ -2,26 +2,25 @@ package duckdb
 
 import (
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
 
 // These give the rows of any table function, as lists that its macro unnests.
 
 // list gives all the rows of a function that takes vertices.
 func (c *invocation) list() error {
-	return c.lists(func(r *run, w *workspace, lengths []int) error {
+	return c.lists(func(r *run, w *workspace, add adder) error {
 		if err := w.readVertices(r, c.vertices(), func(int) {}); err != nil {
 			return err
 		}
 		for i, row := range w.rows {
 			rows, err := r.Rows(w.ids[0][i], w.ids[1][i])
+			for part := 0; part < rows.Parts && err == nil; part++ {
+				err = add(row, rows, part)
+			}
 			if err != nil {
 				return err
 			}
-			before := len(w.results)
-			for part := range rows.Parts {
-				w.results = rows.Append(w.results, part)
-			}
-			lengths[row] = len(w.results) - before
 		}
 		return nil
 	})
@@ -40,37 +39,57 @@ func (c *invocation) parts() error {
 
 // part gives the rows in the part whose number is the last argument.
 func (c *invocation) part() error {
-	return c.lists(func(r *run, w *workspace, lengths []int) error {
+	return c.lists(func(r *run, _ *workspace, add adder) error {
 		rows, err := r.Rows(oracle.ID{}, oracle.ID{})
 		for row := r.from; row < r.to && err == nil; row++ {
-			part, before := c.in[len(c.in)-1].value(row).Int, len(w.results)
+			part := c.in[len(c.in)-1].value(row).Int
 			if part < 0 || part >= int64(rows.Parts) {
 				return errInternal
 			}
-			w.results = rows.Append(w.results, int(part))
-			lengths[row] = len(w.results) - before
+			err = add(row, rows, int(part))
 		}
 		return err
 	})
 }
 
-// lists has each run add its cells to the workspace's results, and say how many belong to each row of the chunk.
-func (c *invocation) lists(add func(r *run, w *workspace, lengths []int) error) error {
+// adder appends a part to the list in a row of the chunk. The rows must come in order.
+type adder func(row int, rows sqlfunc.Rows, part int) error
+
+// batchCells is how many cells are gathered before they go to DuckDB: few enough to stay in the processor's cache.
+const batchCells = 4096
+
+// lists has each run fill the lists of its rows.
+func (c *invocation) lists(fill func(r *run, w *workspace, add adder) error) error {
 	w := workspaces.Get().(*workspace)
 	defer w.release()
-	columns, lengths := c.serves.ResultColumns(), make([]int, c.out.size)
-	if err := c.eachRun(func(r *run) error { return add(r, w, lengths) }); err != nil {
+	columns, lengths, written := c.serves.ResultColumns(), make([]int, c.out.size), 0
+	flush := func() error {
+		list, err := c.out.growLists(written + len(w.results)/len(columns))
+		if err != nil {
+			return err
+		}
+		for i, column := range columns {
+			field := list.field(i)
+			for row := written; row < list.size; row++ {
+				field.set(row, column.Type, &w.results[(row-written)*len(columns)+i])
+			}
+		}
+		clear(w.results)
+		w.results, written = w.results[:0], list.size
+		return nil
+	}
+	add := func(row int, rows sqlfunc.Rows, part int) error {
+		before := len(w.results)
+		w.results = rows.Append(w.results, part)
+		lengths[row] += (len(w.results) - before) / len(columns)
+		if len(w.results) < batchCells {
+			return nil
+		}
+		return flush()
+	}
+	if err := c.eachRun(func(r *run) error { return fill(r, w, add) }); err != nil {
 		return err
 	}
-	for row := range lengths {
-		lengths[row] /= len(columns)
-	}
-	list, err := c.out.setLists(lengths)
-	for i := 0; i < len(columns) && err == nil; i++ {
-		field := list.field(i)
-		for row := range field.size {
-			field.set(row, columns[i].Type, &w.results[row*len(columns)+i])
-		}
-	}
-	return err
+	c.out.setLists(lengths)
+	return flush()
 }

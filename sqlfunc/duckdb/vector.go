@@ -355,13 +355,17 @@ func (v *vector) set(i int, kind result.Type, x *value) {
 	}
 }
 
-// setLists makes row i of a LIST vector the next lengths[i] elements of its child, which it returns.
-func (v *vector) setLists(lengths []int) (*vector, error) {
-	total := 0
+// setLists makes row i of a LIST vector the next lengths[i] elements of its child.
+func (v *vector) setLists(lengths []int) (total int) {
 	for i, length := range lengths {
 		elements[[2]uint64](v)[i] = [2]uint64{uint64(total), uint64(length)}
 		total += length
 	}
+	return total
+}
+
+// growLists returns the child of a LIST vector, with that many elements. It keeps those that it had, but may move them.
+func (v *vector) growLists(total int) (*vector, error) {
 	if C.dk_list_vector_reserve(v.handle, C.uint64_t(total)) != 0 || C.dk_list_vector_set_size(v.handle, C.uint64_t(total)) != 0 {
 		return nil, fmt.Errorf("no room for a result of %d rows", total)
 	}
