@@ -230,3 +230,15 @@ def test_the_check_where_sums_overflow(db, tiny, expected):
     db.run("CREATE TABLE kept AS SELECT * FROM edges WHERE dst - src = 1")
     report = db.json("SELECT spanner_check('kept', 3, 'edges', 'weighted=true')")
     assert (report["ok"], report["max_stretch"], report["mean_stretch"]) == expected
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_long_results_of_table_functions_arrive_whole(db, weighted):
+    # A tree is its own spanner. DuckDB keeps short and long texts in different places.
+    rows = [(f"hub {i % 2}", f"leaf {i}" + "é" * (i % 9), i + 0.5) for i in range(9001)]
+    rest = f"3, 42, 'edges', 'weighted={weighted}'"
+    db.table(rows)
+    listed = db.rows(f"SELECT * FROM spanner_edges({rest})")
+    assert sorted(listed) == sorted((u, v, w if weighted else None) for u, v, w in rows)
+    around = db.rows(f"SELECT v, neighbor FROM (SELECT DISTINCT src AS v FROM edges) t, spanner_neighbors(t.v, {rest})")
+    assert sorted(around) == sorted(row[:2] for row in rows)
