@@ -119,9 +119,7 @@ func (w *Work) Cancel() {
 // startOnce returns the job for the input's tables and settings, which it starts if need be.
 func startOnce[T any](in *Input, start func() *parallel.Job[T]) *parallel.Job[T] {
 	key := jobKey{params: in.Params}
-	for i, snapshot := range in.Snapshots {
-		key.snapshots[i] = snapshot
-	}
+	copy(key.snapshots[:len(in.Snapshots)], in.Snapshots) // fails with too many, rather than leave one out of the key
 	w := in.Work
 	w.mu.Lock()
 	defer w.mu.Unlock()
