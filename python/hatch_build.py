@@ -70,7 +70,8 @@ class ExtensionHook(BuildHookInterface):  # type: ignore[type-arg]
             if not zig or not zig.origin:
                 raise RuntimeError("building the sqlspanner wheel needs Zig; run: pip install ziglang")
             environment["PATH"] = str(Path(zig.origin).parent) + os.pathsep + environment["PATH"]
-            environment["CC"] = f"zig cc -target {zig_target}"
+            # Given CGO_CFLAGS without -O, Zig would call a sanitiser that the library is not linked with.
+            environment["CC"] = f"zig cc -target {zig_target} -fno-sanitize=undefined"
             if "macos" in zig_target:
                 environment["SQLSPANNER_LINK"] = write_stubs(Path(self.scratch.name))
         library = Path(self.scratch.name, "sqlspanner.duckdb_extension")

@@ -58,7 +58,8 @@ def test_wheel_and_its_entry_points(tmp_path):
 def test_git_url(tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
-    install_and_run(f"git+{ROOT.as_uri()}", tmp_path, CLEAN)
+    # A user's own flags replace Go's -O2.
+    install_and_run(f"git+{ROOT.as_uri()}", tmp_path, CLEAN | {"CGO_CFLAGS": "-g"})
 
 
 @pytest.mark.parametrize(
