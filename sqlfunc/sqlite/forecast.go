@@ -95,7 +95,7 @@ func (s *site) foresee(pairs []oracle.Vertex) {
 	for row := range rows {
 		cell := &cells[row*C.FORECAST_CELLS+2]
 		if !booleans {
-			writeCell(cell, double(f.results.Doubles[row]))
+			writeCell(cell, sqlfunc.DistanceValue(f.results.Doubles[row]))
 			continue
 		}
 		var bit int64

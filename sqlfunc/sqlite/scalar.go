@@ -82,7 +82,7 @@ func (s *scope) inBulk(site *site, u, v oracle.ID) (value, error) {
 	case bulk.From != nil:
 		if all := bulk.From(from); all != nil {
 			s.noteSource(site, from, all)
-			return double(all[to]), nil
+			return sqlfunc.DistanceValue(all[to]), nil
 		}
 	}
 	return site.bulk.One(from, to)

@@ -18,14 +18,6 @@ func text(s string) value   { return value{Kind: sqlfunc.Text, Bytes: s} }
 func integer(n int) value   { return value{Kind: sqlfunc.Integer, Int: int64(n)} }
 func bits(c *C.cell) *int64 { return (*int64)(unsafe.Pointer(&c.as)) }
 
-// double makes NULL of NaN.
-func double(x float64) value {
-	if math.IsNaN(x) {
-		return value{}
-	}
-	return value{Kind: sqlfunc.Float, Float: x}
-}
-
 var cellTypes = [...]C.int{
 	sqlfunc.Null: C.SQ_NULL, sqlfunc.Integer: C.SQ_INTEGER, sqlfunc.Float: C.SQ_FLOAT, sqlfunc.Text: C.SQ_TEXT, sqlfunc.Blob: C.SQ_BLOB,
 }

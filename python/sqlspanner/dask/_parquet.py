@@ -14,15 +14,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from sqlspanner import _literal
 from sqlspanner._reader import quote
 from sqlspanner.dask._sources import BATCH_ROWS, NAME, Source, frame_of, pandas_type
 
 # pandas and Dask store an index that has no name under the last two, and do not count it as a column.
 _NO_COLUMN = re.compile(r"sqlspanner_file|__index_level_\d+__|__null_dask_index__")
-
-
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
 
 
 def _listed(files: Sequence[str]) -> str:

@@ -154,7 +154,7 @@ func (l *Layout) readKeys() (withoutRowid bool, err error) {
 }
 
 func (l *Layout) uniqueCondition() string {
-	return "type = 'index' AND tbl_name = '" + strings.ReplaceAll(l.Name, "'", "''") + "' COLLATE NOCASE AND substr(sql, 1, 13) = 'CREATE UNIQUE'"
+	return "type = 'index' AND tbl_name = " + edgelist.Literal(l.Name) + " COLLATE NOCASE AND substr(sql, 1, 13) = 'CREATE UNIQUE'"
 }
 
 // graphColumns returns the quoted endpoint columns, then the weight column if there is one.
