@@ -46,9 +46,11 @@ def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> boo
             return True  # NetworkX has no such arguments
         weight = given.get("weight")
         _call(given["stretch"], weight, 0, None, None).run("plan", {}, bytes)
-        lengths = _lengths(dict(given["G"].adjacency()), weight) if weight is not None else []
-        if not (min(lengths, default=0) >= 0 and math.isfinite(sum(lengths))):
-            _check_lengths(dict(given["G"].adjacency()), weight)
+        if weight is not None:
+            lists = dict(given["G"].adjacency())
+            lengths = _lengths(lists, weight)
+            if not (min(lengths, default=0) >= 0 and math.isfinite(sum(lengths))):
+                _check_lengths(lists, weight)
     except (KeyError, TypeError, ValueError, OverflowError, OSError, LoadError) as error:
         return f"{type(error).__name__}: {error}"
     return True
