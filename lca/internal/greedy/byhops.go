@@ -2,6 +2,7 @@ package greedy
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
@@ -18,12 +19,18 @@ type hopBuild struct {
 	players []player // one for each worker
 	changed bitset
 	log     []vertex // those in changed
+
+	stretch   float64
+	outlook   outlook
+	landmarks *landmarks
+	wasted    int // the work of the searches that were expensive
 }
 
 // player plays turns, and holds their results until the batch ends.
 type player struct {
 	hopSearch
 	later, kept []vertex
+	sure        []bool
 	_           [64]byte
 }
 
@@ -33,20 +40,29 @@ type turn struct {
 	// read has the vertices on whose lists the keeping depends.
 	read []vertex
 	work int
+	// sifted counts the edges that landmarks have dropped.
+	sifted int
+	miss   miss
 }
 
-func byHops(ctx context.Context, o order, stretch float64, workers int) (keptLists, error) {
+func byHops(ctx context.Context, o order, stretch float64, workers int) (keptLists, int, error) {
 	n := len(o.vertices)
 	b := &hopBuild{
 		ctx: ctx, order: o, lists: twoWays(o.g.Directed(), func() *hopLists { return newHopLists(n) }),
-		players: make([]player, workers), changed: newBitset(n),
+		players: make([]player, workers), changed: newBitset(n), stretch: math.Floor(min(stretch, float64(n))),
 	}
+	// Single precision has the whole numbers up to 2²⁴, and two distances are added.
+	horizon, work := min(b.stretch, 1<<23), 0
+	b.landmarks = newLandmarks(n, o.g.Directed(), 0, workers, func(s *fullSearch, way int, source vertex, horizon float64) []float32 {
+		return s.hopsFrom(ctx, source, b.lists[way], horizon)
+	})
 	for i := range b.players {
-		b.players[i].hopSearch = hopSearch{ctx: ctx, stretch: int(min(stretch, float64(n)))}
+		b.players[i].hopSearch = hopSearch{ctx: ctx, stretch: int(b.stretch)}
 	}
 	batches, turns := newBatchSizer(workers, 2*workers, 1024), []turn(nil)
 	for first := b.spanSmallComponents(stretch); int(first) < n; first += vertex(len(turns)) {
 		turns = append(turns[:0], make([]turn, min(batches.size(), n-int(first)))...)
+		b.outlook.makeIfPaid(ctx, o, b.wasted, o.eachEdge)
 		together := batches.together()
 		if together {
 			err := parallel.Range(ctx, workers, len(turns), len(turns)/64+1, func(worker, from, to int) {
@@ -55,7 +71,7 @@ func byHops(ctx context.Context, o order, stretch float64, workers int) (keptLis
 				}
 			})
 			if err != nil {
-				return nil, err
+				return nil, 0, err
 			}
 		}
 		all, repeated := 0, 0
@@ -65,14 +81,18 @@ func byHops(ctx context.Context, o order, stretch float64, workers int) (keptLis
 				repeated += t.work
 			}
 			if err := ctx.Err(); err != nil {
-				return nil, err
+				return nil, 0, err
 			}
 			b.commit(first+vertex(i), t)
+			b.account(t)
 		}
 		batches.note(all, repeated)
 		b.endBatch()
+		if work += all + repeated; b.landmarks.renew(ctx, horizon) != nil {
+			break
+		}
 	}
-	return func(list []vertex, u vertex) []vertex { return append(list, b.lists[forwards].of(u)...) }, ctx.Err()
+	return func(list []vertex, u vertex) []vertex { return append(list, b.lists[forwards].of(u)...) }, work + b.landmarks.work, ctx.Err()
 }
 
 // spanSmallComponents plays the first turns, for as long as no component can hold a path that is longer than the stretch.
@@ -100,24 +120,56 @@ func (b *hopBuild) spanSmallComponents(stretch float64) (next vertex) {
 
 // play decides u's edges to later vertices. It notes which lists it reads, from that of watched on.
 func (b *hopBuild) play(p *player, u, watched vertex) (t turn) {
-	p.watched, p.work = watched, 0
+	p.watched, p.work, p.miss = watched, 0, miss{}
 	read := len(p.read)
 	for way := range t.kept {
 		if way == forwards || b.order.g.Directed() {
 			first := len(p.kept)
 			p.later = b.order.appendLater(p.later[:0], u, way)
-			p.kept = p.appendKept(p.kept, u, p.later, b.lists[way], b.lists[1-way])
+			t.sifted += b.sift(p, u, way)
+			p.kept = p.appendKept(p.kept, u, p.later, p.sure, b.outlook.windowAround(u, p.later...), b.lists[way], b.lists[1-way])
 			t.kept[way] = p.kept[first:]
 		}
 	}
-	t.read, t.work = p.read[read:], p.work
+	t.read, t.work, t.miss = p.read[read:], p.work, p.miss
 	return t
+}
+
+// sift takes the edges that need no search to be dropped out of p.later, and marks in p.sure those that need none to be kept.
+// It returns how many the landmarks have dropped.
+func (b *hopBuild) sift(p *player, u vertex, way int) (byLandmarks int) {
+	if p.sure = p.sure[:0]; !b.outlook.tried && len(b.landmarks.tables) == 0 {
+		return 0
+	}
+	left, limit := p.later[:0], float32(min(b.stretch, 1<<23))
+	for _, v := range p.later {
+		ends := [2]vertex{u, v}
+		switch verdict := b.outlook.decide(ends[way], ends[1-way], b.stretch+0.5); {
+		case verdict == unsure && b.landmarks.within(ends[way], ends[1-way], limit):
+			byLandmarks++
+		case verdict != drop:
+			left, p.sure = append(left, v), append(p.sure, verdict == keep)
+		}
+	}
+	p.later, p.work = left, p.work+4*(len(p.later)-len(left))
+	return byLandmarks
+}
+
+// account pays for the shortcuts with a turn's expensive searches.
+func (b *hopBuild) account(t turn) {
+	b.wasted += t.miss.wasted
+	if b.landmarks.noteDrops(t.sifted); t.miss.work > 0 {
+		b.landmarks.noteMiss(t.miss.hub, t.miss.work)
+	}
 }
 
 func (b *hopBuild) commit(u vertex, t turn) {
 	for way, kept := range t.kept {
 		b.lists[1-way].prefetch(kept)
 		for _, v := range kept {
+			if len(b.landmarks.tables) > 0 && b.lists[1-way].degree(v) == 0 {
+				b.landmarks.extend(way, u, v, 1)
+			}
 			b.lists[way].push(u, v)
 			b.lists[1-way].push(v, u)
 			b.changed.add(v)

@@ -1,9 +1,11 @@
 package greedy
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 )
@@ -13,14 +15,19 @@ import (
 // batches, in parallel, with the whole batch in the spanner on trial. An edge that has no detour even then is kept, and
 // one that has a detour without the batch is dropped. The few others are decided one by one.
 type lengthBuild struct {
-	ctx       context.Context
-	rule      *plain
-	margins   margins
+	ctx     context.Context
+	rule    *plain
+	margins margins
+	// In the lists and the landmarks, vertices that edges of length 0 join are one.
+	merged    merger
 	lists     [2]linkLists
 	landmarks *landmarks
+	outlook   outlook
+	bridges   []edge        // those that have joined two components, until the outlook is made
 	searches  []quickSearch // one for each worker
 	batches   batchSizer
 	outcomes  []outcome
+	work      int
 }
 
 type outcome struct {
@@ -29,54 +36,110 @@ type outcome struct {
 	work int
 }
 
-func byLength(ctx context.Context, o order, stretch float64, workers int) (keptLists, error) {
+func byLength(ctx context.Context, o order, stretch float64, workers int) (keptLists, int, error) {
 	n, directed := len(o.vertices), o.g.Directed()
 	b := &lengthBuild{
-		ctx: ctx, rule: newPlain(n, stretch, directed), margins: margins{stretch, math.MaxFloat32},
+		ctx: ctx, rule: newPlain(n, stretch, directed), margins: margins{stretch: stretch, unit: math.MaxFloat32},
 		lists: twoWays(directed, func() linkLists { return newLinkLists(n) }), searches: make([]quickSearch, workers), batches: newBatchSizer(workers, 64, 4096),
 	}
 	edges, err := o.edges(ctx, workers)
 	if err != nil || len(edges) == 0 {
-		return b.rule.appendKept, err
+		return b.rule.appendKept, 0, err
 	}
 	for i := range b.searches {
 		b.searches[i].lists = b.lists
 	}
-	b.landmarks = newLandmarks(b.lists, len(edges), workers)
+	b.landmarks = newLandmarks(n, directed, min((len(edges)/(4*n)+1)/2, 16), workers, func(s *fullSearch, way int, source vertex, horizon float64) []float32 {
+		return s.from(ctx, source, b.lists[way], horizon)
+	})
 	heaviest := edges[len(edges)-1].weight
-	for done := 0; done < len(edges) && err == nil; {
+	for done := b.mergeZeros(edges); done < len(edges) && err == nil; {
+		b.outlook.makeIfPaid(ctx, o, b.work, func(yield func(edge) bool) {
+			for _, part := range [][]edge{b.bridges, edges[done:]} {
+				slices.Values(part)(yield)
+			}
+		})
 		span := edges[done:min(done+min(max(done/128, 256), 1<<16), len(edges))]
 		done += len(span)
 		b.margins.note(span)
 		for span, err = b.sift(span); len(span) > 0 && err == nil; {
 			batch := span[:min(b.batches.size(), len(span))]
 			if span, err = span[len(batch):], b.decide(batch); err == nil {
-				err = b.landmarks.renew(ctx, stretch*min(2*batch[0].weight, heaviest))
+				err = b.landmarks.renew(ctx, max(stretch*min(2*batch[0].weight, heaviest), 2e-30))
 			}
 		}
 	}
-	return b.rule.appendKept, err
+	return b.rule.appendKept, b.work + b.landmarks.work, cmp.Or(err, ctx.Err())
 }
 
-// sift returns those of some edges that the landmarks do not drop. It overwrites the edges.
+// merger has the vertex that stands for each. Nil merges none.
+type merger []vertex
+
+func (m merger) vertex(v vertex) vertex {
+	if m == nil {
+		return v
+	}
+	return m[v]
+}
+
+func (m merger) edge(e edge) edge { return edge{m.vertex(e.from), m.vertex(e.to), e.weight} }
+
+// mergeZeros decides the edges of length 0, which come first, unless they are arcs. It returns their number.
+func (b *lengthBuild) mergeZeros(edges []edge) (count int) {
+	parts := b.rule.parts
+	if parts == nil || edges[0].weight > 0 {
+		return 0
+	}
+	for ; count < len(edges) && edges[count].weight == 0 && (count%(1<<16) > 0 || b.ctx.Err() == nil); count++ {
+		if e := edges[count]; parts.join(e.from, e.to) {
+			b.rule.add(e)
+			b.bridges = append(b.bridges, e)
+		}
+	}
+	// The earliest vertex of each component stands for it, and is noted at its root first.
+	b.merged = slices.Repeat(merger{none}, len(parts))
+	for v := range vertex(len(parts)) {
+		root := parts.root(v)
+		if b.merged[root] == none {
+			b.merged[root] = v
+		}
+		b.merged[v] = b.merged[root]
+	}
+	return count
+}
+
+// sift returns those of some edges that neither the landmarks nor the forest drop. It overwrites the edges.
 func (b *lengthBuild) sift(edges []edge) ([]edge, error) {
 	const run = 1024
 	left := make([][]edge, (len(edges)+run-1)/run)
+	var byLandmarks atomic.Int64
 	err := parallel.Range(b.ctx, len(b.searches), len(edges), run, func(_, from, to int) {
-		left[from/run] = b.landmarks.sift(edges[from:from], edges[from:to], &b.margins)
+		part := b.landmarks.sift(edges[from:from], edges[from:to], &b.margins, b.merged)
+		if byLandmarks.Add(int64(to - from - len(part))); b.outlook.forest != nil || b.merged != nil {
+			part = slices.DeleteFunc(part, func(e edge) bool {
+				return b.merged.vertex(e.from) == b.merged.vertex(e.to) || b.outlook.decide(e.from, e.to, b.margins.of(e.weight).sure) == drop
+			})
+		}
+		left[from/run] = part
 	})
 	all := edges[:0]
 	for _, part := range left {
 		all = append(all, part...)
 	}
-	b.landmarks.noteDrops(len(edges) - len(all))
+	b.landmarks.noteDrops(int(byLandmarks.Load()))
 	return all, err
 }
 
 func (b *lengthBuild) decide(batch []edge) error {
 	b.outcomes = b.outcomes[:0]
 	for _, e := range batch {
-		b.outcomes = append(b.outcomes, outcome{verdict: b.rule.byComponents(e)})
+		verdict := b.rule.byComponents(e)
+		if b.outlook.levels != nil {
+			verdict = b.outlook.decide(e.from, e.to, 0)
+		} else if verdict == keep && !b.outlook.tried {
+			b.bridges = append(b.bridges, e)
+		}
+		b.outcomes = append(b.outcomes, outcome{verdict: verdict})
 	}
 	together := b.batches.together() && len(batch) >= 16
 	if together {
@@ -87,22 +150,39 @@ func (b *lengthBuild) decide(batch []edge) error {
 	repeated := 0
 	for i, e := range batch {
 		result := b.outcomes[i]
-		if result.verdict == unsure {
+		if b.work += result.work; result.verdict == unsure {
 			if err := b.ctx.Err(); err != nil {
 				return err
 			}
 			result = b.search(0, e)
-			repeated++
+			repeated, b.work = repeated+1, b.work+result.work
 		}
-		if result.verdict == keep || result.verdict == unsure && !b.rule.hasDetour(e) {
-			b.rule.add(e)
-			b.push(e, 0)
+		if result.verdict == keep || result.verdict == unsure && !b.hasDetour(e) {
+			b.add(e)
 		} else if result.verdict == drop && result.work > 0 {
 			b.landmarks.noteMiss(result.hub, result.work)
 		}
 	}
 	b.batches.note(len(batch), repeated)
 	return nil
+}
+
+// hasDetour asks the plain rule.
+func (b *lengthBuild) hasDetour(e edge) bool {
+	found := b.rule.hasDetour(e)
+	b.work, b.rule.search.work = b.work+b.rule.search.work, 0
+	return found
+}
+
+func (b *lengthBuild) add(e edge) {
+	b.rule.add(e)
+	m := b.merged.edge(e)
+	for way, ends := range [2][2]vertex{{m.from, m.to}, {m.to, m.from}} {
+		if b.lists[1-way][ends[1]].head[0].free() {
+			b.landmarks.extend(way, ends[0], ends[1], e.weight)
+		}
+	}
+	b.push(e, 0)
 }
 
 // try searches for the edges of a batch in parallel, each with all the others on trial.
@@ -112,8 +192,8 @@ func (b *lengthBuild) try(batch []edge) error {
 	}
 	defer func() {
 		for _, e := range slices.Backward(batch) {
-			b.lists[forwards][e.from].pop()
-			b.lists[backwards][e.to].pop()
+			b.lists[forwards][b.merged.vertex(e.from)].pop()
+			b.lists[backwards][b.merged.vertex(e.to)].pop()
 		}
 	}()
 	return parallel.Range(b.ctx, len(b.searches), len(batch), 4, func(worker, from, to int) {
@@ -127,12 +207,13 @@ func (b *lengthBuild) try(batch []edge) error {
 
 func (b *lengthBuild) search(worker int, e edge) outcome {
 	s := &b.searches[worker]
-	verdict := s.decide(e, b.margins.of(e.weight))
+	verdict := s.decide(b.merged.edge(e), b.margins.of(e.weight), b.outlook.windowAround(e.from, e.to))
 	return outcome{verdict, s.hub, s.work}
 }
 
 // push adds an edge to the lists: on trial, if flip has all its bits set.
 func (b *lengthBuild) push(e edge, flip vertex) {
+	e = b.merged.edge(e)
 	b.lists[forwards][e.from].push(link{e.to ^ flip, float32(e.weight)})
 	b.lists[backwards][e.to].push(link{e.from ^ flip, float32(e.weight)})
 }

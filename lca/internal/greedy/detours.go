@@ -15,15 +15,17 @@ type Detours struct {
 // NewDetours returns a finder of paths in spanner, which Whole has built from g and p.
 func NewDetours(g, spanner *oracle.Graph, p rule.Params) *Detours {
 	along := func(g, spanner *oracle.Graph) adjacency {
-		return adjacency{func(v vertex, visit func(arc)) {
+		return adjacency{func(v vertex, visit func(arc) bool) {
 			for _, w := range spanner.List(v) {
 				weight := 1.0
 				if p.Weighted {
 					weight, _ = g.Edge(v, w)
 				}
-				visit(arc{w, weight})
+				if !visit(arc{w, weight}) {
+					break
+				}
 			}
-		}, spanner.Degree}
+		}, spanner.Degree, false}
 	}
 	return &Detours{g, p, newLengthSearch(g.Order(), along(g, spanner), along(g.Transpose(), spanner.Transpose()))}
 }

@@ -21,15 +21,40 @@ type fullRing struct {
 	lengths  []float64
 }
 
-// from returns for each vertex the length of a path, or infinity if it has found none within the horizon.
-func (s *fullSearch) from(ctx context.Context, source vertex, lists linkLists, horizon float64) []float32 {
+func (s *fullSearch) reset(n int) {
 	if s.lengths == nil {
-		s.lengths = make([]float32, len(lists))
+		s.lengths = make([]float32, n)
 	}
 	for v := range s.lengths {
 		s.lengths[v] = float32(math.Inf(1))
 	}
-	s.work += len(lists)/2 + 1024
+	s.work += n/2 + 1024
+}
+
+// hopsFrom is from for edges without lengths.
+func (s *fullSearch) hopsFrom(ctx context.Context, source vertex, lists *hopLists, horizon float64) []float32 {
+	s.reset(len(lists.heads))
+	queue := append(s.rings[0].vertices, source)
+	s.lengths[source] = 0
+	for i := 0; i < len(queue) && float64(s.lengths[queue[i]]) < horizon && (i%1024 > 0 || ctx.Err() == nil); i++ {
+		if i%8 == 0 && i+16 < len(queue) {
+			lists.prefetch(queue[i+16 : min(i+24, len(queue))])
+		}
+		list, hops := lists.of(queue[i]), s.lengths[queue[i]]+1
+		for _, v := range list {
+			if hops < s.lengths[v] {
+				s.lengths[v], queue = hops, append(queue, v)
+			}
+		}
+		s.work += 8 + 2*len(list)
+	}
+	s.rings[0].vertices = queue[:0]
+	return s.lengths
+}
+
+// from returns for each vertex the length of a path, or infinity if it has found none within the horizon.
+func (s *fullSearch) from(ctx context.Context, source vertex, lists linkLists, horizon float64) []float32 {
+	s.reset(len(lists))
 	perRing := float64(len(s.rings)-1) / horizon
 	s.lengths[source], s.rings[0] = 0, fullRing{append(s.rings[0].vertices, source), append(s.rings[0].lengths, 0)}
 	follow := func(from float64, links []link) {

@@ -6,8 +6,11 @@
 package greedy
 
 import (
+	"cmp"
 	"context"
+	"math"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
@@ -35,11 +38,8 @@ type arc struct {
 //
 // For arcs no bound on the size holds: if all lead from one half of the vertices to the other, none has a detour.
 func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (*oracle.EdgeSet, error) {
-	o, build := hubsFirst(g), byHops
-	if workers = max(workers, 1); p.Weighted {
-		build = byLength
-	}
-	appendKept, err := build(ctx, o, p.Stretch, workers)
+	o, workers := hubsFirst(g), max(workers, 1)
+	appendKept, _, err := build(ctx, o, p, workers)
 	if err != nil {
 		return nil, err
 	}
@@ -54,6 +54,28 @@ func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (*o
 		}
 		return list[:count]
 	})
+}
+
+// build decides every edge. It also returns the work of its searches, which is about the number of links that they have read.
+func build(ctx context.Context, o order, p rule.Params, workers int) (kept keptLists, work int, err error) {
+	defer parallel.Recover(&err)
+	if p.Weighted && !lengthsAreHops(o.g, p.Stretch) {
+		return byLength(ctx, o, p.Stretch, workers)
+	}
+	return byHops(ctx, o, p.Stretch, workers)
+}
+
+// lengthsAreHops reports whether all lengths are the same, and neither zero nor so extreme that the plain rule would notice.
+func lengthsAreHops(g *oracle.Graph, stretch float64) bool {
+	length := 0.0
+	for v := range vertex(g.Order()) {
+		for _, weight := range g.Weights(v, 0, math.MaxInt) {
+			if length = cmp.Or(length, weight); weight != length || !isModerate(weight, stretch) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // keptLists appends the far ends of the kept edges that leave a vertex.

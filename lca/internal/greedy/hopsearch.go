@@ -1,6 +1,9 @@
 package greedy
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // hopSearch is a breadth-first search from both ends of an edge. The ball around the near end serves all
 // the edges of a turn, and is mended when one is kept. Each ball's last layer, which is most of it, is never listed:
@@ -10,7 +13,8 @@ type hopSearch struct {
 	stretch int
 	// ahead are the lists that lead from the near end, and behind those that lead from the far one.
 	ahead, behind *hopLists
-	u             vertex
+	u, meeting    vertex
+	window        window
 	near          nearBall
 	far           farBall
 	own           []vertex // the far ends that were kept while the near ball had radius 0
@@ -19,7 +23,19 @@ type hopSearch struct {
 	read    []vertex
 	watched vertex
 	work    int
+	miss    miss
 }
+
+// miss sums up a turn's expensive searches.
+type miss struct {
+	// wasted is the work of all, and work that of those which found a detour.
+	wasted, work int
+	// hub is on the last of those detours, or near it.
+	hub vertex
+}
+
+// cheapSearch is the work up to which a search is not worth a shortcut.
+const cheapSearch = 200
 
 // nearBall has exact distances up to its radius, and marks up to one more.
 type nearBall struct {
@@ -41,15 +57,16 @@ type farBall struct {
 }
 
 // appendKept appends those of u's later neighbours to which it keeps an edge. It changes no list.
-func (s *hopSearch) appendKept(kept []vertex, u vertex, later []vertex, ahead, behind *hopLists) []vertex {
+// Unless sure is empty, it marks those that are known to have no detour.
+func (s *hopSearch) appendKept(kept []vertex, u vertex, later []vertex, sure []bool, w window, ahead, behind *hopLists) []vertex {
 	s.work += 8 + 4*len(later)
-	if s.stretch < 2 || len(later) == 0 {
+	if s.stretch < 2 || len(later) == 0 || len(sure) > 0 && !slices.Contains(sure, false) {
 		return append(kept, later...)
 	}
 	if n := len(ahead.heads); s.near.distance == nil {
 		s.near.distance, s.near.marks, s.far.seen = make([]uint8, n), newBitset(n), newBitset(n)
 	}
-	s.u, s.ahead, s.behind = u, ahead, behind
+	s.u, s.window, s.ahead, s.behind = u, w, ahead, behind
 	behind.prefetch(later[:min(len(later), 16)])
 	s.startNear()
 	first := len(kept)
@@ -57,12 +74,18 @@ func (s *hopSearch) appendKept(kept []vertex, u vertex, later []vertex, ahead, b
 		if i%8 == 0 && i+16 < len(later) {
 			behind.prefetch(later[i+16 : min(i+24, len(later))])
 		}
-		if !s.within(v, len(later)-i) {
-			kept = append(kept, v)
-			s.noteRead(s.far.inside)
+		before, searched := s.work, len(sure) == 0 || !sure[i]
+		found := searched && s.within(v, len(later)-i)
+		if !found {
+			if kept = append(kept, v); searched {
+				s.noteRead(s.far.inside)
+			}
 			if i+1 < len(later) {
 				s.mendNear(v)
 			}
+		}
+		if work := s.work - before - cheapSearch; work > 0 {
+			s.noteMiss(work, found)
 		}
 		if i%16 == 15 && s.ctx.Err() != nil {
 			break
@@ -73,6 +96,16 @@ func (s *hopSearch) appendKept(kept []vertex, u vertex, later []vertex, ahead, b
 	}
 	s.clearNear()
 	return kept
+}
+
+func (s *hopSearch) noteMiss(work int, found bool) {
+	if s.miss.wasted += work; !found {
+		return
+	}
+	// The far ball's earliest vertex is the likelier hub, but arcs need not lead to it from the near end.
+	if s.miss.work, s.miss.hub = s.miss.work+work, s.meeting; s.ahead == s.behind || s.u%2 == 0 {
+		s.miss.hub = min(s.meeting, slices.Min(s.far.inside))
+	}
 }
 
 func (s *hopSearch) noteRead(vertices []vertex) {
@@ -99,10 +132,10 @@ func (s *hopSearch) within(v vertex, left int) bool {
 				cost += s.behind.degree(w)
 			}
 			for len(near.rim) > 0 && near.cost <= cost*left && near.radius < maxNearRadius && near.radius+radius+2 < s.stretch {
-				s.growNear()
+				s.growNear(256 + 16*cost*left)
 			}
 		}
-		if near.marks.has(v) {
+		if s.meeting = v; near.marks.has(v) {
 			return true
 		}
 		if near.radius+radius+2 == s.stretch {
@@ -114,11 +147,15 @@ func (s *hopSearch) within(v vertex, left int) bool {
 		from = len(far.inside)
 		for _, w := range rim {
 			list := s.behind.of(w)
+			if len(list) > longList && s.fewMarks(list) && s.findMarked(list) {
+				return true
+			}
 			s.work += len(list)
 			for _, x := range list {
 				if near.marks.has(x) {
+					s.meeting = x
 					return true
-				} else if !far.seen.has(x) {
+				} else if !far.seen.has(x) && s.window.has(x) {
 					far.seen.add(x)
 					far.inside = append(far.inside, x)
 				}
@@ -137,15 +174,45 @@ func (s *hopSearch) touches(rim []vertex) bool {
 			s.behind.prefetch(rim[i+32 : min(i+40, len(rim))])
 		}
 		list := s.behind.of(w)
+		if len(list) > longList && s.fewMarks(list) {
+			if s.findMarked(list) {
+				return true
+			}
+			continue
+		}
 		for j, x := range list {
 			if marks.has(x) {
-				s.work += j
+				s.work, s.meeting = s.work+j, x
 				return true
 			}
 		}
 		s.work += 4 + len(list)
 	}
 	return false
+}
+
+// A list that is longer than this may be worth a binary search.
+const longList = 256
+
+// fewMarks reports whether it is quicker to look for the marked vertices in a list than to read that.
+func (s *hopSearch) fewMarks(list []vertex) bool { return 32*s.near.marked < len(list) }
+
+// findMarked reports whether a sorted list has a marked vertex.
+func (s *hopSearch) findMarked(list []vertex) bool {
+	among := func(candidates []vertex) bool {
+		for _, x := range candidates {
+			// Only the start of a rim's list may be marked.
+			if !s.near.marks.has(x) {
+				break
+			}
+			s.work, s.meeting = s.work+16, x
+			if _, found := slices.BinarySearch(list, x); found {
+				return true
+			}
+		}
+		return false
+	}
+	return among(s.near.inside) || among(s.own) || slices.ContainsFunc(s.near.rim, func(w vertex) bool { return among(s.ahead.of(w)) })
 }
 
 func (s *hopSearch) startNear() {
@@ -174,14 +241,26 @@ func (s *hopSearch) markAround(rim []vertex) {
 	b.cost, b.marked, s.work = b.cost+cost, b.marked+cost+len(rim), s.work+cost+4*len(rim)
 }
 
-func (s *hopSearch) growNear() {
-	b := &s.near
-	b.radius++
-	next := s.nextLayer(b.spare[:0], b.rim, b.radius)
-	if b.radius == 1 {
+// growNear adds a layer, unless marking its neighbours would be more than so much work. It then only notes that cost.
+func (s *hopSearch) growNear(most int) {
+	b, old := &s.near, len(s.near.inside)
+	next := s.nextLayer(b.spare[:0], b.rim, b.radius+1)
+	if b.radius == 0 {
 		next = s.admit(next, s.own, 1)
 	}
-	b.rim, b.spare, b.cost = next, b.rim, 0
+	s.ahead.prefetch(next[:min(len(next), 32)])
+	cost := 0
+	for _, w := range next {
+		cost += s.ahead.degree(w)
+	}
+	if cost > most {
+		for _, w := range b.inside[old:] {
+			b.distance[w] = 0
+		}
+		b.inside, b.spare, b.cost = b.inside[:old], next, cost
+		return
+	}
+	b.radius, b.rim, b.spare, b.cost = b.radius+1, next, b.rim, 0
 	s.markAround(b.rim)
 }
 
@@ -201,7 +280,9 @@ func (s *hopSearch) admit(next, list []vertex, distance int) []vertex {
 			if known == 0 {
 				b.inside = append(b.inside, x)
 			}
-			b.distance[x], next = uint8(distance+1), append(next, x)
+			if b.distance[x] = uint8(distance + 1); s.window.has(x) {
+				next = append(next, x)
+			}
 		}
 	}
 	return next

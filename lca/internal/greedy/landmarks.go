@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 )
@@ -15,9 +16,12 @@ import (
 // They are the hubs of recent detours that they missed. A new one is measured whenever the searches for such
 // detours have cost as much as that does, so a graph on which they are of no use loses little by them.
 type landmarks struct {
-	lists    [2]linkLists
+	n        int
 	directed bool
+	// measure is a fullSearch of the spanner along a way.
+	measure func(s *fullSearch, way int, source vertex, horizon float64) []float32
 
+	// most is how many there may be. If that is 0, the first table needs spare memory.
 	most     int
 	vertices []vertex
 	// tables have a row for each vertex, with its distances from (forwards) and to (backwards) some of the landmarks.
@@ -28,19 +32,20 @@ type landmarks struct {
 	credit, price int
 	asked, missed int // of the edges that had a detour, lately
 	searches      []fullSearch
+	work          int // of all the measuring
 }
 
 type distances [16]float32
 
-func newLandmarks(lists [2]linkLists, edges int, workers int) *landmarks {
-	n, l := len(lists[forwards]), &landmarks{lists: lists, directed: &lists[forwards][0] != &lists[backwards][0]}
-	l.most, l.price = len(distances{})*min((edges/(4*n)+1)/2, 16), n/4+256
-	l.searches = make([]fullSearch, min(workers, 8))
-	return l
+func newLandmarks(n int, directed bool, tables, workers int, measure func(*fullSearch, int, vertex, float64) []float32) *landmarks {
+	return &landmarks{
+		n: n, directed: directed, measure: measure,
+		most: len(distances{}) * tables, price: n/4 + 256, searches: make([]fullSearch, min(workers, 8)),
+	}
 }
 
-// sift appends those of some edges that it cannot drop.
-func (l *landmarks) sift(left, edges []edge, m *margins) []edge {
+// sift appends those of some edges that it cannot drop. Their ends count as the vertices that they are merged into.
+func (l *landmarks) sift(left, edges []edge, m *margins, merged merger) []edge {
 	var tails, heads [64]vertex
 	var sure [64]float32
 	for part := range slices.Chunk(edges, len(tails)) {
@@ -48,15 +53,16 @@ func (l *landmarks) sift(left, edges []edge, m *margins) []edge {
 		left = append(left, part...)
 		part = left[first:]
 		for i, e := range part {
-			tails[i], heads[i], sure[i] = e.from, e.to, roundDown(m.of(e.weight).sure)
+			tails[i], heads[i], sure[i] = merged.vertex(e.from), merged.vertex(e.to), roundDown(m.of(e.weight).sure)
 		}
 		for _, table := range l.tables {
 			prefetch.Elements(table[backwards], tails[:len(part)])
 			prefetch.Elements(table[forwards], heads[:len(part)])
 			count := 0
 			for i, e := range part {
-				tails[count], heads[count], sure[count], part[count] = e.from, e.to, sure[i], e
-				if !leadsWithin(&table[backwards][e.from], &table[forwards][e.to], sure[i]) {
+				from, to := tails[i], heads[i]
+				tails[count], heads[count], sure[count], part[count] = from, to, sure[i], e
+				if !leadsWithin(&table[backwards][from], &table[forwards][to], sure[i]) {
 					count++
 				}
 			}
@@ -65,6 +71,35 @@ func (l *landmarks) sift(left, edges []edge, m *margins) []edge {
 		left = left[:first+len(part)]
 	}
 	return left
+}
+
+// within reports whether the way from one vertex to another through some landmark is at most so long.
+func (l *landmarks) within(from, to vertex, limit float32) bool {
+	for _, table := range l.tables {
+		if leadsWithin(&table[backwards][from], &table[forwards][to], limit) {
+			return true
+		}
+	}
+	return false
+}
+
+// extend carries the distances along a way over a newly kept edge. That spares a new leaf the wait for the next measuring.
+func (l *landmarks) extend(way int, from, to vertex, weight float64) {
+	for _, table := range l.tables {
+		near, far := &table[way][from], &table[way][to]
+		for i, distance := range near {
+			if sum := float64(distance) + weight; sum < float64(far[i]) {
+				far[i] = roundUp(sum)
+			}
+		}
+	}
+}
+
+func roundUp(x float64) float32 {
+	if rounded := float32(x); float64(rounded) < x {
+		return math.Float32frombits(math.Float32bits(rounded) + 1)
+	}
+	return float32(x)
 }
 
 func roundDown(x float64) float32 {
@@ -104,8 +139,14 @@ func (l *landmarks) renew(ctx context.Context, horizon float64) error {
 	if len(l.vertices) >= len(distances{})/2 && l.missed > l.asked*7/8 {
 		price, room = 16*price, len(l.tables)*len(distances{})
 	}
-	if len(l.wanted) == 0 || room == 0 || !(horizon > 1e-30 && horizon < 1e31) || l.credit < price {
+	if len(l.wanted) == 0 || !(horizon > 1e-30 && horizon < 1e31) || l.credit < price {
 		return nil
+	}
+	if room == 0 {
+		if l.credit < price+16*l.n || !memory.TakeSpare(ctx, l.firstTableBytes()) {
+			return nil
+		}
+		l.most, room = len(distances{}), len(distances{})
 	}
 	columns := make([]int, 0, len(l.wanted))
 	for _, v := range l.wanted {
@@ -119,14 +160,22 @@ func (l *landmarks) renew(ctx context.Context, horizon float64) error {
 		s.work = 0
 		for way, table := range l.tables[column/len(distances{})] {
 			if way == forwards || l.directed {
-				for v, length := range s.from(ctx, l.vertices[column], l.lists[way], horizon) {
+				for v, length := range l.measure(s, way, l.vertices[column], horizon) {
 					table[v][column%len(distances{})] = max(length, -length)
 				}
 			}
 		}
 	})
-	l.price = l.searches[0].work * 3 / 2
+	l.price, l.work = l.searches[0].work*3/2, l.work+l.searches[0].work*len(columns)
 	return err
+}
+
+func (l *landmarks) firstTableBytes() int64 {
+	perVertex := 4*len(distances{}) + 16*len(l.searches)
+	if l.directed {
+		perVertex += 4 * len(distances{})
+	}
+	return int64(perVertex) * int64(l.n)
 }
 
 // columnFor makes v a landmark, in place of the oldest if there are as many as there is room for.
@@ -145,7 +194,7 @@ func (l *landmarks) columnFor(v vertex, room int) int {
 			unknown[i] = float32(math.Inf(1))
 		}
 		l.tables = append(l.tables, twoWays(l.directed, func() []distances {
-			return slices.Repeat([]distances{unknown}, len(l.lists[forwards]))
+			return slices.Repeat([]distances{unknown}, l.n)
 		}))
 	}
 	l.vertices = append(l.vertices, v)

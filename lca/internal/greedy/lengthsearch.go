@@ -16,20 +16,26 @@ type lengthSearch struct {
 	weights []float64
 	// nearMiss says that the last search came across a path that only rounding made look short enough.
 	nearMiss bool
+	work     int // links read, by all searches
 }
 
 // adjacency gives the kept edges that a search can follow from a vertex.
 type adjacency struct {
-	each   func(v vertex, visit func(arc))
+	// each stops when visit returns false.
+	each   func(v vertex, visit func(arc) bool)
 	degree func(v vertex) int
+	// sorted says that they come by rising weight.
+	sorted bool
 }
 
 func adjacencyOf(lists [][]arc) adjacency {
-	return adjacency{func(v vertex, visit func(arc)) {
+	return adjacency{func(v vertex, visit func(arc) bool) {
 		for _, e := range lists[v] {
-			visit(e)
+			if !visit(e) {
+				break
+			}
 		}
-	}, func(v vertex) int { return len(lists[v]) }}
+	}, func(v vertex) int { return len(lists[v]) }, true}
 }
 
 type side struct {
@@ -83,12 +89,13 @@ func (s *lengthSearch) find(u, v vertex, stretch, weight float64) []vertex {
 	var near, far *side
 	var at vertex
 	found := false
-	visit := func(e arc) {
+	visit := func(e arc) bool {
 		length := near.labels[at].length + e.weight
-		if !found && length <= limit && near.improve(e.to, length, arc{at, e.weight}) {
+		if s.work++; length <= limit && near.improve(e.to, length, arc{at, e.weight}) {
 			other := far.labels[e.to]
 			found = other.seen && length+other.length <= limit && s.meet(e.to, stretch, weight)
 		}
+		return !found && (length <= limit || !near.sorted)
 	}
 	for !found {
 		near, far = &s.sides[0], &s.sides[1]
@@ -136,7 +143,11 @@ func (s *lengthSearch) findAgain(u, v vertex, stretch, weight float64) []vertex 
 			rest = min(rest, far.labels[at].length)
 		}
 		if length == near.labels[at].length && length+rest <= limit {
-			near.each(at, func(e arc) { near.improve(e.to, length+e.weight, arc{at, e.weight}) })
+			near.each(at, func(e arc) bool {
+				near.improve(e.to, length+e.weight, arc{at, e.weight})
+				s.work++
+				return length+e.weight <= limit || !near.sorted
+			})
 		}
 	}
 	return s.findExactly(u, v, stretch, weight, func(at vertex, rest float64) bool {
@@ -152,9 +163,9 @@ func (s *lengthSearch) findExactly(u, v vertex, stretch, weight float64, mayPass
 	var pending queue.Min[vertex]
 	for pending.Push(0, v); len(pending) > 0; {
 		rest, at := pending.Pop()
-		s.sides[1].each(at, func(e arc) {
-			if !mayPass(e.to, rest+e.weight) {
-				return
+		s.sides[1].each(at, func(e arc) bool {
+			if s.work++; !mayPass(e.to, rest+e.weight) {
+				return true
 			}
 			length := new(big.Rat).Add(lengths[at], exact.Rational(e.weight))
 			if known := lengths[e.to]; length.Cmp(limit) <= 0 && (known == nil || length.Cmp(known) < 0) {
@@ -162,6 +173,7 @@ func (s *lengthSearch) findExactly(u, v vertex, stretch, weight float64, mayPass
 				rounded, _ := length.Float64()
 				pending.Push(rounded, e.to)
 			}
+			return true
 		})
 	}
 	var path []vertex

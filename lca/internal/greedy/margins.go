@@ -10,6 +10,8 @@ type margins struct {
 	stretch float64
 	// unit is the largest power of two that divides all weights so far.
 	unit float64
+	// lightest is the least weight above zero, or zero if none has come yet.
+	lightest float64
 }
 
 // roundingError covers the rounding of weights and landmark distances to single precision, and of their sums in double.
@@ -17,6 +19,9 @@ const roundingError = 1e-6
 
 // note takes account of the weights of some edges.
 func (m *margins) note(edges []edge) {
+	for i := 0; i < len(edges) && m.lightest == 0; i++ {
+		m.lightest = edges[i].weight
+	}
 	for i := 0; i < len(edges) && m.unit*(1<<24) >= edges[0].weight; i++ {
 		if w := edges[i].weight; w > 0 {
 			fraction, exponent := math.Frexp(w)
@@ -29,14 +34,21 @@ func (m *margins) note(edges []edge) {
 // if there is none of at most possible, the edge is kept. Both are negative where nothing can be told.
 type bounds struct{ sure, possible float64 }
 
+// isModerate reports whether a weight and its limit are far from the ends of single precision.
+func isModerate(weight, stretch float64) bool { return weight >= 1e-30 && stretch*weight <= 1e30 }
+
 func (m *margins) of(weight float64) bounds {
 	limit := float64(m.stretch * weight)
 	switch {
 	case weight == 0:
 		// All earlier edges weigh nothing too.
 		return bounds{}
-	case weight < 1e-30 || limit > 1e30:
+	case !isModerate(weight, m.stretch):
 		return bounds{-1, -1}
+	case weight == m.lightest && m.stretch < 0.1/roundingError:
+		// A detour is a whole number of such edges, however its sum is rounded.
+		between := (math.Floor(m.stretch) + 0.5) * weight
+		return bounds{between, between}
 	case limit < m.unit*(1<<23):
 		// Nothing is rounded, as with small whole numbers, so that even a tie is certain.
 		if math.FMA(m.stretch, weight, -limit) < 0 {

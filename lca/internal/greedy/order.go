@@ -56,6 +56,19 @@ func (o order) appendLater(later []vertex, u vertex, way int) []vertex {
 	return later[:count]
 }
 
+// eachEdge gives the edges of an undirected graph in their order without lengths.
+func (o order) eachEdge(yield func(edge) bool) {
+	var later []vertex
+	for u := range vertex(len(o.vertices)) {
+		later = o.appendLater(later[:0], u, forwards)
+		for _, v := range later {
+			if !yield(edge{u, v, 1}) {
+				return
+			}
+		}
+	}
+}
+
 // key is an edge's place in the order: by weight, then by the earlier end, the later end, and the tail.
 // The bits of a float that is not negative rise with it.
 func (e *edge) key(word int) uint64 {

@@ -6,12 +6,17 @@ import "github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 // limit. It departs from Dijkstra's search in two ways. A ball grows by a ring at a time, in any order within it, so that
 // there is no heap and the cache misses overlap. And it follows only the links whose midpoints it can come to
 // hold, since the other ball follows the rest.
+//
+// A ring may hold most of the graph, as beside a hub or where lengths are tiny. So a ball breaks off in the
+// middle of one once it has done far more work there than the other has before it.
 type quickSearch struct {
 	lists [2]linkLists
 	balls [2]lengthBall
 	seen  labels
 
 	bounds
+	window  window
+	weight  float32
 	perRing float64
 	nearTie bool
 	// hub is the earliest vertex of the detour that was found, or none if that has a link on trial or the search gave up.
@@ -26,7 +31,18 @@ type lengthBall struct {
 	radius int // in rings
 	rings  [rings]ring
 	work   int
+	// done counts the visits that have been made of the ring beyond the radius, and spent their work.
+	done, spent int
+	// passed says that the edge itself has been passed over. Its ends may have others between them.
+	passed bool
 }
+
+const (
+	// leastTurn is the work that a ball may do in a ring whatever the other does.
+	leastTurn = 128
+	// longestRun is the most links that a visit follows.
+	longestRun = 64
+)
 
 // ring holds the vertices whose links are to be followed once the ball reaches it.
 type ring struct {
@@ -40,10 +56,11 @@ type visit struct {
 	length float64
 }
 
-func (s *quickSearch) decide(e edge, b bounds) verdict {
-	if b.possible < 0 {
+func (s *quickSearch) decide(e edge, b bounds, w window) verdict {
+	if s.work = 0; b.possible < 0 {
 		return unsure
 	}
+	s.window, s.weight = w, float32(e.weight)
 	s.bounds, s.nearTie, s.perRing = b, false, rings/max(b.possible*(1+roundingError), 1e-40)
 	s.seen.clear()
 	for way, end := range [2]vertex{e.from, e.to} {
@@ -54,16 +71,17 @@ func (s *quickSearch) decide(e edge, b bounds) verdict {
 		}
 		at := s.seen.find(end)
 		s.seen.all[at].length[way], s.seen.all[at].hub[way], ball.radius, ball.work = 0, end, 0, 0
+		ball.done, ball.spent, ball.passed = 0, 0, false
 		ball.rings[0].add(visit{at, -1, 0}, 1)
 		prefetch.Value(&s.lists[way][end])
 	}
 	near, far := &s.balls[forwards], &s.balls[backwards]
 	found := false
 	for !found && near.radius+far.radius < rings {
-		if near.rings[near.radius].cost <= far.rings[far.radius].cost {
-			found = s.grow(forwards)
+		if ahead, behind := near.cost(), far.cost(); ahead <= behind {
+			found = s.grow(forwards, behind)
 		} else {
-			found = s.grow(backwards)
+			found = s.grow(backwards, ahead)
 		}
 	}
 	switch s.work = 8 + near.work + far.work; {
@@ -77,14 +95,23 @@ func (s *quickSearch) decide(e edge, b bounds) verdict {
 
 func (r *ring) add(next visit, cost int) { r.visits, r.cost = append(r.visits, next), r.cost+cost }
 
-// grow adds a ring to a ball, and reports whether that has ended the search.
-func (s *quickSearch) grow(way int) bool {
+// cost estimates the next ring, in visits.
+func (b *lengthBall) cost() int { return max(b.rings[b.radius].cost, b.spent/4) }
+
+// grow adds a ring to a ball, unless that costs far more than the other's would. It reports whether the search has ended.
+func (s *quickSearch) grow(way, otherCost int) bool {
 	ball, lists := &s.balls[way], s.lists[way]
 	r, room := &ball.rings[ball.radius], rings-s.balls[1-way].radius
 	ball.radius++
 	// The ball can never outgrow reach. A long list is followed only as far as it has grown, and then put off.
 	reach, now := float64(room)/s.perRing, float64(ball.radius)/s.perRing
-	for i, fetched, old := 0, 0, len(r.visits); i < len(r.visits); i++ {
+	before := ball.work - ball.spent
+	most := ball.work + leastTurn + 8*otherCost
+	for i, fetched, old := ball.done, ball.done, len(r.visits); i < len(r.visits); i++ {
+		if ball.work > most {
+			ball.radius, ball.done, ball.spent = ball.radius-1, i, ball.work-before
+			return false
+		}
 		for ; fetched < min(i+8, old); fetched++ {
 			next := r.visits[fetched]
 			if list := &lists[s.seen.all[next.label].vertex]; next.next < 0 {
@@ -100,14 +127,14 @@ func (s *quickSearch) grow(way int) bool {
 		}
 		at := r.visits[i]
 		l := &s.seen.all[at.label]
-		if l.length[way] < at.length {
+		if l.length[way] < at.length || !s.window.has(l.vertex) {
 			continue
 		}
 		list := &lists[l.vertex]
 		links, bound := list.head[:], reach
 		if at.next >= 0 {
 			if links = list.tail[at.next:]; len(links) > 8 {
-				bound = now
+				links, bound = links[:min(len(links), longestRun)], now
 			}
 		}
 		followed, found := s.follow(way, at, links, bound, room)
@@ -122,6 +149,8 @@ func (s *quickSearch) grow(way int) bool {
 			at.next, weight, earliest = 0, links[followed-1].weight, ball.radius-1
 		case at.next >= 0 && followed < len(links):
 			at.next, weight = at.next+int32(followed), links[followed].weight
+		case at.next >= 0 && int(at.next)+followed < len(list.tail):
+			at.next, weight, earliest = at.next+int32(followed), links[followed-1].weight, ball.radius-1
 		default:
 			continue
 		}
@@ -132,6 +161,7 @@ func (s *quickSearch) grow(way int) bool {
 			}
 		}
 	}
+	ball.done, ball.spent = 0, 0
 	return false
 }
 
@@ -148,12 +178,16 @@ func (s *quickSearch) follow(way int, from visit, links []link, bound float64, r
 		at := s.seen.find(to)
 		l := &s.seen.all[at]
 		// The two ends have the first two labels, and an edge on trial is no detour for itself.
-		if length >= l.length[way] || from.label+at == 1 && links[followed].to < 0 {
+		if length >= l.length[way] {
+			continue
+		} else if from.label+at == 1 && links[followed].to < 0 && links[followed].weight == s.weight && !ball.passed {
+			ball.passed = true
 			continue
 		}
 		l.length[way], l.hub[way] = length, best
 		if total := length + l.length[1-way]; total <= s.sure {
 			s.hub = min(best, l.hub[1-way])
+			ball.work += followed
 			return followed, true
 		} else if total <= s.possible {
 			s.nearTie = true
