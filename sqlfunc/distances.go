@@ -85,10 +85,15 @@ func distancesInBulk(in *Input, rows int, _ bool) (*Bulk, error) {
 	return &Bulk{
 		One: s.searchOne(network, func(f *paths.Finder, u, v oracle.Vertex) Value { return DistanceValue(f.Distance(u, v)) }),
 		Many: func(us, vs []oracle.Vertex, out result.Vector) error {
-			for row := range us {
-				out.Doubles[row] = math.NaN()
-			}
-			return s.Search(network, us, vs, func(f *paths.Finder, row int) { out.Doubles[row] = f.Distance(us[row], vs[row]) })
+			rows := slices.DeleteFunc(rowsWithVertices(us, vs, func(row int) { out.Doubles[row] = math.NaN() }), func(row int) (known bool) {
+				out.Doubles[row], known = network.Known(us[row], vs[row])
+				return known
+			})
+			return s.searchRows(network, us, rows, func(f *paths.Finder, row int) { out.Doubles[row] = f.Distance(us[row], vs[row]) })
+		},
+		Lookups: func(u, v oracle.Vertex) bool {
+			_, known := network.Known(u, v)
+			return known
 		},
 		From: network.Tree,
 	}, err
@@ -184,12 +189,24 @@ func (s *Snapshot) probePath(c *Call, u, v oracle.ID) (distance float64, route s
 // Search calls query for each row whose two vertices are in the graph, on the host's workers. Rows that share a source
 // go to one Finder together, so that they share a search. Host.Interrupted must be safe to call from any goroutine.
 func (s *Snapshot) Search(network *paths.Network, us, vs []oracle.Vertex, query func(f *paths.Finder, row int)) error {
-	order := make([]int, 0, len(us))
+	return s.searchRows(network, us, rowsWithVertices(us, vs, func(int) {}), query)
+}
+
+// rowsWithVertices returns the rows whose two vertices are in the graph, and calls missing on the others.
+func rowsWithVertices(us, vs []oracle.Vertex, missing func(row int)) []int {
+	rows := make([]int, 0, len(us))
 	for row, u := range us {
 		if u != oracle.None && vs[row] != oracle.None {
-			order = append(order, row)
+			rows = append(rows, row)
+		} else {
+			missing(row)
 		}
 	}
+	return rows
+}
+
+// searchRows is Search for some of the rows, which it reorders.
+func (s *Snapshot) searchRows(network *paths.Network, us []oracle.Vertex, order []int, query func(f *paths.Finder, row int)) error {
 	bySource := func(a, b int) int { return cmp.Compare(us[a], us[b]) }
 	if !slices.IsSortedFunc(order, bySource) {
 		slices.SortFunc(order, bySource)

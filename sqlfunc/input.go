@@ -66,11 +66,14 @@ func (in *Input) Rows(u, v oracle.ID) (Rows, error) { return in.entry().rows(in,
 type Bulk struct {
 	One  func(u, v oracle.Vertex) (Value, error)
 	Many func(us, vs []oracle.Vertex, out result.Vector) error
-	// Lookups says that Many, for a Boolean or a Double, is so cheap that it pays to call it for rows that may never be asked about.
-	Lookups bool
+	// Lookups, if it is set, may say of a pair that the edge table's rows are likely to follow. It then also says that Many,
+	// for a Boolean or a Double, is so cheap for those that it pays to call it for rows that may never be asked about.
+	Lookups func(u, v oracle.Vertex) bool
 	// From, if it is set, may return the Double results from one vertex to all.
 	From func(u oracle.Vertex) []float64
 }
+
+func anyPair(_, _ oracle.Vertex) bool { return true }
 
 // Bulk notes that so many more rows are about to be asked about, or with readsAll that the statement goes through
 // the whole edge table. It returns nil unless a Bulk has become the cheaper way to answer.

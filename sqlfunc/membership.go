@@ -37,7 +37,7 @@ func keptInBulk(in *Input, rows int, readsAll bool) (*Bulk, error) {
 			whole.HasAll(us, vs, out.Booleans)
 			return nil
 		},
-		Lookups: true,
+		Lookups: anyPair,
 	}, err
 }
 

@@ -77,7 +77,7 @@ func lengthsInBulk(in *Input, _ int, _ bool) (*Bulk, error) {
 		return math.NaN()
 	}
 	return &Bulk{
-		Lookups: true,
+		Lookups: anyPair,
 		One:     func(u, v oracle.Vertex) (Value, error) { return DistanceValue(length(u, v)), nil },
 		Many: func(us, vs []oracle.Vertex, out result.Vector) error {
 			for i := range us {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
@@ -130,9 +131,24 @@ func (s *Snapshot) Stop() {
 	s.spanners.Clear()
 }
 
+// Rest forgets the spanners that are too many to keep from one statement to the next.
+func (s *Snapshot) Rest() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	// The last two stay in any case.
+	memory.Freed(s.spanners.Shed(2, s.budget.ForCache()))
+}
+
+// Remembers reports whether the call's spanner is among those that the budget has room for.
+func (s *Snapshot) Remembers(c *Call) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.spanners.Has(c.searched())
+}
+
 // recall returns what is known about the spanner for p. The caller holds s.mu.
 func (s *Snapshot) recall(p lca.Params) *cache.Entry[lca.Params, spanner] {
-	known := s.spanners.Get(p, s.budget.ForCache)
+	known := s.spanners.Get(p, func() int64 { return s.budget.ForOthers(p, s.host.Workers) })
 	known.Bytes += s.adopt(p, &known.Value)
 	return known
 }

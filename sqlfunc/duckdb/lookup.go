@@ -1,6 +1,7 @@
 package duckdb
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -82,6 +83,9 @@ func (l *lookup) describe() (g *adjacency.Graph, err error) {
 
 // fetch is an adjacency.Fetch. DuckDB uses an index only for a list of constants, which bound parameters count as.
 func (l *lookup) fetch(vertices []oracle.ID, tiers int, visit func(*adjacency.Stored) error) error {
+	if vertices == nil {
+		return l.eachRow(l.selection(tiers), nil, tiers, func(stored *adjacency.Stored) error { return cmp.Or(visit(stored), l.interrupted()) })
+	}
 	column, idType := edgelist.AdjacencyVertex, l.idType
 	if !probeableType.MatchString(idType) {
 		column, idType = column+"::VARCHAR", "VARCHAR"

@@ -6,17 +6,17 @@ import "github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 var costs = policy.Costs{Call: 20, Query: 12, Row: 2, Computing: 4000, Negligible: 200_000, StepsPerRow: 500}
 
 func (p *prober) spend(rows int) {
-	if p.spent += rows; p.search != nil {
-		p.search.Spend(rows)
+	if p.spent += rows; p.call != nil {
+		p.call.Spend(rows)
 	}
 }
 
-// weighScan fails with errScanIsCheaper once a search has cost as much as a scan would.
+// weighScan fails with errScanIsCheaper once one call has cost as much as a scan would.
 func (p *prober) weighScan() error {
-	if p.search == nil || p.table.tooLarge {
+	if p.call == nil || p.table.tooLarge {
 		return nil
 	}
-	due, err := p.search.ScanIsDue(p.table.hasFewerRows)
+	due, err := p.call.ScanIsDue(p.table.hasFewerRows)
 	if due {
 		return errScanIsCheaper
 	}
@@ -25,7 +25,7 @@ func (p *prober) weighScan() error {
 
 // interrupted is the Host.Interrupted of a probed table.
 func (p *prober) interrupted() error {
-	if err := p.table.conn.interrupted(); err != nil || p.search == nil {
+	if err := p.table.conn.interrupted(); err != nil || p.call == nil {
 		return err
 	}
 	p.spend(costs.Computing)

@@ -83,7 +83,7 @@ func (s *site) foresee(pairs []oracle.Vertex) {
 		f.us, f.vs = append(f.us, pairs[i]), append(f.vs, pairs[i+1])
 	}
 	b, rows := f.c.rows, len(f.us)
-	f.c.next, b.count, b.text_length = 0, 0, 0
+	f.c.next, f.c.targets, b.count, b.text_length = 0, 0, 0, 0
 	if f.results.Booleans == nil {
 		f.results = result.Vector{Booleans: make([]bool, forecastRows), Doubles: make([]float64, forecastRows)}
 	}

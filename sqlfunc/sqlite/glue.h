@@ -9,7 +9,7 @@ extern int sqlspanner_forked;
 extern const char sqlspanner_fork_error[];
 
 // No function may have more than MAX_ARGUMENTS, which sqliteOpen checks.
-enum { MAX_ARGUMENTS = 12, MAX_FORECASTS = 4 };
+enum { MAX_ARGUMENTS = 12, MAX_FORECASTS = 32 };
 
 // The widths of a row of an edge table (its endpoints and its weight), and of a forecast (two vertices and the answer).
 enum { EDGE_CELLS = 3, FORECAST_CELLS = 3 };

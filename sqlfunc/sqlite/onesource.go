@@ -41,7 +41,7 @@ func (s *scope) foreseeAll(site *site, all []float64) {
 			byID[site.graph.ID(oracle.Vertex(v)).Int()-first.Int()] = result
 		}
 	}
-	f.targets, f.rows.text_length = 0, 0
+	f.next, f.targets, f.rows.count, f.rows.text_length = 0, 0, 0, 0
 	if keepText(f.rows, new(C.cell), value{Kind: sqlfunc.Blob, Bytes: unsafe.String((*byte)(unsafe.Pointer(&byID[0])), 8*len(byID))}) {
 		f.source, f.first, f.targets = C.int64_t(site.graph.ID(site.source).Int()), C.int64_t(first.Int()), C.uint64_t(len(byID))
 	}

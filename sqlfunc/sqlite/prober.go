@@ -28,7 +28,7 @@ type prober struct {
 	programs   []*bytecode.Program
 	statements map[string]*statement
 	spent      int           // in rows of a scan
-	search     *policy.Meter // nil unless a path is being looked for
+	call       *policy.Meter // of the call in progress, if any
 
 	sides      []*side
 	betweenSQL string

@@ -65,7 +65,10 @@ func (r *reader) pause() {
 
 func (r *reader) close() {
 	r.pause()
-	r.release()
+	// If one user is left, that is the connection's memory.
+	if r.release(); r.users == 1 && r.snapshot != nil {
+		r.snapshot.Rest()
+	}
 }
 
 // begin fixes the graph for a call that has nothing to ask. Later calls count on its having done so.
@@ -88,10 +91,8 @@ func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) er
 		p := r.prober
 		before := p.spent
 		defer func() { r.spend(p, p.spent-before+costs.Call) }()
-		if c.Searches() {
-			p.search = costs.ForSearch()
-			defer func() { p.search = nil }()
-		}
+		p.call = costs.ForCall()
+		defer func() { p.call = nil }()
 		err := query(r.snapshot)
 		if errors.Is(err, errScanIsCheaper) {
 			if err = r.load(); err == oracle.ErrBudget {

@@ -77,7 +77,7 @@ func (s *scope) inBulk(site *site, u, v oracle.ID) (value, error) {
 		if err := site.reader.snapshot.CheckAbsent(&site.call, u, v); err != nil {
 			return value{}, err
 		}
-	case bulk.Lookups && s.startForecast(site):
+	case bulk.Lookups != nil && bulk.Lookups(from, to) && s.startForecast(site):
 		site.follow(from, to)
 	case bulk.From != nil:
 		if all := bulk.From(from); all != nil {

@@ -30,7 +30,8 @@ type site struct {
 	source     oracle.Vertex
 }
 
-const maxSites = 4
+// A statement keeps up to maxSites. But for the latest few, it drops those that would hold on to a spanner beyond the budget.
+const maxSites, latestSites = C.MAX_FORECASTS, 3
 
 // site parses a call's arguments and opens its tables, unless a recent call has.
 func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
@@ -73,6 +74,10 @@ func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 		found.readers = append(found.readers, r)
 	}
 	found.reader = found.readers[0]
+	latest := s.sites[max(len(s.sites)-latestSites, 0):]
+	s.sites = slices.DeleteFunc(slices.Clone(s.sites), func(old *site) bool {
+		return old.bulk != nil && !slices.Contains(latest, old) && !old.reader.snapshot.Remembers(&old.call)
+	})
 	if s.sites = append(s.sites, found); len(s.sites) > maxSites {
 		s.sites = slices.Delete(s.sites, 0, 1)
 	}

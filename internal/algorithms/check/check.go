@@ -1,18 +1,14 @@
 // Package check measures a claimed spanner by plain shortest paths. It shares no code with the
 // constructions, so that a fault in one cannot hide in the other.
-//
-// Every edge gets its exact distance. The kept edges are split into a forest of the trees that hang off them,
-// in which a path needs no search, and the core that remains. A plan gives each edge to the tree at one of its
-// ends, and one search from that tree's root, met by a small one from each far end, serves all its edges.
+// Every edge gets its exact distance, from the package metric.
 package check
 
 import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/metric"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
@@ -44,6 +40,7 @@ type tally struct {
 	max        float64
 	sum        float64 // in largeUnit
 	violations int
+	_          [40]byte // keeps the workers off each other's cache lines
 }
 
 // round is one measuring of the edges whose weights are in [from, to), against kept lengths in a unit.
@@ -51,8 +48,8 @@ type round struct{ from, to, unit, limit float64 }
 
 // roundsFor returns one round, unless the length of a path could overflow. Then the tiny edges go first, while tiny
 // lengths are exact; if their distance overflows, so does their stretch. The others cannot tell such lengths from 0.
-func roundsFor(kept networks, limit float64) []round {
-	if !slices.ContainsFunc(kept[forward].links, func(l link) bool { return l.length > math.MaxFloat64/largeUnit }) {
+func roundsFor(kept metric.Ways, limit float64) []round {
+	if !kept.Has(func(length float64) bool { return length > math.MaxFloat64/largeUnit }) {
 		return []round{{0, math.Inf(1), 1, limit}}
 	}
 	const tiny = 0x1p-900
@@ -66,20 +63,15 @@ func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretc
 	if g.Directed() != kept.Directed() {
 		return report, errors.New("one of the two graphs is directed, and the other is not")
 	}
-	defer parallel.Recover(&err)
-	stop := &cancellation{ctx: ctx}
-	common := commonEdges(stop, g, kept, ownWeights)
-	// An edge has two links, in one network or in two.
-	report.ForeignEdges -= len(common) * len(common[forward].links) / 2
+	common := commonEdges(ctx, g, kept, ownWeights)
+	if err = ctx.Err(); err != nil {
+		return report, err
+	}
+	report.ForeignEdges -= common.Edges()
 	var total tally
 	for _, r := range roundsFor(common, stretch) {
-		common.scale(r.unit)
-		forest := newForest(stop, common)
-		core, err := newCore(stop, common, forest, workers)
-		if err == nil {
-			err = newPlan(stop, g, forest, core).measure(stop, r, workers, &total)
-		}
-		if err != nil {
+		common.Scale(r.unit)
+		if err = r.measure(ctx, g, common, workers, &total); err != nil {
 			return report, err
 		}
 	}
@@ -94,6 +86,25 @@ func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretc
 	report.Violations = total.violations
 	report.OK = report.Violations == 0 && report.ForeignEdges == 0
 	return report, err
+}
+
+// measure adds the stretch of each of the round's edges to the total.
+func (r round) measure(ctx context.Context, g *oracle.Graph, kept metric.Ways, workers int, total *tally) error {
+	index, err := metric.New(ctx, kept, metric.InAnyOrder, workers)
+	if err != nil {
+		return err
+	}
+	plan, err := index.Plan(ctx, g)
+	if err != nil {
+		return err
+	}
+	// A tally for each task, added up in order, keeps the mean the same for any number of workers.
+	tallies := make([]tally, plan.Tasks())
+	_, err = plan.Measure(ctx, workers, func(task int, e metric.Edge) { tallies[task].add(e.Distance, e.Weight, &r) })
+	for _, t := range tallies {
+		total.max, total.sum, total.violations = max(total.max, t.max), total.sum+t.sum, total.violations+t.violations
+	}
+	return err
 }
 
 // HasInverseWeights reports whether every edge that two weighted graphs share has in one the inverse of its weight in the other.

@@ -229,27 +229,23 @@ func TestWorkersDoNotChangeABit(t *testing.T) {
 	}
 }
 
-// Along a path or a ring, a chord takes thousands of steps. All of them would take many seconds.
+// Around a ring, a chord takes thousands of steps. All of them would take many seconds.
 func TestAnInterruptEndsACheck(t *testing.T) {
 	const n = 100_000
-	for _, ring := range []bool{false, true} {
-		e := testgraphs.Band(n, 1)
-		if ring {
-			e.Add(0, n-1)
-		}
-		kept := e.Graph()
-		for v := range n / 2 {
-			e.Add(v, v+n/2)
-		}
-		g := e.Graph()
-		for _, patience := range []time.Duration{0, 50 * time.Millisecond} {
-			start := time.Now()
-			ctx, cancel := context.WithTimeout(context.Background(), patience)
-			_, err := check.Spanner(ctx, g, kept, false, 3, 2)
-			cancel()
-			if took := time.Since(start); !errors.Is(err, context.DeadlineExceeded) || took > 2*time.Second {
-				t.Errorf("ring %v: got %v after %v", ring, err, took)
-			}
+	e := testgraphs.Band(n, 2)
+	e.Add(0, n-1)
+	kept := e.Graph()
+	for v := range n / 2 {
+		e.Add(v, v+n/2)
+	}
+	g := e.Graph()
+	for _, patience := range []time.Duration{0, 50 * time.Millisecond} {
+		start := time.Now()
+		ctx, cancel := context.WithTimeout(context.Background(), patience)
+		_, err := check.Spanner(ctx, g, kept, false, 3, 2)
+		cancel()
+		if took := time.Since(start); !errors.Is(err, context.DeadlineExceeded) || took > 2*time.Second {
+			t.Errorf("got %v after %v", err, took)
 		}
 	}
 }

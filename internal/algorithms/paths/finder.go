@@ -1,6 +1,10 @@
 package paths
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/metric"
+)
 
 // Finder answers queries about a Network, for one goroutine. It is fastest if those with the same source come together.
 type Finder struct {
@@ -10,18 +14,52 @@ type Finder struct {
 	// tree has all distances from treeSource, or is nil.
 	tree       []float64
 	treeSource vertex
+	lastTarget vertex
+	searcher   *metric.Searcher // of the network's index, or nil
 }
 
 // Distance returns the length of a shortest path from u to v, or NaN if there is none.
 func (f *Finder) Distance(u, v vertex) float64 {
+	n := f.network
+	if f.tree != nil && f.treeSource == u {
+		return f.treeOf(u)[v]
+	}
+	if distance, ok := n.Known(u, v); ok {
+		return distance
+	}
+	x, isEdge, before := n.shortcuts.index.Load(), n.graph.Adjacency(u, v) >= 0, f.work
+	if x != nil && isEdge {
+		distance, work := f.inIndex(x, u, v)
+		f.noteEdge(work)
+		return distance
+	}
 	if tree := f.treeOf(u); tree != nil {
+		if isEdge {
+			f.notePlain(f.work-before, true)
+		}
 		return tree[v]
 	}
-	if source := &f.balls[forwards]; source.isAround(u) && source.knows(v) {
+	source := &f.balls[forwards]
+	switch {
+	case source.isAround(u) && source.knows(v):
 		return source.labels[v]
+	case x != nil && !n.guide.leads() && !f.repeatsTarget(v):
+		distance, work := f.inIndex(x, u, v)
+		n.trees.spend(u, work)
+		return distance
 	}
 	distance, _ := f.find(u, v, false)
+	if isEdge || !n.guide.leads() {
+		f.notePlain(f.work-before, isEdge)
+	}
 	return distance
+}
+
+// repeatsTarget reports whether the last pair had the same target. The plain search then keeps its ball around that.
+func (f *Finder) repeatsTarget(v vertex) bool {
+	last := f.lastTarget
+	f.lastTarget = v
+	return last == v
 }
 
 // Route returns a shortest path from u to v, or nil if there is none.
@@ -53,7 +91,7 @@ func (f *Finder) find(u, v vertex, labelled bool) (float64, func(vertex) float64
 	shared := f.balls[forwards].isAround(u) || f.balls[backwards].isAround(v)
 	marks, patience := n.guide.advise(f, u, v, shared)
 	before := f.work
-	defer func() { n.trees.spent[u].Add(uint32(min(f.work-before, 1<<29))) }()
+	defer func() { n.trees.spend(u, f.work-before) }()
 
 	f.start(u, v)
 	sumsAreExact := !f.weighted && !labelled

@@ -31,6 +31,13 @@ func (g *guide) note(led bool, work int) {
 	}
 }
 
+// leads reports whether there are landmarks.
+func (g *guide) leads() bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.marks != nil
+}
+
 // advise returns the landmarks for a search, if any, and how much work to spend without them first.
 // shared says that the search can go on from an earlier one.
 func (g *guide) advise(f *Finder, u, v vertex, shared bool) (*landmarks, int) {

@@ -9,13 +9,14 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/metric"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 // Network is a spanner in memory, with what searches have learned about it. Any number of goroutines may use it.
 type Network struct {
-	kept              *oracle.Graph
+	graph, kept       *oracle.Graph
 	lists             [2]lists
 	weighted          bool
 	shortest, perRing float64
@@ -24,7 +25,8 @@ type Network struct {
 	turns chan struct{} // holds one for each Finder in use
 	guide guide
 
-	trees trees
+	trees     trees
+	shortcuts shortcuts
 
 	mu   sync.Mutex
 	idle []*Finder
@@ -42,14 +44,15 @@ const (
 
 // Plan is how much a Network may hold.
 type Plan struct {
-	finders, trees int
-	landmarks      bool
+	finders, trees       int
+	landmarks, shortcuts bool
 	// Bytes is what all that takes beyond the least.
 	Bytes int64
 }
 
-// PlanFor spends at most so many bytes beyond the least on a graph of n vertices that so many threads may search at once.
-func PlanFor(n, threads int, bytes int64) Plan {
+// PlanFor spends at most so many bytes beyond the least on a graph that so many threads may search at once.
+func PlanFor(g *oracle.Graph, threads int, bytes int64) Plan {
+	n := g.Order()
 	p, vertices := Plan{finders: 1}, int64(max(n, 1))
 	take := func(each int64, most int) int {
 		count := max(min((bytes-p.Bytes)/each, int64(most)), 0)
@@ -59,16 +62,20 @@ func PlanFor(n, threads int, bytes int64) Plan {
 	p.finders += take(finderPerVertex*vertices, threads-1)
 	p.landmarks = take(landmarksPerVertex*vertices, 1) == 1
 	p.trees = take(8*vertices, min(n, max(int(mostExtra/(8*vertices)), 4)))
+	searchers := int64(2 * p.finders) // as many measure the edges as wait for that
+	p.shortcuts = take((8+metric.BytesPerVertex+searchers*metric.SearcherPerVertex)*vertices+(16+metric.BytesPerEdge)*int64(g.Size()), 1) == 1
 	return p
 }
 
 // New returns the network of the edges of g that are in kept, which may be g itself. It fails if ctx ends.
 func New(ctx context.Context, g, kept *oracle.Graph, plan Plan, workers int) (*Network, error) {
 	n := &Network{
-		kept: kept, weighted: g.Weighted(), shortest: 1, perRing: 1, full: 8*g.Order() + 2*kept.Size(),
+		graph: g, kept: kept, weighted: g.Weighted(), shortest: 1, perRing: 1, full: 8*g.Order() + 2*kept.Size(),
 		turns: make(chan struct{}, plan.finders), trees: trees{most: plan.trees, spent: make([]atomic.Uint32, g.Order()), known: map[vertex][]float64{}},
 	}
 	n.guide.useless = !plan.landmarks
+	n.shortcuts.possible.Store(plan.shortcuts)
+	n.shortcuts.workers, n.shortcuts.index.turn, n.shortcuts.table.turn = plan.finders, make(chan struct{}, 1), make(chan struct{}, 1)
 	var err error
 	if n.lists[forwards], err = listsOf(ctx, g, kept, workers); err != nil {
 		return nil, err
@@ -93,10 +100,7 @@ func listsOf(ctx context.Context, g, kept *oracle.Graph, workers int) (lists, er
 	if kept == g || !g.Weighted() {
 		return func(v vertex) ([]vertex, []float64) { return kept.List(v), kept.Weights(v, 0, math.MaxInt) }, nil
 	}
-	starts := make([]int, g.Order()+1)
-	for v := range g.Order() {
-		starts[v+1] = starts[v] + kept.Degree(vertex(v))
-	}
+	starts := listStarts(kept)
 	lengths := make([]float64, starts[g.Order()])
 	err := parallel.Range(ctx, workers, g.Order(), 1024, func(_, from, to int) {
 		for u := vertex(from); int(u) < to; u++ {
@@ -112,14 +116,19 @@ func listsOf(ctx context.Context, g, kept *oracle.Graph, workers int) (lists, er
 	return func(v vertex) ([]vertex, []float64) { return kept.List(v), lengths[starts[v]:starts[v+1]] }, err
 }
 
+// listStarts returns where each vertex's list starts if they follow one another, and where the last ends.
+func listStarts(g *oracle.Graph) []int {
+	starts := make([]int, g.Order()+1)
+	for v := range g.Order() {
+		starts[v+1] = starts[v] + g.Degree(vertex(v))
+	}
+	return starts
+}
+
 // Use calls query with a Finder that is its own for so long. It fails as soon as interrupted does.
 func (n *Network) Use(interrupted func() error, query func(*Finder)) (err error) {
-	select {
-	case n.turns <- struct{}{}:
-	default:
-		if err := n.awaitTurn(interrupted); err != nil {
-			return err
-		}
+	if err := awaitTurn(n.turns, interrupted); err != nil {
+		return err
 	}
 	f := n.takeFinder()
 	defer func() {
@@ -135,10 +144,15 @@ func (n *Network) Use(interrupted func() error, query func(*Finder)) (err error)
 	return nil
 }
 
-func (n *Network) awaitTurn(interrupted func() error) error {
+func awaitTurn(turns chan struct{}, interrupted func() error) error {
+	select {
+	case turns <- struct{}{}:
+		return nil
+	default:
+	}
 	for {
 		select {
-		case n.turns <- struct{}{}:
+		case turns <- struct{}{}:
 			return nil
 		case <-time.After(20 * time.Millisecond):
 			if err := interrupted(); err != nil {

@@ -99,7 +99,7 @@ func (q query) check(t *testing.T, distance float64, route []vertex) {
 }
 
 func (s sample) network(t *testing.T, bytes int64) *Network {
-	n, err := New(context.Background(), s.g, s.kept, PlanFor(s.g.Order(), 2, bytes), 2)
+	n, err := New(context.Background(), s.g, s.kept, PlanFor(s.g, 2, bytes), 2)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -35,6 +35,8 @@ func (t *trees) use(source vertex) {
 	}
 }
 
+func (t *trees) spend(source vertex, work int) { t.spent[source].Add(uint32(min(work, 1<<29))) }
+
 // worthKeeping reports whether a source is likely to be asked about until its tree, which takes the work full, has paid off.
 // again says that it was also the last one.
 func (t *trees) worthKeeping(source vertex, again bool, full int) bool {

@@ -9,6 +9,7 @@ import (
 )
 
 // Fetch calls visit on the rows of some vertices, with so many tiers. It may come across other rows too.
+// If vertices is nil, it visits all.
 type Fetch func(vertices []oracle.ID, tiers int, visit func(*Stored) error) error
 
 // store holds the rows that a Table has fetched, and decodes their lists as far as they are read.
@@ -22,6 +23,8 @@ type store struct {
 	integers map[int64]oracle.Vertex
 	others   map[oracle.ID]oracle.Vertex
 	bytes    int64
+	// lookups counts the fetches since the cache was emptied, or filled with all the rows.
+	lookups int
 	// missed has the highest tier that a dry run has wanted of each vertex. It is nil outside one.
 	missed map[oracle.Vertex]int
 }
@@ -67,6 +70,7 @@ func (s *store) charge(bytes int) {
 
 // Forget empties the cache. Every Vertex handed out so far becomes invalid.
 func (s *store) Forget() {
+	s.lookups = 0
 	s.vertices, s.integers, s.others, s.bytes = nil, map[int64]oracle.Vertex{}, map[oracle.ID]oracle.Vertex{}, 0
 }
 
@@ -126,6 +130,10 @@ func (s *store) fetchAll(vertices []oracle.Vertex, tier int) {
 	for i, v := range vertices {
 		ids[i], waiting[s.ID(v)] = s.ID(v), v
 	}
+	all := s.scanIsDue()
+	if all {
+		ids, s.lookups = nil, 0
+	}
 	parallel.AbortOn(s.fetch(ids, tier+1, func(stored *Stored) error {
 		for i, blob := range stored.Tiers {
 			s.charge(len(blob))
@@ -138,12 +146,26 @@ func (s *store) fetchAll(vertices []oracle.Vertex, tier int) {
 		if v, asked := waiting[r.id]; asked {
 			delete(waiting, r.id)
 			s.keep(v, r)
+		} else if all {
+			if v := s.Find(r.id); s.vertices[v].row == nil || s.vertices[v].row.tiers < r.tiers {
+				s.keep(v, r)
+			}
 		}
 		return nil
 	}))
 	for id, v := range waiting {
 		s.keep(v, row{id: id, tiers: len(tierEnds)})
 	}
+}
+
+// A look-up takes as long as reading so many rows in a scan. No scan is weighed against fewer than leastLookups.
+const rowsPerLookup, leastLookups = 500, 100
+
+// scanIsDue counts a look-up, and reports whether those have cost as much as fetching every row, for which there is room.
+func (s *store) scanIsDue() bool {
+	s.lookups++
+	bytes := int64(s.graph.Vertices)*(vertexBytes+rowBytes) + 4*entryBytes*int64(s.graph.Edges)
+	return s.lookups > max((s.graph.Vertices+s.graph.Edges/8)/rowsPerLookup, leastLookups) && s.bytes+bytes < s.budget/2
 }
 
 func (s *store) keep(v oracle.Vertex, r row) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
@@ -42,14 +43,18 @@ func (b Build) Has(stage Stage) bool {
 }
 
 // Start starts a stage, and those before it that have not been. Workers decide the edges, and threads do the rest.
-func (b *Build) Start(room budget.Budget, p lca.Params, stage Stage, workers, threads int) {
+// Other spanners hold so many bytes of the budget, which leaves less for whatever only makes this one faster.
+func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stage, workers, threads int) {
 	g, subset := room.Graph, p != AllEdges
 	if subset && b.Whole == nil {
 		if b.Survey == nil || b.workers != workers {
 			b.Survey = parallel.Start(func(ctx context.Context) (*lca.Survey, error) { return lca.NewSurvey(ctx, g, p, workers) })
 			b.workers = workers
 		}
-		b.Whole = after(b.Survey, (*lca.Survey).Whole)
+		spare := room.Spare(p, workers) - others
+		b.Whole = after(b.Survey, func(survey *lca.Survey, ctx context.Context) (*oracle.EdgeSet, error) {
+			return survey.Whole(memory.WithSpare(ctx, spare))
+		})
 	}
 	if subset && stage >= Lists && b.Lists == nil {
 		b.Lists = after(b.Whole, func(kept *oracle.EdgeSet, ctx context.Context) (*oracle.Graph, error) {
@@ -57,7 +62,7 @@ func (b *Build) Start(room budget.Budget, p lca.Params, stage Stage, workers, th
 		})
 	}
 	if stage == Network {
-		plan := paths.PlanFor(g.Order(), threads, room.ForSearches(p, subset)/2)
+		plan := paths.PlanFor(g, threads, room.ForSearches(p, subset)/2-others)
 		network := func(kept *oracle.Graph, ctx context.Context) (*paths.Network, error) {
 			return paths.New(ctx, g, kept, plan, threads)
 		}

@@ -34,6 +34,11 @@ func (b Budget) Workers(p lca.Params, lists bool, most int) (int, error) {
 	return int(max(min(int64(most), room/max(perWorker, 1)), 1)), nil
 }
 
+// Spare returns what is left while so many workers build a whole spanner.
+func (b Budget) Spare(p lca.Params, workers int) int64 {
+	return b.Bytes + memory.Allowance - b.Peak(p, false, workers)
+}
+
 // Peak returns what the graph and such a build take together.
 func (b Budget) Peak(p lca.Params, lists bool, workers int) int64 {
 	g, cost := b.Graph, p.Cost()
@@ -59,7 +64,15 @@ func (b Budget) CheckWith(s *lca.Spanner, bytes int64) error {
 	return nil
 }
 
-// ForCache returns how much may be remembered about spanners that are not in use.
+// ForOthers returns how much a statement's other spanners may hold while the one for p is built.
+func (b Budget) ForOthers(p lca.Params, workers int) int64 {
+	if b.Graph == nil {
+		return b.ForCache()
+	}
+	return max(b.Bytes-b.Peak(p, true, workers), b.ForCache())
+}
+
+// ForCache returns how much may be remembered about spanners for later statements.
 func (b Budget) ForCache() int64 {
 	if b.Graph == nil {
 		return b.Bytes / 4

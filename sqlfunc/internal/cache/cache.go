@@ -21,17 +21,28 @@ type Entry[K comparable, V any] struct {
 func (c *Cache[K, V]) Get(key K, room func() int64) *Entry[K, V] {
 	at := c.index(key)
 	if at < 0 {
-		left := room()
-		for at = 0; at < min(len(c.entries), maxEntries-1); at++ {
-			// The last one stays in any case, so that two calls in one statement do not evict each other.
-			if left -= c.entries[at].Bytes; left < 0 && at > 0 {
-				break
-			}
-		}
+		// The last one stays in any case, so that two calls in one statement do not evict each other.
+		c.Shed(1, room())
+		at = min(len(c.entries), maxEntries-1)
 		c.entries = append(slices.Delete(c.entries, at, len(c.entries)), &Entry[K, V]{key: key})
 	}
 	return c.use(at)
 }
+
+// Shed forgets the least recently used entries beyond room bytes, but leaves at least so many. It returns their bytes.
+func (c *Cache[K, V]) Shed(least int, room int64) int64 {
+	before := c.Bytes()
+	for at, e := range c.entries {
+		if room -= e.Bytes; room < 0 && at >= least {
+			c.entries = slices.Delete(c.entries, at, len(c.entries))
+			break
+		}
+	}
+	return before - c.Bytes()
+}
+
+// Has reports whether a key has an entry, which does not count as a use.
+func (c *Cache[K, V]) Has(key K) bool { return c.index(key) >= 0 }
 
 // Find returns the entry for a key, or nil.
 func (c *Cache[K, V]) Find(key K) *Entry[K, V] {

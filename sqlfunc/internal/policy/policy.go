@@ -16,7 +16,7 @@ import (
 // Costs are what a host's probes take, in the time of so many rows of its scan.
 type Costs struct {
 	Call, Query, Row int
-	// Computing is the work that a search does between two looks for an interrupt.
+	// Computing is the work that a call does between two looks for an interrupt.
 	Computing int
 	// Negligible is so little that a scan is not worth weighing against it.
 	Negligible int
@@ -27,8 +27,8 @@ type Costs struct {
 // IsSeek reports whether a query went straight to its rows. A view's plan can look like a seek and yet pass over many others.
 func (c Costs) IsSeek(steps, rows int) bool { return steps <= c.StepsPerRow*(rows+20) }
 
-// ForSearch returns the meter of one search for a path. Unlike other queries, that may come to read the whole table.
-func (c Costs) ForSearch() *Meter { return &Meter{next: c.Negligible} }
+// ForCall returns the meter of one call. Even that may come to read the whole table, as a search for a path does.
+func (c Costs) ForCall() *Meter { return &Meter{next: c.Negligible} }
 
 // Meter adds up what probes have cost. The zero value has spent nothing.
 type Meter struct{ spent, next int }

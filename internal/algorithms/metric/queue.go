@@ -1,16 +1,12 @@
-package check
+package metric
 
-import (
-	"math"
-
-	"github.com/sqlspanner/sqlspanner/oracle"
-)
+import "math"
 
 // entry stands for the links of a vertex from next on.
 type entry struct {
 	// key has the bits of a float that is not negative, which are ordered as the floats are.
 	key    uint64
-	vertex oracle.Vertex
+	vertex vertex
 	next   int32
 }
 
@@ -33,7 +29,7 @@ func (q *queue) least() float64 {
 	return math.Float64frombits(q.first().key)
 }
 
-func (q *queue) push(key float64, v oracle.Vertex, next int) {
+func (q *queue) push(key float64, v vertex, next int) {
 	e := entry{math.Float64bits(key), v, int32(next)}
 	q.entries = append(q.entries, e)
 	if !q.inOrder {
@@ -41,7 +37,7 @@ func (q *queue) push(key float64, v oracle.Vertex, next int) {
 	}
 }
 
-func (q *queue) pop() (v oracle.Vertex, next int) {
+func (q *queue) pop() (v vertex, next int) {
 	top := q.first()
 	if q.inOrder {
 		q.head++

@@ -1,9 +1,9 @@
-package check
+package metric
 
 import (
 	"math"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
 )
 
 // search finds distances in a core from one source to many targets, by Dijkstra's algorithm from both ends.
@@ -21,16 +21,27 @@ type search struct {
 	distance [][2]float64
 	// best is the length of the shortest path found to the present target.
 	best float64
+	// bound is the length below which paths still count. That is best, or a little more for sums FromTheSource.
+	bound float64
+	// climb is the part of the distance that lies outside the core, and meetings has vertices of the paths below the bound.
+	climb    float64
+	meetings []vertex
+	// first and last bound the levels of all paths to the targets.
+	first, last strong.Level
 	// targets counts the source's targets, and asked those that have had their turn.
 	targets, asked int
 }
 
 // side is the search around one end.
 type side struct {
-	*network
+	*Lists
+	way    int
+	center vertex
+	// The trail is empty unless sums are FromTheSource.
+	trail
 	// column is the side's place in distance.
 	column  int
-	reached []oracle.Vertex
+	reached []vertex
 	// opened marks the vertices whose lists have been begun. Their distances are final.
 	opened []bool
 	queue  queue
@@ -39,34 +50,50 @@ type side struct {
 }
 
 func newSearch(stop *cancellation, c *core) *search {
-	n := c.networks[forward].order()
+	n := c.Ways[forward].order()
 	s := &search{core: c, cancellation: stop, distance: make([][2]float64, n)}
 	for v := range s.distance {
 		s.distance[v] = [2]float64{math.Inf(1), math.Inf(1)}
 	}
 	for column, side := range []*side{&s.source, &s.target} {
-		side.column, side.opened, side.queue.inOrder = column, make([]bool, n), c.shortest == c.longest
+		side.column, side.opened, side.queue.inOrder = column, make([]bool, n), c.shortest == c.longest && c.chains == nil
+		if c.sums == FromTheSource {
+			side.trail = trail{make([]int32, n), make([]arrival, 1)}
+		}
 	}
 	return s
 }
 
-// from sets the source, from which to measure along a way to so many targets.
-func (s *search) from(source oracle.Vertex, way, targets int) {
-	s.source.network, s.target.network = s.core.networks[way], s.core.against(way)
-	s.source.work, s.target.work, s.targets, s.asked = 0, 0, targets, 0
+// from sets the source, from which to measure along a way to some targets.
+func (s *search) from(source vertex, way int, targets []crossing) {
+	s.source.way, s.target.way = way, len(s.core.Ways)-1-way
+	s.source.Lists, s.target.Lists = s.core.Ways[way], s.core.against(way)
+	s.source.work, s.target.work, s.targets, s.asked = 0, 0, len(targets), 0
+	if levels := s.core.levels; levels != nil {
+		s.first, s.last = levels[source], levels[source]
+		for _, target := range targets {
+			s.first, s.last = s.first.Min(levels[target.root]), s.last.Max(levels[target.root])
+		}
+	}
 	s.start(&s.source, source)
-	// Reading all of the source's own list bounds the search for each kept edge by its length.
-	s.advance(&s.source, math.MaxInt32, unbounded)
+	// Reading all of the source's own list bounds the search for each of its edges by that one's length.
+	if s.bound = math.Inf(1); len(targets) > 1 || s.core.chains.has(source) {
+		s.advance(&s.source, math.MaxInt32, unbounded)
+	}
 }
 
-// to returns the distance from the source to a target.
-func (s *search) to(target oracle.Vertex) float64 {
+// to returns the distance from the source to a target. A path to it goes on for so long outside the core.
+func (s *search) to(target vertex, climb float64) float64 {
 	s.asked++
-	s.best = s.distance[target][s.source.column]
-	if s.best <= s.source.queue.least()+half(s.core.shortest) {
-		return s.best
-	}
+	s.best, s.bound, s.climb, s.meetings = math.Inf(1), math.Inf(1), climb, s.meetings[:0]
 	s.start(&s.target, target)
+	if s.meet(target, s.distance[target][s.source.column]); s.core.chains.has(target) {
+		if direct, ok := s.core.chains.within(s.source.center, target); ok {
+			s.improve(s.core.chains.length(direct, s.source.way))
+		}
+		// No link leads into a chain, so the source's side cannot be left to read these.
+		s.advance(&s.target, math.MaxInt32, unbounded)
+	}
 	// The total is least if the source does as much work as all its targets, and does it early. So it also matches
 	// the work expected of the targets to come, within a limit, since the first few may be unlike the rest.
 	const maxShare = 16
@@ -74,7 +101,7 @@ func (s *search) to(target oracle.Vertex) float64 {
 	for {
 		radius := s.source.queue.least()
 		switch {
-		case s.best <= radius+s.target.queue.least():
+		case s.bound <= radius+s.target.queue.least():
 			return s.best
 		case float64(s.source.workAfterNext()) < share*float64(s.target.workAfterNext()):
 			s.advance(&s.source, shortestRun, unbounded)
@@ -85,9 +112,15 @@ func (s *search) to(target oracle.Vertex) float64 {
 }
 
 // start begins a side anew at v.
-func (s *search) start(side *side, v oracle.Vertex) {
+func (s *search) start(side *side, v vertex) {
 	for _, w := range side.reached {
 		s.distance[w][side.column], side.opened[w] = math.Inf(1), false
+	}
+	if side.center = v; side.latest != nil {
+		for _, w := range side.reached {
+			side.latest[w] = 0
+		}
+		side.arrivals = side.arrivals[:1]
 	}
 	s.distance[v][side.column], side.reached = 0, append(side.reached[:0], v)
 	side.queue.clear()
