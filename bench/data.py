@@ -59,6 +59,17 @@ def download(folder: str, *arguments: str) -> Path:
     return next(Path(folder).iterdir())
 
 
+def generator(*arguments: str) -> bytes:
+    command = ["go", "run", "./bench/generate", *arguments]
+    return subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+
+
+def generated(*arguments: str) -> dict[str, np.ndarray]:
+    """Return the columns of a graph of bench/generate."""
+    src, dst, weight = np.frombuffer(generator(*arguments), "<i8").reshape(3, -1)
+    return {"src": src, "dst": dst, "weight": weight.view("<f8")}
+
+
 @dataclass(frozen=True)
 class Graph:
     """A generated graph of so many millions of edges, or else a real one."""
@@ -124,10 +135,7 @@ class Graph:
                 query = {"pr1002": PR1002, "brain": BRAIN}.get(self.shape, read(REAL, self.shape))
                 con.execute(f"CREATE TABLE edges AS {query}")
                 return
-            command = ["go", "run", "./bench/generate", self.shape, str(self.millions * 10**6)]
-            raw = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
-            src, dst, weight = np.frombuffer(raw, "<i8").reshape(3, -1)
-            con.register("generated", {"src": src, "dst": dst, "weight": weight.view("<f8")})
+            con.register("generated", generated(self.shape, str(self.millions * 10**6)))
             columns = "'user' || src AS src, 'user' || dst AS dst" if self.text else "src, dst"
             columns += ", weight" * self.weighted
             con.execute(f"CREATE TABLE edges AS SELECT {columns} FROM generated")

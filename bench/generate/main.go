@@ -3,17 +3,24 @@
 // own; the other shapes get weights that are uniform between 1 and 100.
 //
 //	generate communities|dense|grid|nearest EDGES
+//
+// With LENGTHS, it writes one of testgraphs.Families. Without arguments, it lists those and the kinds of lengths.
+//
+//	generate FAMILY EDGES LENGTHS
 package main
 
 import (
 	"bufio"
 	"encoding/binary"
+	"fmt"
 	"io"
 	"log"
+	"maps"
 	"math"
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 )
@@ -26,8 +33,16 @@ func main() {
 		"grid":        func(m int) testgraphs.Edges { return testgraphs.Grid(int(math.Sqrt(float64(m / 2)))) },
 		"nearest":     func(m int) testgraphs.Edges { return testgraphs.Nearest(m, seed) },
 	}
-	if len(os.Args) != 3 || shapes[os.Args[1]] == nil {
-		log.Fatal("usage: generate communities|dense|grid|nearest EDGES")
+	switch {
+	case len(os.Args) == 1:
+		for _, names := range [][]string{slices.Sorted(maps.Keys(testgraphs.Families)), slices.Sorted(maps.Keys(testgraphs.Lengths))} {
+			fmt.Println(strings.Join(names, " "))
+		}
+		return
+	case len(os.Args) == 4 && testgraphs.Families[os.Args[1]] != nil:
+		shapes[os.Args[1]] = func(m int) testgraphs.Edges { return testgraphs.Shape(os.Args[1], os.Args[3], false, m, seed) }
+	case len(os.Args) != 3 || shapes[os.Args[1]] == nil:
+		log.Fatal("usage: generate communities|dense|grid|nearest EDGES, or generate FAMILY EDGES LENGTHS")
 	}
 	m, err := strconv.Atoi(os.Args[2])
 	if err != nil {

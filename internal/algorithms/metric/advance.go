@@ -21,7 +21,7 @@ var unbounded = math.Inf(-1)
 func (s *search) advance(side *side, atLeast int, rest float64) {
 	v, from := side.queue.pop()
 	if from == 0 {
-		if side.opened[v] {
+		if side.opened[v] || v == s.core.terminal {
 			return
 		}
 		side.opened[v] = true

@@ -32,11 +32,13 @@ type core struct {
 	spans [][]span
 	// rounding is the share of a distance by which a longer path may yet have the least sum, and margin is the most that this comes to.
 	rounding, margin float64
+	// terminal is a vertex at which both sides of a search stop, or oracle.None.
+	terminal vertex
 }
 
 // newCore panics with a parallel.Abort if ctx ends.
 func newCore(ctx context.Context, stop *cancellation, kept Ways, f *forest, sums Sums, workers int) *core {
-	c := &core{shortest: math.Inf(1), sums: sums}
+	c := &core{shortest: math.Inf(1), sums: sums, terminal: oracle.None}
 	roots := c.numberRoots(stop, kept, f)
 	for way, all := range kept {
 		lists := NewLists(len(roots), max(len(all.links)-2*len(f.removed)/len(kept), 0))
@@ -65,7 +67,9 @@ func newCore(ctx context.Context, stop *cancellation, kept Ways, f *forest, sums
 			c.Ways[way], spans[way] = c.chains.bridge(stop, lists, way)
 		}
 	}
-	c.measure(f)
+	if c.measure(f); sums == FromTheSource && len(kept) > 1 {
+		c.findTerminal()
+	}
 	eachVertex := func(step func(vertex)) {
 		parallel.AbortOn(parallel.Range(ctx, workers, len(roots), 256, func(_, from, to int) {
 			for v := from; v < to; v++ {
@@ -95,6 +99,25 @@ func (c *core) findLevels(ctx context.Context) {
 	})
 	if levels.Layered {
 		c.levels = levels.Of
+	}
+}
+
+// findTerminal looks for a giant that zeros have merged, and that has many more arcs of length 0. A search that must see
+// all ties would have to follow every one of those. It is cheaper for each side to come all the way to it.
+func (c *core) findTerminal() {
+	most := len(c.Ways[forward].links) / 16
+	for v := range vertex(len(c.component)) {
+		links, zeros := 0, 0
+		for _, lists := range c.Ways {
+			for _, l := range lists.of(v) {
+				if links++; l.length == 0 {
+					zeros++
+				}
+			}
+		}
+		if links > most && zeros > links/16 && !c.chains.has(v) {
+			c.terminal, most = v, links
+		}
 	}
 }
 

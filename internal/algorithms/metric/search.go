@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
+	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 // search finds distances in a core from one source to many targets, by Dijkstra's algorithm from both ends.
@@ -99,14 +100,19 @@ func (s *search) to(target vertex, climb float64) float64 {
 	const maxShare = 16
 	share := min(float64(s.targets)/float64(s.asked), maxShare)
 	for {
-		radius := s.source.queue.least()
-		switch {
-		case s.bound <= radius+s.target.queue.least():
+		// A side's reach is how far it has seen all paths: its radius, unless they pass the terminal before that.
+		radius := [2]float64{s.source.queue.least(), s.target.queue.least()}
+		reach := radius
+		if terminal := s.core.terminal; terminal != oracle.None {
+			reach = [2]float64{min(radius[0], s.distance[terminal][0]), min(radius[1], s.distance[terminal][1])}
+		}
+		switch sourceDone, targetDone := s.bound <= radius[0]+reach[1], s.bound <= reach[0]+radius[1]; {
+		case sourceDone && targetDone:
 			return s.best
-		case float64(s.source.workAfterNext()) < share*float64(s.target.workAfterNext()):
+		case targetDone || !sourceDone && float64(s.source.workAfterNext()) < share*float64(s.target.workAfterNext()):
 			s.advance(&s.source, shortestRun, unbounded)
 		default:
-			s.advance(&s.target, shortestRun, radius)
+			s.advance(&s.target, shortestRun, reach[0])
 		}
 	}
 }

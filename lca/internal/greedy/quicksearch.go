@@ -78,7 +78,12 @@ func (s *quickSearch) decide(e edge, b bounds, w window) verdict {
 	near, far := &s.balls[forwards], &s.balls[backwards]
 	found := false
 	for !found && near.radius+far.radius < rings {
-		if ahead, behind := near.cost(), far.cost(); ahead <= behind {
+		ahead, behind := near.cost(), far.cost()
+		// Both balls may end in the middle of a ring, as just short of a hub.
+		if min(ahead, behind) > longestRun && near.radius+far.radius >= rings-1 && s.exactRadius(forwards)+s.exactRadius(backwards) > rings/s.perRing {
+			break
+		}
+		if ahead <= behind {
 			found = s.grow(forwards, behind)
 		} else {
 			found = s.grow(backwards, ahead)
@@ -95,6 +100,19 @@ func (s *quickSearch) decide(e edge, b bounds, w window) verdict {
 
 func (r *ring) add(next visit, cost int) { r.visits, r.cost = append(r.visits, next), r.cost+cost }
 
+// exactRadius returns a distance within which a ball holds the midpoint of every link.
+func (s *quickSearch) exactRadius(way int) float64 {
+	ball := &s.balls[way]
+	radius := float64(ball.radius+1) / s.perRing
+	for _, at := range ball.rings[ball.radius].visits[ball.done:] {
+		if at.next >= 0 {
+			at.length += float64(s.lists[way][s.seen.all[at.label].vertex].tail[at.next].weight) / 2
+		}
+		radius = min(radius, at.length)
+	}
+	return radius
+}
+
 // cost estimates the next ring, in visits.
 func (b *lengthBall) cost() int { return max(b.rings[b.radius].cost, b.spent/4) }
 
@@ -106,7 +124,7 @@ func (s *quickSearch) grow(way, otherCost int) bool {
 	// The ball can never outgrow reach. A long list is followed only as far as it has grown, and then put off.
 	reach, now := float64(room)/s.perRing, float64(ball.radius)/s.perRing
 	before := ball.work - ball.spent
-	most := ball.work + leastTurn + 8*otherCost
+	most := ball.work + leastTurn + min(8*otherCost, 2*ball.work)
 	for i, fetched, old := ball.done, ball.done, len(r.visits); i < len(r.visits); i++ {
 		if ball.work > most {
 			ball.radius, ball.done, ball.spent = ball.radius-1, i, ball.work-before
