@@ -3,10 +3,12 @@ package greedy
 import (
 	"cmp"
 	"context"
+	"iter"
 	"math"
 	"slices"
 	"sync/atomic"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 )
 
@@ -20,10 +22,9 @@ type lengthBuild struct {
 	margins margins
 	// In the lists and the landmarks, vertices that edges of length 0 join are one.
 	merged    merger
-	lists     [2]linkLists
+	lists     [2]*linkLists
 	landmarks *landmarks
 	outlook   outlook
-	bridges   []edge        // those that have joined two components, until the outlook is made
 	searches  []quickSearch // one for each worker
 	batches   batchSizer
 	outcomes  []outcome
@@ -38,13 +39,18 @@ type outcome struct {
 
 func byLength(ctx context.Context, o order, stretch float64, workers int) (keptLists, int, error) {
 	n, directed := len(o.vertices), o.g.Directed()
+	hubs := o.hubs()
+	if hubs > 0 && (n > math.MaxInt32/2 || !memory.TakeSpare(ctx, 2*linkListBytes*int64(n))) {
+		hubs = 0
+	}
 	b := &lengthBuild{
 		ctx: ctx, rule: newPlain(n, stretch, directed), margins: margins{stretch: stretch, unit: math.MaxFloat32},
-		lists: twoWays(directed, func() linkLists { return newLinkLists(n) }), searches: make([]quickSearch, workers), batches: newBatchSizer(workers, 64, 4096),
+		lists:    twoWays(directed, func() *linkLists { return newLinkLists(n, hubs) }),
+		searches: make([]quickSearch, workers), batches: newBatchSizer(workers, 64, 4096),
 	}
 	edges, err := o.edges(ctx, workers)
 	if err != nil || len(edges) == 0 {
-		return b.rule.appendKept, 0, err
+		return b.rule.keptLists(), 0, err
 	}
 	for i := range b.searches {
 		b.searches[i].lists = b.lists
@@ -54,11 +60,7 @@ func byLength(ctx context.Context, o order, stretch float64, workers int) (keptL
 	})
 	heaviest := edges[len(edges)-1].weight
 	for done := b.mergeZeros(edges); done < len(edges) && err == nil; {
-		b.outlook.makeIfPaid(ctx, o, b.work, func(yield func(edge) bool) {
-			for _, part := range [][]edge{b.bridges, edges[done:]} {
-				slices.Values(part)(yield)
-			}
-		})
+		b.outlook.makeIfPaid(ctx, o, b.work, oneAfterAnother(b.rule.kept, edges[done:]))
 		span := edges[done:min(done+min(max(done/128, 256), 1<<16), len(edges))]
 		done += len(span)
 		b.margins.note(span)
@@ -69,7 +71,19 @@ func byLength(ctx context.Context, o order, stretch float64, workers int) (keptL
 			}
 		}
 	}
-	return b.rule.appendKept, b.work + b.landmarks.work, cmp.Or(err, ctx.Err())
+	return b.rule.keptLists(), b.work + b.landmarks.work, cmp.Or(err, ctx.Err())
+}
+
+func oneAfterAnother(parts ...[]edge) iter.Seq[edge] {
+	return func(yield func(edge) bool) {
+		for _, part := range parts {
+			for _, e := range part {
+				if !yield(e) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // merger has the vertex that stands for each. Nil merges none.
@@ -93,7 +107,6 @@ func (b *lengthBuild) mergeZeros(edges []edge) (count int) {
 	for ; count < len(edges) && edges[count].weight == 0 && (count%(1<<16) > 0 || b.ctx.Err() == nil); count++ {
 		if e := edges[count]; parts.join(e.from, e.to) {
 			b.rule.add(e)
-			b.bridges = append(b.bridges, e)
 		}
 	}
 	// The earliest vertex of each component stands for it, and is noted at its root first.
@@ -136,8 +149,6 @@ func (b *lengthBuild) decide(batch []edge) error {
 		verdict := b.rule.byComponents(e)
 		if b.outlook.levels != nil {
 			verdict = b.outlook.decide(e.from, e.to, 0)
-		} else if verdict == keep && !b.outlook.tried {
-			b.bridges = append(b.bridges, e)
 		}
 		b.outcomes = append(b.outcomes, outcome{verdict: verdict})
 	}
@@ -178,7 +189,7 @@ func (b *lengthBuild) add(e edge) {
 	b.rule.add(e)
 	m := b.merged.edge(e)
 	for way, ends := range [2][2]vertex{{m.from, m.to}, {m.to, m.from}} {
-		if b.lists[1-way][ends[1]].head[0].free() {
+		if b.lists[1-way].isEmpty(ends[1]) {
 			b.landmarks.extend(way, ends[0], ends[1], e.weight)
 		}
 	}
@@ -192,8 +203,9 @@ func (b *lengthBuild) try(batch []edge) error {
 	}
 	defer func() {
 		for _, e := range slices.Backward(batch) {
-			b.lists[forwards][b.merged.vertex(e.from)].pop()
-			b.lists[backwards][b.merged.vertex(e.to)].pop()
+			e = b.merged.edge(e)
+			b.lists[forwards].holding(e.from, e.to).pop()
+			b.lists[backwards].holding(e.to, e.from).pop()
 		}
 	}()
 	return parallel.Range(b.ctx, len(b.searches), len(batch), 4, func(worker, from, to int) {
@@ -214,6 +226,6 @@ func (b *lengthBuild) search(worker int, e edge) outcome {
 // push adds an edge to the lists: on trial, if flip has all its bits set.
 func (b *lengthBuild) push(e edge, flip vertex) {
 	e = b.merged.edge(e)
-	b.lists[forwards][e.from].push(link{e.to ^ flip, float32(e.weight)})
-	b.lists[backwards][e.to].push(link{e.from ^ flip, float32(e.weight)})
+	b.lists[forwards].holding(e.from, e.to).push(link{e.to ^ flip, float32(e.weight)})
+	b.lists[backwards].holding(e.to, e.from).push(link{e.from ^ flip, float32(e.weight)})
 }

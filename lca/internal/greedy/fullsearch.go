@@ -53,8 +53,9 @@ func (s *fullSearch) hopsFrom(ctx context.Context, source vertex, lists *hopList
 }
 
 // from returns for each vertex the length of a path, or infinity if it has found none within the horizon.
-func (s *fullSearch) from(ctx context.Context, source vertex, lists linkLists, horizon float64) []float32 {
-	s.reset(len(lists))
+func (s *fullSearch) from(ctx context.Context, source vertex, links *linkLists, horizon float64) []float32 {
+	lists := links.all
+	s.reset(int(links.n))
 	perRing := float64(len(s.rings)-1) / horizon
 	s.lengths[source], s.rings[0] = 0, fullRing{append(s.rings[0].vertices, source), append(s.rings[0].lengths, 0)}
 	follow := func(from float64, links []link) {
@@ -83,7 +84,10 @@ func (s *fullSearch) from(ctx context.Context, source vertex, lists linkLists, h
 				if v, length := r.vertices[j], r.lengths[j]; s.lengths[v] == float32(length) {
 					s.lengths[v] = -s.lengths[v]
 					follow(length, lists[v].head[:])
-					follow(length, lists[v].tail)
+					if follow(length, lists[v].tail); links.hasSpokes(v) {
+						follow(length, lists[links.n+v].head[:])
+						follow(length, lists[links.n+v].tail)
+					}
 				}
 			}
 		}

@@ -78,7 +78,7 @@ func lengthsAreHops(g *oracle.Graph, stretch float64) bool {
 	return true
 }
 
-// keptLists appends the far ends of the kept edges that leave a vertex.
+// keptLists appends the far ends of the kept edges that leave a vertex: at least the earlier ones, unless they are arcs.
 type keptLists func(list []vertex, u vertex) []vertex
 
 // twoWays returns one thing for following edges forwards and one for following them backwards: the same, unless they are arcs.

@@ -14,7 +14,42 @@ type link struct {
 }
 
 // linkLists has each vertex's links in the order in which they came, and so by rising weight.
-type linkLists []linkList
+//
+// If there are hubs, the spokes, which join one to a vertex that is none, are in a second list at both their ends.
+type linkLists struct {
+	all []linkList
+	// The vertices below hubs are such, and v's spokes are in list n+v.
+	n, hubs vertex
+	// spoked has the vertices that may have spokes. It spares a search the cache miss.
+	spoked bitset
+}
+
+// holding returns the list that has a vertex's link to another.
+func (l *linkLists) holding(v, to vertex) *linkList {
+	if (v < l.hubs) != (to < l.hubs) {
+		l.spoked.add(v)
+		v += l.n
+	}
+	return &l.all[v]
+}
+
+func (l *linkLists) hasSpokes(v vertex) bool { return l.hubs > 0 && l.spoked.has(v) }
+
+func (l *linkLists) isEmpty(v vertex) bool {
+	return l.all[v].head[0].free() && (!l.hasSpokes(v) || l.all[l.n+v].head[0].free())
+}
+
+// share returns how much of a link of a list a ball must hold before it follows that. The shares of a link's two ends
+// add up to 1. So a spoke is left to its far end for as long as can be, and most of a hub's are never read.
+func (l *linkLists) share(list vertex) float64 {
+	switch {
+	case list < l.n:
+		return 0.5
+	case list < l.n+l.hubs:
+		return 1
+	}
+	return 0
+}
 
 // linkList fills a cache line. Most searches need no more than its head, in which a free place weighs NaN.
 type linkList struct {
@@ -26,8 +61,11 @@ var noLink = link{weight: float32(math.NaN())}
 
 func (l link) free() bool { return l.weight != l.weight }
 
-func newLinkLists(n int) linkLists {
-	return slices.Repeat(linkLists{{head: [5]link{noLink, noLink, noLink, noLink, noLink}}}, n)
+const linkListBytes = 64
+
+func newLinkLists(n, hubs int) *linkLists {
+	empty := []linkList{{head: [5]link{noLink, noLink, noLink, noLink, noLink}}}
+	return &linkLists{slices.Repeat(empty, n+n*min(hubs, 1)), vertex(n), vertex(hubs), newBitset(n)}
 }
 
 func (l *linkList) push(next link) {

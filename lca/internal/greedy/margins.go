@@ -3,6 +3,7 @@ package greedy
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // margins tell how far the fast searches, which hold weights in single precision, can be trusted.
@@ -10,22 +11,35 @@ type margins struct {
 	stretch float64
 	// unit is the largest power of two that divides all weights so far.
 	unit float64
-	// lightest is the least weight above zero, or zero if none has come yet.
-	lightest float64
+	// lightest has the first few weights above zero, and settled their bounds.
+	lightest []float64
+	settled  []bounds
 }
+
+const mostLightest = 12
 
 // roundingError covers the rounding of weights and landmark distances to single precision, and of their sums in double.
 const roundingError = 1e-6
 
 // note takes account of the weights of some edges.
 func (m *margins) note(edges []edge) {
-	for i := 0; i < len(edges) && m.lightest == 0; i++ {
-		m.lightest = edges[i].weight
-	}
 	for i := 0; i < len(edges) && m.unit*(1<<24) >= edges[0].weight; i++ {
 		if w := edges[i].weight; w > 0 {
 			fraction, exponent := math.Frexp(w)
 			m.unit = min(m.unit, math.Ldexp(1, exponent-53+bits.TrailingZeros64(uint64(fraction*(1<<53)))))
+		}
+	}
+	for i := 0; i < len(edges) && len(m.lightest) < mostLightest; i++ {
+		if w := edges[i].weight; w > 0 && !slices.Contains(m.lightest, w) {
+			b := m.of(w)
+			if m.lightest = append(m.lightest, w); b.sure < b.possible {
+				if fit, miss := tiesOf(m.lightest, m.stretch); !miss {
+					b.sure = b.possible
+				} else if !fit {
+					b.possible = b.sure
+				}
+			}
+			m.settled = append(m.settled, b)
 		}
 	}
 }
@@ -45,10 +59,8 @@ func (m *margins) of(weight float64) bounds {
 		return bounds{}
 	case !isModerate(weight, m.stretch):
 		return bounds{-1, -1}
-	case weight == m.lightest && m.stretch < 0.1/roundingError:
-		// A detour is a whole number of such edges, however its sum is rounded.
-		between := (math.Floor(m.stretch) + 0.5) * weight
-		return bounds{between, between}
+	case len(m.settled) > 0 && weight <= m.lightest[len(m.settled)-1]:
+		return m.settled[slices.Index(m.lightest, weight)]
 	case limit < m.unit*(1<<23):
 		// Nothing is rounded, as with small whole numbers, so that even a tie is certain.
 		if math.FMA(m.stretch, weight, -limit) < 0 {

@@ -19,7 +19,7 @@ type order struct {
 
 func hubsFirst(g *oracle.Graph) order {
 	o := order{g, make([]vertex, g.Order()), make([]vertex, g.Order())}
-	degree := func(v int) int { return g.Degree(vertex(v)) + g.Transpose().Degree(vertex(v)) }
+	degree := func(v int) int { return o.degree(vertex(v)) }
 	most := 0
 	for v := range o.vertices {
 		most = max(most, degree(v))
@@ -37,6 +37,20 @@ func hubsFirst(g *oracle.Graph) order {
 		*at++
 	}
 	return o
+}
+
+func (o order) degree(v vertex) int { return o.g.Degree(v) + o.g.Transpose().Degree(v) }
+
+// hubs returns how many vertices have so many edges that a search cannot afford to read them.
+func (o order) hubs() (count int) {
+	least := 4 * math.Sqrt(float64(o.g.Size()))
+	if !o.g.Directed() {
+		least *= 2 // as the degrees are
+	}
+	for count < len(o.vertices) && float64(o.degree(o.vertices[count])) > least {
+		count++
+	}
+	return count
 }
 
 // appendLater appends, in order, the vertices after u that an edge leads to from u, or backwards.

@@ -16,7 +16,7 @@ type outlook struct {
 	tried  bool
 }
 
-// makeIfPaid is told the work of the searches so far. Of the edges before the present one, those of the forest are enough.
+// makeIfPaid is told the work of the searches so far. Of the edges before the present one, the kept ones are enough.
 func (l *outlook) makeIfPaid(ctx context.Context, o order, work int, edges iter.Seq[edge]) {
 	n := len(o.vertices)
 	if l.tried || work < 8*(o.g.Size()+n) {

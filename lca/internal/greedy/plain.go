@@ -5,13 +5,17 @@ package greedy
 type plain struct {
 	stretch  float64
 	directed bool
-	kept     [2][][]arc
-	search   *lengthSearch
-	parts    components // nil if directed
+	n        int
+	kept     []edge
+	// The lists, with the first so many of kept, are made only if there is a search.
+	lists  [2][][]arc
+	listed int
+	search *lengthSearch
+	parts  components // nil if directed
 }
 
 func newPlain(n int, stretch float64, directed bool) *plain {
-	p := &plain{stretch: stretch, directed: directed, kept: twoWays(directed, func() [][]arc { return make([][]arc, n) })}
+	p := &plain{stretch: stretch, directed: directed, n: n}
 	if !directed {
 		p.parts = newComponents(n)
 	}
@@ -48,20 +52,41 @@ func (p *plain) byComponents(e edge) verdict {
 
 func (p *plain) hasDetour(e edge) bool {
 	if p.search == nil {
-		p.search = newLengthSearch(len(p.kept[forwards]), adjacencyOf(p.kept[forwards]), adjacencyOf(p.kept[backwards]))
+		p.lists = twoWays(p.directed, func() [][]arc { return make([][]arc, p.n) })
+		p.search = newLengthSearch(p.n, adjacencyOf(p.lists[forwards]), adjacencyOf(p.lists[backwards]))
 	}
+	for _, k := range p.kept[p.listed:] {
+		p.lists[forwards][k.from] = append(p.lists[forwards][k.from], arc{k.to, k.weight})
+		p.lists[backwards][k.to] = append(p.lists[backwards][k.to], arc{k.from, k.weight})
+	}
+	p.listed = len(p.kept)
 	return p.search.find(e.from, e.to, p.stretch, e.weight) != nil ||
 		p.directed && p.search.nearMiss && p.search.findAgain(e.from, e.to, p.stretch, e.weight) != nil
 }
 
-func (p *plain) add(e edge) {
-	p.kept[forwards][e.from] = append(p.kept[forwards][e.from], arc{e.to, e.weight})
-	p.kept[backwards][e.to] = append(p.kept[backwards][e.to], arc{e.from, e.weight})
-}
+func (p *plain) add(e edge) { p.kept = append(p.kept, e) }
 
-func (p *plain) appendKept(list []vertex, u vertex) []vertex {
-	for _, a := range p.kept[forwards][u] {
-		list = append(list, a.to)
+// keptLists lists an edge at its later end, and an arc at its tail.
+func (p *plain) keptLists() keptLists {
+	ends := func(e edge) (vertex, vertex) {
+		if p.directed {
+			return e.from, e.to
+		}
+		return e.to, e.from
 	}
-	return list
+	// Each list is filled from its end.
+	starts, far := make([]int, p.n+1), make([]vertex, len(p.kept))
+	for _, e := range p.kept {
+		u, _ := ends(e)
+		starts[u]++
+	}
+	for u := range p.n {
+		starts[u+1] += starts[u]
+	}
+	for _, e := range p.kept {
+		u, v := ends(e)
+		starts[u]--
+		far[starts[u]] = v
+	}
+	return func(list []vertex, u vertex) []vertex { return append(list, far[starts[u]:starts[u+1]]...) }
 }

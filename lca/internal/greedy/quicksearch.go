@@ -5,12 +5,12 @@ import "github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 // quickSearch asks whether an edge has a detour, by growing a ball around each end until their radii add up to the
 // limit. It departs from Dijkstra's search in two ways. A ball grows by a ring at a time, in any order within it, so that
 // there is no heap and the cache misses overlap. And it follows only the links whose midpoints it can come to
-// hold, since the other ball follows the rest.
+// hold, since the other ball follows the rest. (A spoke's midpoint counts as lying at its far end from the hub.)
 //
 // A ring may hold most of the graph, as beside a hub or where lengths are tiny. So a ball breaks off in the
 // middle of one once it has done far more work there than the other has before it.
 type quickSearch struct {
-	lists [2]linkLists
+	lists [2]*linkLists
 	balls [2]lengthBall
 	seen  labels
 
@@ -53,6 +53,7 @@ type ring struct {
 type visit struct {
 	label  int32
 	next   int32 // the first link of the tail that is yet to be followed, or -1 for the head
+	list   vertex
 	length float64
 }
 
@@ -72,8 +73,8 @@ func (s *quickSearch) decide(e edge, b bounds, w window) verdict {
 		at := s.seen.find(end)
 		s.seen.all[at].length[way], s.seen.all[at].hub[way], ball.radius, ball.work = 0, end, 0, 0
 		ball.done, ball.spent, ball.passed = 0, 0, false
-		ball.rings[0].add(visit{at, -1, 0}, 1)
-		prefetch.Value(&s.lists[way][end])
+		ball.rings[0].add(visit{at, -1, end, 0}, 1)
+		prefetch.Value(&s.lists[way].all[end])
 	}
 	near, far := &s.balls[forwards], &s.balls[backwards]
 	found := false
@@ -106,7 +107,7 @@ func (s *quickSearch) exactRadius(way int) float64 {
 	radius := float64(ball.radius+1) / s.perRing
 	for _, at := range ball.rings[ball.radius].visits[ball.done:] {
 		if at.next >= 0 {
-			at.length += float64(s.lists[way][s.seen.all[at.label].vertex].tail[at.next].weight) / 2
+			at.length += float64(s.lists[way].all[at.list].tail[at.next].weight) * s.lists[way].share(at.list)
 		}
 		radius = min(radius, at.length)
 	}
@@ -118,7 +119,7 @@ func (b *lengthBall) cost() int { return max(b.rings[b.radius].cost, b.spent/4) 
 
 // grow adds a ring to a ball, unless that costs far more than the other's would. It reports whether the search has ended.
 func (s *quickSearch) grow(way, otherCost int) bool {
-	ball, lists := &s.balls[way], s.lists[way]
+	ball, lists := &s.balls[way], s.lists[way].all
 	r, room := &ball.rings[ball.radius], rings-s.balls[1-way].radius
 	ball.radius++
 	// The ball can never outgrow reach. A long list is followed only as far as it has grown, and then put off.
@@ -132,7 +133,7 @@ func (s *quickSearch) grow(way, otherCost int) bool {
 		}
 		for ; fetched < min(i+8, old); fetched++ {
 			next := r.visits[fetched]
-			if list := &lists[s.seen.all[next.label].vertex]; next.next < 0 {
+			if list := &lists[next.list]; next.next < 0 {
 				prefetch.Value(list)
 			} else {
 				prefetch.Value(&list.tail[next.next])
@@ -148,14 +149,24 @@ func (s *quickSearch) grow(way, otherCost int) bool {
 		if l.length[way] < at.length || !s.window.has(l.vertex) {
 			continue
 		}
-		list := &lists[l.vertex]
+		if at.next < 0 && at.list == l.vertex && s.lists[way].hasSpokes(l.vertex) {
+			r.add(visit{at.label, -1, s.lists[way].n + l.vertex, at.length}, 1)
+			prefetch.Value(&lists[s.lists[way].n+l.vertex])
+		}
+		list, share := &lists[at.list], s.lists[way].share(at.list)
 		links, bound := list.head[:], reach
 		if at.next >= 0 {
 			if links = list.tail[at.next:]; len(links) > 8 {
 				links, bound = links[:min(len(links), longestRun)], now
 			}
 		}
-		followed, found := s.follow(way, at, links, bound, room)
+		heaviest := 2 * (bound - at.length)
+		if share == 0 {
+			heaviest = s.possible*(1+roundingError) - at.length
+		} else if share == 1 {
+			heaviest /= 2
+		}
+		followed, found := s.follow(way, at, links, heaviest, room)
 		if found {
 			return true
 		}
@@ -165,14 +176,16 @@ func (s *quickSearch) grow(way, otherCost int) bool {
 		switch {
 		case at.next < 0 && followed == len(links) && len(list.tail) > 0:
 			at.next, weight, earliest = 0, links[followed-1].weight, ball.radius-1
-		case at.next >= 0 && followed < len(links):
+		case followed < len(links) && (at.next < 0 || share == 0):
+			continue
+		case followed < len(links):
 			at.next, weight = at.next+int32(followed), links[followed].weight
 		case at.next >= 0 && int(at.next)+followed < len(list.tail):
 			at.next, weight, earliest = at.next+int32(followed), links[followed-1].weight, ball.radius-1
 		default:
 			continue
 		}
-		if later := max((at.length+float64(weight)/2)*s.perRing, float64(earliest)); later < float64(room) {
+		if later := max((at.length+float64(weight)*share)*s.perRing, float64(earliest)); later < float64(room) {
 			ball.rings[int(later)].add(at, 1+(len(list.tail)-int(at.next))/8)
 			if int(later) < ball.radius {
 				prefetch.Value(&list.tail[at.next])
@@ -183,10 +196,10 @@ func (s *quickSearch) grow(way, otherCost int) bool {
 	return false
 }
 
-// follow labels the far ends of those links whose midpoints are within bound.
-func (s *quickSearch) follow(way int, from visit, links []link, bound float64, room int) (followed int, found bool) {
+// follow labels the far ends of those links that weigh at most so much.
+func (s *quickSearch) follow(way int, from visit, links []link, heaviest float64, room int) (followed int, found bool) {
 	way &= 1
-	ball, hub, heaviest := &s.balls[way], s.seen.all[from.label].hub[way], 2*(bound-from.length)
+	ball, hub := &s.balls[way], s.seen.all[from.label].hub[way]
 	for ; followed < len(links) && float64(links[followed].weight) <= heaviest; followed++ {
 		to, length := links[followed].to, from.length+float64(links[followed].weight)
 		best := min(hub, to)
@@ -211,9 +224,9 @@ func (s *quickSearch) follow(way int, from visit, links []link, bound float64, r
 			s.nearTie = true
 		}
 		if ring := length * s.perRing; ring < float64(room) {
-			ball.rings[max(int(ring), ball.radius-1)].add(visit{at, -1, length}, 1)
+			ball.rings[max(int(ring), ball.radius-1)].add(visit{at, -1, to, length}, 1)
 			if int(ring) < ball.radius {
-				prefetch.Value(&s.lists[way][to])
+				prefetch.Value(&s.lists[way].all[to])
 			}
 		}
 	}

@@ -31,10 +31,8 @@ func withoutShortcuts(g *oracle.Graph, stretch float64) ruletest.Edges {
 	for _, e := range edges {
 		p.decide(e)
 	}
-	for u, from := range o.vertices {
-		for _, v := range p.appendKept(nil, vertex(u)) {
-			kept.AddOf(g, rule.Edge{From: from, To: o.vertices[v]})
-		}
+	for _, e := range p.kept {
+		kept.AddOf(g, rule.Edge{From: o.vertices[e.from], To: o.vertices[e.to]})
 	}
 	return kept
 }
@@ -43,7 +41,7 @@ func requirePlainEdges(t *testing.T, g *oracle.Graph, stretch float64) {
 	t.Helper()
 	want := withoutShortcuts(g, stretch)
 	for _, workers := range []int{1, 3} {
-		kept, err := Whole(context.Background(), g, rule.Params{Stretch: stretch, Weighted: g.Weighted(), Directed: g.Directed()}, workers)
+		kept, err := Whole(context.Background(), g, paramsOf(g, stretch), workers)
 		if err != nil {
 			t.Fatal(err)
 		}
