@@ -192,6 +192,20 @@ def test_the_backbone_keeps_ties_that_rounding_breaks(db):
     assert distortions[2, 4] == 2
 
 
+@pytest.mark.parametrize("options", ["", "weighted=true", "weighted=true, directed=true"])
+@pytest.mark.parametrize("spell", [lambda v: v, lambda v: f"v{v}"])
+def test_all_edges_beside_hubs_and_then_other_pairs(db, options, spell):
+    rows = [(spell(u), spell(v), w) for u, v, w in with_weights(skewed(400, 3000))]
+    edges, one_to_all = [row[:2] for row in rows], [(spell(7), spell(v)) for v in range(-3, 405)]
+    pairs = [*edges, *one_to_all, *((v, u) for u, v in edges), *one_to_all, *edges]
+    graph = whole_graph(rows, options)
+    want = dict(nx.all_pairs_dijkstra_path_length(graph))
+    ask = f"SELECT src, dst, spanner_distance(src, dst, 1, 0, 'edges', '{options}') FROM "
+    db.table(rows).table(pairs, "pairs")
+    for table, asked in [("edges", edges), ("pairs", pairs)]:
+        assert db.rows(ask + table) == [(u, v, want.get(u, {}).get(v)) for u, v in asked]
+
+
 @pytest.fixture(scope="module", params=["brain", "bay", "bay in decimetres"])
 def closure(request):
     """A network's rows, and what distanceclosure makes of them."""

@@ -95,6 +95,21 @@ def test_an_edge_that_depends_on_most_of_the_graph(db):
     assert single == [{u, v} in kept for u, v, _ in asked]
 
 
+def test_such_an_edge_gives_way_to_a_scan_in_sqlite(tmp_path):
+    rows = tangled(12_000)
+    with Database("sqlite", tmp_path / "g.db") as db:
+        kept = db.table(rows).kept(call(3))
+        db.run("SELECT spanner_index('edges', 'weighted=true')")
+    by_length = sorted((row for row in rows if {*row[:2]} in kept), key=lambda row: row[2])
+    for (u, v, _), scans in [(by_length[0], 0), (by_length[-1], 1)]:
+        with Database("sqlite", tmp_path / "g.db") as db:
+            seen = []
+            db.trace(seen.append)
+            assert db.value(f"SELECT in_spanner({u}, {v}, 3, 42, 'edges', '{LAYERED}')")
+            assert sum("sqlspanner_scan" in sql for sql in seen) == scans
+            assert len(seen) < len(rows) / 4
+
+
 def test_the_drawn_example(engine, tmp_path):
     ((sql, printed),) = re.findall(
         r"```sql\n(.*?)```\s*```text\n(.*?)```", (ROOT / "docs" / "algorithms.md").read_text(), re.DOTALL

@@ -91,7 +91,7 @@ func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) er
 		p := r.prober
 		before := p.spent
 		defer func() { r.spend(p, p.spent-before+costs.Call) }()
-		p.call = costs.ForCall()
+		p.call = costs.ForCall(c.Params, c.Searches())
 		defer func() { p.call = nil }()
 		err := query(r.snapshot)
 		if errors.Is(err, errScanIsCheaper) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -39,6 +40,7 @@ type stored struct {
 	rows  map[oracle.ID][]string
 	// deepest is the most tiers that a look-up has asked for.
 	deepest int
+	lookups int
 }
 
 func storedOf(t testing.TB, e testgraphs.Edges) *stored {
@@ -73,16 +75,20 @@ func (s *stored) row(id oracle.ID, tiers int) *Stored {
 	return &Stored{IsVertex: func(named oracle.ID) bool { return named == id }, Graph: s.graph.text, Tiers: slices.Clone(s.rows[id][:tiers])}
 }
 
-func (s *stored) table() *Table {
+func (s *stored) table() *Table { return s.tableWithin(1 << 30) }
+
+func (s *stored) tableWithin(budget int64) *Table {
 	return NewTable(s.graph, func(vertices []oracle.ID, tiers int, visit func(*Stored) error) (err error) {
-		s.deepest = max(s.deepest, tiers)
+		if s.deepest, s.lookups = max(s.deepest, tiers), s.lookups+1; vertices == nil {
+			vertices = slices.Collect(maps.Keys(s.rows))
+		}
 		for _, id := range vertices {
 			if s.rows[id] != nil && err == nil {
 				err = visit(s.row(id, tiers))
 			}
 		}
 		return err
-	}, s.graph.Weight != "", 1<<30)
+	}, s.graph.Weight != "", budget)
 }
 
 func (s *stored) scan() error {
@@ -131,6 +137,25 @@ func TestAnyNeighbourIsFoundWithinThreeTiers(t *testing.T) {
 		}
 		if err := s.scan(); err != nil || s.deepest > tierOf(long-1)+1 {
 			t.Errorf("got %v, and a look-up of %d tiers", err, s.deepest)
+		}
+	}
+}
+
+func TestLookupsGiveWayToFetchingEveryRowIfThatFits(t *testing.T) {
+	const n, steps = 20_000, 1000
+	var path testgraphs.Edges
+	for v := range n {
+		path.Add(v, v+1)
+	}
+	for budget, most := range map[int64]int{1 << 30: 2 * leastLookups, 2 << 20: steps} {
+		s := storedOf(t, path)
+		table := s.tableWithin(budget)
+		at := table.Find(oracle.IntID(0))
+		for range steps {
+			at = slices.MaxFunc(table.Neighbors(at, 0, 2), table.Compare)
+		}
+		if table.ID(at) != oracle.IntID(steps) || s.lookups > most || s.lookups < most/2 {
+			t.Errorf("with %d bytes, the walk came to %v in %d look-ups", budget, table.ID(at), s.lookups)
 		}
 	}
 }

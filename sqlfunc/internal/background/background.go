@@ -3,6 +3,7 @@ package background
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
@@ -25,6 +26,9 @@ const (
 
 // AllEdges stands for the graph itself, which has no stage but a Network.
 var AllEdges = lca.Params{Stretch: 1}
+
+// Begun counts the stages that the process has started, by their Stage. Tests hold it against the spanners that a statement needs.
+var Begun [Network + 1]atomic.Int64
 
 // Build is the stages of building one spanner. Each is nil until it is started, and waits for the one before it.
 type Build struct {
@@ -51,17 +55,20 @@ func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stag
 			b.Survey = parallel.Start(func(ctx context.Context) (*lca.Survey, error) { return lca.NewSurvey(ctx, g, p, workers) })
 			b.workers = workers
 		}
+		Begun[Whole].Add(1)
 		spare := room.Spare(p, workers) - others
 		b.Whole = after(b.Survey, func(survey *lca.Survey, ctx context.Context) (*oracle.EdgeSet, error) {
 			return survey.Whole(memory.WithSpare(ctx, spare))
 		})
 	}
 	if subset && stage >= Lists && b.Lists == nil {
+		Begun[Lists].Add(1)
 		b.Lists = after(b.Whole, func(kept *oracle.EdgeSet, ctx context.Context) (*oracle.Graph, error) {
 			return kept.Graph(ctx, threads)
 		})
 	}
 	if stage == Network {
+		Begun[Network].Add(1)
 		plan := paths.PlanFor(g, threads, room.ForSearches(p, subset)/2-others)
 		network := func(kept *oracle.Graph, ctx context.Context) (*paths.Network, error) {
 			return paths.New(ctx, g, kept, plan, threads)

@@ -27,11 +27,25 @@ type Costs struct {
 // IsSeek reports whether a query went straight to its rows. A view's plan can look like a seek and yet pass over many others.
 func (c Costs) IsSeek(steps, rows int) bool { return steps <= c.StepsPerRow*(rows+20) }
 
-// ForCall returns the meter of one call. Even that may come to read the whole table, as a search for a path does.
-func (c Costs) ForCall() *Meter { return &Meter{next: c.Negligible} }
+// ForCall returns the meter of one call, since even that may come to read the whole table. A search gives way to a scan
+// when it has cost as much. An edge gives way when it has cost as much as filtering the table, since it may need the whole spanner too.
+func (c Costs) ForCall(p lca.Params, searches bool) *Meter {
+	m := &Meter{next: c.Negligible}
+	switch {
+	case searches:
+	case p.Weighted && coldEdge(p) > expensiveEdge:
+		m.moreScans = 2
+	default:
+		m.moreScans = 1
+	}
+	return m
+}
 
 // Meter adds up what probes have cost. The zero value has spent nothing.
-type Meter struct{ spent, next int }
+type Meter struct {
+	spent, next int
+	moreScans   int // what the work after a scan is worth
+}
 
 // Spend adds a cost.
 func (m *Meter) Spend(rows int) { m.spent += rows }
@@ -42,7 +56,7 @@ func (m *Meter) ScanIsDue(hasFewerRows func(limit int) (bool, error)) (bool, err
 		return false, nil
 	}
 	m.next = m.spent * 3 / 2
-	return hasFewerRows(m.spent)
+	return hasFewerRows(m.spent / (1 + m.moreScans))
 }
 
 // ScansAtOnce reports whether a statement is better served by a scan from its first call on: if it writes the table,
