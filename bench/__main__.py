@@ -10,6 +10,7 @@ PARTS = {
     "peers": ("whole.beside_peers", "time beside NetworkX, igraph and JGraphT"),
     "backend": ("backend.main", "the backend beside NetworkX's own spanner"),
     "edge": ("edges.in_sqlite", "single edges in SQLite"),
+    "worst-edge": ("edges.at_worst", "the slowest single edge and distance in SQLite, beside a filter of the table"),
     "huge": ("edges.of_huge_table", "single edges among 100 million"),
     "adjacency": ("adjacency.edge adjacency.making", "adjacency tables"),
     "greedy": ("greedy.tables greedy.points greedy.check", "method=greedy and spanner_check"),

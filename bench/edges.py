@@ -5,7 +5,7 @@ from statistics import median
 
 from bench.data import HUGE, LARGE, LARGE_LENGTHS, NEAREST, SMALL, SMALL_LENGTHS, STRETCHES, Graph
 from bench.measure import run
-from bench.report import duration, heading, megabytes, row
+from bench.report import duration, heading, megabytes, ratio, row
 
 
 def idle(graph: Graph) -> int:
@@ -22,6 +22,22 @@ def cold(cases: list[tuple[Graph, str, float, int]]) -> None:
         rows, seconds = sorted(json.loads(value)["rows_read"] for value in result.values), sorted(result.seconds)
         cells = [duration(median(seconds)), duration(seconds[high]), f"{median(rows):,.0f}", f"{rows[high]:,}"]
         row([graph.name, f"`{method}`", stretch, count, *cells, megabytes(result.peak - idle(graph))])
+
+
+def slowest(cases: list[tuple[Graph, str, float, int]]) -> None:
+    """Distances are between the ends of different edges."""
+    columns = ["Asked", "Filter", "Slowest edge", "Against the filter", "Slowest distance", "Against the filter"]
+    heading("The slowest call in SQLite", "Graph", "Method", "Stretch", *columns)
+    for graph, method, stretch, count in cases:
+        call, edges = f"{stretch}, 42, 'edges', 'method={method}, weighted={graph.weighted}'", graph.sample(count)
+        path, pairs = graph.indexed_sqlite(), [(u, edges[i - 1][1]) for i, (u, _) in enumerate(edges)]
+        filters = [f"SELECT count(*) FROM edges WHERE in_spanner(src, dst, {call})"] * 3
+        whole = median(run("sqlite", path, filters).seconds)
+        cells = [duration(whole)]
+        for function, asked in (("in_spanner", edges), ("spanner_distance", pairs)):
+            most = max(run("sqlite", path, [f"SELECT {function}({u}, {v}, {call})" for u, v in asked]).seconds)
+            cells += [duration(most), ratio(most / whole)]
+        row([graph.name, f"`{method}`", stretch, count, *cells])
 
 
 def budgeted(graph: Graph) -> None:
@@ -41,6 +57,12 @@ def in_sqlite() -> None:
     layered += [(SMALL_LENGTHS, 3, 41), (LARGE_LENGTHS, 3, 11)]
     cold([*cases, *((graph, "layered", t, count) for graph, t, count in layered)])
     budgeted(LARGE)
+
+
+def at_worst() -> None:
+    cases = [(SMALL, "local", 3, 100), (SMALL, "layered", 3, 100), (LARGE, "local", 3, 20), (LARGE, "layered", 3, 20)]
+    cases += [(SMALL_LENGTHS, "local", 3, 41), (SMALL_LENGTHS, "layered", 3, 41), (LARGE_LENGTHS, "layered", 3, 11)]
+    slowest([*cases, (NEAREST, "layered", 3, 11)])
 
 
 def of_huge_table() -> None:

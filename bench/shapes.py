@@ -4,6 +4,7 @@ $SQLSPANNER_SHAPES is a regular expression that picks cases by their names, such
 """
 
 import itertools
+import multiprocessing
 import os
 import re
 import sqlite3
@@ -12,6 +13,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
@@ -123,8 +125,21 @@ def beside_release(path: Path, query: str, seconds: float) -> str:
     return ratio(theirs.seconds[0] / seconds)
 
 
-def grow(shape: Shape, stretch: float, seen: set[str], growth: dict[str, list[float]]) -> None:
-    """Measure the operations that have not been seen, and print those that grow too fast."""
+@dataclass(frozen=True)
+class Growth:
+    shape: Shape
+    operation: str
+    small: float
+    large: float
+    gain: str  # against the last release, where the time grows too fast
+
+    @property
+    def factor(self) -> float:
+        return self.large / min(self.small, LIMIT)
+
+
+def grow(shape: Shape, stretch: float, seen: set[str]) -> Iterator[Growth]:
+    """Measure the operations that have not been seen."""
     queries = {name: sql for name, sql in shape.queries(stretch).items() if is_picked(f"{shape}, {name}")}
     queries = {name: sql for name, sql in queries.items() if name not in seen}
     seen.update(queries)
@@ -139,23 +154,30 @@ def grow(shape: Shape, stretch: float, seen: set[str], growth: dict[str, list[fl
                         con.execute("CREATE TABLE kept AS FROM edges")
         for name, query in queries.items():
             small, large = (cold(path, query) for path in paths)
-            growth[name.split()[0]].append(large / min(small, LIMIT))
-            if not large <= MOST_GROWTH * min(small, LIMIT):
-                times = "" if large > LIMIT else ratio(large / small)
-                row([shape, name, shown(small), shown(large), times, beside_release(paths[1], query, large)])
+            within = large <= MOST_GROWTH * min(small, LIMIT)
+            yield Growth(shape, name, small, large, "" if within else beside_release(paths[1], query, large))
+
+
+def grow_at_each(case: tuple[Shape, tuple[float, ...]]) -> list[Growth]:
+    (shape, stretches), seen = case, set[str]()
+    return [growth for stretch in stretches for growth in grow(shape, stretch, seen)]
 
 
 def measure(cases: Iterator[tuple[Shape, tuple[float, ...]]]) -> None:
+    """Each core has a process, which measures one graph at a time."""
+    build_of(os.environ["SQLSPANNER_RELEASE"])
     sizes = [f"{size:,} edges" for size in SIZES]
     heading(f"Growth above {MOST_GROWTH}×", "Graph", "Operation", *sizes, "Growth", "As fast as the last release")
-    growth: dict[str, list[float]] = defaultdict(list)
-    for shape, stretches in cases:
-        seen: set[str] = set()
-        for stretch in stretches:
-            grow(shape, stretch, seen, growth)
+    factors: dict[str, list[float]] = defaultdict(list)
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        for g in itertools.chain.from_iterable(pool.map(grow_at_each, cases)):
+            factors[g.operation.split()[0]].append(g.factor)
+            if g.factor > MOST_GROWTH:
+                times = "" if g.large > LIMIT else ratio(g.factor)
+                row([g.shape, g.operation, shown(g.small), shown(g.large), times, g.gain])
     heading("Growth of processor time", "Operation", "Cases", "Median", f"Within {MOST_GROWTH}×")
-    for operation, ratios in sorted(growth.items()):
-        row([operation, len(ratios), ratio(median(ratios)), sum(r <= MOST_GROWTH for r in ratios)])
+    for operation, values in sorted(factors.items()):
+        row([operation, len(values), ratio(median(values)), sum(r <= MOST_GROWTH for r in values)])
 
 
 def sample() -> None:
