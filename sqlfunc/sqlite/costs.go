@@ -16,7 +16,7 @@ func (p *prober) weighScan() error {
 	if p.call == nil || p.table.tooLarge {
 		return nil
 	}
-	due, err := p.call.ScanIsDue(p.table.hasFewerRows)
+	due, err := p.call.ScanIsDue(p.table.countRows)
 	if due {
 		return errScanIsCheaper
 	}
@@ -32,8 +32,7 @@ func (p *prober) interrupted() error {
 	return p.weighScan()
 }
 
-// hasFewerRows counts rows up to a limit, which is several times cheaper than loading them.
-func (t *edgeTable) hasFewerRows(limit int) (bool, error) {
-	rows, err := t.conn.queryInt("SELECT count(*) FROM (SELECT 1 FROM "+t.String()+" LIMIT ?1)", integer(limit))
-	return rows < limit && err == nil, err
+// countRows counts up to a limit, which is several times cheaper than loading the rows.
+func (t *edgeTable) countRows(limit int) (int, error) {
+	return t.conn.queryInt("SELECT count(*) FROM (SELECT 1 FROM "+t.String()+" LIMIT ?1)", integer(limit))
 }

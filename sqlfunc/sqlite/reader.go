@@ -138,7 +138,7 @@ func (r *reader) prepare(c *sqlfunc.Call) (err error) {
 		wanted = wanted || scan
 	}
 	if err == nil && !wanted && !r.tooLarge {
-		wanted, err = r.meter.ScanIsDue(r.hasFewerRows)
+		wanted, err = r.meter.ScanIsDue(r.countRows)
 	}
 	if err != nil {
 		return err

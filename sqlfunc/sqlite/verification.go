@@ -46,7 +46,7 @@ func (r *reader) verifyIfDue() error {
 	v.passed = v.passed && (p.index.Guarded || v.signature == r.signature) &&
 		(r.schema == "main" || r.schema == "temp") && !r.conn.replaceable(r.schema)
 	if p.trusted = v.passed; !p.trusted {
-		due, err := v.meter.ScanIsDue(r.hasFewerRows)
+		due, err := v.meter.ScanIsDue(r.countRows)
 		if !due {
 			return err
 		}

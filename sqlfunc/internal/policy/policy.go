@@ -6,6 +6,7 @@
 package policy
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -28,35 +29,40 @@ type Costs struct {
 func (c Costs) IsSeek(steps, rows int) bool { return steps <= c.StepsPerRow*(rows+20) }
 
 // ForCall returns the meter of one call, since even that may come to read the whole table. A search gives way to a scan
-// when it has cost as much. An edge gives way when it has cost as much as filtering the table, since it may need the whole spanner too.
+// when it has cost as much, and its own work doubles what its probes cost. An edge gives way when it has cost as much as
+// filtering the table, since it may need the whole spanner too.
 func (c Costs) ForCall(p lca.Params, searches bool) *Meter {
-	m := &Meter{next: c.Negligible}
-	switch {
-	case searches:
-	case p.Weighted && coldEdge(p) > expensiveEdge:
-		m.moreScans = 2
-	default:
-		m.moreScans = 1
+	m := &Meter{next: c.Negligible, scans: 2}
+	if searches {
+		m.scans = 0.5
+	} else if p.Weighted && coldEdge(p) > expensiveEdge {
+		m.scans = 3
 	}
 	return m
 }
 
-// Meter adds up what probes have cost. The zero value has spent nothing.
+// Meter adds up what probes have cost. The zero value has spent nothing, and weighs that against one scan.
 type Meter struct {
 	spent, next int
-	moreScans   int // what the work after a scan is worth
+	scans       float64 // what the other way is worth
 }
 
 // Spend adds a cost.
 func (m *Meter) Spend(rows int) { m.spent += rows }
 
-// ScanIsDue reports whether the probes have cost as much as a scan. It has the table's rows counted ever more rarely, and only that far.
-func (m *Meter) ScanIsDue(hasFewerRows func(limit int) (bool, error)) (bool, error) {
+// ScanIsDue reports whether the probes have cost as much as a scan. It has the table's rows counted ever more rarely,
+// and up to twice what has been spent, so that it knows in advance when to look again.
+func (m *Meter) ScanIsDue(countRows func(limit int) (int, error)) (bool, error) {
 	if m.spent <= m.next {
 		return false, nil
 	}
-	m.next = m.spent * 3 / 2
-	return hasFewerRows(m.spent / (1 + m.moreScans))
+	scans := cmp.Or(m.scans, 1)
+	rows, err := countRows(int(math.Ceil(float64(2*m.spent) / scans)))
+	worth := int(float64(rows) * scans)
+	if m.next = worth; worth < m.spent {
+		m.next = 2 * m.spent
+	}
+	return worth < m.spent && err == nil, err
 }
 
 // ScansAtOnce reports whether a statement is better served by a scan from its first call on: if it writes the table,
