@@ -61,13 +61,16 @@ func newCore(ctx context.Context, stop *cancellation, kept Ways, f *forest, sums
 		c.findLevels(ctx)
 	}
 
-	spans := make([][]span, len(kept))
+	spans, mostEdges := make([][]span, len(kept)), 0
+	if sums == FromTheSource {
+		mostEdges = c.longestPath(stop)
+	}
 	if c.chains = findChains(stop, c.Ways); c.chains != nil {
 		for way, lists := range c.Ways {
 			c.Ways[way], spans[way] = c.chains.bridge(stop, lists, way)
 		}
 	}
-	if c.measure(f); sums == FromTheSource && len(kept) > 1 {
+	if c.measure(f, mostEdges); sums == FromTheSource && len(kept) > 1 {
 		c.findTerminal()
 	}
 	eachVertex := func(step func(vertex)) {
@@ -121,8 +124,28 @@ func (c *core) findTerminal() {
 	}
 }
 
-// measure sets the bounds on lengths and on rounding.
-func (c *core) measure(f *forest) {
+// longestPath bounds the edges of a simple path. Each has an end in a vertex cover, which is small where there are hubs.
+func (c *core) longestPath(stop *cancellation) int {
+	out, in := c.Ways[forward], c.against(forward)
+	degree := func(v vertex) int { return len(out.of(v)) + len(in.of(v)) }
+	covers, cover := make([]bool, out.order()), 0
+	for u := range vertex(out.order()) {
+		stop.poll(len(out.of(u)))
+		for _, l := range out.of(u) {
+			if covers[u] || covers[l.to] {
+				continue
+			} else if cover++; degree(u) > degree(l.to) {
+				covers[u] = true
+			} else {
+				covers[l.to] = true
+			}
+		}
+	}
+	return min(2*cover, out.order())
+}
+
+// measure sets the bounds on lengths and on rounding, given the most edges that a path in the core has.
+func (c *core) measure(f *forest, mostEdges int) {
 	for _, lists := range c.Ways {
 		for _, l := range lists.links {
 			c.shortest, c.longest = min(c.shortest, l.length), max(c.longest, l.length)
@@ -131,7 +154,7 @@ func (c *core) measure(f *forest) {
 	if c.sums == InAnyOrder {
 		return
 	}
-	// No path has more links than this, nor more edges than the network has vertices.
+	// No path has more links than this.
 	links, farthest := 2, 0.0
 	for v := range vertex(len(c.component)) {
 		if !c.chains.has(v) {
@@ -145,7 +168,8 @@ func (c *core) measure(f *forest) {
 			}
 		}
 	}
-	c.rounding = float64(min(links*longestChain, len(c.component))+2*f.deepest+2) * 0x1p-50
+	links = min(links, mostEdges)
+	c.rounding = float64(min(links*longestChain, mostEdges)+2*f.deepest+2) * 0x1p-50
 	c.margin = c.rounding * (2*farthest + float64(links)*c.longest)
 }
 

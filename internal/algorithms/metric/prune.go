@@ -37,14 +37,18 @@ func prune(ctx context.Context, stop *cancellation, ways Ways, sums Sums, worker
 	return Ways{bothWays(stop, all, kept)}
 }
 
-// spreadsWidely reports whether the middle half of a sample of the lengths spans a factor of 64.
 func spreadsWidely(links []link) bool {
 	var sample []float64
 	for i := 0; i < len(links); i += len(links)/256 + 1 {
 		sample = append(sample, links[i].length)
 	}
 	slices.Sort(sample)
-	return len(sample) > 0 && sample[len(sample)*3/4] > 64*sample[len(sample)/4]
+	return AreUneven(sample)
+}
+
+// AreUneven reports whether the middle half of some sorted lengths spans a factor of 64, or starts at zero.
+func AreUneven(sorted []float64) bool {
+	return len(sorted) > 0 && sorted[len(sorted)*3/4] >= 64*sorted[len(sorted)/4]
 }
 
 // minimumForest is Prim's algorithm.

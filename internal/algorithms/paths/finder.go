@@ -43,9 +43,10 @@ func (f *Finder) Distance(u, v vertex) float64 {
 	switch {
 	case source.isAround(u) && source.knows(v):
 		return source.labels[v]
-	case x != nil && !n.guide.leads() && !f.repeatsTarget(v):
+	case x != nil && n.guide.prefersIndex(n.full) && !f.repeatsTarget(v):
 		distance, work := f.inIndex(x, u, v)
 		n.trees.spend(u, work)
+		n.guide.noteIndexed(work)
 		return distance
 	}
 	distance, _ := f.find(u, v, false)

@@ -13,22 +13,49 @@ type guide struct {
 	mu              sync.Mutex
 	marks           *landmarks
 	making, useless bool
-	// plain and led are the searches without landmarks and with them.
-	plain, led tally
+	// plain and led are the searches without landmarks and with them, and indexed those in the index.
+	plain, led, indexed tally
 }
 
 type tally struct{ searches, work int }
 
 func (t tally) mean() int { return t.work / max(t.searches, 1) }
 
+func (t *tally) add(work int) { t.searches, t.work = t.searches+1, t.work+work }
+
+// Landmarks and the index are each on trial for so many searches.
+const landmarkTrial, indexTrial = 32, 8
+
+// A search is short if it takes this share of a full one.
+const shortSearch = 32
+
 func (g *guide) note(led bool, work int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if !led {
-		g.plain = tally{g.plain.searches + 1, g.plain.work + work}
-	} else if g.led = (tally{g.led.searches + 1, g.led.work + work}); g.led.searches >= 32 && g.led.mean() > g.plain.mean()/2 {
+		g.plain.add(work)
+	} else if g.led.add(work); g.led.work/max(g.led.searches, landmarkTrial) > g.plain.mean()/2 {
 		g.marks, g.useless = nil, true
 	}
+}
+
+func (g *guide) noteIndexed(work int) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.indexed.add(work)
+}
+
+// prefersIndex reports whether the index promises shorter searches than landmarks, be they made or not.
+func (g *guide) prefersIndex(full int) bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	switch {
+	case g.indexed.searches < indexTrial:
+		return true
+	case g.marks != nil:
+		return g.indexed.mean() < g.led.mean()
+	}
+	return g.useless || g.indexed.mean() <= full/shortSearch
 }
 
 // leads reports whether there are landmarks.
@@ -46,7 +73,7 @@ func (g *guide) advise(f *Finder, u, v vertex, shared bool) (*landmarks, int) {
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if full := f.network.full; g.marks == nil && !g.useless && !g.making && g.plain.work > 3*full && g.plain.mean() > full/32 {
+	if full := f.network.full; g.marks == nil && !g.useless && !g.making && g.plain.work > 3*full && g.plain.mean() > full/shortSearch {
 		g.making = true
 		func() {
 			g.mu.Unlock()

@@ -84,8 +84,12 @@ func New(ctx context.Context, g, kept *oracle.Graph, plan Plan, workers int) (*N
 		n.full -= kept.Size()
 		n.lists[backwards], err = listsOf(ctx, g.Transpose(), kept.Transpose(), workers)
 	}
-	if err == nil && n.weighted {
-		n.shortest, n.perRing = math.Inf(1), n.ringsPerLength()
+	if n.shortcuts.price = indexPrice * int64(n.full); err == nil && n.weighted {
+		sample, vertices := n.sampleLengths()
+		if metric.AreUneven(sample) {
+			n.shortcuts.price = priceIfUneven * int64(n.full)
+		}
+		n.shortest, n.perRing = math.Inf(1), ringsPerLength(sample, vertices)
 		for v := range vertex(g.Order()) {
 			if _, lengths := n.lists[forwards](v); len(lengths) > 0 {
 				n.shortest = min(n.shortest, slices.Min(lengths))

@@ -16,6 +16,7 @@ type shortcuts struct {
 	// possible is false if they have no room, or a sum may overflow.
 	possible atomic.Bool
 	workers  int
+	price    int64 // of the index
 	// spent is the work of the plain searches, and edges and edgeWork count the searches for edges in the index.
 	spent, edges, edgeWork atomic.Int64
 
@@ -24,7 +25,8 @@ type shortcuts struct {
 }
 
 // An index is made after so many times Network.full of plain searches. Those for edges count more, since they seldom come alone.
-const indexPrice, edgeWeight = 32, 16
+// Where lengths are uneven, it shrinks the network most and landmarks help least, so it is tried before them.
+const indexPrice, priceIfUneven, edgeWeight = 32, 2, 16
 
 // lazy is made by the first goroutine that needs it, while others wait. If that one is interrupted, the next takes over.
 type lazy[T any] struct {
@@ -84,7 +86,7 @@ func (f *Finder) notePlain(work int, isEdge bool) {
 	if isEdge {
 		work *= edgeWeight
 	}
-	if s := &n.shortcuts; s.spent.Add(int64(work)) > indexPrice*int64(n.full) && s.possible.Load() && s.index.Load() == nil {
+	if s := &n.shortcuts; s.spent.Add(int64(work)) > s.price && s.possible.Load() && s.index.Load() == nil {
 		s.index.make(f.interrupted, n.newIndex)
 	}
 }

@@ -141,6 +141,15 @@ func TestTheBackboneTakesLittleWorkForEachEdge(t *testing.T) {
 	}
 }
 
+// Beside an arc of length 10⁶, a loose bound on rounding makes a tie of every path through the short ones.
+func TestRoundingMakesFewTiesAmongHubs(t *testing.T) {
+	t.Parallel()
+	g := testgraphs.Shape("hubs", "heavy-tailed", true, 300_000, 1).Graph()
+	if work, err := backbone(sample{g, g}.network(t, 1<<30), g, never); err != nil || work > 120 {
+		t.Errorf("got %d, %v", work, err)
+	}
+}
+
 func TestShortcutsOutliveAnInterrupt(t *testing.T) {
 	g, stop := testgraphs.Shape("random", "uniform", false, 40_000, 1).Graph(), errors.New("stop")
 	s := sample{g, g}
@@ -170,4 +179,31 @@ func TestSumsThatMayOverflowGetNoIndex(t *testing.T) {
 		t.Fatalf("got %v, or an index", err)
 	}
 	ask(t, n, s.queries(6, 60))
+}
+
+func TestDistancesAcrossUnevenLengthsTakeFewFullSearches(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		family, lengths string
+		directed        bool
+		most            int
+	}{
+		{"grid", "zero", false, 12},
+		{"grid", "heavy-tailed", false, 8},
+		{"layers", "heavy-tailed", true, 12},
+	} {
+		g, r := testgraphs.Shape(c.family, c.lengths, c.directed, 100_000, 1).Graph(), testgraphs.Rand(1)
+		n := sample{g, g}.network(t, 1<<30)
+		err := n.Use(never, func(f *Finder) {
+			for range 200 {
+				f.Distance(vertex(r.IntN(g.Order())), vertex(r.IntN(g.Order())))
+			}
+			if work := f.work + n.guide.indexed.work; work > c.most*n.full {
+				t.Errorf("%+v: got %d", c, work/n.full)
+			}
+		})
+		if err != nil {
+			t.Error(err)
+		}
+	}
 }

@@ -111,17 +111,21 @@ func (s *search) prefetch(way int, v vertex) {
 	prefetch.Value(unsafe.SliceData(lengths))
 }
 
-// ringsPerLength picks a width for the rings that few edges fit in: about one for every other vertex.
-func (n *Network) ringsPerLength() float64 {
-	var sample []float64
-	vertices := 0
+// sampleLengths returns those at some vertices, sorted, and the number of those vertices.
+func (n *Network) sampleLengths() (sample []float64, vertices int) {
 	for v := 0; v < n.kept.Order(); v += n.kept.Order()/512 + 1 {
 		_, lengths := n.lists[forwards](vertex(v))
 		sample, vertices = append(sample, lengths[:min(len(lengths), 64)]...), vertices+1
 	}
-	if sample = slices.DeleteFunc(sample, func(length float64) bool { return length < 1e-300 }); len(sample) == 0 {
+	slices.Sort(sample)
+	return sample, vertices
+}
+
+// ringsPerLength picks a width for the rings that few edges fit in: about one for every other vertex of a sample.
+func ringsPerLength(sample []float64, vertices int) float64 {
+	tiny, _ := slices.BinarySearch(sample, 1e-300)
+	if sample = sample[tiny:]; len(sample) == 0 {
 		return 1
 	}
-	slices.Sort(sample)
 	return 1 / sample[min(vertices, len(sample))/2]
 }
