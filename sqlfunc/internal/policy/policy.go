@@ -29,14 +29,19 @@ type Costs struct {
 func (c Costs) IsSeek(steps, rows int) bool { return steps <= c.StepsPerRow*(rows+20) }
 
 // ForCall returns the meter of one call, since even that may come to read the whole table. A search gives way to a scan
-// when it has cost as much, and its own work doubles what its probes cost. An edge gives way when it has cost as much as
-// filtering the table, since it may need the whole spanner too.
+// when it has cost as much. Without lengths that is sooner, as the scan is then cheap beside the search's own work.
+// An edge gives way when it has cost as much as filtering the table, since it may need the whole spanner too.
 func (c Costs) ForCall(p lca.Params, searches bool) *Meter {
-	m := &Meter{next: c.Negligible, scans: 2}
-	if searches {
+	m := &Meter{next: c.Negligible}
+	switch {
+	case searches && p.Weighted:
+		m.scans = 1
+	case searches:
 		m.scans = 0.5
-	} else if p.Weighted && coldEdge(p) > expensiveEdge {
+	case p.Weighted && coldEdge(p) > expensiveEdge:
 		m.scans = 3
+	default:
+		m.scans = 2
 	}
 	return m
 }
