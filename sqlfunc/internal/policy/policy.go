@@ -38,7 +38,7 @@ func (c Costs) ForCall(p lca.Params, searches bool) *Meter {
 		m.scans = 1
 	case searches:
 		m.scans = 0.5
-	case p.Weighted && coldEdge(p) > expensiveEdge:
+	case coldEdge(p) > expensiveEdge:
 		m.scans = 3
 	default:
 		m.scans = 2
