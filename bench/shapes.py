@@ -114,7 +114,7 @@ def shown(seconds: float) -> str:
 
 
 def beside_release(path: Path, query: str, seconds: float) -> str:
-    """Return how many times as fast this build is as the last release."""
+    """Return how many times as fast this build is as the last release, which could take hours on the large table."""
     if seconds > LIMIT:
         return ""
     package = build_of(os.environ["SQLSPANNER_RELEASE"])
@@ -131,7 +131,7 @@ class Growth:
     operation: str
     small: float
     large: float
-    gain: str  # against the last release, where the time grows too fast
+    gain: str  # against the last release on the small table, where the time grows too fast
 
     @property
     def factor(self) -> float:
@@ -155,7 +155,7 @@ def grow(shape: Shape, stretch: float, seen: set[str]) -> Iterator[Growth]:
         for name, query in queries.items():
             small, large = (cold(path, query) for path in paths)
             within = large <= MOST_GROWTH * min(small, LIMIT)
-            yield Growth(shape, name, small, large, "" if within else beside_release(paths[1], query, large))
+            yield Growth(shape, name, small, large, "" if within else beside_release(paths[0], query, small))
 
 
 def grow_at_each(case: tuple[Shape, tuple[float, ...]]) -> list[Growth]:
@@ -167,7 +167,7 @@ def measure(cases: Iterator[tuple[Shape, tuple[float, ...]]]) -> None:
     """Each core has a process, which measures one graph at a time."""
     build_of(os.environ["SQLSPANNER_RELEASE"])
     sizes = [f"{size:,} edges" for size in SIZES]
-    heading(f"Growth above {MOST_GROWTH}×", "Graph", "Operation", *sizes, "Growth", "As fast as the last release")
+    heading(f"Growth above {MOST_GROWTH}×", "Graph", "Operation", *sizes, "Growth", "Gain on the small table")
     factors: dict[str, list[float]] = defaultdict(list)
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         for g in itertools.chain.from_iterable(pool.map(grow_at_each, cases)):
