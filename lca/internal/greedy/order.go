@@ -17,6 +17,12 @@ type order struct {
 	vertices, position []vertex
 }
 
+// HubsFirst returns the vertices in the order by which ties are broken, and each one's position in it.
+func HubsFirst(g *oracle.Graph) (vertices, position []oracle.Vertex) {
+	o := hubsFirst(g)
+	return o.vertices, o.position
+}
+
 func hubsFirst(g *oracle.Graph) order {
 	o := order{g, make([]vertex, g.Order()), make([]vertex, g.Order())}
 	degree := func(v int) int { return o.degree(vertex(v)) }

@@ -16,6 +16,8 @@ type Params struct {
 	Seed               int64
 	Weighted, Directed bool
 	R, N               int
+	// Effort multiplies the allowance of work of method best.
+	Effort int
 }
 
 // Order returns the n that a construction goes by. Unless N is set, it may cost a scan.

@@ -88,3 +88,22 @@ func Tabulate[T any](ctx context.Context, workers, n int, find func(oracle.Verte
 		}
 	})
 }
+
+// SubsetOf returns the set of the edges that have some pairs as their ends, tail first. It fails if ctx ends.
+func SubsetOf(ctx context.Context, g *oracle.Graph, pairs [][2]oracle.Vertex, workers int) (*oracle.EdgeSet, error) {
+	// Each list is filled from its end.
+	starts, heads := make([]int, g.Order()+1), make([]vertex, len(pairs))
+	for _, pair := range pairs {
+		starts[pair[0]]++
+	}
+	for u := range g.Order() {
+		starts[u+1] += starts[u]
+	}
+	for _, pair := range pairs {
+		starts[pair[0]]--
+		heads[starts[pair[0]]] = pair[1]
+	}
+	return g.Subset(ctx, workers, func(_ int, list []vertex, u vertex) []vertex {
+		return append(list, heads[starts[u]:starts[u+1]]...)
+	})
+}

@@ -1,0 +1,198 @@
+package best
+
+import "github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
+
+// hopSearch is a breadth-first search from both ends, and so finds the shortest path whether or not it is asked to.
+// The target's last layer, which is most of its ball, is only looked up in the root's.
+type hopSearch struct {
+	*searches
+	ahead, behind [][]link
+	near          hopBall
+	far           *hopBall
+	radius        int
+	// cost is that of growing near, or -1 until it is needed. spent is what the targets have cost since it last grew.
+	cost, spent int
+	// The path that has been found goes from near's visit through a slot, unless that is noSlot, to far's.
+	met [2]int32
+	via slotID
+}
+
+type hopBall struct {
+	has    bitset
+	index  []int32 // of each vertex's visit, in the root's ball alone
+	visits []hopVisit
+	rim    int // where the last layer starts
+}
+
+type hopVisit struct {
+	vertex vertex
+	parent int32
+	via    slotID
+	hops   int32
+}
+
+// What things cost, in the time of reading a link.
+const (
+	listSteps   = 12
+	visitSteps  = 4
+	lookupSteps = 12
+)
+
+func newHopBall(n int, indexed bool) *hopBall {
+	b := &hopBall{has: newBitset(n)}
+	if indexed {
+		b.index = make([]int32, n)
+	}
+	return b
+}
+
+func (b *hopBall) start(v vertex) {
+	for i := range b.visits {
+		b.has[b.visits[i].vertex>>6] = 0
+	}
+	b.visits, b.rim = append(b.visits[:0], hopVisit{v, -1, noSlot, 0}), 0
+	if b.has.add(int32(v)); b.index != nil {
+		b.index[v] = 0
+	}
+}
+
+func (b *hopBall) appendPath(path []slotID, i int32) []slotID {
+	for ; i > 0; i = b.visits[i].parent {
+		path = append(path, b.visits[i].via)
+	}
+	return path
+}
+
+func (s *hopSearch) from(root vertex, way int) {
+	s.ahead, s.behind = s.along[way].links, s.along[1-way].links
+	s.near.start(root)
+	s.radius, s.cost, s.spent = 0, -1, 0
+}
+
+func (s *hopSearch) to(target vertex, g goal, left int) float64 {
+	near, far, limit := &s.near, s.far, int(g.limit)
+	if s.steps += listSteps; near.has.has(int32(target)) {
+		s.met, s.via = [2]int32{near.index[target], 0}, noSlot
+		if hops := float64(near.visits[s.met[0]].hops); hops <= g.limit {
+			return hops
+		}
+		return -1
+	}
+	if s.radius >= limit {
+		return -1
+	}
+	far.start(target)
+	for radius := 0; s.radius+radius < limit && near.rim < len(near.visits) && far.rim < len(far.visits) && !s.exhausted(); {
+		last, found := s.radius+radius+1 == limit, false
+		if cost := s.farCost(last); s.nearCost() <= s.spent+cost*left {
+			found = s.growNear()
+		} else {
+			before := s.steps
+			found, radius = s.growFar(last), radius+1
+			s.spent += s.steps - before
+		}
+		if found {
+			return float64(s.radius + radius)
+		}
+	}
+	return -1
+}
+
+func (s *hopSearch) appendPath(path []slotID) []slotID {
+	if s.via != noSlot {
+		path = append(path, s.via)
+	}
+	return s.far.appendPath(s.near.appendPath(path, s.met[0]), s.met[1])
+}
+
+func (s *hopSearch) nearCost() int {
+	if s.cost < 0 {
+		s.cost = 0
+		for _, v := range s.near.visits[s.near.rim:] {
+			s.cost += listSteps + visitSteps*len(s.ahead[v.vertex])
+		}
+		s.steps += len(s.near.visits) - s.near.rim
+	}
+	return s.cost
+}
+
+// farCost also starts to load the lists.
+func (s *hopSearch) farCost(last bool) (cost int) {
+	rim, most := s.far.visits[s.far.rim:], lookupSteps*(len(s.near.visits)-s.near.rim)
+	for i := range rim {
+		list := s.behind[rim[i].vertex]
+		if i < 16 && len(list) > 0 {
+			prefetch.Value(&list[0])
+		}
+		if last {
+			cost += listSteps + min(len(list), most)
+		} else {
+			cost += listSteps + visitSteps*len(list)
+		}
+	}
+	s.steps += len(rim)
+	return cost
+}
+
+// growNear adds a layer to the root's ball, and reports whether that meets the target's.
+func (s *hopSearch) growNear() bool {
+	near, end := &s.near, len(s.near.visits)
+	s.radius++
+	for i := near.rim; i < end; i++ {
+		for _, l := range s.ahead[near.visits[i].vertex] {
+			if !near.has.has(int32(l.to)) && l.slot != s.without {
+				near.has.add(int32(l.to))
+				near.index[l.to] = int32(len(near.visits))
+				near.visits = append(near.visits, hopVisit{l.to, int32(i), l.slot, int32(s.radius)})
+			}
+		}
+	}
+	near.rim, s.steps, s.cost, s.spent = end, s.steps+s.cost, -1, 0
+	for i := s.far.rim; i < len(s.far.visits); i++ {
+		if v := s.far.visits[i].vertex; near.has.has(int32(v)) {
+			s.met, s.via = [2]int32{near.index[v], int32(i)}, noSlot
+			return true
+		}
+	}
+	return false
+}
+
+// growFar adds a layer to the target's ball, unless that is the last, and reports whether it meets the root's.
+func (s *hopSearch) growFar(last bool) bool {
+	far, end, marks, nearRim := s.far, len(s.far.visits), s.near.has, s.near.visits[s.near.rim:]
+	meet := func(i int, l link) bool {
+		s.met, s.via = [2]int32{s.near.index[l.to], int32(i)}, l.slot
+		return true
+	}
+	for i := far.rim; i < end; i++ {
+		list := s.behind[far.visits[i].vertex]
+		if s.steps += listSteps; len(list) > lookupSteps*len(nearRim) {
+			for _, v := range nearRim {
+				s.steps += lookupSteps
+				if j := firstFrom(list, v.vertex); j < len(list) && list[j].to == v.vertex && list[j].slot != s.without {
+					return meet(i, list[j])
+				}
+			}
+			continue
+		}
+		for j, l := range list {
+			if marks.has(int32(l.to)) && l.slot != s.without {
+				s.steps += j
+				return meet(i, l)
+			}
+		}
+		s.steps += len(list)
+	}
+	for i := far.rim; i < end && !last; i++ {
+		list := s.behind[far.visits[i].vertex]
+		s.steps += visitSteps * len(list)
+		for _, l := range list {
+			if !far.has.has(int32(l.to)) && l.slot != s.without {
+				far.has.add(int32(l.to))
+				far.visits = append(far.visits, hopVisit{vertex: l.to, parent: int32(i), via: l.slot})
+			}
+		}
+	}
+	far.rim = end
+	return false
+}

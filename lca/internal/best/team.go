@@ -1,0 +1,202 @@
+package best
+
+import (
+	"context"
+
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
+)
+
+// team works on a spanner in batches. The workers plan a batch on the spanner as it was before, and one of them then
+// commits it in order. Neither a batch's size nor any plan depends on the number of workers.
+type team struct {
+	*spanner
+	ctx    context.Context
+	movers []mover
+	// moveSteps is the most work that one move may take.
+	moveSteps int
+
+	moves   []move
+	size    int // of the next batch
+	batch   uint8
+	version int32
+	// freed has the slots that the batch has emptied. Its other moves may still refer to them.
+	freed    []slotID
+	served   []edgeID
+	isServed bitset
+}
+
+func newTeam(ctx context.Context, s *spanner, moveSteps, workers int) *team {
+	t := &team{spanner: s, ctx: ctx, movers: make([]mover, workers), moveSteps: moveSteps, size: 1, isServed: newBitset(len(s.edges))}
+	for i := range t.movers {
+		t.movers[i].init(s)
+		t.movers[i].marks = newBitset(len(s.vertices))
+	}
+	return t
+}
+
+// spent returns the work so far.
+func (t *team) spent() int {
+	spent := t.work
+	for i := range t.movers {
+		spent += t.movers[i].steps
+	}
+	return spent
+}
+
+func (t *team) endBatch() {
+	t.free, t.freed = append(t.free, t.freed...), t.freed[:0]
+	for i := range t.movers {
+		m := &t.movers[i]
+		m.added, m.detours = m.added[:0], m.detours[:0]
+	}
+}
+
+// findDetours gives every dropped edge a detour. It gives up, and reports false, as soon as it expects to need more than
+// so much work, or if the detours are very long. It panics with a parallel.Abort if the context ends.
+func (t *team) findDetours(allowance int) bool {
+	const tasksPerBatch, longestMean = 32, 64
+	run := min(max(len(t.edges)/1024, 256), 4096)
+	tasks := make([]edgeID, (len(t.edges)+run-1)/run)
+	for i := range tasks {
+		tasks[i] = edgeID(i * run)
+	}
+	r := randomFor(0, noEdge)
+	shuffle(&r, tasks)
+	var found [tasksPerBatch]detours
+	var failed [tasksPerBatch]bool
+	for done := 0; done < len(tasks); {
+		batch := tasks[done:min(done+min(max(done, 4), tasksPerBatch), len(tasks))]
+		parallel.AbortOn(parallel.For(t.ctx, len(t.movers), len(batch), func(worker, i int) {
+			m, end := &t.movers[worker], min(batch[i]+edgeID(run), edgeID(len(t.edges)))
+			first := len(m.detours)
+			m.begin(noSlot, allowance/min(len(tasks), 64))
+			for id := batch[i]; id < end && !failed[i]; id++ {
+				if id%64 == 0 {
+					parallel.AbortOn(t.ctx.Err())
+				}
+				if ends := t.edges[id].ends; !t.edges[id].isKept() {
+					m.prefetchFor(min(id+4, end-1), min(id+8, end-1))
+					owner := min(ends[0], ends[1])
+					left := int(min(t.first[owner+1], end) - id)
+					failed[i] = !m.findDetour(id, [2]vertex{owner, owner}, left/2+1) || len(m.detours)-first > longestMean*run
+				}
+			}
+			found[i] = m.detours[first:]
+		}))
+		for i, list := range found[:len(batch)] {
+			if failed[i] {
+				return false
+			}
+			t.register(list)
+		}
+		t.endBatch()
+		// A sample may be dearer than the rest.
+		if done += len(batch); float64(t.spent()) > float64(allowance)*min(2*float64(done+8)/float64(len(tasks)), 1) {
+			return false
+		}
+	}
+	return true
+}
+
+// prefetchFor starts to load the lists at the far ends of two edges: of the next its links, and of the later where those are.
+func (m *mover) prefetchFor(next, later edgeID) {
+	far := func(id edgeID) *[]link {
+		ends := m.edges[id].ends
+		if ends[0] < ends[1] {
+			return &m.along[backwards].links[ends[1]]
+		}
+		return &m.along[forwards].links[ends[0]]
+	}
+	prefetch.Value(far(later))
+	if links := *far(next); len(links) > 0 {
+		prefetch.Value(&links[0])
+	}
+}
+
+// register adds the first detours to the lists of dependents.
+func (t *team) register(list detours) {
+	for len(list) > 0 {
+		part := 0
+		for part < min(len(list), 64) {
+			prefetch.Elements(t.slots, list[part+2:][:list[part+1]])
+			part += 2 + int(list[part+1])
+		}
+		for id, path := range list[:part].each {
+			for _, at := range path {
+				t.depend(at, t.pool.entry(id, 0), false)
+			}
+		}
+		list, t.work = list[part:], t.work+4*part
+	}
+}
+
+// round says how moves are made.
+type round struct {
+	number int
+	// pruning allows no new edges.
+	pruning bool
+	// heat is about the share by which the new edges may be longer than the old one.
+	heat float64
+}
+
+// play tries a move on each of some slots, until the work comes to a limit. It returns the number of moves that it has
+// made, and panics with a parallel.Abort if the context ends.
+func (t *team) play(r round, slots []slotID, limit int) (made int) {
+	// A batch should be worth waking the workers for, and yet leave most of the spanner as it was.
+	const batchSteps, worthSharing = 1 << 22, 1 << 16
+	for steps := 0; len(slots) > 0 && t.spent() < limit; {
+		batch, before, workers := slots[:min(t.size, len(slots))], t.spent(), len(t.movers)
+		if slots = slots[len(batch):]; steps < worthSharing {
+			workers = 1
+		}
+		t.moves = append(t.moves[:0], make([]move, len(batch))...)
+		plan := func(worker, from, to int) {
+			for i := from; i < to; i++ {
+				t.moves[i] = t.movers[worker].planIn(r, batch[i], t.moveSteps)
+			}
+		}
+		if len(batch) < 8 {
+			parallel.AbortOn(t.ctx.Err())
+			plan(0, 0, len(batch))
+		} else {
+			parallel.AbortOn(parallel.Range(t.ctx, workers, len(batch), len(batch)/256+1, plan))
+		}
+		t.batch++
+		for i := range t.moves {
+			if i+2 < len(t.moves) {
+				t.prefetchSlots(t.moves[i+2].detours)
+			}
+			m := &t.moves[i]
+			if s := &t.slots[m.slot]; m.edge != noEdge && !m.possible {
+				s.blocker, s.failures = m.blocker, min(s.failures+1, 16)
+			} else if m.possible && t.commit(m) {
+				made++
+			}
+		}
+		t.endBatch()
+		if steps = t.spent() - before; steps > 2*batchSteps {
+			t.size = max(t.size/2, 4)
+		} else if steps < batchSteps {
+			t.size *= 2
+		}
+		t.size = min(t.size, len(t.slots)/tune.batch+1, 4096)
+	}
+	return made
+}
+
+// planIn is plan, with the choices that a round makes. The move has noEdge if the slot is passed over.
+func (m *mover) planIn(r round, at slotID, steps int) move {
+	s := &m.slots[at]
+	if m.steps += listSteps; s.edge == noEdge || s.list.pinned {
+		return move{edge: noEdge}
+	}
+	m.random = randomFor(r.number, s.edge)
+	if r.pruning {
+		return m.plan(at, -1, steps)
+	}
+	if m.below(int(s.failures)+tune.fail) >= tune.fail {
+		return move{edge: noEdge}
+	}
+	return m.plan(at, m.weight(s.edge)*(1+float64(r.heat*m.exponential())), steps)
+}
