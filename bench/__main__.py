@@ -14,6 +14,8 @@ PARTS = {
     "huge": ("edges.of_huge_table", "single edges among 100 million"),
     "adjacency": ("adjacency.edge adjacency.making", "adjacency tables"),
     "greedy": ("greedy.tables greedy.points greedy.check", "method=greedy and spanner_check"),
+    "best": ("best.real best.large best.reduction", "method=best beside greedy, and its transitive reduction"),
+    "optimum": ("optimum.main", "method=best and greedy beside the optimum of small graphs"),
     "distances": ("distances.pairs distances.backbone", "spanner_distance beside SciPy and distanceclosure"),
     "shapes": ("shapes.sample", "how time grows on many shapes, at one stretch a graph; $SQLSPANNER_SHAPES picks some"),
     "all-shapes": ("shapes.whole", "the same at every stretch, which takes hours"),

@@ -4,6 +4,7 @@ import (
 	"context"
 	"strings"
 
+	"github.com/sqlspanner/sqlspanner/lca/internal/best"
 	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
 	"github.com/sqlspanner/sqlspanner/lca/internal/hub"
 	"github.com/sqlspanner/sqlspanner/lca/internal/layered"
@@ -12,7 +13,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-// Method names a family of constructions. A released method never changes its edges.
+// Method names a family of constructions. A released method never changes its edges, except for Best.
 type Method string
 
 // The methods.
@@ -21,13 +22,15 @@ const (
 	Paper   Method = "paper"
 	Layered Method = "layered"
 	Greedy  Method = "greedy"
+	// Best is the shortest spanner that a search finds. A later release may find other edges.
+	Best Method = "best"
 )
 
 // method is all that this package, and the SQL functions, know about a Method.
 type method struct {
 	name Method
-	// What it takes: Params.Weighted, Directed, K and R.
-	weights, arcs, k, r bool
+	// What it takes: Params.Weighted, Directed, K, R and Effort, and an infinite Stretch.
+	weights, arcs, k, r, effort, infinite bool
 	// stretches are the only ones that it has, or nil.
 	stretches []float64
 
@@ -60,17 +63,25 @@ var methods = []method{
 			Remembered: 2048, ColdEdge: 16384,
 		}
 	}},
-	{name: Greedy, weights: true, arcs: true, global: greedy.Whole, cost: func(p Params) Cost {
-		worker := Bytes{Vertex: 16}
-		if p.Directed {
-			// Every arc may be kept.
-			return Cost{Building: Bytes{Vertex: 208, Edge: 88}, Worker: worker, Built: Bytes{Vertex: 20, Edge: 12}}
-		}
-		if p.Weighted {
-			return Cost{Building: Bytes{Vertex: 176, Edge: 32}, Worker: worker, Built: built}
-		}
-		return Cost{Building: Bytes{Vertex: 28, Edge: 8}, Worker: Bytes{Vertex: 4}, Built: built}
-	}},
+	{name: Greedy, weights: true, arcs: true, global: greedy.Whole, cost: greedyCost},
+	{name: Best, weights: true, arcs: true, effort: true, infinite: true, global: best.Whole, cost: bestCost},
+}
+
+func greedyCost(p Params) Cost {
+	worker := Bytes{Vertex: 16}
+	if p.Directed {
+		// Every arc may be kept.
+		return Cost{Building: Bytes{Vertex: 208, Edge: 88}, Worker: worker, Built: Bytes{Vertex: 20, Edge: 12}}
+	}
+	if p.Weighted {
+		return Cost{Building: Bytes{Vertex: 176, Edge: 32}, Worker: worker, Built: built}
+	}
+	return Cost{Building: Bytes{Vertex: 28, Edge: 8}, Worker: Bytes{Vertex: 4}, Built: built}
+}
+
+func bestCost(p Params) Cost {
+	cost := greedyCost(p)
+	return cost
 }
 
 var (

@@ -1,6 +1,7 @@
 package lca
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -15,6 +16,7 @@ import (
 type Params struct {
 	Method Method
 	// Stretch is the factor by which a distance may grow. It must be whole unless Weighted.
+	// For Best it may be infinite, which asks only that what was reachable stays so.
 	Stretch float64
 	// K, if not zero, asks for the O(k²)-spanner instead, and Stretch must be zero.
 	K        int
@@ -26,7 +28,16 @@ type Params struct {
 	R int
 	// N, if not zero, stands in for the number of vertices.
 	N int
+	// Effort, if not zero, multiplies Best's allowance of work. It is at most MaxEffort, or else NoEffort.
+	Effort int
 }
+
+// The bounds of Params.Effort.
+const (
+	// NoEffort has Best only drop the edges of Greedy's that it can do without. It is effort=0 in SQL.
+	NoEffort  = -1
+	MaxEffort = 1000
+)
 
 // Validate says why no construction fits the parameters, if none does.
 func (p Params) Validate() error {
@@ -36,6 +47,10 @@ func (p Params) Validate() error {
 		return fmt.Errorf("unknown method %q; use %s", p.Method, choice("", func(*method) bool { return true }))
 	case p.K < 0 || p.R < 0 || p.N < 0:
 		return errors.New("k, r and n must be at least 1")
+	case p.Effort < NoEffort || p.Effort > MaxEffort:
+		return fmt.Errorf("effort must be at most %d, and not below NoEffort, got %d", MaxEffort, p.Effort)
+	case p.Effort != 0 && !m.effort:
+		return fmt.Errorf("method=%s has no option effort; leave it out, or use %s", m.name, choice("method=", func(m *method) bool { return m.effort }))
 	case p.K > 0 && p.Directed:
 		return fmt.Errorf("the O(k²)-spanner has no directed=true; use in_spanner with %s", choice("method=", takesArcs))
 	case p.K > 0 && (!m.k || p.Weighted || p.R > 0 || p.Stretch != 0):
@@ -43,8 +58,11 @@ func (p Params) Validate() error {
 			choice("method=", func(m *method) bool { return !m.k }))
 	case p.K > 0:
 		return nil
-	case !(p.Stretch >= 1) || math.IsInf(p.Stretch, 0):
-		return fmt.Errorf("stretch must be a finite number of at least 1, got %v", p.Stretch)
+	case !(p.Stretch >= 1):
+		return fmt.Errorf("stretch must be a number of at least 1, got %v", p.Stretch)
+	case math.IsInf(p.Stretch, 1) && !m.infinite:
+		return fmt.Errorf("stretch must be a finite number for method=%s, got %v; an infinite one needs %s",
+			m.name, p.Stretch, choice("method=", func(m *method) bool { return m.infinite }))
 	case !p.Weighted && p.Stretch != math.Trunc(p.Stretch):
 		return fmt.Errorf("stretch must be a whole number, got %v; a fractional stretch needs weighted=true", p.Stretch)
 	case p.Directed && !m.arcs:
@@ -71,7 +89,10 @@ func (p Params) fits(g oracle.Oracle) error {
 }
 
 func (p Params) forRule() rule.Params {
-	return rule.Params{Stretch: p.Stretch, K: p.K, Seed: p.Seed, Weighted: p.Weighted, Directed: p.Directed, R: p.R, N: p.N}
+	return rule.Params{
+		Stretch: p.Stretch, K: p.K, Seed: p.Seed, Weighted: p.Weighted, Directed: p.Directed, R: p.R, N: p.N,
+		Effort: max(cmp.Or(p.Effort, 1), 0),
+	}
 }
 
 // decider is the rule.Maker of a local method.

@@ -1,6 +1,6 @@
 // Package lca holds the spanner constructions of Parter, Rubinfeld, Vakilian and Yodpinyanee,
-// "Local Computation Algorithms for Spanners" (ITCS 2019), sparser local ones, and the global
-// greedy spanner.
+// "Local Computation Algorithms for Spanners" (ITCS 2019), sparser local ones, and two that need the whole
+// graph: the greedy spanner, and the best that a search finds.
 //
 // A Spanner decides one edge at a time through an oracle's probes. Whole decides all the edges of a
 // graph in memory, with the same result.
@@ -31,7 +31,7 @@ type Spanner struct {
 	rules  rule.Decider // made at the first edge, since making it may ask for n
 }
 
-// New returns the spanner that p picks. The method must be local: only Whole can build Greedy's.
+// New returns the spanner that p picks. The method must be local: only Whole can build Greedy's and Best's.
 func New(g oracle.Oracle, p Params) (*Spanner, error) {
 	if m := p.Method.find(); m != nil && m.local == nil {
 		return nil, fmt.Errorf("method=%s is not local", p.Method)

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/sqlspanner/sqlspanner/lca"
@@ -76,17 +77,52 @@ func (c *Call) Choose(stretch, seed Value) (err error) {
 	default:
 		c.Params.Stretch = number
 	}
-	if !strings.Contains(arguments, "seed") {
+	switch {
+	case strings.Contains(arguments, "seed"):
+		if c.Params.Seed, err = c.Seed(seed); err != nil {
+			return err
+		}
+	case c.entry().method == "":
 		// The stretch is only a limit to measure against. Any method's options will do, and a fraction without weights.
-		return lca.Params{Method: lca.Local, Stretch: number, Weighted: true}.Validate()
-	}
-	if c.Params.Seed, err = seed.seed(); err != nil {
-		return err
+		return lca.Params{Method: lca.Best, Stretch: number, Weighted: true}.Validate()
 	}
 	if !c.Params.Method.IsLocal() {
 		c.Params.Seed = 0
 	}
-	return c.Params.Validate()
+	// One spanner has one value of Params, by which it is remembered.
+	if err = c.Params.Validate(); err == nil && c.Params.Effort == 1 {
+		c.Params.Effort = 0
+	}
+	return err
+}
+
+// Seed reads the argument of that name. NULL or text in its place is most often a sign that it has been left out.
+func (f Function) Seed(v Value) (int64, error) {
+	if seed, ok := v.seed(); ok {
+		return seed, nil
+	}
+	problem := fmt.Sprintf("seed must be an integer, such as 42, got %v", v)
+	if _, isNumber := v.number(); !isNumber {
+		return 0, fmt.Errorf("the seed is missing: %s; %s", problem, f.seedAdvice())
+	}
+	return 0, errors.New(problem)
+}
+
+// CheckCount fails if the function does not take so many arguments.
+func (f Function) CheckCount(count int) error {
+	required := len(f.Arguments)
+	if required <= count && count <= required+2 {
+		return nil
+	}
+	problem := fmt.Sprintf("takes %d to %d arguments, got %d", required, required+2, count)
+	if count == slices.Index(f.Arguments, "seed") {
+		return fmt.Errorf("%s, so the seed is missing; %s", problem, f.seedAdvice())
+	}
+	return fmt.Errorf("%s; write %s", problem, f.Usage())
+}
+
+func (f Function) seedAdvice() string {
+	return fmt.Sprintf("write %s, or use %s(u, v, stretch [, edges [, options]]), which needs no seed", f.Usage(), bestFunction)
 }
 
 // Local reports whether probes can answer the call. If not, it needs the whole graph in memory.

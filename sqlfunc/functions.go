@@ -1,6 +1,7 @@
 package sqlfunc
 
 import (
+	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
@@ -15,6 +16,8 @@ type entry struct {
 	summary, example string
 	// stretch is set if the name fixes it.
 	stretch int
+	// method is set if the name fixes it.
+	method lca.Method
 	// optionTables are the options that name a table.
 	optionTables []string
 
@@ -44,6 +47,9 @@ type entry struct {
 // tableRoles are the names of the arguments that name a table, besides edges.
 var tableRoles = []string{"kept"}
 
+// bestFunction is the function to which errors send those who have no seed.
+const bestFunction = "in_best_spanner"
+
 var entries []*entry
 
 // The bodies come back to the table, so it cannot be the variable's initial value.
@@ -54,6 +60,9 @@ func init() {
 			returns: result.Boolean, value: isKept, values: areKept, bulk: keptInBulk,
 		}
 	}
+	best := membership(bestFunction, "u v stretch", 0, "Whether an edge is kept in the shortest spanner that a search of the whole graph finds.",
+		"SELECT * FROM edges WHERE in_best_spanner(src, dst, 1.5, 'edges', 'weighted=true')")
+	best.method = lca.Best
 	entries = []*entry{
 		membership("in_spanner3", "u v seed", 3, "Whether an edge is kept in a spanner of stretch 3.",
 			"SELECT * FROM edges WHERE in_spanner3(src, dst, 42)"),
@@ -114,5 +123,6 @@ func init() {
 			columns: []result.Column{{Name: "vertex"}, {Name: "degree"}, {Name: "neighbors"}, {Name: "sqlspanner_graph"}}, wholeGraph: true,
 			notInSQLite: "only DuckDB has this function; for single edges of a very large table, SQLite has spanner_index",
 		},
+		best,
 	}
 }

@@ -1,6 +1,7 @@
 package sqlfunc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -14,7 +15,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
-const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, method, weighted, r, n, memory and probe"
+const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, effort, method, weighted, r, n, memory and probe"
 
 func (c *Call) parseOptions(text string) error {
 	c.Params.Method, c.Memory = lca.Local, memory.Total()/4
@@ -43,7 +44,12 @@ func (c *Call) parseOptions(text string) error {
 	}
 	c.Params.Weighted = c.Params.Weighted || c.Mapping.Weight != ""
 	c.Mapping.Weighted, c.Mapping.Directed = c.Params.Weighted, c.Params.Directed
-	if c.Params.Directed && !seen["method"] {
+	switch fixed := c.entry().method; {
+	case fixed != "" && seen["method"] && c.Params.Method != fixed:
+		return fmt.Errorf("the method is always %s, got method=%s; leave that out, or use in_spanner", fixed, c.Params.Method)
+	case fixed != "":
+		c.Params.Method = fixed
+	case c.Params.Directed && !seen["method"]:
 		c.Params.Method = lca.Layered
 	}
 	return nil
@@ -88,6 +94,8 @@ func (c *Call) setOption(key, value string) error {
 	case "method":
 		c.Params.Method = lca.Method(strings.Clone(value))
 		ok, expected = slices.Contains(lca.Methods(), c.Params.Method), methodNames()
+	case "effort":
+		c.Params.Effort, ok, expected = parseEffort(value)
 	case "weighted":
 		c.Params.Weighted, ok, expected = parseSwitch(value)
 	case "directed":
@@ -132,6 +140,11 @@ func parseSwitch(text string) (on, ok bool, expected string) {
 func parseCount(text string) (count int, ok bool, expected string) {
 	count, err := strconv.Atoi(text)
 	return count, err == nil && count >= 1, "a whole number of at least 1"
+}
+
+func parseEffort(text string) (effort int, ok bool, expected string) {
+	effort, err := strconv.Atoi(text)
+	return cmp.Or(effort, lca.NoEffort), err == nil && 0 <= effort && effort <= lca.MaxEffort, fmt.Sprintf("a whole number from 0 to %d", lca.MaxEffort)
 }
 
 var sizeUnits = map[string]float64{

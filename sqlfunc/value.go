@@ -154,12 +154,10 @@ func (v *Value) Length(c *edgelist.Columns, u, w oracle.ID) (length float64, isE
 		ValueOf(u), ValueOf(w), noun, *v, c.Name(c.Weight), rule, c.MendLength(number, v.Bytes, v.missing()))
 }
 
-func (v *Value) seed() (int64, error) {
+func (v *Value) seed() (int64, bool) {
 	if id, ok := v.id(); ok && id.Kind() == oracle.Integer {
-		return id.Int(), nil
+		return id.Int(), true
 	}
-	if large, ok := edgelist.LargeInteger(v.Bytes); ok && v.Kind == Text {
-		return int64(large), nil
-	}
-	return 0, fmt.Errorf("seed must be an integer, such as 42, got %v", *v)
+	large, ok := edgelist.LargeInteger(v.Bytes)
+	return int64(large), ok && v.Kind == Text
 }

@@ -23,20 +23,43 @@ type constantValue struct {
 
 //export duckdbNote
 func duckdbNote(info C.dk_handle) *C.char {
+	if v, known := constantArgument(info, 0); known {
+		return C.CString(encodeConstant(v))
+	}
+	return nil
+}
+
+// sqlspanner_seed(function, x) fails while it is bound if x is text and no seed. A call without its seed
+// has the name of the table there, and would otherwise fail for the lack of another table.
+//
+//export duckdbCheckSeed
+func duckdbCheckSeed(info C.dk_handle) *C.char {
+	if seed, _ := constantArgument(info, 1); seed.Kind == sqlfunc.Text {
+		name, _ := constantArgument(info, 0)
+		for _, f := range functions {
+			if _, err := f.Seed(seed); err != nil && f.Name == name.Bytes {
+				return C.CString(sqlfunc.ErrorText(f.Name, err))
+			}
+		}
+	}
+	return nil
+}
+
+// constantArgument returns the value of an argument of a function that is being bound, unless that may vary.
+func constantArgument(info C.dk_handle, index C.uint64_t) (v value, known bool) {
 	var context, folded C.dk_handle
-	argument := C.dk_scalar_function_bind_get_argument(info, 0)
+	argument := C.dk_scalar_function_bind_get_argument(info, index)
 	defer C.dk_destroy_expression(&argument)
 	if !C.dk_expression_is_foldable(argument) {
-		return nil
+		return v, false
 	}
 	C.dk_scalar_function_get_client_context(info, &context)
 	defer C.dk_destroy_client_context(&context)
 	defer C.dk_destroy_value(&folded)
 	if failure := C.dk_expression_fold(context, argument, &folded); failure != nil {
 		C.dk_destroy_error_data(&failure)
-		return nil
+		return v, false
 	}
-	var v value
 	switch kind := int(C.dk_get_type_id(C.dk_get_value_type(folded))); {
 	case bool(C.dk_is_null_value(folded)):
 	case kind == typeVarchar || kind == typeEnum:
@@ -44,14 +67,13 @@ func duckdbNote(info C.dk_handle) *C.char {
 	case isInteger(kind):
 		v = sqlfunc.ValueOf(oracle.TextID(takeString(C.dk_get_varchar(folded))))
 	case kind == typeFloat || kind == typeDouble || kind == typeDecimal:
+		v = value{Kind: sqlfunc.Float, Float: float64(C.dk_get_double(folded))}
 		// Beyond this, a DECIMAL may not be the double that it is rounded to.
-		if v = (value{Kind: sqlfunc.Float, Float: float64(C.dk_get_double(folded))}); math.Abs(v.Float) > 1e15 {
-			return nil
-		}
+		return v, math.Abs(v.Float) <= 1e15 || kind != typeDecimal
 	default:
-		return nil
+		return v, false
 	}
-	return C.CString(encodeConstant(v))
+	return v, true
 }
 
 func encodeConstant(v value) string {

@@ -77,8 +77,16 @@ static void bind_constant(dk_handle info) {
   noted = 0;
 }
 
+static void bind_seed(dk_handle info) {
+  if (sqlspanner_forked) return dk_scalar_function_bind_set_error(info, sqlspanner_fork_error);
+  char *error = duckdbCheckSeed(info);
+  if (error) dk_scalar_function_bind_set_error(info, error);
+  free(error);
+}
+
 void sqlspanner_wire_scalar(dk_handle function, uintptr_t go, int binding) {
-  static void (*const binds[])(dk_handle) = {[BIND_HOLDER] = bind_holder, [BIND_NOTE] = bind_note, [BIND_CONSTANT] = bind_constant};
+  static void (*const binds[])(dk_handle) = {
+      [BIND_HOLDER] = bind_holder, [BIND_NOTE] = bind_note, [BIND_CONSTANT] = bind_constant, [BIND_SEED] = bind_seed};
   dk_scalar_function_set_extra_info(function, (void *)go, (dk_callback)delete_scalar);
   dk_scalar_function_set_function(function, (dk_callback)scalar);
   if (binds[binding]) dk_scalar_function_set_bind(function, (dk_callback)binds[binding]);

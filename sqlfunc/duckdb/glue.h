@@ -18,7 +18,7 @@ bool sqlspanner_find_api(dk_handle info, const dk_access *access, void **api);
 const char *sqlspanner_adopt_api(void *const *api);
 
 // What a scalar function does while it is bound.
-enum { BIND_NOTHING, BIND_HOLDER, BIND_NOTE, BIND_CONSTANT };
+enum { BIND_NOTHING, BIND_HOLDER, BIND_NOTE, BIND_CONSTANT, BIND_SEED };
 
 // Each of these gives a function its callbacks. go is a cgo.Handle that is deleted with the function.
 void sqlspanner_wire_scalar(dk_handle function, uintptr_t go, int binding);

@@ -96,6 +96,7 @@ func scalars() []scalar {
 		{name: "sqlspanner_yes", arguments: 1, result: flag, run: (*invocation).yes},
 		{name: "sqlspanner_note", arguments: 1, result: flag, run: (*invocation).yes, binding: C.BIND_NOTE},
 		{name: "sqlspanner_constant", arguments: 3, result: text, run: (*invocation).constant, binding: C.BIND_CONSTANT},
+		{name: "sqlspanner_seed", arguments: 2, result: flag, run: (*invocation).yes, binding: C.BIND_SEED},
 		{name: "sqlspanner_table", arguments: 3, result: text, run: (*invocation).table},
 		{name: "sqlspanner_request", arguments: 4, result: text, run: (*invocation).request},
 		{name: "sqlspanner_spilling", arguments: 4, result: text, run: (*invocation).spilling},

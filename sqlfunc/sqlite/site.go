@@ -4,7 +4,6 @@ package sqlite
 import "C"
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -36,9 +35,8 @@ const maxSites, latestSites = C.MAX_FORECASTS, 3
 // site parses a call's arguments and opens its tables, unless a recent call has.
 func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 	f := &functions[id]
-	required := len(f.Arguments)
-	if count < required || count > required+2 {
-		return nil, fmt.Errorf("takes %d to %d arguments, got %d; write %s", required, required+2, count, f.Usage())
+	if err := f.CheckCount(count); err != nil {
+		return nil, err
 	}
 	for _, known := range s.sites {
 		if known.id == id && known.matches(cells[known.vertices:]) {

@@ -121,6 +121,10 @@ func HasInverseWeights(g, kept *oracle.Graph) bool {
 }
 
 func (t *tally) add(distance, weight float64, r *round) {
+	// An infinite limit asks only for a path. In the last round, no path's length overflows.
+	if math.IsInf(r.limit, 1) && math.IsInf(r.to, 1) && math.IsInf(distance, 1) {
+		t.violations++
+	}
 	if weight < r.from || weight >= r.to {
 		return
 	}

@@ -1,27 +1,38 @@
 // Package best is method=best: greedy's spanner, made shorter by a local search.
+//
+// Every dropped edge has a detour, and every kept edge a list of the dropped ones that depend on it (dependents.go).
+// A move drops a kept edge, and finds new detours for that list, if need be through new edges (move.go).
+// Workers plan moves side by side (team.go), in rounds, until an allowance of counted work is spent (schedule.go).
 package best
 
 import (
 	"context"
 	"math"
-	"slices"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
+	"github.com/sqlspanner/sqlspanner/lca/internal/reach"
 	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-var tune = struct {
-	tries, byw, step2, draws, cands, step, batch, fail, light int
-	share, top, noise, heat, lheat, scale                     float64
-	verbose                                                   bool
-}{tries: 1, cands: 1024, step: 40, draws: 4, batch: 32, fail: 100, light: 6, noise: 0.5, heat: 0.2, lheat: 0.05, scale: 1, top: 2, share: 512}
-
-// Whole returns the shortest spanner that it finds within an allowance of work.
+// Whole returns the shortest spanner that it finds, which is never longer than greedy's. The stretch may be infinite.
+// Neither the seed nor the number of workers plays a part.
 func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (kept *oracle.EdgeSet, err error) {
 	defer parallel.Recover(&err)
-	workers = max(workers, 1)
+	workers, p.Weighted = max(workers, 1), p.Weighted && g.Weighted()
+	// No path has as many edges as the graph has vertices.
+	endless := float64(max(g.Order(), 1))
+	switch {
+	case !math.IsInf(p.Stretch, 1):
+	case g.Directed():
+		return rule.SubsetOf(ctx, g, reach.Thin(ctx, g, p.Weighted, p.Effort, workers), workers)
+	default:
+		// Greedy's detours have no edge that is longer than the one they replace, so this is Kruskal's algorithm.
+		p.Stretch = endless
+		return greedy.Whole(ctx, g, p, workers)
+	}
 	if kept, err = greedy.Whole(ctx, g, p, workers); err != nil {
 		return nil, err
 	}
@@ -29,108 +40,58 @@ func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (ke
 	if pairs == nil {
 		return kept, nil
 	}
+	memory.Recycle(16 * int64(g.Size()))
 	return rule.SubsetOf(ctx, g, pairs, workers)
 }
 
+// improve returns the edges of a spanner that is shorter than greedy's, or nil, and the work that it has done.
+// It panics with a parallel.Abort if ctx ends.
 func improve(ctx context.Context, g *oracle.Graph, start *oracle.EdgeSet, p rule.Params, workers int) (pairs [][2]vertex, work int) {
-	weighted, usable := lengthsOf(g, p)
-	if !usable || g.Size() > math.MaxInt32/2 || !g.Directed() && p.Effort == 0 {
+	least, leastPositive, most := lengthsOf(g, p)
+	weighted := least < most || most == 0
+	switch {
+	case g.Size() > math.MaxInt32/2, weighted && (leastPositive < 1e-250 || most*p.Stretch > 1e250):
+		// The numbers of the edges or the sums of their lengths could overflow, or lose their precision.
+		return nil, 0
+	case p.Stretch == 1 && least > 0, p.Effort == 0 && !g.Directed():
+		// Greedy's is the only spanner without an edge to spare, or at least one of them.
 		return nil, 0
 	}
 	stretch := p.Stretch
 	if !weighted {
 		stretch = math.Floor(min(stretch, float64(g.Order())))
 	}
+	memory.MakeRoom(16 * int64(g.Size()))
 	n, err := newNetwork(ctx, g, weighted, stretch, workers)
 	parallel.AbortOn(err)
 	kept, err := n.members(ctx, start, workers)
 	parallel.AbortOn(err)
+	if !weighted && g.Directed() && int(stretch) == g.Order() {
+		if pairs = reach.Thin(ctx, g, false, p.Effort, workers); len(pairs) < kept.count() {
+			return pairs, 0
+		}
+	}
 	s, err := newSpanner(ctx, n, kept, workers)
 	parallel.AbortOn(err)
-	m := float64(g.Size())
-	unit := int(tune.scale * (min(8000*m, 6e9+2000*m) + 1e6*math.Sqrt(m)))
-	s.pool = newPool(g.Size(), int(min(6*m+2e6, 2*m+8e6)))
-	s.shortcuts = weighted
-	t := newTeam(ctx, s, max(unit/int(tune.share), 1<<20), workers)
-	if !t.findDetours(unit * max(p.Effort, 1)) {
-		return nil, t.spent()
+	plan := newSchedule(ctx, s, workers)
+	if plan.run(p.Effort); plan.improved {
+		return n.pairs(plan.shortest), plan.spent()
 	}
-	if tune.verbose {
-		println("detours", t.spent()/1e6, "of", unit/1e6, "class", s.pool.mostClass, len(s.pool.pages))
-	}
-	best := slices.Clone(kept)
-	var slots []slotID
-	number := 0
-	play := func(r round, limit int) int {
-		number++
-		r.number = number
-		slots = slots[:0]
-		random := randomFor(number, noEdge)
-		promise := func(at *slot) float64 {
-			if at.edge == noEdge || at.list.pinned {
-				return 0
-			}
-			w := 1.0
-			if tune.byw > 0 {
-				w = s.weight(at.edge)
-			}
-			return w / float64(int(at.list.count)+tune.light)
-		}
-		mean := 0.0
-		for i := range s.slots {
-			mean += promise(&s.slots[i])
-		}
-		mean *= tune.top / float64(len(s.slots))
-		for i := range s.slots {
-			if p := promise(&s.slots[i]); p > 0 && (r.pruning || float64(random.below(1<<20))/(1<<20)*mean < p) {
-				slots = append(slots, slotID(i))
-			}
-		}
-		s.work += 4*len(s.slots) + len(s.kept)
-		shuffle(&random, slots)
-		made := t.play(r, slots, limit)
-		var gained, lost float64
-		best.eachNotIn(s.kept, func(id int32) bool { gained += s.weight(edgeID(id)); return true })
-		s.kept.eachNotIn(best, func(id int32) bool { lost += s.weight(edgeID(id)); return true })
-		if gained > lost*(1+1e-6) {
-			copy(best, s.kept)
-		}
-		if tune.verbose && number&(number-1) == 0 {
-			println("round", number, "made", made, "kept", s.kept.count(), "spent", t.spent()/1e6)
-		}
-		return made
-	}
-	if s.directed {
-		play(round{pruning: true}, unit)
-	}
-	heat := tune.heat
-	if weighted {
-		heat = tune.lheat
-	}
-	for cycle := 1; cycle <= p.Effort; cycle++ {
-		for t.spent() < cycle*unit {
-			before, h := t.spent(), 0.0
-			_ = before
-			if number > 4 {
-				h = heat * max(float64(cycle*unit-t.spent())/float64(unit)-0.1, 0)
-			}
-			play(round{heat: h}, cycle*unit)
-		}
-	}
-	if tune.verbose {
-		println("rounds", number)
-	}
-	return n.pairs(best), t.spent()
+	return nil, plan.spent()
 }
 
-// lengthsOf reports whether the lengths differ, and whether their sums are safe from overflow and underflow.
-func lengthsOf(g *oracle.Graph, p rule.Params) (differ, usable bool) {
-	least, most, usable := infinity, 0.0, true
+// lengthsOf returns the range of the edges' lengths.
+func lengthsOf(g *oracle.Graph, p rule.Params) (least, leastPositive, most float64) {
+	if !p.Weighted {
+		return 1, 1, 1
+	}
+	least, leastPositive = infinity, infinity
 	for v := range vertex(g.Order()) {
 		for _, weight := range g.Weights(v, 0, math.MaxInt) {
-			least, most, usable = min(least, weight), max(most, weight), usable && (weight == 0 || weight > 1e-250)
+			if least, most = min(least, weight), max(most, weight); weight > 0 {
+				leastPositive = min(leastPositive, weight)
+			}
 		}
 	}
-	differ = p.Weighted && g.Weighted() && (least < most || most == 0)
-	return differ, !differ || usable && most*p.Stretch < 1e250
+	return least, leastPositive, most
 }

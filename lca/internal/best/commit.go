@@ -50,7 +50,7 @@ func (t *team) commit(m *move) bool {
 						at = added[^at]
 					}
 					t.depend(at, t.pool.entry(id, e.state), true)
-					t.slots[at].grown, t.slots[at].failures = t.batch, t.slots[at].failures/2
+					t.slots[at].grown = t.batch
 				}
 				t.work += 8 * len(path)
 			}

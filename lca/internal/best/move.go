@@ -52,7 +52,7 @@ type brokenEdge struct {
 const (
 	mostGroups = 3
 	// A group has at most mostCandidates, from a window of the pivot's list.
-	mostCandidates, candidateWindow = 64, 1024
+	mostCandidates, candidateWindow = 256, 1024
 )
 
 // mover works moves out, on a spanner that does not change meanwhile. It holds them until the batch ends.
@@ -124,7 +124,7 @@ func (m *mover) serve(id edgeID, left int) bool {
 	}
 	m.groups = slices.Grow(m.groups, 1)[:len(m.groups)+1]
 	g := &m.groups[len(m.groups)-1]
-	for range tune.tries {
+	for range m.tries {
 		if m.open(g, id, spare); m.admit(g, id, spare) {
 			return true
 		}
@@ -180,7 +180,7 @@ func (m *mover) open(g *group, id edgeID, heaviest float64) {
 		m.marks.add(int32(l.to))
 	}
 	i, count := m.below(len(list)), 0
-	for ; count < min(len(list), candidateWindow) && len(g.candidates) < tune.cands; count++ {
+	for ; count < min(len(list), candidateWindow) && len(g.candidates) < mostCandidates; count++ {
 		weight := 1.0
 		if m.weights != nil {
 			weight = math.Abs(weights[i])
@@ -211,15 +211,15 @@ func (m *mover) pickPivot(g *group, id edgeID) {
 		end = 1
 	}
 	g.pivot, g.way = ends[end], min(end, m.ways()-1)
-	for chance := tune.step; m.below(100) < chance; chance = tune.step2 {
+	for m.below(100) < m.wander {
 		// The detour comes to the pivot along the way.
 		links := m.along[g.way].links[g.pivot]
 		if len(links) == 0 {
 			break
 		}
 		i := m.below(len(links))
-		for range tune.draws {
-			if j := m.below(len(links)); m.weights != nil && j < i || m.weights == nil && m.degree(links[j].to) > m.degree(links[i].to) {
+		for range m.draws {
+			if j := m.below(len(links)); m.degree(links[j].to) > m.degree(links[i].to) {
 				i = j
 			}
 		}
@@ -330,7 +330,7 @@ func (m *mover) choose(candidates []candidate, heaviest float64) (chosen candida
 	for _, c := range candidates {
 		score := c.weight
 		if m.weights == nil {
-			score = 1 / (float64(m.degree(c.to)+1) * (1 + float64(tune.noise*m.exponential())))
+			score = 1 / (float64(m.degree(c.to)+1) * (1 + float64(0.4*m.exponential())))
 		}
 		if c.weight <= heaviest && score < least {
 			chosen, least = c, score

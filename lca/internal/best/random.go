@@ -23,6 +23,9 @@ func (r *random) below(n int) int {
 	return int(high)
 }
 
+// fraction is at least 0 and below 1.
+func (r *random) fraction() float64 { return float64(r.next()>>11) / (1 << 53) }
+
 // exponential is above a whole number k with a chance of 2⁻ᵏ. Unlike a logarithm, it is the same on every processor.
 func (r *random) exponential() float64 {
 	x := r.next()

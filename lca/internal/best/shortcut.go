@@ -34,3 +34,22 @@ func (m *mover) findShortcut(id edgeID) bool {
 	}
 	return false
 }
+
+// tryShortcuts turns findShortcut on if it serves enough of a sample of the dropped edges.
+func (t *team) tryShortcuts() {
+	if t.weights == nil {
+		return
+	}
+	m, r, tried, served := &t.movers[0], randomFor(0, 0), 0, 0
+	t.shortcuts = true
+	m.begin(noSlot, 0)
+	for range min(len(t.edges), 512) {
+		if id := edgeID(r.below(len(t.edges))); !t.edges[id].isKept() {
+			if tried++; m.findShortcut(id) {
+				served++
+			}
+		}
+	}
+	t.endBatch()
+	t.shortcuts = 4*served > tried
+}

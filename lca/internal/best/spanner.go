@@ -20,11 +20,11 @@ type slot struct {
 	// blocker is the dependent that the last try to drop the edge could not serve, or noEdge.
 	blocker edgeID
 	list    dependents
-	// failures counts the tries in a row that have changed nothing.
-	failures uint8
 	// grown is the latest batch that has added to the list.
 	grown uint8
 }
+
+func (s *slot) isMovable() bool { return s.edge != noEdge && !s.list.pinned }
 
 // link is a kept edge as seen from one end.
 type link struct {
@@ -41,6 +41,7 @@ type adjacency struct {
 // spanner is the kept edges, and for each of them the dropped ones whose detours pass it.
 type spanner struct {
 	*network
+	tactics
 	kept  bitset
 	along [2]*adjacency // by way
 	slots []slot
@@ -54,7 +55,10 @@ type spanner struct {
 
 func newSpanner(ctx context.Context, n *network, kept bitset, workers int) (*spanner, error) {
 	count := kept.count()
-	s := &spanner{network: n, kept: slices.Clone(kept), slots: make([]slot, 0, count+count/64+8)}
+	s := &spanner{network: n, tactics: withoutLengths, kept: slices.Clone(kept), slots: make([]slot, 0, count+count/64+8)}
+	if n.weights != nil {
+		s.tactics = withLengths
+	}
 	for id := range kept.each {
 		n.edges[id].state = ^int32(len(s.slots))
 		s.slots = append(s.slots, slot{edge: edgeID(id), blocker: noEdge})

@@ -27,6 +27,7 @@ type team struct {
 }
 
 func newTeam(ctx context.Context, s *spanner, moveSteps, workers int) *team {
+	s.pool = newPool(len(s.edges))
 	t := &team{spanner: s, ctx: ctx, movers: make([]mover, workers), moveSteps: moveSteps, size: 1, isServed: newBitset(len(s.edges))}
 	for i := range t.movers {
 		t.movers[i].init(s)
@@ -169,7 +170,7 @@ func (t *team) play(r round, slots []slotID, limit int) (made int) {
 			}
 			m := &t.moves[i]
 			if s := &t.slots[m.slot]; m.edge != noEdge && !m.possible {
-				s.blocker, s.failures = m.blocker, min(s.failures+1, 16)
+				s.blocker = m.blocker
 			} else if m.possible && t.commit(m) {
 				made++
 			}
@@ -180,7 +181,7 @@ func (t *team) play(r round, slots []slotID, limit int) (made int) {
 		} else if steps < batchSteps {
 			t.size *= 2
 		}
-		t.size = min(t.size, len(t.slots)/tune.batch+1, 4096)
+		t.size = min(t.size, len(t.slots)/32+1, 4096)
 	}
 	return made
 }
@@ -188,15 +189,12 @@ func (t *team) play(r round, slots []slotID, limit int) (made int) {
 // planIn is plan, with the choices that a round makes. The move has noEdge if the slot is passed over.
 func (m *mover) planIn(r round, at slotID, steps int) move {
 	s := &m.slots[at]
-	if m.steps += listSteps; s.edge == noEdge || s.list.pinned {
+	if m.steps += listSteps; !s.isMovable() {
 		return move{edge: noEdge}
 	}
 	m.random = randomFor(r.number, s.edge)
 	if r.pruning {
 		return m.plan(at, -1, steps)
-	}
-	if m.below(int(s.failures)+tune.fail) >= tune.fail {
-		return move{edge: noEdge}
 	}
 	return m.plan(at, m.weight(s.edge)*(1+float64(r.heat*m.exponential())), steps)
 }

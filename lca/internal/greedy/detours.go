@@ -1,6 +1,8 @@
 package greedy
 
 import (
+	"math"
+
 	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
@@ -14,6 +16,10 @@ type Detours struct {
 
 // NewDetours returns a finder of paths in spanner, which Whole has built from g and p.
 func NewDetours(g, spanner *oracle.Graph, p rule.Params) *Detours {
+	if math.IsInf(p.Stretch, 1) {
+		// Any path will do.
+		p.Weighted, p.Stretch = false, float64(g.Order())
+	}
 	along := func(g, spanner *oracle.Graph) adjacency {
 		return adjacency{func(v vertex, visit func(arc) bool) {
 			for _, w := range spanner.List(v) {

@@ -1,4 +1,4 @@
-// Package greedy is method=greedy, the one method that is not local.
+// Package greedy is method=greedy, which is not local.
 //
 // plain.go has the rule. Everything else reaches the same answers sooner: bylength.go for edges with
 // lengths, and byhops.go for those without. Both rest on one fact, that the spanner only grows. So a

@@ -15,12 +15,13 @@ def networkx_info() -> dict[str, Any]:
         "project": "sqlspanner",
         "package": "sqlspanner",
         "short_summary": "Sparser spanners, computed in native code.",
-        "default_config": {"method": "greedy", "memory": None},
+        "default_config": {"method": "greedy", "effort": None, "memory": None},
         "functions": {
             "spanner": {
                 "additional_docs": "Keeps all attributes. The default method, greedy, ignores the seed.",
                 "additional_parameters": {
-                    "method : str, optional": "One of greedy, layered, local and paper.",
+                    "method : str, optional": "One of best, greedy, layered, local and paper.",
+                    "effort : int, optional": "Multiplies the work of the method best: from 0 to 1,000, by default 1.",
                     "memory : str, optional": "The most memory to use, such as 2GB.",
                 },
             }

@@ -42,10 +42,10 @@ def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> boo
     """
     try:
         given = inspect.signature(spanner).bind(*args, **kwargs).arguments
-        if given.get("method") or given.get("memory"):
+        if given.get("method") or given.get("memory") or given.get("effort") is not None:
             return True  # NetworkX has no such arguments
         weight = given.get("weight")
-        _call(given["stretch"], weight, 0, None, None).run("plan", {}, bytes)
+        _call(given["stretch"], weight, 0).run("plan", {}, bytes)
         if weight is not None:
             lists = dict(given["G"].adjacency())
             lengths = _lengths(lists, weight)
@@ -63,6 +63,7 @@ def spanner(
     seed: random.Random | None = None,
     *,
     method: str | None = None,
+    effort: int | None = None,
     memory: str | int | None = None,
 ) -> nx.Graph:
     """Return a new graph with all of G's nodes, the spanner's edges, and copies of the attribute dictionaries.
@@ -71,7 +72,7 @@ def spanner(
     """
     # Left in the cache, G would refer to itself, and the next call would warn of a stale copy.
     (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).pop(_NAME, None)
-    call = _call(stretch, weight, int((seed or random).random() * 2**53), method, memory)
+    call = _call(stretch, weight, int((seed or random).random() * 2**53), method, effort, memory)
     lists = dict(G.adjacency())
     try:
         ends = _run(call, _messages(lists, weight))
@@ -87,9 +88,20 @@ def spanner(
     return result
 
 
-def _call(stretch: float, weight: Hashable | None, seed: int, method: str | None, memory: str | int | None) -> Call:
+def _call(
+    stretch: float,
+    weight: Hashable | None,
+    seed: int,
+    method: str | None = None,
+    effort: int | None = None,
+    memory: str | int | None = None,
+) -> Call:
     config = nx.config.backends[_NAME]
     options = {"method": method or config.method, "memory": memory or config.memory, "ids": "exact"}
+    if effort is None and options["method"] == "best":
+        effort = config.effort
+    if effort is not None:
+        options["effort"] = str(effort)
     if weight is not None:
         options["weight"] = "weight"
     elif isinstance(stretch, numbers.Real) and 1 <= float(stretch) < math.inf:

@@ -4,6 +4,7 @@
 --   {function}, {arguments}   its name and its required arguments, each with a comma
 --   {native}, {result}        the native function that gives its result, and what it selects of that
 --   {passed}                  its settings and vertices; {renaming} gives them the names {renamed}
+--   {checked}                 what is bound first: {loaded} or {seeded}
 --   {known}                   the settings that its long work depends on, each as a {constant}
 --   {role}, {name}            the table that a part reads, and what names that; {known_name} is that as a {constant}
 --   {ticket_columns}          a name for the ticket of each table; {tickets} is all of them as one value
@@ -26,6 +27,10 @@ sqlspanner.main.{function}({arguments} edges := '{default_table}', options := ''
 -- {loaded}
 -- Bound before anything else. A transaction that began before LOAD sees no native function, and the error shows this name.
 "{loaded_name}"()
+
+-- {seeded}
+-- The same for a function with a seed, which fails if a table's name is in its place. It never evaluates the seed.
+{loaded} AND sqlspanner_yes(typeof(sqlspanner_seed('{function}', seed)))
 
 -- {constant}
 -- The value of the argument x if that is known while the statement is bound, and otherwise NULL. It never evaluates

@@ -2,4 +2,4 @@
 CREATE MACRO {signature} AS {result}
 
 -- {value}
-CASE WHEN {loaded} THEN {native}({ready}, options{passed}) END
+CASE WHEN {checked} THEN {native}({ready}, options{passed}) END

@@ -1,0 +1,128 @@
+package best
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// schedule decides which moves are tried, and when to stop. More effort only carries the same search further.
+type schedule struct {
+	*team
+	// unit is the work that one unit of effort buys.
+	unit   int
+	rounds int
+	chosen []slotID
+	// shortest has the edges of the shortest spanner so far, and improved says that this is not the first.
+	shortest bitset
+	improved bool
+	// forest is the size of a spanning forest, or 0 for arcs.
+	forest int
+}
+
+// allowance returns the steps that one unit of effort buys on a graph of so many edges.
+// A large graph gets fewer rounds than a small one, and a very large one a part of one.
+func allowance(edges int) int {
+	m := float64(edges)
+	return int(min(max(2e6*math.Sqrt(m), 500*m), 20000*(m+100)))
+}
+
+func newSchedule(ctx context.Context, s *spanner, workers int) *schedule {
+	unit := allowance(len(s.edges))
+	plan := &schedule{team: newTeam(ctx, s, max(unit/s.movesPerUnit, 1<<20), workers), unit: unit, shortest: slices.Clone(s.kept)}
+	if links := s.along[forwards].links; !s.directed && len(links) > 0 {
+		parts, _ := strong.Components(ctx, len(links), func(v vertex, i int) vertex {
+			if i < len(links[v]) {
+				return links[v][i].to
+			}
+			return oracle.None
+		})
+		plan.forest = len(links) - int(slices.Max(parts)) - 1
+	}
+	return plan
+}
+
+func (s *schedule) run(effort int) {
+	// A forest of greedy's is a minimum one.
+	if count := s.kept.count(); count == s.forest || !s.directed && count == len(s.edges) {
+		return
+	}
+	if s.tryShortcuts(); !s.findDetours(s.unit * max(effort, 1)) {
+		return
+	}
+	if s.directed {
+		s.prune(s.spent() + s.unit)
+	}
+	const coldRounds, patience = 4, 32
+	for cycle, idle := 1, 0; cycle <= effort; cycle++ {
+		for end := cycle * s.unit; s.spent() < end; {
+			// Each unit of effort starts warm, and cools.
+			heat := 0.0
+			if s.rounds >= coldRounds {
+				heat = s.heat * max(float64(end-s.spent())/float64(s.unit)-0.1, 0)
+			}
+			if idle++; s.swap(heat, end) > 0 {
+				idle = 0
+			}
+			if count := s.kept.count(); idle == patience || count == len(s.edges) || s.weights == nil && count == s.forest {
+				return
+			}
+		}
+	}
+}
+
+// prune tries to do without each kept edge, the longest first, until the work comes to a limit.
+func (s *schedule) prune(limit int) {
+	s.choose(func(*slot, *random) bool { return true })
+	if s.weights != nil {
+		slices.SortStableFunc(s.chosen, func(a, b slotID) int { return cmp.Compare(s.weights[s.slots[b].edge], s.weights[s.slots[a].edge]) })
+	}
+	s.play(round{number: s.rounds, pruning: true}, s.chosen, limit)
+	s.noteShortest()
+}
+
+// swap plays a round, and returns the number of moves that it has made. It favours long edges on which few others depend.
+func (s *schedule) swap(heat float64, limit int) (made int) {
+	promise := func(at *slot) float64 { return s.weight(at.edge) / float64(int(at.list.count)+s.fewDependents) }
+	var sum float64
+	for i := range s.slots {
+		if at := &s.slots[i]; at.isMovable() {
+			sum += promise(at)
+		}
+	}
+	certain := 2 * sum / float64(len(s.slots))
+	s.choose(func(at *slot, r *random) bool { return r.fraction()*certain < promise(at) })
+	made = s.play(round{number: s.rounds, heat: heat}, s.chosen, limit)
+	s.noteShortest()
+	return made
+}
+
+// choose starts a round with some of the slots, in random order.
+func (s *schedule) choose(takes func(*slot, *random) bool) {
+	s.rounds++
+	r := randomFor(s.rounds, noEdge)
+	s.chosen = s.chosen[:0]
+	for i := range s.slots {
+		if at := &s.slots[i]; at.isMovable() && takes(at, &r) {
+			s.chosen = append(s.chosen, slotID(i))
+		}
+	}
+	shuffle(&r, s.chosen)
+	s.work += 1000 + 8*len(s.slots) + 4*len(s.kept)
+}
+
+// noteShortest takes the present spanner if it is shorter beyond the rounding of the sums, or no longer and has fewer edges.
+func (s *schedule) noteShortest() {
+	var gained, lost float64
+	fewer := 0
+	s.shortest.eachNotIn(s.kept, func(id int32) bool { gained, fewer = gained+s.weight(edgeID(id)), fewer+1; return true })
+	s.kept.eachNotIn(s.shortest, func(id int32) bool { lost, fewer = lost+s.weight(edgeID(id)), fewer-1; return true })
+	if gained > lost*(1+1e-6) || lost == 0 && fewer > 0 {
+		copy(s.shortest, s.kept)
+		s.improved = true
+	}
+}
