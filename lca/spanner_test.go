@@ -92,7 +92,7 @@ func TestPairsThatAreNoEdges(t *testing.T) {
 
 func TestStretchOneKeepsEverything(t *testing.T) {
 	g := testgraphs.Random(30, 0.5, 1).Graph()
-	for _, method := range []Method{Local, Layered, Greedy} {
+	for _, method := range []Method{Local, Layered, Greedy, Best} {
 		if kept := whole(t, g, Params{Method: method, Stretch: 1}, 2).Size(g); kept != g.Size() {
 			t.Errorf("%s keeps %d of %d edges", method, kept, g.Size())
 		}

@@ -86,6 +86,8 @@ def test_the_union_is_the_one_process_answer(client, data, name, options, capsys
         (1.5, "method=greedy, weight=weight"),
         (3, "method=layered, similarity=weight"),
         (3, "directed=true"),
+        (3, "method=best, effort=2"),
+        (float("inf"), "method=best, directed=true"),
     ],
 )
 def test_every_method_on_a_dataframe(client, stretch, options):

@@ -5,6 +5,7 @@ import pytest
 from support import SEARCH_PATH, banded, skewed
 
 VALID = "method, weighted, r, n, memory and probe"
+NO_SEED = ["the seed is missing", "in_best_spanner"]
 
 
 @pytest.mark.parametrize(
@@ -13,6 +14,25 @@ VALID = "method, weighted, r, n, memory and probe"
         ("in_spanner3(1, 2, NULL)", ["seed must be an integer", "NULL"]),
         ("in_spanner5(NULL, 2, 1.5)", ["seed must be an integer", "1.5"]),
         ("in_spanner3(1, 2, 'abc')", ["seed", "'abc'"]),
+        ("in_spanner3(1, 2)", NO_SEED),
+        ("in_spanner(1, 2, 3)", NO_SEED),
+        ("in_spanner(1, 2, 3, 'roads')", NO_SEED),
+        ("in_spanner(1, 2, 1.5, 'roads', 'weight=weight')", NO_SEED),
+        ("spanner_distance(1, 2, 1.5, 'roads', 'weight=weight')", NO_SEED),
+        ("* FROM spanner_edges(3)", NO_SEED),
+        ("* FROM spanner_edges(1.5, 'roads', 'weight=weight')", NO_SEED),
+        ("* FROM spanner_neighbors(1, 1.5, 'roads', 'weight=weight')", NO_SEED),
+        ("in_best_spanner(1, 2, 3, 'edges', 'method=greedy')", ["always best", "in_spanner"]),
+        ("in_best_spanner(1, 2, 3, 42)", ["edges must be the name"]),
+        ("in_best_spanner(1, 2, 1.5)", ["whole", "weighted=true"]),
+        ("in_best_spanner(1, 2, '-inf')", ["at least 1"]),
+        ("in_best_spanner(1, 2, 'nan')", ["at least 1"]),
+        ("in_best_spanner(1, 2, 3, 'edges', 'effort=-1')", ["from 0 to 1000"]),
+        ("in_best_spanner(1, 2, 3, 'edges', 'effort=1001')", ["from 0 to 1000"]),
+        ("in_best_spanner(1, 2, 3, 'edges', 'effort=0.5')", ["whole number"]),
+        ("in_best_spanner(1, 2, 3, 'edges', 'memory=1KB')", ["memory budget of 1KB"]),
+        ("in_spanner3(1, 2, 1, 'edges', 'effort=1')", ["no option effort", "method=best"]),
+        ("in_spanner(1, 2, 'inf', 1, 'edges', 'method=greedy')", ["finite", "method=best"]),
         ("in_spanner3(1.5, 2, 1)", ["1.5 in argument u"]),
         ("spanner_path(1, 1e300, 3, 1)", ["1e+300 in argument v"]),
         ("in_spanner(1, 2, 0, 1)", ["at least 1"]),
@@ -26,7 +46,7 @@ VALID = "method, weighted, r, n, memory and probe"
         ("in_spanner3(1, 2, 1, 'edges', 'colour=red')", ['unknown option "colour"', VALID]),
         ("in_spanner3(1, 2, 1, 'edges', 'n=5, N=6')", ["repeated", VALID]),
         ("in_spanner3(1, 2, 1, 'edges', 'paper')", ["key=value"]),
-        ("in_spanner3(1, 2, 1, 'edges', 'method=fast')", ["local, paper, layered or greedy"]),
+        ("in_spanner3(1, 2, 1, 'edges', 'method=fast')", ["local, paper, layered, greedy or best"]),
         ("in_spanner3(1, 2, 1, 'edges', 'memory=lots')", ["256MB"]),
         ("in_spanner3(1, 2, 1, 'edges', 'n=0')", ["at least 1"]),
         ("in_spanner3(1, 2, 1, 'edges', NULL)", ["options must be text"]),

@@ -30,6 +30,7 @@ CALLS = {
     "in_spanner5(src, dst, 42, 'edges', 'method=paper, r=4, n=500')": 5,
     "in_spanner(src, dst, 4, 42, 'edges', 'method=greedy')": 4,
     "in_spanner3(src, dst, 42, 'edges', 'method=layered')": 3,
+    "in_best_spanner(src, dst, 3)": 3,
     "in_spanner_k2(src, dst, 2, 42)": 29,
     "in_spanner_k2(src, dst, 3, 42, 'edges', 'method=paper')": 55,
 }
@@ -126,6 +127,8 @@ def test_heavy_vertices(db):
         "weighted=true",
         "weighted=true, method=greedy",
         "weighted=true, method=layered",
+        "method=best",
+        "weighted=true, method=best",
     ],
 )
 def test_edges_neighbors_and_paths_agree_with_the_filter(db, options):

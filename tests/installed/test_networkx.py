@@ -156,6 +156,16 @@ def test_the_method_comes_from_the_call_or_the_configuration():
     assert pairs(spanner(graph, 3).edges) == edges["greedy"]
 
 
+def test_best_takes_an_effort_and_an_infinite_stretch():
+    graph = roads(200, 3000)
+    sizes = [spanner(graph, 3, method="best", effort=effort).size() for effort in (0, None, 3)]
+    assert spanner(graph, 3).size() == sizes[0] > sizes[1] >= sizes[2]
+    with nx.config.backends.sqlspanner(method="best", effort=0):
+        assert spanner(graph, 3).size() == spanner(graph, 3, method="greedy").size() == sizes[0]
+    forest = spanner(graph, float("inf"), "km", method="best")
+    assert forest.size("km") == pytest.approx(nx.minimum_spanning_tree(graph, "km").size("km"))
+
+
 def test_a_seed_keeps_its_edges():
     """Users store spanners by their seed, so this list must never change."""
     kept = spanner(nx.circulant_graph(9, [1, 2, 4]), 3, seed=42, method="layered")
@@ -181,7 +191,9 @@ def test_a_bad_length_names_its_edge(length):
         ({"stretch": float("nan")}, "nx.spanner: .*stretch"),
         ({"stretch": None}, "nx.spanner: .*stretch"),
         ({"weight": "miles"}, r"nx.spanner: the edge \(0, \d+\) has no attribute 'miles'"),
-        ({"method": "best"}, "nx.spanner: .*best"),
+        ({"method": "fast"}, "nx.spanner: .*fast"),
+        ({"effort": 0}, "nx.spanner: .*effort.*method=best"),
+        ({"method": "best", "effort": 1001}, "nx.spanner: .*effort"),
         ({"method": 'greedy", directed="true'}, "nx.spanner: .*method"),
         ({"method": "paper", "weight": "km"}, "nx.spanner: .*paper"),
         ({"memory": "lots"}, "nx.spanner: .*memory"),

@@ -66,7 +66,7 @@ func improve(ctx context.Context, g *oracle.Graph, start *oracle.EdgeSet, p rule
 	parallel.AbortOn(err)
 	kept, err := n.members(ctx, start, workers)
 	parallel.AbortOn(err)
-	if !weighted && g.Directed() && int(stretch) == g.Order() {
+	if !weighted && g.Directed() && int(stretch) == g.Order() && p.Effort > 0 {
 		if pairs = reach.Thin(ctx, g, false, p.Effort, workers); len(pairs) < kept.count() {
 			return pairs, 0
 		}
