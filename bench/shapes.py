@@ -58,12 +58,13 @@ class Shape:
     def queries(self, stretch: float) -> dict[str, str]:
         """Return each operation's query. The check is of greedy's spanner, and distances are between random pairs."""
         t = stretch if self.lengths != "no" else round(stretch)
-        methods = {"greedy": t, "layered": t}
+        methods = {"greedy": t, "layered": t, "best": t}
         if not self.directed:
             methods |= {"local": t} | ({"paper": 3 if t <= 3 else 5} if self.lengths == "no" else {})
         count = "SELECT count(*) FROM edges WHERE in_spanner(src, dst, {}, 1, {})".format
         filters = {f"{method} at {at}": count(at, self.arguments(method)) for method, at in methods.items()}
         return filters | {
+            "infinite best": count("'inf'", self.arguments("best")),
             f"check at {t}": f"SELECT spanner_check('kept', {t}, {self.arguments()}) ->> 'ok'",
             "backbone": self.backbone(),
             "distances": f"SELECT count(spanner_distance(u, v, 1, 0, {self.arguments()})) FROM pairs",
@@ -115,7 +116,7 @@ def shown(seconds: float) -> str:
 
 def beside_release(path: Path, query: str, seconds: float) -> str:
     """Return how many times as fast this build is as the last release, which could take hours on the large table."""
-    if seconds > LIMIT:
+    if seconds > LIMIT or "method=best" in query:
         return ""
     package = build_of(os.environ["SQLSPANNER_RELEASE"])
     try:

@@ -168,12 +168,12 @@ func TestWorkKeepsToItsAllowance(t *testing.T) {
 		{"layers", "uniform", true, 1000, 1.5},
 		{"random", "none", true, 100, 1.5},
 		{"path", "none", false, 3, 0.01},
-		{"bipartite", "none", true, 3, 0.5},
+		{"bipartite", "none", true, 3, 0.05},
 	} {
 		g := testgraphs.Shape(c.family, c.lengths, c.directed, 20_000, 1).Graph()
 		p := paramsOf(g, c.stretch, 1)
 		_, work := improve(context.Background(), g, builder(greedy.Whole).set(t, g, p, 2), p, 2)
-		if share := float64(work) / float64(allowance(g.Size())); share > c.most {
+		if share := float64(work) / float64(map[bool]tactics{false: withoutLengths, true: withLengths}[g.Weighted()].allowance(g.Size())); share > c.most {
 			t.Errorf("%+v: %.2f times the allowance", c, share)
 		}
 	}

@@ -15,7 +15,7 @@ type dependents struct {
 	count uint16
 	// class is 0 without a block, and otherwise the logarithm of its size.
 	class uint8
-	// pinned says that there has been no room for the list. The edge then stays for good.
+	// pinned says that the edge stays for good, and has no list: it is needed, or there has been no room.
 	pinned bool
 }
 

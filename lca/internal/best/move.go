@@ -1,6 +1,7 @@
 package best
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -255,6 +256,13 @@ func (m *mover) admit(g *group, id edgeID, heaviest float64) bool {
 	}
 	if len(m.spare) == 0 {
 		return false
+	}
+	// Candidates that have mended many edges are likely to mend the rest, so a few will do.
+	if enough := max(4*mostCandidates/(len(g.broken)+1), 4); len(m.spare) > enough {
+		if m.weights != nil {
+			slices.SortStableFunc(m.spare, func(a, b candidate) int { return cmp.Compare(a.weight, b.weight) })
+		}
+		m.spare = m.spare[:enough]
 	}
 	g.candidates, g.lightest, g.broken, m.spare = m.spare, lightest, append(g.broken, broken), g.candidates
 	return true

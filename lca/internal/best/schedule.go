@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/lca/internal/reach"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
@@ -26,13 +28,13 @@ type schedule struct {
 
 // allowance returns the steps that one unit of effort buys on a graph of so many edges.
 // A large graph gets fewer rounds than a small one, and a very large one a part of one.
-func allowance(edges int) int {
+func (t tactics) allowance(edges int) int {
 	m := float64(edges)
-	return int(min(max(2e6*math.Sqrt(m), 500*m), 20000*(m+100)))
+	return int(t.work * min(max(1.5e6*math.Sqrt(m), 500*m), 15000*(m+100)))
 }
 
 func newSchedule(ctx context.Context, s *spanner, workers int) *schedule {
-	unit := allowance(len(s.edges))
+	unit := s.allowance(len(s.edges))
 	plan := &schedule{team: newTeam(ctx, s, max(unit/s.movesPerUnit, 1<<20), workers), unit: unit, shortest: slices.Clone(s.kept)}
 	if links := s.along[forwards].links; !s.directed && len(links) > 0 {
 		parts, _ := strong.Components(ctx, len(links), func(v vertex, i int) vertex {
@@ -50,6 +52,9 @@ func (s *schedule) run(effort int) {
 	// A forest of greedy's is a minimum one.
 	if count := s.kept.count(); count == s.forest || !s.directed && count == len(s.edges) {
 		return
+	}
+	if s.directed {
+		s.pinNeeded()
 	}
 	if s.tryShortcuts(); !s.findDetours(s.unit * max(effort, 1)) {
 		return
@@ -75,6 +80,16 @@ func (s *schedule) run(effort int) {
 	}
 }
 
+// pinNeeded spares the search the arcs that no stretch can do without. Failing to drop one would take the longest.
+func (s *schedule) pinNeeded() {
+	for i, ends := range reach.Needed(s.ctx, s.graphs[forwards], s.unit/8, len(s.movers)) {
+		if i%4096 == 0 {
+			parallel.AbortOn(s.ctx.Err())
+		}
+		s.slots[s.edges[s.find(s.position[ends[0]], s.position[ends[1]], forwards)].slot()].list.pinned = true
+	}
+}
+
 // prune tries to do without each kept edge, the longest first, until the work comes to a limit.
 func (s *schedule) prune(limit int) {
 	s.choose(func(*slot, *random) bool { return true })
@@ -88,13 +103,13 @@ func (s *schedule) prune(limit int) {
 // swap plays a round, and returns the number of moves that it has made. It favours long edges on which few others depend.
 func (s *schedule) swap(heat float64, limit int) (made int) {
 	promise := func(at *slot) float64 { return s.weight(at.edge) / float64(int(at.list.count)+s.fewDependents) }
-	var sum float64
+	var sum, count float64
 	for i := range s.slots {
 		if at := &s.slots[i]; at.isMovable() {
-			sum += promise(at)
+			sum, count = sum+promise(at), count+1
 		}
 	}
-	certain := 2 * sum / float64(len(s.slots))
+	certain := 2 * sum / count
 	s.choose(func(at *slot, r *random) bool { return r.fraction()*certain < promise(at) })
 	made = s.play(round{number: s.rounds, heat: heat}, s.chosen, limit)
 	s.noteShortest()

@@ -3,6 +3,8 @@ package best
 // tactics are the choices of the search that differ between graphs with lengths and those without.
 // They change how short the result is, and never whether it is a spanner.
 type tactics struct {
+	// work scales the allowance, in step with what greedy takes.
+	work float64
 	// tries is how many pivots are tried for a broken edge.
 	tries int
 	// wander is the chance in a hundred that a pivot moves on along a kept edge, and draws the number of further
@@ -17,6 +19,6 @@ type tactics struct {
 }
 
 var (
-	withoutLengths = tactics{tries: 2, wander: 40, draws: 4, fewDependents: 6, heat: 0.2, movesPerUnit: 256}
-	withLengths    = tactics{tries: 4, wander: 45, fewDependents: 32, heat: 0.05, movesPerUnit: 16}
+	withoutLengths = tactics{work: 1, tries: 2, wander: 40, draws: 4, fewDependents: 6, heat: 0.2, movesPerUnit: 256}
+	withLengths    = tactics{work: 1.5, tries: 4, wander: 45, fewDependents: 32, heat: 0.05, movesPerUnit: 16}
 )

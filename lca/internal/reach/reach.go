@@ -21,7 +21,13 @@ type vertex = oracle.Vertex
 // It panics with a parallel.Abort if ctx ends.
 func Thin(ctx context.Context, g *oracle.Graph, weighted bool, effort, workers int) [][2]vertex {
 	c := condense(ctx, g, weighted)
-	return append(c.between(ctx, workers), c.within(ctx, effort, workers)...)
+	return append(c.dag(ctx).reduce(ctx, false, math.MaxInt, workers), c.within(ctx, effort, workers)...)
+}
+
+// Needed returns arcs that are the only path between their ends: as many of those on no cycle as it finds in about so many steps.
+// It panics with a parallel.Abort if ctx ends.
+func Needed(ctx context.Context, g *oracle.Graph, steps, workers int) [][2]vertex {
+	return condense(ctx, g, false).dag(ctx).reduce(ctx, true, steps, workers)
 }
 
 // components are a graph's strongly connected ones. Every arc between two leads to a higher number.

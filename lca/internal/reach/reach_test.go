@@ -110,3 +110,30 @@ func TestBridgesAreTheArcsThatCannotBeSpared(t *testing.T) {
 		}
 	}
 }
+
+func TestNeededArcsAreTheOnlyPathsHoweverFewTheSteps(t *testing.T) {
+	edges := testgraphs.Shape("citations", "none", true, 3000, 1)
+	for v := 10; v < 600; v += 10 {
+		edges.Add(v, v+1)
+		edges.Add(v+1, v)
+	}
+	g, before := edges.Graph(), 0
+	for _, steps := range []int{0, 2000, math.MaxInt} {
+		needed := Needed(context.Background(), g, steps, 2)
+		for _, ends := range needed {
+			lists := make([][]vertex, g.Order())
+			for u, v := range g.Arcs(0, g.Size()) {
+				if [2]vertex{u, v} != ends {
+					lists[u] = append(lists[u], v)
+				}
+			}
+			if ruletest.Hops(lists, ends[0])[ends[1]] >= 0 {
+				t.Fatalf("%v can be spared", ends)
+			}
+		}
+		if len(needed) <= before {
+			t.Errorf("%d steps find %d arcs, and fewer find %d", steps, len(needed), before)
+		}
+		before = len(needed)
+	}
+}

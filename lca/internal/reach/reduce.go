@@ -16,16 +16,19 @@ type dag struct {
 	heads []vertex
 	// stands has the graph's arc that each stands for: the shortest, and of those the first.
 	stands [][2]vertex
-	depth  []int32
+	// rivalled says that the graph has more than one.
+	rivalled []bool
+	depth    []int32
 }
 
 func (d *dag) list(c vertex) []vertex { return d.heads[d.first[c]:d.first[c+1]] }
 
 func (c *components) dag(ctx context.Context) *dag {
 	type choice struct {
-		from   int // the component that has last met this one, counted from 1
-		ends   [2]vertex
-		length float64
+		from     vertex // the component that has last met this one, counted from 1
+		rivalled bool
+		ends     [2]vertex
+		length   float64
 	}
 	size := c.g.Size()
 	d := &dag{first: make([]int, len(c.depth)+1), heads: make([]vertex, 0, size), stands: make([][2]vertex, 0, size), depth: c.depth}
@@ -38,26 +41,26 @@ func (c *components) dag(ctx context.Context) *dag {
 					continue
 				}
 				known, length := &chosen[c.of[w]], c.length(v, i)
-				if known.from != from+1 {
+				if known.rivalled = int(known.from) == from+1; !known.rivalled {
 					d.heads = append(d.heads, c.of[w])
 				} else if known.length <= length {
 					continue
 				}
-				*known = choice{from + 1, [2]vertex{v, w}, length}
+				known.from, known.ends, known.length = vertex(from+1), [2]vertex{v, w}, length
 			}
 		}
 		d.first[from+1] = len(d.heads)
 		slices.Sort(d.list(vertex(from)))
 		for _, to := range d.list(vertex(from)) {
-			d.stands = append(d.stands, chosen[to].ends)
+			d.stands, d.rivalled = append(d.stands, chosen[to].ends), append(d.rivalled, chosen[to].rivalled)
 		}
 	}
 	return d
 }
 
-// between returns the transitive reduction of the arcs between components.
-func (c *components) between(ctx context.Context, workers int) [][2]vertex {
-	d := c.dag(ctx)
+// reduce returns the graph's arcs for those that have no detour, and with onlyNeeded no rival either. It spoils the dag.
+// It leaves out any that it cannot decide in about so many steps.
+func (d *dag) reduce(ctx context.Context, onlyNeeded bool, steps, workers int) [][2]vertex {
 	// An arc can have a detour only if it skips a depth, and its tail has another.
 	var tails []vertex
 	for tail := range vertex(len(d.depth)) {
@@ -70,11 +73,11 @@ func (c *components) between(ctx context.Context, workers int) [][2]vertex {
 		if sweeps[worker] == nil {
 			sweeps[worker] = &sweep{dag: d, reachedBy: make([]tailSet, len(d.depth)), pending: make([]uint64, len(d.depth)/64+1)}
 		}
-		sweeps[worker].run(ctx, tails[from:to], implied)
+		sweeps[worker].run(ctx, tails[from:to], implied, steps/(len(tails)/sweepWidth+1))
 	}))
 	kept := d.stands[:0]
 	for i, ends := range d.stands {
-		if !implied[i] {
+		if !implied[i] && !(onlyNeeded && d.rivalled[i]) {
 			kept = append(kept, ends)
 		}
 	}
@@ -104,8 +107,8 @@ type start struct {
 	arc  int
 }
 
-// run marks those of the tails' arcs that have detours.
-func (s *sweep) run(ctx context.Context, tails []vertex, implied []bool) {
+// run marks those of the tails' arcs that have detours, and all that are left after so many steps.
+func (s *sweep) run(ctx context.Context, tails []vertex, implied []bool, steps int) {
 	var waiting tailSet
 	s.starts = s.starts[:0]
 	for i, tail := range tails {
@@ -127,20 +130,22 @@ func (s *sweep) run(ctx context.Context, tails []vertex, implied []bool) {
 			s.reachedBy[c] = tailSet{}
 			for ; len(starts) > 0 && starts[0].head == c; starts = starts[1:] {
 				i, bit := starts[0].tail/64, uint64(1)<<(starts[0].tail%64)
-				implied[starts[0].arc] = by[i]&bit != 0
+				implied[starts[0].arc] = by[i]&bit != 0 || steps < 0
 				if by[i] |= bit; starts[0].last {
 					waiting[i] &^= bit
 				}
 			}
-			s.spread(c, by[0]&waiting[0], by[1]&waiting[1], by[2]&waiting[2], by[3]&waiting[3], end)
+			if steps >= 0 {
+				steps -= s.spread(c, by[0]&waiting[0], by[1]&waiting[1], by[2]&waiting[2], by[3]&waiting[3], end)
+			}
 		}
 	}
 }
 
-// spread passes the four words of a tailSet along a component's arcs, as far as the component end.
-func (s *sweep) spread(from vertex, a, b, c, d uint64, end vertex) {
+// spread passes the four words of a tailSet along a component's arcs, as far as the component end. It returns its steps.
+func (s *sweep) spread(from vertex, a, b, c, d uint64, end vertex) (steps int) {
 	if a|b|c|d == 0 {
-		return
+		return 1
 	}
 	for _, head := range s.list(from) {
 		if head > end {
@@ -149,5 +154,7 @@ func (s *sweep) spread(from vertex, a, b, c, d uint64, end vertex) {
 		by := &s.reachedBy[head]
 		by[0], by[1], by[2], by[3] = by[0]|a, by[1]|b, by[2]|c, by[3]|d
 		s.pending[head>>6] |= 1 << (head & 63)
+		steps++
 	}
+	return steps + 1
 }
