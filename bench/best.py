@@ -85,7 +85,9 @@ def real() -> None:
     for case, stretch, directed in real_cases():
         options = f"weighted={case.weighted}, directed={directed}"
         with open_duckdb(case.file("duckdb"), read_only=True) as con:
-            total = f"SELECT {'sum(weight)' if case.weighted else 'count(*)'} FROM spanner_edges({stretch}, 0, 'edges', ?)"
+            total = (
+                f"SELECT {'sum(weight)' if case.weighted else 'count(*)'} FROM spanner_edges({stretch}, 0, 'edges', ?)"
+            )
             sizes = [
                 con.execute(total, [f"{options}, method={method}"]).fetchall()[0][0]
                 for method in ("greedy", "best", "best, effort=10")

@@ -2,7 +2,7 @@
 .import --csv examples/flights.csv flights
 
 CREATE TABLE kept AS SELECT * FROM flights
-WHERE in_spanner(src, dst, 1.5, 42, 'flights', 'weight=km, method=greedy');
+WHERE in_best_spanner(src, dst, 1.5, 'flights', 'weight=km');
 
 SELECT (SELECT count(*) FROM flights) AS routes_before, (SELECT count(*) FROM kept) AS routes_after;
 

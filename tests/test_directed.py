@@ -98,10 +98,19 @@ def test_the_method_is_layered_unless_named(db):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        ("in_spanner3(1, 2, 42, 'edges', 'directed=true, method=local')", ["method=layered, method=greedy or method=best"]),
-        ("in_spanner5(1, 2, 42, 'edges', 'method=paper, directed=true')", ["method=layered, method=greedy or method=best"]),
+        (
+            "in_spanner3(1, 2, 42, 'edges', 'directed=true, method=local')",
+            ["method=layered, method=greedy or method=best"],
+        ),
+        (
+            "in_spanner5(1, 2, 42, 'edges', 'method=paper, directed=true')",
+            ["method=layered, method=greedy or method=best"],
+        ),
         ("* FROM spanner_edges(3, 42, 'edges', 'directed=true, method=local')", ["method=local cannot follow arcs"]),
-        ("in_spanner_k2(1, 2, 2, 42, 'edges', 'directed=true')", ["in_spanner with method=layered, method=greedy or method=best"]),
+        (
+            "in_spanner_k2(1, 2, 2, 42, 'edges', 'directed=true')",
+            ["in_spanner with method=layered, method=greedy or method=best"],
+        ),
         ("in_spanner5(1, 2, 42, 'edges', 'directed=true, r=4')", ["option r needs"]),
         ("in_spanner3(1, 2, 42, 'edges', 'directed=yes')", ["true or false"]),
         ("in_spanner3(1, 2, 42, 'edges', 'directed=true, memory=1KB')", ["memory budget"]),

@@ -97,5 +97,6 @@ def test_one_version_everywhere():
 
 def test_demo():
     printed = output([ROOT / "build.sh", "demo"])
-    assert re.match(r"routes_before +routes_after\n2843 +654\n", printed)
-    assert re.search(r"\n4379 +4562 ", printed) and '{"ok":true' in printed
+    assert int(re.match(r"routes_before +routes_after\n2843 +(\d+)\n", printed)[1]) <= 650
+    assert 4379 <= int(re.search(r"\n4379 +(\d+) ", printed)[1]) <= 1.5 * 4379
+    assert '{"ok":true' in printed

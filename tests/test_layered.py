@@ -3,14 +3,13 @@
 import json
 import math
 import random
-import re
 from fractions import Fraction
 from itertools import pairwise
 
 import networkx as nx
 import pytest
 
-from support import ROOT, Database, graph_of, pairs, shell, skewed, with_weights
+from support import Database, graph_of, pairs, skewed, with_weights
 
 COLUMNS = "src BIGINT, dst BIGINT, weight DOUBLE"
 LAYERED = "method=layered, weighted=true"
@@ -108,14 +107,6 @@ def test_such_an_edge_gives_way_to_a_scan_in_sqlite(tmp_path):
             assert db.value(f"SELECT in_spanner({u}, {v}, 3, 42, 'edges', '{LAYERED}')")
             assert sum("sqlspanner_scan" in sql for sql in seen) == scans
             assert len(seen) < len(rows) / 4
-
-
-def test_the_drawn_example(engine, tmp_path):
-    ((sql, printed),) = re.findall(
-        r"```sql\n(.*?)```\s*```text\n(.*?)```", (ROOT / "docs" / "algorithms.md").read_text(), re.DOTALL
-    )
-    result = shell(engine, sql, tmp_path)
-    assert (result.stdout, result.stderr) == (printed, "")
 
 
 def test_one_edge_keeps_to_the_budget(sqlite):

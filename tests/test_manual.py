@@ -49,6 +49,11 @@ def test_choosing(engine, tmp_path):
     assert (result.stderr, result.stdout) == ("", "".join(blocks("docs/choosing.md", "text")))
 
 
+def test_the_drawn_examples(engine, tmp_path):
+    result = shell(engine, "".join(blocks("docs/algorithms.md", "sql")), tmp_path)
+    assert (result.stderr, result.stdout) == ("", "".join(blocks("docs/algorithms.md", "text")))
+
+
 def test_single_edges(engine, tmp_path):
     other = {"sqlite": "-- DuckDB", "duckdb": "-- SQLite"}[engine]
     script = "".join(sql for sql in blocks("docs/single-edges.md", "sql") if not sql.startswith(other))

@@ -34,7 +34,7 @@ def test_every_example_of_the_reference(engine, tmp_path):
     with Database("sqlite") as db:
         names = db.rows("SELECT name FROM pragma_function_list UNION SELECT name FROM pragma_module_list")
     for (name,) in names:
-        if name.startswith(("in_spanner", "spanner_")):
+        if name.startswith(("in_spanner", "in_best", "spanner_")):
             assert any(name + "(" in sql for sql, _ in blocks), name
 
 

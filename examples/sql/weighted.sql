@@ -11,6 +11,6 @@ FROM towns a, towns b WHERE a.id < b.id AND abs(a.x - b.x) + abs(a.y - b.y) < 35
 CREATE TABLE fewer AS SELECT * FROM spanner_edges(1.5, 42, 'roads', 'weighted=true, method=layered');
 SELECT spanner_check('fewer', 1.5, 'roads', 'weighted=true') AS report;
 
--- The greedy method reads the whole table, and keeps fewer still.
-CREATE TABLE fewest AS SELECT * FROM spanner_edges(1.5, 42, 'roads', 'weighted=true, method=greedy');
+-- The method best reads the whole table, and keeps fewer still.
+CREATE TABLE fewest AS SELECT * FROM spanner_edges(1.5, 42, 'roads', 'weighted=true, method=best');
 SELECT spanner_check('fewest', 1.5, 'roads', 'weighted=true') AS report;
