@@ -1,4 +1,4 @@
-"""method=best beside greedy: lengths, time and memory of whole queries. And its transitive reduction beside the libraries'."""
+"""method=best beside greedy, in whole queries, and its transitive reduction beside those of the libraries."""
 
 import sqlite3
 import time

@@ -14,6 +14,16 @@ type vertex = oracle.Vertex
 // Arcs gives the head of a vertex's ith arc, or oracle.None if it has no more.
 type Arcs func(v vertex, i int) vertex
 
+// ArcsOf returns those of a graph.
+func ArcsOf(g *oracle.Graph) Arcs {
+	return func(v vertex, i int) vertex {
+		if list := g.List(v); i < len(list) {
+			return list[i]
+		}
+		return oracle.None
+	}
+}
+
 // Components is Tarjan's algorithm, in linear time and without recursion. It numbers the components so that every arc
 // between two leads to a lower number, and also lists the vertices by that number. It panics with a parallel.Abort if ctx ends.
 func Components(ctx context.Context, n int, arcs Arcs) (component, vertices []vertex) {

@@ -19,7 +19,7 @@ import (
 
 // Whole returns the shortest spanner that it finds, which is never longer than greedy's. The stretch may be infinite.
 // Neither the seed nor the number of workers plays a part.
-func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (kept *oracle.EdgeSet, err error) {
+func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (_ *oracle.EdgeSet, err error) {
 	defer parallel.Recover(&err)
 	workers, p.Weighted = max(workers, 1), p.Weighted && g.Weighted()
 	// No path has as many edges as the graph has vertices.
@@ -33,52 +33,59 @@ func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (ke
 		p.Stretch = endless
 		return greedy.Whole(ctx, g, p, workers)
 	}
-	if kept, err = greedy.Whole(ctx, g, p, workers); err != nil {
-		return nil, err
+	kept, err := greedy.Whole(ctx, g, p, workers)
+	weighted, hopeful := survey(g, p)
+	if err != nil || !hopeful {
+		return kept, err
 	}
+	p.Weighted = weighted
 	pairs, _ := improve(ctx, g, kept, p, workers)
-	if pairs == nil {
-		return kept, nil
-	}
-	memory.Recycle(16 * int64(g.Size()))
+	makeRoom(g)
 	return rule.SubsetOf(ctx, g, pairs, workers)
 }
 
-// improve returns the edges of a spanner that is shorter than greedy's, or nil, and the work that it has done.
-// It panics with a parallel.Abort if ctx ends.
-func improve(ctx context.Context, g *oracle.Graph, start *oracle.EdgeSet, p rule.Params, workers int) (pairs [][2]vertex, work int) {
+// survey reports whether the lengths matter, and whether a search can shorten greedy's spanner.
+func survey(g *oracle.Graph, p rule.Params) (weighted, hopeful bool) {
 	least, leastPositive, most := lengthsOf(g, p)
-	weighted := least < most || most == 0
+	weighted = least < most || most == 0
 	switch {
 	case g.Size() > math.MaxInt32/2, weighted && (leastPositive < 1e-250 || most*p.Stretch > 1e250):
 		// The numbers of the edges or the sums of their lengths could overflow, or lose their precision.
-		return nil, 0
-	case p.Stretch == 1 && least > 0, p.Effort == 0 && !g.Directed():
-		// Greedy's is the only spanner without an edge to spare, or at least one of them.
-		return nil, 0
+		return weighted, false
+	case p.Stretch == 1 && least > 0:
+		// Greedy's is the only spanner without an edge to spare.
+		return weighted, false
 	}
-	stretch := p.Stretch
-	if !weighted {
-		stretch = math.Floor(min(stretch, float64(g.Order())))
+	// Only among arcs does greedy keep any that it can do without.
+	return weighted, p.Effort > 0 || g.Directed()
+}
+
+// improve returns the edges of a spanner that is no longer than greedy's, and the work that it has done.
+// It panics with a parallel.Abort if ctx ends.
+func improve(ctx context.Context, g *oracle.Graph, start *oracle.EdgeSet, p rule.Params, workers int) (pairs [][2]vertex, work int) {
+	if !p.Weighted {
+		p.Stretch = math.Floor(min(p.Stretch, float64(g.Order())))
 	}
-	memory.MakeRoom(16 * int64(g.Size()))
-	n, err := newNetwork(ctx, g, weighted, stretch, workers)
+	makeRoom(g)
+	n, err := newNetwork(ctx, g, p.Weighted, p.Stretch, workers)
 	parallel.AbortOn(err)
 	kept, err := n.members(ctx, start, workers)
 	parallel.AbortOn(err)
-	if !weighted && g.Directed() && int(stretch) == g.Order() && p.Effort > 0 {
+	if !p.Weighted && g.Directed() && int(p.Stretch) == g.Order() && p.Effort > 0 {
 		if pairs = reach.Thin(ctx, g, false, p.Effort, workers); len(pairs) < kept.count() {
 			return pairs, 0
 		}
 	}
-	s, err := newSpanner(ctx, n, kept, workers)
-	parallel.AbortOn(err)
-	plan := newSchedule(ctx, s, workers)
-	if plan.run(p.Effort); plan.improved {
-		return n.pairs(plan.shortest), plan.spent()
-	}
-	return nil, plan.spent()
+	plan := newSchedule(ctx, n, kept, workers)
+	makeRoom(g)
+	plan.run(p.Effort)
+	shortest, work := plan.shortest, plan.spent()
+	makeRoom(g)
+	return n.pairs(shortest), work
 }
+
+// makeRoom lets a stage reuse the memory of the one before.
+func makeRoom(g *oracle.Graph) { memory.MakeRoom(128 * int64(g.Size())) }
 
 // lengthsOf returns the range of the edges' lengths.
 func lengthsOf(g *oracle.Graph, p rule.Params) (least, leastPositive, most float64) {

@@ -9,7 +9,6 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/reach"
-	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 // schedule decides which moves are tried, and when to stop. More effort only carries the same search further.
@@ -19,9 +18,8 @@ type schedule struct {
 	unit   int
 	rounds int
 	chosen []slotID
-	// shortest has the edges of the shortest spanner so far, and improved says that this is not the first.
+	// shortest has the edges of the shortest spanner so far.
 	shortest bitset
-	improved bool
 	// forest is the size of a spanning forest, or 0 for arcs.
 	forest int
 }
@@ -33,28 +31,41 @@ func (t tactics) allowance(edges int) int {
 	return int(t.work * min(max(1.5e6*math.Sqrt(m), 500*m), 15000*(m+100)))
 }
 
-func newSchedule(ctx context.Context, s *spanner, workers int) *schedule {
-	unit := s.allowance(len(s.edges))
-	plan := &schedule{team: newTeam(ctx, s, max(unit/s.movesPerUnit, 1<<20), workers), unit: unit, shortest: slices.Clone(s.kept)}
-	if links := s.along[forwards].links; !s.directed && len(links) > 0 {
-		parts, _ := strong.Components(ctx, len(links), func(v vertex, i int) vertex {
-			if i < len(links[v]) {
-				return links[v][i].to
-			}
-			return oracle.None
-		})
-		plan.forest = len(links) - int(slices.Max(parts)) - 1
+// newSchedule starts from some kept edges, and takes that set over. It panics with a parallel.Abort if ctx ends.
+func newSchedule(ctx context.Context, n *network, kept bitset, workers int) *schedule {
+	var needed [][2]vertex
+	unit := n.tactics().allowance(len(n.edges))
+	if n.directed {
+		needed = reach.Needed(ctx, n.graphs[forwards], unit/8, workers)
 	}
-	return plan
+	forest := n.forestSize(ctx)
+	makeRoom(n.graphs[forwards])
+	s, err := newSpanner(ctx, n, kept, workers)
+	parallel.AbortOn(err)
+	// Failing to drop an arc that no stretch can do without would be the most expensive move.
+	for i, ends := range needed {
+		if i%4096 == 0 {
+			parallel.AbortOn(ctx.Err())
+		}
+		s.slots[s.edges[s.find(s.position[ends[0]], s.position[ends[1]], forwards)].slot()].list.pinned = true
+	}
+	return &schedule{team: newTeam(ctx, s, max(unit/s.movesPerUnit, 1<<20), workers), unit: unit, shortest: kept, forest: forest}
+}
+
+// forestSize returns the number of edges in a spanning forest, or 0 for arcs.
+func (n *network) forestSize(ctx context.Context) int {
+	g := n.graphs[forwards]
+	if n.directed || g.Order() == 0 {
+		return 0
+	}
+	parts, _ := strong.Components(ctx, g.Order(), strong.ArcsOf(g))
+	return g.Order() - int(slices.Max(parts)) - 1
 }
 
 func (s *schedule) run(effort int) {
 	// A forest of greedy's is a minimum one.
 	if count := s.kept.count(); count == s.forest || !s.directed && count == len(s.edges) {
 		return
-	}
-	if s.directed {
-		s.pinNeeded()
 	}
 	if s.tryShortcuts(); !s.findDetours(s.unit * max(effort, 1)) {
 		return
@@ -77,16 +88,6 @@ func (s *schedule) run(effort int) {
 				return
 			}
 		}
-	}
-}
-
-// pinNeeded spares the search the arcs that no stretch can do without. Failing to drop one would take the longest.
-func (s *schedule) pinNeeded() {
-	for i, ends := range reach.Needed(s.ctx, s.graphs[forwards], s.unit/8, len(s.movers)) {
-		if i%4096 == 0 {
-			parallel.AbortOn(s.ctx.Err())
-		}
-		s.slots[s.edges[s.find(s.position[ends[0]], s.position[ends[1]], forwards)].slot()].list.pinned = true
 	}
 }
 
@@ -138,6 +139,5 @@ func (s *schedule) noteShortest() {
 	s.kept.eachNotIn(s.shortest, func(id int32) bool { lost, fewer = lost+s.weight(edgeID(id)), fewer-1; return true })
 	if gained > lost*(1+1e-6) || lost == 0 && fewer > 0 {
 		copy(s.shortest, s.kept)
-		s.improved = true
 	}
 }

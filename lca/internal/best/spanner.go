@@ -55,10 +55,7 @@ type spanner struct {
 
 func newSpanner(ctx context.Context, n *network, kept bitset, workers int) (*spanner, error) {
 	count := kept.count()
-	s := &spanner{network: n, tactics: withoutLengths, kept: slices.Clone(kept), slots: make([]slot, 0, count+count/64+8)}
-	if n.weights != nil {
-		s.tactics = withLengths
-	}
+	s := &spanner{network: n, tactics: n.tactics(), kept: slices.Clone(kept), slots: make([]slot, 0, count+count/64+8)}
 	for id := range kept.each {
 		n.edges[id].state = ^int32(len(s.slots))
 		s.slots = append(s.slots, slot{edge: edgeID(id), blocker: noEdge})

@@ -22,3 +22,10 @@ var (
 	withoutLengths = tactics{work: 1, tries: 2, wander: 40, draws: 4, fewDependents: 6, heat: 0.2, movesPerUnit: 256}
 	withLengths    = tactics{work: 1.5, tries: 4, wander: 45, fewDependents: 32, heat: 0.05, movesPerUnit: 16}
 )
+
+func (n *network) tactics() tactics {
+	if n.weights == nil {
+		return withoutLengths
+	}
+	return withLengths
+}

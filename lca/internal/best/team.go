@@ -2,6 +2,7 @@ package best
 
 import (
 	"context"
+	"math"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
@@ -92,8 +93,9 @@ func (t *team) findDetours(allowance int) bool {
 			t.register(list)
 		}
 		t.endBatch()
-		// A sample may be dearer than the rest.
-		if done += len(batch); float64(t.spent()) > float64(allowance)*min(2*float64(done+8)/float64(len(tasks)), 1) {
+		// A sample may be more expensive than the rest.
+		done += len(batch)
+		if share := (float64(done+8) + 3*math.Sqrt(float64(done))) / float64(len(tasks)); float64(t.spent()) > float64(allowance)*min(share, 1) {
 			return false
 		}
 	}

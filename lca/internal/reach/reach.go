@@ -42,12 +42,7 @@ type components struct {
 }
 
 func condense(ctx context.Context, g *oracle.Graph, weighted bool) *components {
-	of, sinksFirst := strong.Components(ctx, g.Order(), func(v vertex, i int) vertex {
-		if list := g.List(v); i < len(list) {
-			return list[i]
-		}
-		return oracle.None
-	})
+	of, sinksFirst := strong.Components(ctx, g.Order(), strong.ArcsOf(g))
 	count := 0
 	if len(of) > 0 {
 		count = int(slices.Max(of)) + 1
