@@ -2,6 +2,7 @@ package lca
 
 import (
 	"context"
+	"math"
 	"strings"
 
 	"github.com/sqlspanner/sqlspanner/lca/internal/best"
@@ -79,8 +80,18 @@ func greedyCost(p Params) Cost {
 	return Cost{Building: Bytes{Vertex: 28, Edge: 8}, Worker: Bytes{Vertex: 4}, Built: built}
 }
 
+// bestCost is the larger of greedy's and the search's, since one follows the other. The search's is for a spanner of all edges.
 func bestCost(p Params) Cost {
 	cost := greedyCost(p)
+	switch {
+	case p.Directed:
+		cost.Worker.Vertex = 96
+	case math.IsInf(p.Stretch, 1):
+	case p.Weighted:
+		cost.Building.Edge, cost.Worker.Vertex = 80, 96
+	default:
+		cost.Building, cost.Worker.Vertex = Bytes{Vertex: 48, Edge: 56}, 32
+	}
 	return cost
 }
 

@@ -3,6 +3,7 @@ package best
 import (
 	"context"
 	"math"
+	"math/bits"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
@@ -194,6 +195,8 @@ func (m *mover) planIn(r round, at slotID, steps int) move {
 	if m.steps += listSteps; !s.isMovable() {
 		return move{edge: noEdge}
 	}
+	// A move starts in a part of the graph that no cache holds, the more so the larger the graph.
+	m.steps += 60 * min(bits.Len(uint(len(m.edges)>>11)), 10)
 	m.random = randomFor(r.number, s.edge)
 	if r.pruning {
 		return m.plan(at, -1, steps)
