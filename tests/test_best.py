@@ -36,7 +36,7 @@ def length_of(graph):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize(("seed", "stretch"), enumerate([2, 3, 1.5, 1, 2.5, 4]))
+@pytest.mark.parametrize(("seed", "stretch"), list(enumerate([2, 3, 1.5, 1, 2.5, 4])))
 def test_one_spanner_within_the_stretch_and_no_longer_than_greedy(sqlite, duck, directed, seed, stretch):
     rows = skewed(70, 700, seed) if seed < 2 else with_weights(skewed(70, 700, seed), seed)
     graph, options = graph_of(rows, directed), options_of(rows, directed)

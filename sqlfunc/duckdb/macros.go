@@ -90,7 +90,7 @@ func (t templates) describeArguments(f *sqlfunc.Function) {
 	t["passed"], t["renaming"], t["renamed"], t["known"], t["checked"] = "", "", "", "", "{loaded}"
 	if f.Takes("seed") {
 		// The default lets a call without a seed come to our own error.
-		t["arguments"], t["checked"] = strings.Replace(t["arguments"], "seed", "seed := NULL", 1), "{seeded}"
+		t["arguments"], t["checked"] = strings.Replace(t["arguments"], "seed", "seed := 'none'", 1), "{seeded}"
 	}
 	for _, name := range slices.Concat(f.Settings(), f.Arguments[:f.Vertices()]) {
 		t["passed"] += ", " + name
