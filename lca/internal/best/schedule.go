@@ -63,6 +63,7 @@ func (n *network) forestSize(ctx context.Context) int {
 }
 
 func (s *schedule) run(effort int) {
+	defer s.crew.Dismiss()
 	// A forest of greedy's is a minimum one.
 	if count := s.kept.count(); count == s.forest || !s.directed && count == len(s.edges) {
 		return

@@ -14,12 +14,14 @@ import (
 type team struct {
 	*spanner
 	ctx    context.Context
+	crew   parallel.Crew
 	movers []mover
 	// moveSteps is the most work that one move may take.
 	moveSteps int
 
 	moves   []move
 	size    int // of the next batch
+	steps   int // of the last
 	batch   uint8
 	version int32
 	// freed has the slots that the batch has emptied. Its other moves may still refer to them.
@@ -148,24 +150,18 @@ type round struct {
 // made, and panics with a parallel.Abort if the context ends.
 func (t *team) play(r round, slots []slotID, limit int) (made int) {
 	// A batch should be worth waking the workers for, and yet leave most of the spanner as it was.
-	const batchSteps, worthSharing = 1 << 22, 1 << 16
-	for steps := 0; len(slots) > 0 && t.spent() < limit; {
-		batch, before, workers := slots[:min(t.size, len(slots))], t.spent(), len(t.movers)
-		if slots = slots[len(batch):]; steps < worthSharing {
-			workers = 1
-		}
+	const batchSteps, worthSharing = 1 << 22, 1 << 14
+	for len(slots) > 0 && t.spent() < limit {
+		batch, before, workers := slots[:min(t.size, len(slots))], t.spent(), min(t.steps/worthSharing+1, len(t.movers))
+		slots = slots[len(batch):]
 		t.moves = append(t.moves[:0], make([]move, len(batch))...)
-		plan := func(worker, from, to int) {
-			for i := from; i < to; i++ {
+		run := len(batch)/128 + 1
+		parallel.AbortOn(t.crew.For(workers, (len(batch)+run-1)/run, func(worker, task int) {
+			parallel.AbortOn(t.ctx.Err())
+			for i := task * run; i < min((task+1)*run, len(batch)); i++ {
 				t.moves[i] = t.movers[worker].planIn(r, batch[i], t.moveSteps)
 			}
-		}
-		if len(batch) < 8 {
-			parallel.AbortOn(t.ctx.Err())
-			plan(0, 0, len(batch))
-		} else {
-			parallel.AbortOn(parallel.Range(t.ctx, workers, len(batch), len(batch)/256+1, plan))
-		}
+		}))
 		t.batch++
 		for i := range t.moves {
 			if i+2 < len(t.moves) {
@@ -179,9 +175,9 @@ func (t *team) play(r round, slots []slotID, limit int) (made int) {
 			}
 		}
 		t.endBatch()
-		if steps = t.spent() - before; steps > 2*batchSteps {
+		if t.steps = t.spent() - before; t.steps > 2*batchSteps {
 			t.size = max(t.size/2, 4)
-		} else if steps < batchSteps {
+		} else if t.steps < batchSteps {
 			t.size *= 2
 		}
 		t.size = min(t.size, len(t.slots)/32+1, 4096)

@@ -1,0 +1,97 @@
+package parallel
+
+import (
+	"runtime"
+	"sync/atomic"
+	"time"
+)
+
+// Crew is For for loops so short that waking a thread would take much of their time.
+// Its helpers stay awake for a moment after each. It serves one goroutine, which must Dismiss it.
+type Crew struct {
+	loop atomic.Pointer[loop]
+	// bells wake the helpers, which are started when they are first needed.
+	bells []chan struct{}
+}
+
+type loop struct {
+	work           func(worker, task int)
+	workers, tasks int
+	next, done     atomic.Int64
+	failure        atomic.Pointer[error]
+}
+
+// vigil is how long a goroutine waits without sleeping.
+const vigil = 300 * time.Microsecond
+
+// For calls work(worker, task) for every task below tasks, on at most workers goroutines.
+// Calls with the same worker never overlap. It stops early at a panic.
+func (c *Crew) For(workers, tasks int, work func(worker, task int)) error {
+	l := &loop{work: work, workers: min(workers, tasks), tasks: tasks}
+	c.loop.Store(l)
+	for helper := 1; helper < l.workers; helper++ {
+		if helper > len(c.bells) {
+			c.bells = append(c.bells, make(chan struct{}, 1))
+			go c.help(helper, c.bells[helper-1])
+		}
+		select {
+		case c.bells[helper-1] <- struct{}{}:
+		default:
+		}
+	}
+	// A helper that is slow to wake finds no task left, and nobody waits for it.
+	for l.run(0); !watch(func() bool { return l.done.Load() == int64(tasks) }); {
+		time.Sleep(vigil)
+	}
+	if err := l.failure.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// Dismiss lets the helpers end.
+func (c *Crew) Dismiss() {
+	for _, bell := range c.bells {
+		close(bell)
+	}
+	c.bells = nil
+}
+
+func (c *Crew) help(worker int, bell chan struct{}) {
+	for range bell {
+		if l := c.loop.Load(); worker < l.workers {
+			l.run(worker)
+			watch(func() bool { return c.loop.Load() != l && len(bell) > 0 })
+		}
+	}
+}
+
+func (l *loop) run(worker int) {
+	attempt := func(task int) (err error) {
+		defer Recover(&err)
+		l.work(worker, task)
+		return nil
+	}
+	for task := int(l.next.Add(1)) - 1; task < l.tasks; task = int(l.next.Add(1)) - 1 {
+		if l.failure.Load() == nil {
+			if err := attempt(task); err != nil {
+				l.fail(err)
+			}
+		}
+		l.done.Add(1)
+	}
+}
+
+func (l *loop) fail(err error) { l.failure.CompareAndSwap(nil, &err) }
+
+// watch reports whether something comes about within the vigil.
+func watch(happened func() bool) bool {
+	for start := time.Now(); time.Since(start) < vigil; runtime.Gosched() {
+		for range 2000 {
+			if happened() {
+				return true
+			}
+		}
+	}
+	return false
+}
