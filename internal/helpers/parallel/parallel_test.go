@@ -3,6 +3,7 @@ package parallel_test
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 
@@ -30,5 +31,24 @@ func TestAnInterruptCancelsAJob(t *testing.T) {
 	}
 	if _, err := job.Result(); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestCrewRunsEveryTaskOnceAndSurvivesAPanic(t *testing.T) {
+	var crew parallel.Crew
+	defer crew.Dismiss()
+	for round := range 300 {
+		// The race detector objects if one worker's calls overlap.
+		byTask, byWorker := make([]int, round%40), make([]int, 1+round%5)
+		err := crew.For(len(byWorker), len(byTask), func(worker, task int) {
+			byTask[task]++
+			byWorker[worker]++
+		})
+		if err != nil || slices.ContainsFunc(byTask, func(calls int) bool { return calls != 1 }) {
+			t.Fatalf("got the calls %v, and %v", byTask, err)
+		}
+		if err := crew.For(3, 9, func(int, int) { parallel.AbortOn(context.Canceled) }); err != context.Canceled {
+			t.Fatalf("got %v", err)
+		}
 	}
 }

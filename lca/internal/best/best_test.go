@@ -173,7 +173,7 @@ func TestWorkKeepsToItsAllowance(t *testing.T) {
 		g := testgraphs.Shape(c.family, c.lengths, c.directed, 20_000, 1).Graph()
 		p := paramsOf(g, c.stretch, 1)
 		_, work := improve(context.Background(), g, builder(greedy.Whole).set(t, g, p, 2), p, 2)
-		if share := float64(work) / float64(map[bool]tactics{false: withoutLengths, true: withLengths}[g.Weighted()].allowance(g.Size())); share > c.most {
+		if share := float64(work) / float64(map[bool]tactics{false: withoutLengths, true: withLengths}[g.Weighted()].allowance(g.Size(), 0)); share > c.most {
 			t.Errorf("%+v: %.2f times the allowance", c, share)
 		}
 	}

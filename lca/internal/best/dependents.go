@@ -34,7 +34,7 @@ type pool struct {
 }
 
 func newPool(edges int) pool {
-	entries := 2*edges + 2e6
+	entries := edges + edges/5 + 2.8e6
 	return pool{mostPages: min(entries>>pageClass+1, 1<<(32-pageClass)), mostClass: pageClass, versionBits: uint(32 - bits.Len(uint(edges)))}
 }
 

@@ -24,17 +24,17 @@ type schedule struct {
 	forest int
 }
 
-// allowance returns the steps that one unit of effort buys on a graph of so many edges.
-// A large graph gets fewer rounds than a small one, and a very large one a part of one.
-func (t tactics) allowance(edges int) int {
+// allowance returns the steps that one unit of effort buys on a graph of so many edges, of which greedy keeps some.
+// A large graph gets fewer rounds than a small one, and a very large one about one.
+func (t tactics) allowance(edges, kept int) int {
 	m := float64(edges)
-	return int(t.work * min(max(1.5e6*math.Sqrt(m), 500*m), 15000*(m+100)))
+	return int(t.work * min(max(1.5e6*math.Sqrt(m), 250*m+min(3000*float64(kept), 850*m)), 15000*(m+100)))
 }
 
 // newSchedule starts from some kept edges, and takes that set over. It panics with a parallel.Abort if ctx ends.
 func newSchedule(ctx context.Context, n *network, kept bitset, workers int) *schedule {
 	var needed [][2]vertex
-	unit := n.tactics().allowance(len(n.edges))
+	unit := n.tactics().allowance(len(n.edges), kept.count())
 	if n.directed {
 		needed = reach.Needed(ctx, n.graphs[forwards], unit/8, workers)
 	}
