@@ -192,7 +192,8 @@ func (m *mover) planIn(r round, at slotID, steps int) move {
 		return move{edge: noEdge}
 	}
 	// A move starts in a part of the graph that no cache holds, the more so the larger the graph.
-	m.steps += 60 * min(bits.Len(uint(len(m.edges)>>11)), 10)
+	doublings := bits.Len(uint(len(m.edges) >> 11))
+	m.steps += doublings * (40 + 5*doublings)
 	m.random = randomFor(r.number, s.edge)
 	if r.pruning {
 		return m.plan(at, -1, steps)
