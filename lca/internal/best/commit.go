@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 )
 
@@ -65,6 +66,7 @@ func (t *team) isIntact(path []slotID) bool {
 
 // repair finds the detours that a move lacks, once its new edges are kept.
 func (t *team) repair(m *move, repairer *mover) (ok bool) {
+	parallel.AbortOn(t.ctx.Err())
 	t.served = t.served[:0]
 	serve := func(id edgeID) bool {
 		t.served = append(t.served, id)

@@ -34,20 +34,10 @@ func (c component) markBridges(isBridge []bool, way int) {
 
 // preorder numbers the vertices by a depth-first search from 0, and gives for each number that of its parent.
 func (c component) preorder(way int) (number, parent []vertex) {
-	leaving, first := group(len(c.arcs), c.order, func(i vertex) vertex { return c.arcs[i].ends[way] })
-	number, parent = make([]vertex, c.order), make([]vertex, 1, c.order)
-	next, path := slices.Clone(first), []vertex{0}
-	for step := 0; len(path) > 0; step++ {
-		checkEvery(c.ctx, step)
-		v := path[len(path)-1]
-		if next[v] == first[v+1] {
-			path = path[:len(path)-1]
-			continue
-		}
-		w := c.arcs[leaving[next[v]]].ends[1-way]
-		if next[v]++; w != 0 && number[w] == 0 {
-			number[w], parent, path = vertex(len(parent)), append(parent, number[v]), append(path, w)
-		}
+	number, parent = make([]vertex, c.order), make([]vertex, c.order)
+	for before, i := range c.depthFirst(c.all(), 0, way) {
+		ends := c.arcs[i].ends
+		number[ends[1-way]], parent[before+1] = vertex(before+1), number[ends[way]]
 	}
 	return number, parent
 }

@@ -106,9 +106,14 @@ func (c component) only(arcs []int32) component {
 	return part
 }
 
-// deepBranching returns the tree of a depth-first search through some of the arcs, which it shuffles.
+// deepBranching is depthFirst, after it has shuffled the arcs.
 func (c component) deepBranching(arcs []int32, root vertex, way int, random *rand.Rand) []int32 {
 	random.Shuffle(len(arcs), func(i, j int) { arcs[i], arcs[j] = arcs[j], arcs[i] })
+	return c.depthFirst(arcs, root, way)
+}
+
+// depthFirst returns the tree of a search through some of the arcs, in the order in which it takes them.
+func (c component) depthFirst(arcs []int32, root vertex, way int) []int32 {
 	sorted, first := group(len(arcs), c.order, func(j vertex) vertex { return c.arcs[arcs[j]].ends[way] })
 	tree, next, seen, path := make([]int32, 0, c.order), slices.Clone(first), make([]bool, c.order), []vertex{root}
 	seen[root] = true
