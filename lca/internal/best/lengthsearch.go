@@ -1,6 +1,8 @@
 package best
 
 import (
+	"math/bits"
+
 	"github.com/sqlspanner/sqlspanner/internal/helpers/queue"
 )
 
@@ -118,7 +120,8 @@ func (s *lengthSearch) meet(v vertex, length float64) {
 func (s *lengthSearch) advance(b, other *lengthBall, reach float64) {
 	_, next := b.queue.Pop()
 	from := b.labels[next.label]
-	steps := runSteps
+	// The more vertices, the less likely a cache is to hold this one.
+	steps := runSteps + 16*bits.Len(uint(len(b.index)>>14))
 	if next.link > 0 || !from.opened {
 		b.labels[next.label].opened = true
 		links, weights := b.links[from.vertex], b.weights[from.vertex]
