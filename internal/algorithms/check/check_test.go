@@ -194,6 +194,19 @@ func TestTreesWithAFewMoreEdges(t *testing.T) {
 	}
 }
 
+// The way round a ring is at times the shortest, and at times the only one.
+func TestRingsOfArcs(t *testing.T) {
+	for kind, length := range lengths {
+		for seed, share := range map[int]float64{2: 0.85, 4: 0.98, 6: 1} {
+			if testing.Short() && (seed != 2 || kind != "wide") || kind == "overflow" {
+				continue
+			}
+			r, e := testgraphs.Rand(seed), testgraphs.Rings(240, seed)
+			compare(t, fmt.Sprintf("%s, seed %d", kind, seed), weigh(e, r, length).Graph(), sample(e, r, share).Graph(), false, 2)
+		}
+	}
+}
+
 func TestAGraphWithoutEdgesHasStretchOne(t *testing.T) {
 	empty := testgraphs.Edges{}.Graph()
 	if report, most, mean := rounded(measure(t, empty, empty, false, 1, 2)); !report.OK || most != 1 || mean != 1 {

@@ -31,7 +31,7 @@ func (s *search) advance(side *side, atLeast int, rest float64) {
 	if !side.queue.inOrder {
 		end = from + min(max(from, atLeast), end-from)
 	}
-	i, margin, levels := from, s.core.margin, s.core.levels
+	i, margin, levels := from, s.core.margin, s.levels
 	for ; i < len(links); i++ {
 		l := &links[i]
 		middle := distance + half(l.length)

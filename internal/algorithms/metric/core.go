@@ -25,6 +25,8 @@ type core struct {
 	height [][]float64
 	// levels is nil unless the edges are arcs, and few of them lie on cycles.
 	levels []strong.Level
+	// cut is nil unless the arcs form rings.
+	cut    *strong.Cut
 	chains *chains // may be nil
 
 	sums Sums
@@ -93,16 +95,23 @@ func newCore(ctx context.Context, stop *cancellation, kept Ways, f *forest, sums
 }
 
 func (c *core) findLevels(ctx context.Context) {
-	lists := c.Ways[forward]
-	levels := strong.NewLevels(ctx, lists.order(), func(v vertex, i int) vertex {
-		if links := lists.of(v); i < len(links) {
-			return links[i].to
+	links := strong.Links(func(way int, v vertex, i int) (vertex, float64) {
+		if links := c.Ways[way].of(v); i < len(links) {
+			return links[i].to, links[i].length
 		}
-		return oracle.None
+		return oracle.None, 0
 	})
+	n := c.Ways[forward].order()
+	levels := strong.NewLevels(ctx, n, links.Arcs())
 	if levels.Layered {
 		c.levels = levels.Of
 	}
+	// An exact cut gives a distance, but not its path. Its tables may take as much memory as the links do.
+	groups := 1
+	if c.sums == InAnyOrder {
+		groups = min(2*c.Edges()/max(n, 1), 16)
+	}
+	c.cut = levels.Cut(ctx, links, groups)
 }
 
 // findTerminal looks for a giant that zeros have merged, and that has many more arcs of length 0. A search that must see

@@ -27,10 +27,13 @@ type search struct {
 	// climb is the part of the distance that lies outside the core, and meetings has vertices of the paths below the bound.
 	climb    float64
 	meetings []vertex
-	// first and last bound the levels of all paths to the targets.
+	// first and last bound the levels of all paths to the targets, or if avoidsCut, of those that do not pass the core's cut.
+	levels      []strong.Level
 	first, last strong.Level
-	// targets counts the source's targets, and asked those that have had their turn.
-	targets, asked int
+	avoidsCut   bool
+	// targets are the source's, and asked counts those that have had their turn.
+	targets []crossing
+	asked   int
 }
 
 // side is the search around one end.
@@ -69,16 +72,25 @@ func newSearch(stop *cancellation, c *core) *search {
 func (s *search) from(source vertex, way int, targets []crossing) {
 	s.source.way, s.target.way = way, len(s.core.Ways)-1-way
 	s.source.Lists, s.target.Lists = s.core.Ways[way], s.core.against(way)
-	s.source.work, s.target.work, s.targets, s.asked = 0, 0, len(targets), 0
-	if levels := s.core.levels; levels != nil {
+	s.targets, s.asked = append(s.targets[:0], targets...), 0
+	s.begin(source, s.core.cut != nil)
+}
+
+// begin starts the source's side anew.
+func (s *search) begin(source vertex, avoidsCut bool) {
+	s.source.work, s.target.work = 0, 0
+	if s.avoidsCut, s.levels = avoidsCut, s.core.levels; avoidsCut {
+		s.levels = s.core.cut.Of
+	}
+	if levels := s.levels; levels != nil {
 		s.first, s.last = levels[source], levels[source]
-		for _, target := range targets {
+		for _, target := range s.targets {
 			s.first, s.last = s.first.Min(levels[target.root]), s.last.Max(levels[target.root])
 		}
 	}
 	s.start(&s.source, source)
 	// Reading all of the source's own list bounds the search for each of its edges by that one's length.
-	if s.bound = math.Inf(1); len(targets) > 1 || s.core.chains.has(source) {
+	if s.bound = math.Inf(1); len(s.targets) > 1 || s.core.chains.has(source) {
 		s.advance(&s.source, math.MaxInt32, unbounded)
 	}
 }
@@ -86,6 +98,22 @@ func (s *search) from(source vertex, way int, targets []crossing) {
 // to returns the distance from the source to a target. A path to it goes on for so long outside the core.
 func (s *search) to(target vertex, climb float64) float64 {
 	s.asked++
+	distance := s.withinLevels(target, climb)
+	if !s.avoidsCut {
+		return distance
+	}
+	ends := [2]vertex{s.source.center, target}
+	switch cut, u, v := s.core.cut, ends[s.source.way], ends[1-s.source.way]; {
+	case cut.Exact && s.core.sums == InAnyOrder:
+		return min(distance, cut.Through(u, v))
+	case s.bound == 0 || cut.Excludes(u, v, s.bound):
+		return distance
+	}
+	s.begin(s.source.center, false)
+	return s.withinLevels(target, climb)
+}
+
+func (s *search) withinLevels(target vertex, climb float64) float64 {
 	s.best, s.bound, s.climb, s.meetings = math.Inf(1), math.Inf(1), climb, s.meetings[:0]
 	s.start(&s.target, target)
 	if s.meet(target, s.distance[target][s.source.column]); s.core.chains.has(target) {
@@ -98,7 +126,7 @@ func (s *search) to(target vertex, climb float64) float64 {
 	// The total is least if the source does as much work as all its targets, and does it early. So it also matches
 	// the work expected of the targets to come, within a limit, since the first few may be unlike the rest.
 	const maxShare = 16
-	share := min(float64(s.targets)/float64(s.asked), maxShare)
+	share := min(float64(len(s.targets))/float64(s.asked), maxShare)
 	for {
 		// A side's reach is how far it has seen all paths: its radius, unless they pass the terminal before that.
 		radius := [2]float64{s.source.queue.least(), s.target.queue.least()}

@@ -41,6 +41,8 @@ func TestMeasuringAllEdgesTakesLittleWorkForEach(t *testing.T) {
 		{"path-chords", "zero", false, 25},
 		{"random", "zero", true, 15},
 		{"layers", "uniform", true, 25},
+		{"ring", "zero", true, 25},
+		{"ring", "heavy-tailed", true, 25},
 	} {
 		g := testgraphs.Shape(c.family, c.lengths, c.directed, 30_000, 1).Graph()
 		x, err := New(t.Context(), waysOf(g), InAnyOrder, 1)

@@ -77,6 +77,20 @@ func TestTheIndexGivesDijkstrasSums(t *testing.T) {
 	}
 }
 
+func TestTheIndexGivesDijkstrasSumsOnRingsOfArcs(t *testing.T) {
+	t.Parallel()
+	kinds := maps.Clone(roundedLengths)
+	maps.Copy(kinds, testgraphs.Lengths)
+	for i, kind := range slices.Sorted(maps.Keys(kinds)) {
+		for seed := range 6 {
+			if r := testgraphs.Rand(i); !testing.Short() || seed == i {
+				g := testgraphs.Rings(440, seed).Weigh(func(_, _ int64) float64 { return kinds[kind](r) }).Graph()
+				requireIndexSums(t, fmt.Sprint(kind, ", seed ", seed), sample{g, g})
+			}
+		}
+	}
+}
+
 // requireIndexSums compares the table of edges, and single searches from some vertices to all.
 func requireIndexSums(t *testing.T, name string, s sample) {
 	n := s.network(t, 1<<30)
@@ -133,6 +147,7 @@ func TestTheBackboneTakesLittleWorkForEachEdge(t *testing.T) {
 		{"two-hubs", "uniform", false, 60},
 		{"wheel", "heavy-tailed", false, 120},
 		{"layers", "zero", true, 80},
+		{"ring", "zero", true, 80},
 	} {
 		g := testgraphs.Shape(c.family, c.lengths, c.directed, 30_000, 1).Graph()
 		if work, err := backbone(sample{g, g}.network(t, 1<<30), g, never); err != nil || work > c.most {

@@ -82,8 +82,11 @@ func (l Level) Min(other Level) Level { return Level{min(l[0], other[0]), min(l[
 
 // Levels has the level of each vertex, and whether it lies on a cycle.
 type Levels struct {
-	Of     []Level
-	cyclic []bool
+	Of        []Level
+	component []vertex
+	cyclic    []bool
+	// crowding adds up, for all vertices, the size of their components.
+	crowding float64
 	// Layered says that no component has half of the vertices, so that levels rule out much of a search.
 	Layered bool
 }
@@ -113,9 +116,10 @@ func NewLevels(ctx context.Context, n int, arcs Arcs) *Levels {
 	for i := range slices.Backward(vertices) {
 		eachArcOut(i, func(from, to *Level) { to[0] = max(to[0], from[0]+1) })
 	}
-	l := &Levels{Of: make([]Level, n), cyclic: make([]bool, n), Layered: true}
+	l := &Levels{Of: make([]Level, n), component: component, cyclic: make([]bool, n), Layered: true}
 	for v, c := range component {
 		l.Of[v], l.cyclic[v], l.Layered = levels[c], sizes[c] > 1, l.Layered && int(sizes[c]) <= n/2
+		l.crowding += float64(sizes[c])
 	}
 	return l
 }

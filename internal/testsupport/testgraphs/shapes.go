@@ -26,6 +26,25 @@ func Band(n, width int) (e Edges) {
 	return e
 }
 
+// Rings returns arcs that form one or two long cycles of n vertices in all, with short chords, a few of which lead backwards.
+// The seed decides how many there are. It also shuffles the IDs.
+func Rings(n, seed int) Edges {
+	r, e := Rand(seed), Edges{Directed: true}
+	size, chords := n/(1+seed%2), []float64{0.1, 1, 2.5}[seed%3]
+	for v := range n / size * size {
+		onward := func(steps int) int { return v/size*size + (v+size+steps)%size }
+		e.Add(v, onward(1))
+		for left := chords; r.Float64() < left; left-- {
+			e.Add(v, onward(2+r.IntN(2)))
+		}
+		if r.IntN(30) == 0 {
+			e.Add(v, onward(-1-r.IntN(2)))
+		}
+	}
+	e.Add(0, n-1)
+	return e.Renumber(n, seed)
+}
+
 // LeafyClique returns a clique of n vertices, each with so many leaves of its own. The leaves have the lower IDs.
 func LeafyClique(n, leaves int) (e Edges) {
 	for u := range n {

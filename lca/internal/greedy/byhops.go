@@ -50,6 +50,7 @@ func byHops(ctx context.Context, o order, stretch float64, workers int) (keptLis
 	b := &hopBuild{
 		ctx: ctx, order: o, lists: twoWays(o.g.Directed(), func() *hopLists { return newHopLists(n) }),
 		players: make([]player, workers), changed: newBitset(n), stretch: math.Floor(min(stretch, float64(n))),
+		outlook: outlook{byHops: true},
 	}
 	// Single precision has the whole numbers up to 2²⁴, and two distances are added.
 	horizon, work := min(b.stretch, 1<<23), 0
@@ -127,7 +128,7 @@ func (b *hopBuild) play(p *player, u, watched vertex) (t turn) {
 			first := len(p.kept)
 			p.later = b.order.appendLater(p.later[:0], u, way)
 			t.sifted += b.sift(p, u, way)
-			p.kept = p.appendKept(p.kept, u, p.later, p.sure, b.outlook.windowAround(u, p.later...), b.lists[way], b.lists[1-way])
+			p.kept = p.appendKept(p.kept, u, p.later, p.sure, b.outlook.windowAround(b.stretch, 1, way, u, p.later...), b.lists[way], b.lists[1-way])
 			t.kept[way] = p.kept[first:]
 		}
 	}

@@ -66,8 +66,13 @@ func byLength(ctx context.Context, o order, stretch float64, workers int) (keptL
 		b.margins.note(span)
 		for span, err = b.sift(span); len(span) > 0 && err == nil; {
 			batch := span[:min(b.batches.size(), len(span))]
+			searched, measured := b.work, b.landmarks.work
 			if span, err = span[len(batch):], b.decide(batch); err == nil {
 				err = b.landmarks.renew(ctx, max(stretch*min(2*batch[0].weight, heaviest), 2e-30))
+			}
+			// Where each search is long, new landmarks cannot wait for the next span.
+			if err == nil && b.landmarks.work > measured && b.work-searched > 1024*len(batch) {
+				span, err = b.sift(span)
 			}
 		}
 	}
@@ -180,9 +185,14 @@ func (b *lengthBuild) decide(batch []edge) error {
 
 // hasDetour asks the plain rule.
 func (b *lengthBuild) hasDetour(e edge) bool {
-	found := b.rule.hasDetour(e)
-	b.work, b.rule.search.work = b.work+b.rule.search.work, 0
-	return found
+	path := b.rule.detour(e)
+	work := b.rule.search.work
+	b.work, b.rule.search.work = b.work+work, 0
+	// A landmark cannot settle a tie, but it can spare a search along a very long detour, on which the quick one gives up.
+	if len(path) > longestRun {
+		b.landmarks.noteMiss(b.merged.vertex(slices.Min(path)), work)
+	}
+	return path != nil
 }
 
 func (b *lengthBuild) add(e edge) {
@@ -219,7 +229,8 @@ func (b *lengthBuild) try(batch []edge) error {
 
 func (b *lengthBuild) search(worker int, e edge) outcome {
 	s := &b.searches[worker]
-	verdict := s.decide(b.merged.edge(e), b.margins.of(e.weight), b.outlook.windowAround(e.from, e.to))
+	within := b.outlook.windowAround(b.margins.stretch*e.weight*(1+roundingError), e.weight, forwards, e.from, e.to)
+	verdict := s.decide(b.merged.edge(e), b.margins.of(e.weight), within)
 	return outcome{verdict, s.hub, s.work}
 }
 

@@ -3,16 +3,22 @@ package greedy
 import (
 	"context"
 	"iter"
+	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
+	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 // outlook is what the whole graph tells about edges before their turn: for edges the forest, and for arcs the levels.
 // It is made only once the searches have cost more than that does.
 type outlook struct {
-	forest *forest
-	levels *strong.Levels
+	forest      *forest
+	levels      *strong.Levels
+	cut         *strong.Cut
+	bottlenecks strong.Bottlenecks
+	// byHops says that every edge counts as 1.
+	byHops bool
 	tried  bool
 }
 
@@ -25,14 +31,30 @@ func (l *outlook) makeIfPaid(ctx context.Context, o order, work int, edges iter.
 	switch l.tried = true; {
 	case !memory.TakeSpare(ctx, int64(n)*max(forestBytes, strong.BytesPerVertex)):
 	case o.g.Directed():
-		l.levels = strong.NewLevels(ctx, n, func(u vertex, i int) vertex {
-			if list := o.g.List(o.vertices[u]); i < len(list) {
-				return o.position[list[i]]
+		links := l.linksOf(o)
+		l.levels = strong.NewLevels(ctx, n, links.Arcs())
+		if l.levels.MayHaveRings() && memory.TakeSpare(ctx, int64(n)*strong.CutBytesPerVertex+int64(o.g.Size())*strong.CutBytesPerEdge) {
+			if l.cut = l.levels.Cut(ctx, links, 1); l.cut != nil {
+				l.bottlenecks = l.cut.Bottlenecks(ctx, links)
 			}
-			return none
-		})
+		}
 	default:
 		l.forest = newForest(ctx, n, edges)
+	}
+}
+
+func (l *outlook) linksOf(o order) strong.Links {
+	graphs := [2]*oracle.Graph{o.g, o.g.Transpose()}
+	return func(way int, u vertex, i int) (vertex, float64) {
+		g, v := graphs[way], o.vertices[u]
+		switch list := g.List(v); {
+		case i == len(list):
+			return none, 0
+		case l.byHops:
+			return o.position[list[i]], 1
+		default:
+			return o.position[list[i]], g.Weights(v, i, i+1)[0]
+		}
 	}
 }
 
@@ -53,13 +75,24 @@ type window struct {
 	first, last strong.Level
 }
 
-// windowAround returns the window of the detours between u and some neighbours, whichever way they lead.
-func (l *outlook) windowAround(u vertex, others ...vertex) (w window) {
-	if l.levels != nil && l.levels.Layered {
-		w = window{l.levels.Of, l.levels.Of[u], l.levels.Of[u]}
-		for _, v := range others {
-			w.first, w.last = w.first.Min(w.levels[v]), w.last.Max(w.levels[v])
-		}
+// windowAround returns the window of the detours from u along a way to some neighbours,
+// which have at most limit in all and heaviest in one edge.
+func (l *outlook) windowAround(limit, heaviest float64, way int, u vertex, others ...vertex) (w window) {
+	mayPassCut := func(v vertex) bool {
+		ends := [2]vertex{u, v}
+		return !l.cut.Excludes(ends[way], ends[1-way], limit) && l.bottlenecks.Through(ends[way], ends[1-way]) <= heaviest
+	}
+	switch {
+	case l.cut != nil && !slices.ContainsFunc(others, mayPassCut):
+		w.levels = l.cut.Of
+	case l.levels != nil && l.levels.Layered:
+		w.levels = l.levels.Of
+	default:
+		return w
+	}
+	w.first, w.last = w.levels[u], w.levels[u]
+	for _, v := range others {
+		w.first, w.last = w.first.Min(w.levels[v]), w.last.Max(w.levels[v])
 	}
 	return w
 }

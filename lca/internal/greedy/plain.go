@@ -24,7 +24,7 @@ func newPlain(n int, stretch float64, directed bool) *plain {
 
 // decide is the whole rule, for the edges in their order.
 func (p *plain) decide(e edge) {
-	if verdict := p.byComponents(e); verdict == keep || verdict == unsure && !p.hasDetour(e) {
+	if verdict := p.byComponents(e); verdict == keep || verdict == unsure && p.detour(e) == nil {
 		p.add(e)
 	}
 }
@@ -50,7 +50,8 @@ func (p *plain) byComponents(e edge) verdict {
 	return unsure
 }
 
-func (p *plain) hasDetour(e edge) bool {
+// detour returns nil if there is none.
+func (p *plain) detour(e edge) []vertex {
 	if p.search == nil {
 		p.lists = twoWays(p.directed, func() [][]arc { return make([][]arc, p.n) })
 		p.search = newLengthSearch(p.n, adjacencyOf(p.lists[forwards]), adjacencyOf(p.lists[backwards]))
@@ -60,8 +61,11 @@ func (p *plain) hasDetour(e edge) bool {
 		p.lists[backwards][k.to] = append(p.lists[backwards][k.to], arc{k.from, k.weight})
 	}
 	p.listed = len(p.kept)
-	return p.search.find(e.from, e.to, p.stretch, e.weight) != nil ||
-		p.directed && p.search.nearMiss && p.search.findAgain(e.from, e.to, p.stretch, e.weight) != nil
+	path := p.search.find(e.from, e.to, p.stretch, e.weight)
+	if path == nil && p.directed && p.search.nearMiss {
+		return p.search.findAgain(e.from, e.to, p.stretch, e.weight)
+	}
+	return path
 }
 
 func (p *plain) add(e edge) { p.kept = append(p.kept, e) }

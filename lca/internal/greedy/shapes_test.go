@@ -53,6 +53,21 @@ func TestShortcutsChangeNoEdgeOfAnyShape(t *testing.T) {
 	}
 }
 
+// The stretches reach from far less than the way round to more.
+func TestShortcutsChangeNoArcOfRings(t *testing.T) {
+	t.Parallel()
+	kinds := maps.Clone(tyingLengths)
+	maps.Copy(kinds, testgraphs.Lengths)
+	for i, kind := range slices.Sorted(maps.Keys(kinds)) {
+		for seed, stretch := range []float64{3, 30, 100, 215, 260, 1000} {
+			if r := testgraphs.Rand(i); !testing.Short() || seed == i {
+				g := testgraphs.Rings(640, seed+i).Weigh(func(_, _ int64) float64 { return kinds[kind](r) }).Graph()
+				t.Run(fmt.Sprint(kind, ",", stretch), func(t *testing.T) { requirePlainEdges(t, g, stretch) })
+			}
+		}
+	}
+}
+
 func workPerEdge(ctx context.Context, t *testing.T, g *oracle.Graph, stretch float64) int {
 	_, work, err := build(ctx, hubsFirst(g), paramsOf(g, stretch), 1)
 	if err != nil {
@@ -86,9 +101,21 @@ func TestWorkFollowsTheNumberOfEdges(t *testing.T) {
 		{"grid", "heavy-tailed", false, 3},
 		{"layers", "none", true, 1000},
 		{"layers", "zero", true, 3},
+		{"ring", "none", true, 1000},
+		{"ring", "zero", true, 3},
 	} {
 		if work := workPerEdge(context.Background(), t, shape(c.family, c.lengths, c.directed, 60_000, 1), c.stretch); work > most {
 			t.Errorf("%+v: %d steps for an edge", c, work)
+		}
+	}
+}
+
+// Some searches must go all the way round, which takes as many steps as there are arcs.
+func TestFewSearchesGoRoundARing(t *testing.T) {
+	t.Parallel()
+	for _, lengths := range []string{"zero", "heavy-tailed"} {
+		if work := workPerEdge(context.Background(), t, shape("ring", lengths, true, 60_000, 1), 1000); work > 300 {
+			t.Errorf("%s lengths: %d steps for an edge", lengths, work)
 		}
 	}
 }
