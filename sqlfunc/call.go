@@ -103,7 +103,7 @@ func (f Function) Seed(v Value) (int64, error) {
 	}
 	problem := fmt.Sprintf("seed must be an integer, such as 42, got %v", v)
 	if _, isNumber := v.number(); !isNumber {
-		return 0, fmt.Errorf("the seed is missing: %s; %s", problem, f.seedAdvice())
+		return 0, fmt.Errorf("%s, so the seed is missing; %s", problem, f.seedAdvice())
 	}
 	return 0, errors.New(problem)
 }
