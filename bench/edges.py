@@ -54,7 +54,6 @@ def budgeted(graph: Graph) -> None:
 def in_sqlite() -> None:
     cases = [(graph, "local", t, 400) for graph in (SMALL, LARGE) for t in STRETCHES]
     layered = [(LARGE, 3, 400), (LARGE, 5, 400), (NEAREST, 1.1, 400), (NEAREST, 3, 400)]
-    layered += [(SMALL_LENGTHS, 3, 41), (LARGE_LENGTHS, 3, 11)]
     cold([*cases, *((graph, "layered", t, count) for graph, t, count in layered)])
     budgeted(LARGE)
 
