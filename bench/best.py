@@ -1,56 +1,25 @@
 """method=best beside greedy, in whole queries, and its transitive reduction beside those of the libraries."""
 
-import sqlite3
-import time
 from collections.abc import Callable, Iterator
-from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
 import networkx as nx
 import rustworkx
 
-from bench.data import BRAIN, LARGE, NETWORKS, PR1002, REAL, ROOT, SMALL, SMALL_LENGTHS, cached, open_duckdb, read
+from bench.data import LARGE, NETWORKS, REAL, SMALL, SMALL_LENGTHS, Graph, cached, open_duckdb
+from bench.distances import clock
 from bench.measure import ENGINES, Result, run
 from bench.report import duration, heading, megabytes, ratio, row
 
 ROUNDS = 3
 
 
-@dataclass(frozen=True)
-class Table:
-    name: str
-    query: str  # of the columns src, dst and perhaps weight, in that order
-
-    def file(self, engine: str) -> Path:
-        def write_duckdb(path: Path) -> None:
-            with open_duckdb(path) as con:
-                con.execute(f"CREATE TABLE edges AS FROM ({self.query}) AS t(src, dst{', weight' * self.weighted})")
-
-        def write_sqlite(path: Path) -> None:
-            with open_duckdb(self.file("duckdb"), read_only=True) as source, closing(sqlite3.connect(path)) as target:
-                target.execute(f"CREATE TABLE edges (src, dst{', weight' * self.weighted})")
-                rows = source.execute("FROM edges").fetchall()
-                target.executemany(f"INSERT INTO edges VALUES (?, ?{', ?' * self.weighted})", rows)
-                target.commit()
-
-        return cached(f"best-{self.name}.{engine}", write_sqlite if engine == "sqlite" else write_duckdb)
-
-    @property
-    def weighted(self) -> bool:
-        return self.name in ("brain", "routes", "bay", "pr1002", "US-flights")
+def table(name: str) -> Graph:
+    return Graph(name, weighted=name in ("brain", "routes", "bay", "pr1002", "US-flights"))
 
 
-def table(name: str) -> Table:
-    flights = str(ROOT / "examples" / "flights.csv").replace("'", "''")
-    queries = {"brain": BRAIN, "pr1002": PR1002, "US-flights": f"SELECT src, dst, km FROM read_csv('{flights}')"}
-    if name in ("routes", "bay", "wikivote", "debian"):
-        return Table(name, read(NETWORKS, name))
-    return Table(name, queries.get(name, f"SELECT #1, #2 {read(REAL, name)}"))
-
-
-def real_cases() -> Iterator[tuple[Table, float, bool]]:
+def real_cases() -> Iterator[tuple[Graph, float, bool]]:
     """Yield tables, stretches and whether the rows are arcs."""
     yield table("US-flights"), 1.5, False
     if not (REAL.is_dir() and NETWORKS.is_dir()):
@@ -96,7 +65,7 @@ def real() -> None:
             engine: [result.seconds[0] for result in side_by_side(engine, case.file(engine), stretch, options)]
             for engine in ENGINES
         }
-        name = case.name + ", arcs" * directed
+        name = case.shape + ", arcs" * directed
         cells = [*(f"{size:,.0f}" for size in sizes), duration(times["duckdb"][1])]
         row([name, stretch, *cells, *(ratio(best / greedy) for greedy, best in times.values())])
 
@@ -116,11 +85,8 @@ def large() -> None:
 
 
 def timed(count: Callable[[], int], rounds: int) -> tuple[float, int]:
-    seconds = []
-    for _ in range(rounds):
-        start, kept = time.perf_counter(), count()
-        seconds.append(time.perf_counter() - start)
-    return median(seconds), kept
+    runs = [clock(count) for _ in range(rounds)]
+    return median(seconds for seconds, _ in runs), runs[0][1]
 
 
 def reduction() -> None:
@@ -135,8 +101,8 @@ def reduction() -> None:
             src, dst = zip(*dag.edges, strict=True)
             con.execute("CREATE TABLE edges AS SELECT unnest(?) AS src, unnest(?) AS dst", [src, dst])
 
-    condensed = Table("debian-condensed", "")
-    cached(f"best-{condensed.name}.duckdb", write)
+    condensed = Graph("debian-condensed")
+    cached(f"{condensed.name}.duckdb", write)
     theirs = rustworkx.PyDiGraph[None, None]()
     theirs.extend_from_edge_list(list(dag.edges))
     heading(f"Transitive reduction of debian's {dag.size():,} arcs between cycles", "By", "Time", "Arcs kept")

@@ -32,6 +32,15 @@ PR1002 = f"""WITH p AS ({read(NETWORKS, "pr1002")})
     FROM p a JOIN p b ON a.id < b.id"""
 BRAIN = f"""SELECT region1 AS src, region2 AS dst, 1 / correlation AS weight
     {read(NETWORKS, "brain")} WHERE correlation > 0"""
+US_FLIGHTS = str(ROOT / "examples" / "flights.csv").replace("'", "''")
+# The real graphs that are not in the folder REAL.
+QUERIES = {
+    "pr1002": PR1002,
+    "brain": BRAIN,
+    "US-flights": f"SELECT src, dst, km AS weight FROM read_csv('{US_FLIGHTS}')",
+    **{name: f"{read(NETWORKS, name)} AS t(src, dst, weight)" for name in ("routes", "bay")},
+    **{name: f"{read(NETWORKS, name)} AS t(src, dst)" for name in ("wikivote", "debian")},
+}
 
 
 def open_duckdb(path: Path, read_only: bool = False) -> duckdb.DuckDBPyConnection:
@@ -132,8 +141,7 @@ class Graph:
     def _write_duckdb(self, path: Path) -> None:
         with open_duckdb(path) as con:
             if not self.millions:
-                query = {"pr1002": PR1002, "brain": BRAIN}.get(self.shape, read(REAL, self.shape))
-                con.execute(f"CREATE TABLE edges AS {query}")
+                con.execute(f"CREATE TABLE edges AS {QUERIES.get(self.shape, read(REAL, self.shape))}")
                 return
             con.register("generated", generated(self.shape, str(self.millions * 10**6)))
             columns = "'user' || src AS src, 'user' || dst AS dst" if self.text else "src, dst"
