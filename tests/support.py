@@ -11,6 +11,7 @@ import sqlite3
 import subprocess
 import sys
 import textwrap
+from fractions import Fraction
 from pathlib import Path
 
 import apsw
@@ -185,12 +186,16 @@ def network_rows(name):
         return list(csv.reader(file))
 
 
-def graph_of(rows):
-    graph = nx.Graph()
+def graph_of(rows, directed=False):
+    graph = nx.DiGraph() if directed else nx.Graph()
     for u, v, *weight in sorted(rows, key=lambda row: row[2:], reverse=True):
         if u != v:
             graph.add_edge(u, v, weight=weight[0] if weight else 1)
     return graph
+
+
+def exact_graph(rows, directed):
+    return graph_of([(u, v, *map(Fraction, weight)) for u, v, *weight in rows], directed)
 
 
 def assert_stretch(rows, kept, stretch):

@@ -8,17 +8,9 @@ from itertools import pairwise
 import networkx as nx
 import pytest
 
-from support import Database, network_rows, real_rows, skewed, with_weights
+from support import Database, exact_graph, network_rows, real_rows, skewed, with_weights
 
 INFINITIES = ["'inf'", "'Infinity'", "1e999"]
-
-
-def graph_of(rows, directed):
-    graph = nx.DiGraph() if directed else nx.Graph()
-    for u, v, *weight in sorted(rows, key=lambda row: row[2:], reverse=True):
-        if u != v:
-            graph.add_edge(u, v, weight=Fraction(*weight or [1]))
-    return graph
 
 
 def options_of(rows, directed):
@@ -39,7 +31,7 @@ def length_of(graph):
 @pytest.mark.parametrize(("seed", "stretch"), list(enumerate([2, 3, 1.5, 1, 2.5, 4])))
 def test_one_spanner_within_the_stretch_and_no_longer_than_greedy(sqlite, duck, directed, seed, stretch):
     rows = skewed(70, 700, seed) if seed < 2 else with_weights(skewed(70, 700, seed), seed)
-    graph, options = graph_of(rows, directed), options_of(rows, directed)
+    graph, options = exact_graph(rows, directed), options_of(rows, directed)
     call = f"in_best_spanner(src, dst, {stretch}, 'edges', '{options}')"
     kept = kept_of(sqlite.table(rows), graph, call)
     distance = dict(nx.all_pairs_dijkstra_path_length(kept))
@@ -80,7 +72,7 @@ def test_an_infinite_stretch_gives_a_minimum_spanning_forest(db, seed):
     r = random.Random(seed)
     ends = [(u + part, v + part) for part in (0, 1000) for u, v in skewed(150, 700, seed)]
     rows = with_weights(ends, seed) if seed else [(u, v, r.random()) for u, v in ends]
-    graph = graph_of(rows, False)
+    graph = exact_graph(rows, False)
     forest = nx.minimum_spanning_tree(graph)
     kept = kept_of(db.table(rows), graph, f"in_best_spanner(src, dst, {INFINITIES[seed]}, 'edges', 'weighted=true')")
     assert nx.is_forest(kept)
@@ -93,7 +85,7 @@ def test_an_infinite_stretch_gives_the_transitive_reduction(db, seed):
     rank = random.Random(seed).sample(range(700), 700)
     rows = [(rank[min(row)], rank[max(row)]) for row in skewed(700, 2000 << seed, seed)]
     rows = with_weights(rows) if seed else rows
-    graph = graph_of(rows, True)
+    graph = exact_graph(rows, True)
     call = f"in_best_spanner(src, dst, {INFINITIES[seed]}, 'edges', '{options_of(rows, True)}')"
     assert set(kept_of(db.table(rows), graph, call).edges) == set(nx.transitive_reduction(graph).edges)
 
@@ -102,7 +94,7 @@ def test_an_infinite_stretch_gives_the_transitive_reduction(db, seed):
 def test_with_cycles_reachability_is_kept_and_no_arc_can_be_spared(db, seed):
     rows = skewed(120, 250 + 150 * seed, seed)
     rows = with_weights(rows) if seed % 2 else rows
-    graph, options = graph_of(rows, True), options_of(rows, True)
+    graph, options = exact_graph(rows, True), options_of(rows, True)
     kept = kept_of(db.table(rows), graph, f"in_best_spanner(src, dst, 'inf', 'edges', '{options}')")
     for u, v in graph.edges:
         assert nx.has_path(nx.restricted_view(kept, [], [(u, v)]), u, v) != kept.has_edge(u, v)

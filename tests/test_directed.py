@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from sqlspanner.dask import collect, spanner
-from support import ENGINES, ROOT, Database, banded, real_rows, skewed, spanner_of, with_weights
+from support import ENGINES, ROOT, Database, banded, exact_graph, real_rows, skewed, spanner_of, with_weights
 
 METHODS = ["layered", "greedy"]
 # These have self-loops, and parallel and opposite arcs of different weights, among them ties and zeros.
@@ -20,11 +20,7 @@ MEASURES = [(2, ""), (3, ""), (1, "weighted=true"), (1.5, "weighted=true")]
 
 
 def digraph(rows, weighted=True):
-    graph = nx.DiGraph()
-    for u, v, *weight in sorted(rows, key=lambda row: row[2:], reverse=True):
-        if u != v:
-            graph.add_edge(u, v, weight=Fraction(weight[0]) if weighted and weight else 1)
-    return graph
+    return exact_graph(rows if weighted else [row[:2] for row in rows], directed=True)
 
 
 def stretches(graph, kept):
