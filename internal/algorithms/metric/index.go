@@ -76,7 +76,8 @@ func (s *Searcher) Distance(u, v oracle.Vertex) float64 {
 	case s.core.component[from] != s.core.component[to]:
 		return math.Inf(1)
 	}
-	s.aim(from, forward, []crossing{{root: to}})
+	s.crossings = append(s.crossings[:0], crossing{root: to})
+	s.aim(from, forward, s.crossings)
 	return s.across(u, v, forward)[0]
 }
 

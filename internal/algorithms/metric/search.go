@@ -68,11 +68,11 @@ func newSearch(stop *cancellation, c *core) *search {
 	return s
 }
 
-// from sets the source, from which to measure along a way to some targets.
+// from sets the source, from which to measure along a way to some targets. Those must stay as they are meanwhile.
 func (s *search) from(source vertex, way int, targets []crossing) {
 	s.source.way, s.target.way = way, len(s.core.Ways)-1-way
 	s.source.Lists, s.target.Lists = s.core.Ways[way], s.core.against(way)
-	s.targets, s.asked = append(s.targets[:0], targets...), 0
+	s.targets, s.asked = targets, 0
 	s.begin(source, s.core.cut != nil)
 }
 
