@@ -205,12 +205,14 @@ def test_an_interrupt_harms_neither_another_connection_nor_a_rerun(duck):
 MEMORY = f"""
     import psutil, time
     def megabytes(below):
-        '''The growth in memory, once it has fallen that far or had the time to.'''
-        for _ in range(30):
-            if (size := (psutil.Process().memory_info().rss - start) / 1e6) < below:
+        '''The growth in memory, once it has fallen that far and stopped falling, or had the time to.'''
+        sizes = []
+        for _ in range(60):
+            sizes.append((psutil.Process().memory_info().rss - start) / 1e6)
+            if sizes[-1] < below and len(sizes) > 10 and sizes[-11] - sizes[-1] < 1:
                 break
             time.sleep(0.05)
-        return size
+        return sizes[-1]
     def load(salt, options=""):
         rows = f'''{generated(3_000_000, 100_000, "{salt}")}'''
         db.rows(f"WITH edges AS ({{rows}}) SELECT in_spanner3(1, 2, 3, 'edges', '{{options}}')")
@@ -225,13 +227,14 @@ def test_graphs_stay_within_the_budget_until_the_database_closes():
     code = """
     for salt in range(4):
         load(salt)
-    print(megabytes(90))
+    print(megabytes(125))
     load(4, "memory=110MB")
     print(megabytes(75))
     db.con.close()
     print(megabytes(25))
     """
     kept, within_budget, closed = map(float, output(python(MEMORY + code)).split())
-    assert kept > 90
-    assert 45 < within_budget < 75
     assert closed < 25
+    # The start includes garbage, which has gone by now. So what the graphs hold is measured from the end.
+    assert kept - closed > 90
+    assert 45 < within_budget - closed < 75
