@@ -72,7 +72,7 @@ func improve(ctx context.Context, g *oracle.Graph, start *oracle.EdgeSet, p rule
 	kept, err := n.members(ctx, start, workers)
 	parallel.AbortOn(err)
 	if !p.Weighted && g.Directed() && int(p.Stretch) == g.Order() && p.Effort > 0 {
-		if pairs = reach.Thin(ctx, g, false, p.Effort, workers); len(pairs) < kept.count() {
+		if pairs = reach.Thin(ctx, g, false, p.Effort, workers); len(pairs) < kept.Count() {
 			return pairs, 0
 		}
 	}

@@ -182,10 +182,10 @@ func TestListsThatFindNoRoomOnlyPinTheirEdges(t *testing.T) {
 	ctx, g := context.Background(), testgraphs.Shape("communities", "none", false, 30_000, 1).Graph()
 	n, _ := newNetwork(ctx, g, false, 3, 2)
 	start, _ := n.members(ctx, builder(greedy.Whole).set(t, g, paramsOf(g, 3, 1), 2), 2)
-	before, plan := start.count(), newSchedule(ctx, n, start, 2)
+	before, plan := start.Count(), newSchedule(ctx, n, start, 2)
 	plan.pool.mostPages, plan.unit = 1, plan.unit/8
-	if plan.run(1); plan.shortest.count() >= before || plan.pool.mostClass == pageClass {
-		t.Fatalf("%d edges became %d, and the longest lists have class %d", before, plan.shortest.count(), plan.pool.mostClass)
+	if plan.run(1); plan.shortest.Count() >= before || plan.pool.mostClass == pageClass {
+		t.Fatalf("%d edges became %d, and the longest lists have class %d", before, plan.shortest.Count(), plan.pool.mostClass)
 	}
 	kept, _ := rule.SubsetOf(ctx, g, n.pairs(plan.shortest), 1)
 	requireSpanner(t, g, kept, 3)

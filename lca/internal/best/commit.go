@@ -70,12 +70,12 @@ func (t *team) repair(m *move, repairer *mover) (ok bool) {
 	t.served = t.served[:0]
 	serve := func(id edgeID) bool {
 		t.served = append(t.served, id)
-		t.isServed.add(int32(id))
+		t.isServed.Add(int32(id))
 		return true
 	}
 	defer func() {
 		for _, id := range t.served {
-			t.isServed.remove(int32(id))
+			t.isServed.Remove(int32(id))
 		}
 	}()
 	for id, path := range m.detours.each {
@@ -83,10 +83,10 @@ func (t *team) repair(m *move, repairer *mover) (ok bool) {
 			serve(id)
 		}
 	}
-	repairer.begin(m.slot, t.moveSteps)
+	repairer.Begin(m.slot, t.moveSteps)
 	ends, entries := t.edges[m.edge].ends, t.pool.block(t.slots[m.slot].list)
 	needs := func(id edgeID) bool {
-		return !t.isServed.has(int32(id)) && !(repairer.findDetour(id, ends, 1) && serve(id))
+		return !t.isServed.Has(int32(id)) && !(repairer.findDetour(id, ends, 1) && serve(id))
 	}
 	t.work += 4 * len(entries)
 	return !needs(m.edge) && !slices.ContainsFunc(entries, func(entry uint32) bool {

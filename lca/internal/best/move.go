@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
+	"github.com/sqlspanner/sqlspanner/lca/internal/bitset"
+	"github.com/sqlspanner/sqlspanner/lca/internal/search"
 )
 
 // A move drops one kept edge. That edge and its dependents need new detours. Those that have none are broken, and are mended
@@ -65,7 +67,7 @@ type mover struct {
 	allowed float64
 	groups  []group
 	spare   []candidate
-	marks   bitset
+	marks   bitset.Set
 
 	added   []edgeID
 	detours detours
@@ -75,7 +77,7 @@ type mover struct {
 // plan works out a move that drops a slot's edge, with new edges of at most some total length.
 func (m *mover) plan(at slotID, allowed float64, steps int) move {
 	s := &m.slots[at]
-	m.begin(at, steps)
+	m.Begin(at, steps)
 	m.ends, m.allowed, m.groups = m.edges[s.edge].ends, allowed, m.groups[:0]
 	firstAdded, firstDetour := len(m.added), len(m.detours)
 	fail := func(blocker edgeID) move {
@@ -91,7 +93,7 @@ func (m *mover) plan(at slotID, allowed float64, steps int) move {
 		return fail(s.blocker)
 	}
 	for i, entry := range entries {
-		if m.steps += 2; i+8 < len(entries) {
+		if m.Steps += 2; i+8 < len(entries) {
 			m.prefetchEdges(entries[i+8 : i+9])
 		}
 		if id, live := m.live(entry); live && id != s.blocker && !m.serve(id, len(entries)-i) {
@@ -120,7 +122,7 @@ func (m *mover) serve(id edgeID, left int) bool {
 			return true
 		}
 	}
-	if spare < 0 || len(m.groups) == mostGroups || m.weights == nil && spare < 1 || m.exhausted() {
+	if spare < 0 || len(m.groups) == mostGroups || m.weights == nil && spare < 1 || m.Exhausted() {
 		return false
 	}
 	m.groups = slices.Grow(m.groups, 1)[:len(m.groups)+1]
@@ -148,12 +150,12 @@ func (m *mover) findDetour(id edgeID, favoured [2]vertex, left int) bool {
 			way = backwards
 		}
 	}
-	s := m.from(ends[way], way)
-	if s.to(ends[1-way], m.goalOf(id), left) < 0 {
+	s := m.From(ends[way], way)
+	if s.To(ends[1-way], m.goalOf(id), left) < 0 {
 		return false
 	}
 	first := m.beginDetour(id)
-	m.detours = s.appendPath(m.detours)
+	m.detours = s.AppendPath(m.detours)
 	m.endDetour(first)
 	return true
 }
@@ -165,20 +167,20 @@ func (m *mover) beginDetour(id edgeID) (first int) {
 
 func (m *mover) endDetour(first int) {
 	m.detours[first-1] = slotID(len(m.detours) - first)
-	m.steps += 8 * (len(m.detours) - first)
+	m.Steps += 8 * (len(m.detours) - first)
 }
 
 // open starts a group for a broken edge, with candidates of at most some weight.
 func (m *mover) open(g *group, id edgeID, heaviest float64) {
 	m.pickPivot(g, id)
 	g.candidates, g.broken, g.lightest = g.candidates[:0], g.broken[:0], infinity
-	graph, pivot, kept := m.graphs[g.way], m.vertices[g.pivot], m.along[g.way].links[g.pivot]
+	graph, pivot, kept := m.graphs[g.way], m.vertices[g.pivot], m.along[g.way].Links[g.pivot]
 	list, weights := graph.List(pivot), graph.Weights(pivot, 0, math.MaxInt)
 	if len(list) == len(kept) {
 		return
 	}
 	for _, l := range kept {
-		m.marks.add(int32(l.to))
+		m.marks.Add(int32(l.To))
 	}
 	i, count := m.below(len(list)), 0
 	for ; count < min(len(list), candidateWindow) && len(g.candidates) < mostCandidates; count++ {
@@ -187,7 +189,7 @@ func (m *mover) open(g *group, id edgeID, heaviest float64) {
 			weight = math.Abs(weights[i])
 		}
 		if weight <= heaviest {
-			if v := m.position[list[i]]; !m.marks.has(int32(v)) {
+			if v := m.position[list[i]]; !m.marks.Has(int32(v)) {
 				g.candidates = append(g.candidates, candidate{v, weight})
 			}
 		}
@@ -196,9 +198,9 @@ func (m *mover) open(g *group, id edgeID, heaviest float64) {
 		}
 	}
 	for _, l := range kept {
-		m.marks.remove(int32(l.to))
+		m.marks.Remove(int32(l.To))
 	}
-	m.steps += listSteps + 2*len(kept) + 2*count + 4*len(g.candidates)
+	m.Steps += search.ListSteps + 2*len(kept) + 2*count + 4*len(g.candidates)
 }
 
 // pickPivot takes an end of the broken edge or of the dropped one, and most often the one with fewer kept edges.
@@ -214,20 +216,20 @@ func (m *mover) pickPivot(g *group, id edgeID) {
 	g.pivot, g.way = ends[end], min(end, m.ways()-1)
 	for m.below(100) < m.wander {
 		// The detour comes to the pivot along the way.
-		links := m.along[g.way].links[g.pivot]
+		links := m.along[g.way].Links[g.pivot]
 		if len(links) == 0 {
 			break
 		}
 		i := m.below(len(links))
 		for range m.draws {
-			if j := m.below(len(links)); m.degree(links[j].to) > m.degree(links[i].to) {
+			if j := m.below(len(links)); m.degree(links[j].To) > m.degree(links[i].To) {
 				i = j
 			}
 		}
-		if links[i].slot == m.without {
+		if links[i].Slot == m.Without {
 			break
 		}
-		g.pivot = links[i].to
+		g.pivot = links[i].To
 	}
 }
 
@@ -240,17 +242,17 @@ func (m *mover) admit(g *group, id edgeID, heaviest float64) bool {
 	if limit < 0 {
 		return false
 	}
-	s, lightest := m.from(broken.far, 1-g.way), infinity
+	s, lightest := m.From(broken.far, 1-g.way), infinity
 	if count := len(g.candidates); count > 2 && count < 64 {
 		for _, c := range g.candidates {
-			if links := m.along[g.way].links[c.to]; len(links) > 0 {
+			if links := m.along[g.way].Links[c.to]; len(links) > 0 {
 				prefetch.Value(&links[0])
 			}
 		}
 	}
 	m.spare = m.spare[:0]
 	for i, c := range g.candidates {
-		if c.weight <= min(heaviest, limit) && s.to(c.to, within(limit-c.weight), len(g.candidates)-i) >= 0 {
+		if c.weight <= min(heaviest, limit) && s.To(c.to, search.Within(limit-c.weight), len(g.candidates)-i) >= 0 {
 			m.spare, lightest = append(m.spare, c), min(lightest, c.weight)
 		}
 	}
@@ -270,7 +272,7 @@ func (m *mover) admit(g *group, id edgeID, heaviest float64) bool {
 
 // approach finds which end of a broken edge is nearer to a group's pivot, and how much of its limit is left there. That may be negative.
 func (m *mover) approach(g *group, id edgeID) (broken brokenEdge, limit float64) {
-	ends, limit := m.edges[id].ends, m.goalOf(id).limit
+	ends, limit := m.edges[id].ends, m.goalOf(id).Limit
 	broken = brokenEdge{id, ends[g.way], ends[1-g.way]}
 	turned := brokenEdge{id, broken.far, broken.near}
 	if broken.near == g.pivot {
@@ -278,16 +280,16 @@ func (m *mover) approach(g *group, id edgeID) (broken brokenEdge, limit float64)
 	} else if !m.directed && turned.near == g.pivot {
 		return turned, limit
 	}
-	s, reach := m.from(g.pivot, 1-g.way), limit
+	s, reach := m.From(g.pivot, 1-g.way), limit
 	if m.weights == nil {
 		reach--
 	}
-	distance := s.to(broken.near, shortestWithin(reach), 1)
+	distance := s.To(broken.near, search.ShortestWithin(reach), 1)
 	if distance >= 0 {
 		reach = min(reach, distance, limit-distance)
 	}
 	if !m.directed {
-		if other := s.to(turned.near, shortestWithin(reach), 1); other >= 0 {
+		if other := s.To(turned.near, search.ShortestWithin(reach), 1); other >= 0 {
 			return turned, limit - other
 		}
 	}
@@ -308,20 +310,20 @@ func (m *mover) settle(index int) bool {
 	}
 	chosen := m.choose(g.candidates, max(heaviest, g.lightest))
 	m.added, g.lightest = append(m.added, m.find(g.pivot, chosen.to, g.way)), chosen.weight
-	m.steps += 4 * lookupSteps
+	m.Steps += 4 * search.LookupSteps
 	for i, b := range g.broken {
 		first, length := m.beginDetour(b.edge), chosen.weight
-		limit := m.goalOf(b.edge).limit
+		limit := m.goalOf(b.edge).Limit
 		for half, ends := range [2][2]vertex{{g.pivot, b.near}, {chosen.to, b.far}} {
 			if ends[0] == ends[1] {
 				continue
 			}
-			s := m.from(ends[0], g.way^half^1)
-			distance := s.to(ends[1], goal{limit - length, half == 0, noEdge}, len(g.broken)-i)
+			s := m.From(ends[0], g.way^half^1)
+			distance := s.To(ends[1], search.Goal{Limit: limit - length, Shortest: half == 0, Confirm: search.Unconfirmed}, len(g.broken)-i)
 			if distance < 0 {
 				return false
 			}
-			m.detours, length = s.appendPath(m.detours), length+distance
+			m.detours, length = s.AppendPath(m.detours), length+distance
 		}
 		if !m.fits(m.detours[first:], chosen.weight, length, b.edge) {
 			return false

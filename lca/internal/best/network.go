@@ -6,18 +6,16 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/lca/internal/bitset"
 	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
+	"github.com/sqlspanner/sqlspanner/lca/internal/search"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 // Outside Whole, a vertex goes by its position in greedy's order, which puts hubs first.
 type vertex = oracle.Vertex
 
-// The ways in which an arc can be followed. An edge is the same either way.
-const (
-	forwards = iota
-	backwards
-)
+const forwards, backwards = search.Forwards, search.Backwards
 
 // edgeID is an index of network.edges.
 type edgeID int32
@@ -121,9 +119,9 @@ func (n *network) find(u, v vertex, way int) edgeID {
 }
 
 // members returns those of the edges that are in a set.
-func (n *network) members(ctx context.Context, set *oracle.EdgeSet, workers int) (bitset, error) {
+func (n *network) members(ctx context.Context, set *oracle.EdgeSet, workers int) (bitset.Set, error) {
 	const run = 1024 // a whole number of the bitset's words
-	members := newBitset(len(n.edges))
+	members := bitset.New(len(n.edges))
 	return members, parallel.Range(ctx, workers, len(n.edges), run, func(_, from, to int) {
 		var tails, heads [run]vertex
 		var has [run]bool
@@ -133,16 +131,16 @@ func (n *network) members(ctx context.Context, set *oracle.EdgeSet, workers int)
 		set.HasAll(tails[:to-from], heads[:to-from], has[:])
 		for i, member := range has[:to-from] {
 			if member {
-				members.add(int32(from + i))
+				members.Add(int32(from + i))
 			}
 		}
 	})
 }
 
 // pairs returns the ends of some edges, as the graph's vertices.
-func (n *network) pairs(members bitset) [][2]vertex {
-	pairs := make([][2]vertex, 0, members.count())
-	for id := range members.each {
+func (n *network) pairs(members bitset.Set) [][2]vertex {
+	pairs := make([][2]vertex, 0, members.Count())
+	for id := range members.Each {
 		ends := n.edges[id].ends
 		pairs = append(pairs, [2]vertex{n.vertices[ends[0]], n.vertices[ends[1]]})
 	}

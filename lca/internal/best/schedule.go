@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/lca/internal/bitset"
 	"github.com/sqlspanner/sqlspanner/lca/internal/reach"
 )
 
@@ -19,7 +20,7 @@ type schedule struct {
 	rounds int
 	chosen []slotID
 	// shortest has the edges of the shortest spanner so far.
-	shortest bitset
+	shortest bitset.Set
 	// forest is the size of a spanning forest, or 0 for arcs.
 	forest int
 }
@@ -32,9 +33,9 @@ func (t tactics) allowance(edges, kept int) int {
 }
 
 // newSchedule starts from some kept edges, and takes that set over. It panics with a parallel.Abort if ctx ends.
-func newSchedule(ctx context.Context, n *network, kept bitset, workers int) *schedule {
+func newSchedule(ctx context.Context, n *network, kept bitset.Set, workers int) *schedule {
 	var needed [][2]vertex
-	unit := n.tactics().allowance(len(n.edges), kept.count())
+	unit := n.tactics().allowance(len(n.edges), kept.Count())
 	if n.directed {
 		needed = reach.Needed(ctx, n.graphs[forwards], unit/8, workers)
 	}
@@ -65,7 +66,7 @@ func (n *network) forestSize(ctx context.Context) int {
 func (s *schedule) run(effort int) {
 	defer s.crew.Dismiss()
 	// A forest of greedy's is a minimum one.
-	if count := s.kept.count(); count == s.forest || !s.directed && count == len(s.edges) {
+	if count := s.kept.Count(); count == s.forest || !s.directed && count == len(s.edges) {
 		return
 	}
 	if s.tryShortcuts(); !s.findDetours(s.unit * max(effort, 1)) {
@@ -85,7 +86,7 @@ func (s *schedule) run(effort int) {
 			if idle++; s.swap(heat, end) > 0 {
 				idle = 0
 			}
-			if count := s.kept.count(); idle == patience || count == len(s.edges) || s.weights == nil && count == s.forest {
+			if count := s.kept.Count(); idle == patience || count == len(s.edges) || s.weights == nil && count == s.forest {
 				return
 			}
 		}
@@ -136,8 +137,8 @@ func (s *schedule) choose(takes func(*slot, *random) bool) {
 func (s *schedule) noteShortest() {
 	var gained, lost float64
 	fewer := 0
-	s.shortest.eachNotIn(s.kept, func(id int32) bool { gained, fewer = gained+s.weight(edgeID(id)), fewer+1; return true })
-	s.kept.eachNotIn(s.shortest, func(id int32) bool { lost, fewer = lost+s.weight(edgeID(id)), fewer-1; return true })
+	s.shortest.EachNotIn(s.kept, func(id int32) bool { gained, fewer = gained+s.weight(edgeID(id)), fewer+1; return true })
+	s.kept.EachNotIn(s.shortest, func(id int32) bool { lost, fewer = lost+s.weight(edgeID(id)), fewer-1; return true })
 	if gained > lost*(1+1e-6) || lost == 0 && fewer > 0 {
 		copy(s.shortest, s.kept)
 	}

@@ -1,6 +1,9 @@
 package best
 
-import "github.com/sqlspanner/sqlspanner/lca/internal/exact"
+import (
+	"github.com/sqlspanner/sqlspanner/lca/internal/exact"
+	"github.com/sqlspanner/sqlspanner/lca/internal/search"
+)
 
 // shortcutLinks is how many of an end's kept edges findShortcut tries.
 const shortcutLinks = 8
@@ -15,19 +18,19 @@ func (m *mover) findShortcut(id edgeID) bool {
 	ends, weight := m.edges[id].ends, m.weights[id]
 	for way, a := range m.along {
 		// Without arcs, both ways have one adjacency and one graph.
-		links, weights, end := a.links[ends[way]], a.weights[ends[way]], m.vertices[ends[1-way]]
+		links, weights, end := a.Links[ends[way]], a.Weights[ends[way]], m.vertices[ends[1-way]]
 		graph := m.graphs[1-way]
 		for i, l := range links[:min(len(links), shortcutLinks)] {
 			if weights[i] > m.stretch*weight {
 				break
 			}
-			m.steps += 2 * lookupSteps
-			j := graph.Adjacency(end, m.vertices[l.to])
-			if j < 0 || l.slot == m.without {
+			m.Steps += 2 * search.LookupSteps
+			j := graph.Adjacency(end, m.vertices[l.To])
+			if j < 0 || l.Slot == m.Without {
 				continue
 			}
 			if rest := graph.Weights(end, j, j+1); rest[0] < weight && weights[i] <= float64(m.stretch*(weight-rest[0]))*(1-exact.Slack) {
-				m.detours = append(m.detours, slotID(id), 1, l.slot)
+				m.detours = append(m.detours, slotID(id), 1, l.Slot)
 				return true
 			}
 		}
@@ -42,7 +45,7 @@ func (t *team) tryShortcuts() {
 	}
 	m, r, tried, served := &t.movers[0], randomFor(0, 0), 0, 0
 	t.shortcuts = true
-	m.begin(noSlot, 0)
+	m.Begin(noSlot, 0)
 	for range min(len(t.edges), 512) {
 		if id := edgeID(r.below(len(t.edges))); !t.edges[id].isKept() {
 			if tried++; m.findShortcut(id) {

@@ -4,15 +4,16 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"sort"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/lca/internal/bitset"
+	"github.com/sqlspanner/sqlspanner/lca/internal/search"
 )
 
 // slotID is an index of spanner.slots.
-type slotID int32
+type slotID = search.Slot
 
-const noSlot slotID = -1
+const noSlot = search.NoSlot
 
 // slot has what is known of a kept edge.
 type slot struct {
@@ -26,24 +27,12 @@ type slot struct {
 
 func (s *slot) isMovable() bool { return s.edge != noEdge && !s.list.pinned }
 
-// link is a kept edge as seen from one end.
-type link struct {
-	to   vertex
-	slot slotID
-}
-
-// adjacency has each vertex's links along one way, by rising weight and then hubs first.
-type adjacency struct {
-	links   [][]link
-	weights [][]float64 // nil if all are 1
-}
-
 // spanner is the kept edges, and for each of them the dropped ones whose detours pass it.
 type spanner struct {
 	*network
 	tactics
-	kept  bitset
-	along [2]*adjacency // by way
+	kept  bitset.Set
+	along [2]*search.Adjacency // by way
 	slots []slot
 	free  []slotID
 	pool  pool
@@ -53,10 +42,10 @@ type spanner struct {
 	work int
 }
 
-func newSpanner(ctx context.Context, n *network, kept bitset, workers int) (*spanner, error) {
-	count := kept.count()
+func newSpanner(ctx context.Context, n *network, kept bitset.Set, workers int) (*spanner, error) {
+	count := kept.Count()
 	s := &spanner{network: n, tactics: n.tactics(), kept: slices.Clone(kept), slots: make([]slot, 0, count+count/64+8)}
-	for id := range kept.each {
+	for id := range kept.Each {
 		n.edges[id].state = ^int32(len(s.slots))
 		s.slots = append(s.slots, slot{edge: edgeID(id), blocker: noEdge})
 	}
@@ -71,67 +60,33 @@ func newSpanner(ctx context.Context, n *network, kept bitset, workers int) (*spa
 
 // link makes the adjacency of a way. Each list has room for one more link.
 func (s *spanner) link(ctx context.Context, way, workers int) error {
-	each := func(visit func(from vertex, l link)) {
+	each := func(visit func(from vertex, l search.Link)) {
 		for i := 0; i < len(s.slots) && (i%4096 > 0 || ctx.Err() == nil); i++ {
 			ends := s.edges[s.slots[i].edge].ends
-			if visit(ends[way], link{ends[1-way], slotID(i)}); !s.directed {
-				visit(ends[1], link{ends[0], slotID(i)})
+			if visit(ends[way], search.Link{To: ends[1-way], Slot: slotID(i)}); !s.directed {
+				visit(ends[1], search.Link{To: ends[0], Slot: slotID(i)})
 			}
 		}
 	}
 	order := len(s.vertices)
-	degrees, total := make([]int32, order), 0
-	each(func(from vertex, _ link) { degrees[from]++; total++ })
-	a := &adjacency{links: carve[link](degrees, total)}
-	if s.along[way] = a; s.weights != nil {
-		a.weights = carve[float64](degrees, total)
-	}
-	each(func(from vertex, l link) { a.links[from] = append(a.links[from], l) })
-	weightOf := func(l link) float64 { return s.weights[s.slots[l.slot].edge] }
+	degrees := make([]int32, order)
+	each(func(from vertex, _ search.Link) { degrees[from]++ })
+	a := search.NewAdjacency(degrees, s.weights != nil)
+	s.along[way] = a
+	each(func(from vertex, l search.Link) { a.Links[from] = append(a.Links[from], l) })
+	weightOf := func(l search.Link) float64 { return s.weights[s.slots[l.Slot].edge] }
 	return parallel.Range(ctx, workers, order, 256, func(_, from, to int) {
 		for v := from; v < to; v++ {
 			if s.weights == nil {
-				slices.SortFunc(a.links[v], func(x, y link) int { return int(x.to - y.to) })
+				slices.SortFunc(a.Links[v], func(x, y search.Link) int { return int(x.To - y.To) })
 				continue
 			}
-			slices.SortFunc(a.links[v], func(x, y link) int { return cmp.Or(cmp.Compare(weightOf(x), weightOf(y)), int(x.to-y.to)) })
-			for _, l := range a.links[v] {
-				a.weights[v] = append(a.weights[v], weightOf(l))
+			slices.SortFunc(a.Links[v], func(x, y search.Link) int { return cmp.Or(cmp.Compare(weightOf(x), weightOf(y)), int(x.To-y.To)) })
+			for _, l := range a.Links[v] {
+				a.Weights[v] = append(a.Weights[v], weightOf(l))
 			}
 		}
 	})
-}
-
-// carve returns empty lists in one array, each with room for one more than its size.
-func carve[T any](sizes []int32, total int) [][]T {
-	lists, room := make([][]T, len(sizes)), make([]T, total+len(sizes))
-	for v, size := range sizes {
-		lists[v], room = room[:0:size+1], room[size+1:]
-	}
-	return lists
-}
-
-// place returns where a link is in a vertex's list, or belongs.
-func (a *adjacency) place(from, to vertex, weight float64) int {
-	links := a.links[from]
-	if a.weights == nil {
-		return firstFrom(links, to)
-	}
-	weights := a.weights[from]
-	return sort.Search(len(links), func(i int) bool { return weights[i] > weight || weights[i] == weight && links[i].to >= to })
-}
-
-// firstFrom returns the index of the first link that leads to v or a later vertex, in a list without weights.
-func firstFrom(links []link, v vertex) int {
-	low, high := 0, len(links)
-	for low < high {
-		if middle := (low + high) >> 1; links[middle].to < v {
-			low = middle + 1
-		} else {
-			high = middle
-		}
-	}
-	return low
 }
 
 // keep adds an edge, unless it is kept, and returns its slot.
@@ -146,11 +101,9 @@ func (s *spanner) keep(id edgeID) slotID {
 		s.slots = append(s.slots, slot{})
 	}
 	e.state, s.slots[at] = ^int32(at), slot{edge: id, blocker: noEdge}
-	s.kept.add(int32(id))
-	s.atEachEnd(id, func(a *adjacency, from, to vertex, i int) {
-		if a.links[from] = slices.Insert(a.links[from], i, link{to, at}); a.weights != nil {
-			a.weights[from] = slices.Insert(a.weights[from], i, s.weights[id])
-		}
+	s.kept.Add(int32(id))
+	s.atEachEnd(id, func(a *search.Adjacency, from, to vertex, i int) {
+		a.Insert(from, i, search.Link{To: to, Slot: at}, s.weight(id))
 	})
 	return at
 }
@@ -160,24 +113,20 @@ func (s *spanner) drop(at slotID, version int32) {
 	id := s.slots[at].edge
 	s.pool.release(&s.slots[at].list)
 	s.edges[id].state, s.slots[at].edge = version, noEdge
-	s.kept.remove(int32(id))
-	s.atEachEnd(id, func(a *adjacency, from, _ vertex, i int) {
-		if a.links[from] = slices.Delete(a.links[from], i, i+1); a.weights != nil {
-			a.weights[from] = slices.Delete(a.weights[from], i, i+1)
-		}
-	})
+	s.kept.Remove(int32(id))
+	s.atEachEnd(id, func(a *search.Adjacency, from, _ vertex, i int) { a.Delete(from, i) })
 }
 
-func (s *spanner) atEachEnd(id edgeID, change func(a *adjacency, from, to vertex, place int)) {
+func (s *spanner) atEachEnd(id edgeID, change func(a *search.Adjacency, from, to vertex, place int)) {
 	ends := s.edges[id].ends
 	for way, a := range s.along {
-		place := a.place(ends[way], ends[1-way], s.weight(id))
-		s.work += 32 + (len(a.links[ends[way]])-place)/4
+		place := a.Place(ends[way], ends[1-way], s.weight(id))
+		s.work += 32 + (len(a.Links[ends[way]])-place)/4
 		change(a, ends[way], ends[1-way], place)
 	}
 }
 
 // degree counts a vertex's kept edges. Without arcs, each counts twice.
 func (s *spanner) degree(v vertex) int {
-	return len(s.along[forwards].links[v]) + len(s.along[backwards].links[v])
+	return len(s.along[forwards].Links[v]) + len(s.along[backwards].Links[v])
 }

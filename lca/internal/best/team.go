@@ -7,6 +7,8 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
+	"github.com/sqlspanner/sqlspanner/lca/internal/bitset"
+	"github.com/sqlspanner/sqlspanner/lca/internal/search"
 )
 
 // team works on a spanner in batches. The workers plan a batch on the spanner as it was before, and one of them then
@@ -27,15 +29,15 @@ type team struct {
 	// freed has the slots that the batch has emptied. Its other moves may still refer to them.
 	freed    []slotID
 	served   []edgeID
-	isServed bitset
+	isServed bitset.Set
 }
 
 func newTeam(ctx context.Context, s *spanner, moveSteps, workers int) *team {
 	s.pool = newPool(len(s.edges))
-	t := &team{spanner: s, ctx: ctx, movers: make([]mover, workers), moveSteps: moveSteps, size: 1, isServed: newBitset(len(s.edges))}
+	t := &team{spanner: s, ctx: ctx, movers: make([]mover, workers), moveSteps: moveSteps, size: 1, isServed: bitset.New(len(s.edges))}
 	for i := range t.movers {
 		t.movers[i].init(s)
-		t.movers[i].marks = newBitset(len(s.vertices))
+		t.movers[i].marks = bitset.New(len(s.vertices))
 	}
 	return t
 }
@@ -44,7 +46,7 @@ func newTeam(ctx context.Context, s *spanner, moveSteps, workers int) *team {
 func (t *team) spent() int {
 	spent := t.work
 	for i := range t.movers {
-		spent += t.movers[i].steps
+		spent += t.movers[i].Steps
 	}
 	return spent
 }
@@ -75,7 +77,7 @@ func (t *team) findDetours(allowance int) bool {
 		parallel.AbortOn(parallel.For(t.ctx, len(t.movers), len(batch), func(worker, i int) {
 			m, end := &t.movers[worker], min(batch[i]+edgeID(run), edgeID(len(t.edges)))
 			first := len(m.detours)
-			m.begin(noSlot, allowance/min(len(tasks), 64))
+			m.Begin(noSlot, allowance/min(len(tasks), 64))
 			for id := batch[i]; id < end && !failed[i]; id++ {
 				if id%64 == 0 {
 					parallel.AbortOn(t.ctx.Err())
@@ -107,12 +109,12 @@ func (t *team) findDetours(allowance int) bool {
 
 // prefetchFor starts to load the lists at the far ends of two edges: of the next its links, and of the later where those are.
 func (m *mover) prefetchFor(next, later edgeID) {
-	far := func(id edgeID) *[]link {
+	far := func(id edgeID) *[]search.Link {
 		ends := m.edges[id].ends
 		if ends[0] < ends[1] {
-			return &m.along[backwards].links[ends[1]]
+			return &m.along[backwards].Links[ends[1]]
 		}
-		return &m.along[forwards].links[ends[0]]
+		return &m.along[forwards].Links[ends[0]]
 	}
 	prefetch.Value(far(later))
 	if links := *far(next); len(links) > 0 {
@@ -188,12 +190,12 @@ func (t *team) play(r round, slots []slotID, limit int) (made int) {
 // planIn is plan, with the choices that a round makes. The move has noEdge if the slot is passed over.
 func (m *mover) planIn(r round, at slotID, steps int) move {
 	s := &m.slots[at]
-	if m.steps += listSteps; !s.isMovable() {
+	if m.Steps += search.ListSteps; !s.isMovable() {
 		return move{edge: noEdge}
 	}
 	// A move starts in a part of the graph that no cache holds, the more so the larger the graph.
 	doublings := bits.Len(uint(len(m.edges) >> 11))
-	m.steps += doublings * (40 + 5*doublings)
+	m.Steps += doublings * (40 + 5*doublings)
 	m.random = randomFor(r.number, s.edge)
 	if r.pruning {
 		return m.plan(at, -1, steps)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/lca/internal/forest"
 )
 
 // hopBuild is the rule without lengths. The order then gives each vertex a turn, in which its edges to later vertices are decided.
@@ -102,15 +103,15 @@ func (b *hopBuild) spanSmallComponents(stretch float64) (next vertex) {
 	if b.order.g.Directed() {
 		return 0
 	}
-	parts, p := newComponents(len(b.order.vertices)), &b.players[0]
+	parts, p := forest.NewComponents(len(b.order.vertices)), &b.players[0]
 	for ; int(next) < len(parts) && b.ctx.Err() == nil; next++ {
 		p.later, p.kept = b.order.appendLater(p.later[:0], next, forwards), p.kept[:0]
 		for _, v := range p.later {
-			if parts.join(next, v) {
+			if parts.Join(next, v) {
 				p.kept = append(p.kept, v)
 			}
 		}
-		if float64(parts.size(next)-1) > stretch {
+		if float64(parts.Size(next)-1) > stretch {
 			break
 		}
 		b.commit(next, turn{kept: [2][]vertex{p.kept}})

@@ -110,14 +110,14 @@ func (b *lengthBuild) mergeZeros(edges []edge) (count int) {
 		return 0
 	}
 	for ; count < len(edges) && edges[count].weight == 0 && (count%(1<<16) > 0 || b.ctx.Err() == nil); count++ {
-		if e := edges[count]; parts.join(e.from, e.to) {
+		if e := edges[count]; parts.Join(e.from, e.to) {
 			b.rule.add(e)
 		}
 	}
 	// The earliest vertex of each component stands for it, and is noted at its root first.
 	b.merged = slices.Repeat(merger{none}, len(parts))
 	for v := range vertex(len(parts)) {
-		root := parts.root(v)
+		root := parts.Root(v)
 		if b.merged[root] == none {
 			b.merged[root] = v
 		}

@@ -7,13 +7,14 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
+	"github.com/sqlspanner/sqlspanner/lca/internal/forest"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 // outlook is what the whole graph tells about edges before their turn: for edges the forest, and for arcs the levels.
 // It is made only once the searches have cost more than that does.
 type outlook struct {
-	forest      *forest
+	forest      *forest.Forest
 	levels      *strong.Levels
 	cut         *strong.Cut
 	bottlenecks strong.Bottlenecks
@@ -29,7 +30,7 @@ func (l *outlook) makeIfPaid(ctx context.Context, o order, work int, edges iter.
 		return
 	}
 	switch l.tried = true; {
-	case !memory.TakeSpare(ctx, int64(n)*max(forestBytes, strong.BytesPerVertex)):
+	case !memory.TakeSpare(ctx, int64(n)*max(forest.BytesPerVertex, strong.BytesPerVertex)):
 	case o.g.Directed():
 		links := l.linksOf(o)
 		l.levels = strong.NewLevels(ctx, n, links.Arcs())
@@ -39,7 +40,9 @@ func (l *outlook) makeIfPaid(ctx context.Context, o order, work int, edges iter.
 			}
 		}
 	default:
-		l.forest = newForest(ctx, n, edges)
+		l.forest = forest.New(ctx, n, func(yield func([2]vertex, float64) bool) {
+			edges(func(e edge) bool { return yield([2]vertex{e.from, e.to}, e.weight) })
+		})
 	}
 }
 
@@ -61,8 +64,10 @@ func (l *outlook) linksOf(o order) strong.Links {
 // decide is unsure unless it knows that an edge has no detour at all, or one of at most limit.
 func (l *outlook) decide(from, to vertex, limit float64) verdict {
 	switch {
-	case l.forest != nil:
-		return l.forest.decide(from, to, limit)
+	case l.forest != nil && l.forest.Has(from, to):
+		return keep
+	case l.forest != nil && l.forest.Within(from, to, limit):
+		return drop
 	case l.levels != nil && l.levels.OnlyPath(from, to):
 		return keep
 	}

@@ -1,5 +1,9 @@
 package greedy
 
+import (
+	"github.com/sqlspanner/sqlspanner/lca/internal/forest"
+)
+
 // plain is the greedy rule with no shortcut but the components. Its answers are the released ones, also
 // where only rounding tells two paths apart, so the faster searches leave all such edges to it.
 type plain struct {
@@ -11,13 +15,13 @@ type plain struct {
 	lists  [2][][]arc
 	listed int
 	search *lengthSearch
-	parts  components // nil if directed
+	parts  forest.Components // nil if directed
 }
 
 func newPlain(n int, stretch float64, directed bool) *plain {
 	p := &plain{stretch: stretch, directed: directed, n: n}
 	if !directed {
-		p.parts = newComponents(n)
+		p.parts = forest.NewComponents(n)
 	}
 	return p
 }
@@ -41,9 +45,9 @@ const (
 func (p *plain) byComponents(e edge) verdict {
 	switch {
 	case p.directed:
-	case p.parts.join(e.from, e.to):
+	case p.parts.Join(e.from, e.to):
 		return keep
-	case float64(p.parts.size(e.from)-1) <= p.stretch:
+	case float64(p.parts.Size(e.from)-1) <= p.stretch:
 		// No kept edge is heavier than this one, and no path is longer than its component has vertices.
 		return drop
 	}

@@ -1,24 +1,27 @@
-package best
+package search
 
-import "github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
+import (
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
+	"github.com/sqlspanner/sqlspanner/lca/internal/bitset"
+)
 
 // hopSearch is a breadth-first search from both ends, and so finds the shortest path whether or not it is asked to.
 // The target's last layer, which is most of its ball, is only looked up in the root's.
 type hopSearch struct {
-	*searches
-	ahead, behind [][]link
+	*Searches
+	ahead, behind [][]Link
 	near          hopBall
 	far           *hopBall
 	radius        int
 	// cost is that of growing near, or -1 until it is needed. spent is what the targets have cost since it last grew.
 	cost, spent int
-	// The path that has been found goes from near's visit through a slot, unless that is noSlot, to far's.
+	// The path that has been found goes from near's visit through a slot, unless that is NoSlot, to far's.
 	met [2]int32
-	via slotID
+	via Slot
 }
 
 type hopBall struct {
-	has    bitset
+	has    bitset.Set
 	index  []int32 // of each vertex's visit, in the root's ball alone
 	visits []hopVisit
 	rim    int // where the last layer starts
@@ -27,19 +30,12 @@ type hopBall struct {
 type hopVisit struct {
 	vertex vertex
 	parent int32
-	via    slotID
+	via    Slot
 	hops   int32
 }
 
-// What things cost, in the time of reading a link.
-const (
-	listSteps   = 12
-	visitSteps  = 4
-	lookupSteps = 12
-)
-
 func newHopBall(n int, indexed bool) *hopBall {
-	b := &hopBall{has: newBitset(n)}
+	b := &hopBall{has: bitset.New(n)}
 	if indexed {
 		b.index = make([]int32, n)
 	}
@@ -50,13 +46,13 @@ func (b *hopBall) start(v vertex) {
 	for i := range b.visits {
 		b.has[b.visits[i].vertex>>6] = 0
 	}
-	b.visits, b.rim = append(b.visits[:0], hopVisit{v, -1, noSlot, 0}), 0
-	if b.has.add(int32(v)); b.index != nil {
+	b.visits, b.rim = append(b.visits[:0], hopVisit{v, -1, NoSlot, 0}), 0
+	if b.has.Add(int32(v)); b.index != nil {
 		b.index[v] = 0
 	}
 }
 
-func (b *hopBall) appendPath(path []slotID, i int32) []slotID {
+func (b *hopBall) appendPath(path []Slot, i int32) []Slot {
 	for ; i > 0; i = b.visits[i].parent {
 		path = append(path, b.visits[i].via)
 	}
@@ -64,16 +60,16 @@ func (b *hopBall) appendPath(path []slotID, i int32) []slotID {
 }
 
 func (s *hopSearch) from(root vertex, way int) {
-	s.ahead, s.behind = s.along[way].links, s.along[1-way].links
+	s.ahead, s.behind = s.along[way].Links, s.along[1-way].Links
 	s.near.start(root)
 	s.radius, s.cost, s.spent = 0, -1, 0
 }
 
-func (s *hopSearch) to(target vertex, g goal, left int) float64 {
-	near, far, limit := &s.near, s.far, int(g.limit)
-	if s.steps += listSteps; near.has.has(int32(target)) {
-		s.met, s.via = [2]int32{near.index[target], 0}, noSlot
-		if hops := float64(near.visits[s.met[0]].hops); hops <= g.limit {
+func (s *hopSearch) To(target vertex, g Goal, left int) float64 {
+	near, far, limit := &s.near, s.far, int(g.Limit)
+	if s.Steps += ListSteps; near.has.Has(int32(target)) {
+		s.met, s.via = [2]int32{near.index[target], 0}, NoSlot
+		if hops := float64(near.visits[s.met[0]].hops); hops <= g.Limit {
 			return hops
 		}
 		return -1
@@ -82,14 +78,14 @@ func (s *hopSearch) to(target vertex, g goal, left int) float64 {
 		return -1
 	}
 	far.start(target)
-	for radius := 0; s.radius+radius < limit && near.rim < len(near.visits) && far.rim < len(far.visits) && !s.exhausted(); {
+	for radius := 0; s.radius+radius < limit && near.rim < len(near.visits) && far.rim < len(far.visits) && !s.Exhausted(); {
 		last, found := s.radius+radius+1 == limit, false
 		if cost := s.farCost(last); s.nearCost() <= s.spent+cost*left {
 			found = s.growNear()
 		} else {
-			before := s.steps
+			before := s.Steps
 			found, radius = s.growFar(last), radius+1
-			s.spent += s.steps - before
+			s.spent += s.Steps - before
 		}
 		if found {
 			return float64(s.radius + radius)
@@ -98,8 +94,8 @@ func (s *hopSearch) to(target vertex, g goal, left int) float64 {
 	return -1
 }
 
-func (s *hopSearch) appendPath(path []slotID) []slotID {
-	if s.via != noSlot {
+func (s *hopSearch) AppendPath(path []Slot) []Slot {
+	if s.via != NoSlot {
 		path = append(path, s.via)
 	}
 	return s.far.appendPath(s.near.appendPath(path, s.met[0]), s.met[1])
@@ -109,28 +105,28 @@ func (s *hopSearch) nearCost() int {
 	if s.cost < 0 {
 		s.cost = 0
 		for _, v := range s.near.visits[s.near.rim:] {
-			s.cost += listSteps + visitSteps*len(s.ahead[v.vertex])
+			s.cost += ListSteps + visitSteps*len(s.ahead[v.vertex])
 		}
-		s.steps += len(s.near.visits) - s.near.rim
+		s.Steps += len(s.near.visits) - s.near.rim
 	}
 	return s.cost
 }
 
 // farCost also starts to load the lists.
 func (s *hopSearch) farCost(last bool) (cost int) {
-	rim, most := s.far.visits[s.far.rim:], lookupSteps*(len(s.near.visits)-s.near.rim)
+	rim, most := s.far.visits[s.far.rim:], LookupSteps*(len(s.near.visits)-s.near.rim)
 	for i := range rim {
 		list := s.behind[rim[i].vertex]
 		if i < 16 && len(list) > 0 {
 			prefetch.Value(&list[0])
 		}
 		if last {
-			cost += listSteps + min(len(list), most)
+			cost += ListSteps + min(len(list), most)
 		} else {
-			cost += listSteps + visitSteps*len(list)
+			cost += ListSteps + visitSteps*len(list)
 		}
 	}
-	s.steps += len(rim)
+	s.Steps += len(rim)
 	return cost
 }
 
@@ -140,17 +136,17 @@ func (s *hopSearch) growNear() bool {
 	s.radius++
 	for i := near.rim; i < end; i++ {
 		for _, l := range s.ahead[near.visits[i].vertex] {
-			if !near.has.has(int32(l.to)) && l.slot != s.without {
-				near.has.add(int32(l.to))
-				near.index[l.to] = int32(len(near.visits))
-				near.visits = append(near.visits, hopVisit{l.to, int32(i), l.slot, int32(s.radius)})
+			if !near.has.Has(int32(l.To)) && l.Slot != s.Without {
+				near.has.Add(int32(l.To))
+				near.index[l.To] = int32(len(near.visits))
+				near.visits = append(near.visits, hopVisit{l.To, int32(i), l.Slot, int32(s.radius)})
 			}
 		}
 	}
-	near.rim, s.steps, s.cost, s.spent = end, s.steps+s.cost, -1, 0
+	near.rim, s.Steps, s.cost, s.spent = end, s.Steps+s.cost, -1, 0
 	for i := s.far.rim; i < len(s.far.visits); i++ {
-		if v := s.far.visits[i].vertex; near.has.has(int32(v)) {
-			s.met, s.via = [2]int32{near.index[v], int32(i)}, noSlot
+		if v := s.far.visits[i].vertex; near.has.Has(int32(v)) {
+			s.met, s.via = [2]int32{near.index[v], int32(i)}, NoSlot
 			return true
 		}
 	}
@@ -160,36 +156,36 @@ func (s *hopSearch) growNear() bool {
 // growFar adds a layer to the target's ball, unless that is the last, and reports whether it meets the root's.
 func (s *hopSearch) growFar(last bool) bool {
 	far, end, marks, nearRim := s.far, len(s.far.visits), s.near.has, s.near.visits[s.near.rim:]
-	meet := func(i int, l link) bool {
-		s.met, s.via = [2]int32{s.near.index[l.to], int32(i)}, l.slot
+	meet := func(i int, l Link) bool {
+		s.met, s.via = [2]int32{s.near.index[l.To], int32(i)}, l.Slot
 		return true
 	}
 	for i := far.rim; i < end; i++ {
 		list := s.behind[far.visits[i].vertex]
-		if s.steps += listSteps; len(list) > lookupSteps*len(nearRim) {
+		if s.Steps += ListSteps; len(list) > LookupSteps*len(nearRim) {
 			for _, v := range nearRim {
-				s.steps += lookupSteps
-				if j := firstFrom(list, v.vertex); j < len(list) && list[j].to == v.vertex && list[j].slot != s.without {
+				s.Steps += LookupSteps
+				if j := firstFrom(list, v.vertex); j < len(list) && list[j].To == v.vertex && list[j].Slot != s.Without {
 					return meet(i, list[j])
 				}
 			}
 			continue
 		}
 		for j, l := range list {
-			if marks.has(int32(l.to)) && l.slot != s.without {
-				s.steps += j
+			if marks.Has(int32(l.To)) && l.Slot != s.Without {
+				s.Steps += j
 				return meet(i, l)
 			}
 		}
-		s.steps += len(list)
+		s.Steps += len(list)
 	}
 	for i := far.rim; i < end && !last; i++ {
 		list := s.behind[far.visits[i].vertex]
-		s.steps += visitSteps * len(list)
+		s.Steps += visitSteps * len(list)
 		for _, l := range list {
-			if !far.has.has(int32(l.to)) && l.slot != s.without {
-				far.has.add(int32(l.to))
-				far.visits = append(far.visits, hopVisit{vertex: l.to, parent: int32(i), via: l.slot})
+			if !far.has.Has(int32(l.To)) && l.Slot != s.Without {
+				far.has.Add(int32(l.To))
+				far.visits = append(far.visits, hopVisit{vertex: l.To, parent: int32(i), via: l.Slot})
 			}
 		}
 	}

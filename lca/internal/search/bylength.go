@@ -1,6 +1,7 @@
-package best
+package search
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/queue"
@@ -9,19 +10,19 @@ import (
 // lengthSearch is Dijkstra's search from both ends. A ball reads a long list in runs, each when it has come to the
 // midpoint of the run's first link. A path that is shorter than the two radii together has every midpoint in one of them.
 type lengthSearch struct {
-	*searches
+	*Searches
 	near, far *lengthBall
-	goal
+	Goal
 	// best is the length of the path that has been found through the vertex met, or -1.
 	best float64
 	met  vertex
 	// spent is what the targets have cost, and asked their number.
 	spent, asked int
-	path         []slotID
+	path         []Slot
 }
 
 type lengthBall struct {
-	*adjacency
+	*Adjacency
 	index  []int32 // of each vertex's label, counted from 1
 	labels []label
 	queue  queue.Min[run]
@@ -33,7 +34,7 @@ type label struct {
 	length, rest float64
 	vertex       vertex
 	parent       int32
-	via          slotID
+	via          Slot
 	opened       bool
 }
 
@@ -48,23 +49,23 @@ const (
 
 func newLengthBall(n int) *lengthBall { return &lengthBall{index: make([]int32, n)} }
 
-func (b *lengthBall) start(v vertex, a *adjacency) {
+func (b *lengthBall) start(v vertex, a *Adjacency) {
 	for i := range b.labels {
 		b.index[b.labels[i].vertex] = 0
 	}
-	b.adjacency, b.steps, b.index[v] = a, 0, 1
-	b.labels, b.queue = append(b.labels[:0], label{vertex: v, via: noSlot}), append(b.queue[:0], queue.Item[run]{})
+	b.Adjacency, b.steps, b.index[v] = a, 0, 1
+	b.labels, b.queue = append(b.labels[:0], label{vertex: v, via: NoSlot}), append(b.queue[:0], queue.Item[run]{})
 }
 
 func (b *lengthBall) radius() float64 {
 	if len(b.queue) == 0 {
-		return infinity
+		return math.Inf(1)
 	}
 	return b.queue[0].Key
 }
 
-func (b *lengthBall) appendPath(path []slotID, v vertex) []slotID {
-	for l := &b.labels[b.index[v]-1]; l.via != noSlot; l = &b.labels[l.parent] {
+func (b *lengthBall) appendPath(path []Slot, v vertex) []Slot {
+	for l := &b.labels[b.index[v]-1]; l.via != NoSlot; l = &b.labels[l.parent] {
 		path = append(path, l.via)
 	}
 	return path
@@ -75,45 +76,45 @@ func (s *lengthSearch) from(root vertex, way int) {
 	s.spent, s.asked = 0, 0
 }
 
-func (s *lengthSearch) to(target vertex, g goal, left int) float64 {
-	near, far, behind := s.near, s.far, s.along[forwards]
-	if near.adjacency == behind {
-		behind = s.along[backwards]
+func (s *lengthSearch) To(target vertex, g Goal, left int) float64 {
+	near, far, behind := s.near, s.far, s.along[Forwards]
+	if near.Adjacency == behind {
+		behind = s.along[Backwards]
 	}
 	far.start(target, behind)
-	s.goal, s.best, s.asked, s.steps = g, -1, s.asked+1, s.steps+listSteps
+	s.Goal, s.best, s.asked, s.Steps = g, -1, s.asked+1, s.Steps+ListSteps
 	if i := near.index[target]; i > 0 {
 		s.meet(target, near.labels[i-1].length)
 	}
 	// The root does as much work as all its targets, also those to come, up to a point.
 	share := min(16*(s.asked+left-1)/s.asked, 16*8)
-	for (s.best < 0 || s.shortest) && near.radius()+far.radius() <= s.limit && !s.exhausted() {
+	for (s.best < 0 || s.Shortest) && near.radius()+far.radius() <= s.Limit && !s.Exhausted() {
 		if 16*near.steps < share*(s.spent+far.steps) {
-			s.advance(near, far, infinity)
+			s.advance(near, far, math.Inf(1))
 		} else {
-			s.advance(far, near, s.limit-near.radius())
+			s.advance(far, near, s.Limit-near.radius())
 		}
 	}
 	s.spent += far.steps
 	return s.best
 }
 
-func (s *lengthSearch) appendPath(path []slotID) []slotID {
+func (s *lengthSearch) AppendPath(path []Slot) []Slot {
 	return s.far.appendPath(s.near.appendPath(path, s.met), s.met)
 }
 
 // meet takes account of a path through v.
 func (s *lengthSearch) meet(v vertex, length float64) {
-	if length > s.limit || s.best >= 0 && !s.shortest {
+	if length > s.Limit || s.best >= 0 && !s.Shortest {
 		return
 	}
-	if s.detourOf != noEdge {
+	if s.Confirm != Unconfirmed {
 		s.path = s.far.appendPath(s.near.appendPath(s.path[:0], v), v)
-		if !s.fits(s.path, 0, length, s.detourOf) {
+		if !s.confirm(s.path, length, s.Confirm) {
 			return
 		}
 	}
-	s.best, s.met, s.limit = length, v, length
+	s.best, s.met, s.Limit = length, v, length
 }
 
 // advance reads a ball's next run. Beyond reach, it notes only the vertices that the other ball has.
@@ -124,7 +125,7 @@ func (s *lengthSearch) advance(b, other *lengthBall, reach float64) {
 	steps := runSteps + 16*bits.Len(uint(len(b.index)>>14))
 	if next.link > 0 || !from.opened {
 		b.labels[next.label].opened = true
-		links, weights := b.links[from.vertex], b.weights[from.vertex]
+		links, weights := b.Links[from.vertex], b.Weights[from.vertex]
 		i := int(next.link)
 		for end := i + max(i, shortestRun); i < len(links); i++ {
 			l, weight := links[i], weights[i]
@@ -135,23 +136,23 @@ func (s *lengthSearch) advance(b, other *lengthBall, reach float64) {
 				break
 			}
 			steps += linkSteps
-			length, at, there := from.length+weight, b.index[l.to], other.index[l.to]
-			if l.slot == s.without || at > 0 && length > b.labels[at-1].length*(1+0x1p-40) || there == 0 && length > reach {
+			length, at, there := from.length+weight, b.index[l.To], other.index[l.To]
+			if l.Slot == s.Without || at > 0 && length > b.labels[at-1].length*(1+0x1p-40) || there == 0 && length > reach {
 				continue
 			}
 			rest := from.rest + (min(from.length, weight) - (length - max(from.length, weight)))
 			if at == 0 {
 				b.labels = append(b.labels, label{})
 				at = int32(len(b.labels))
-				b.index[l.to] = at
+				b.index[l.To] = at
 			} else if known := &b.labels[at-1]; known.opened || length-known.length >= known.rest-rest {
 				continue
 			}
-			b.labels[at-1], steps = label{length, rest, l.to, next.label, l.slot, false}, steps+labelSteps
+			b.labels[at-1], steps = label{length, rest, l.To, next.label, l.Slot, false}, steps+labelSteps
 			if b.queue.Push(length, run{label: at - 1}); there > 0 {
-				s.meet(l.to, length+other.labels[there-1].length)
+				s.meet(l.To, length+other.labels[there-1].length)
 			}
 		}
 	}
-	b.steps, s.steps = b.steps+steps, s.steps+steps
+	b.steps, s.Steps = b.steps+steps, s.Steps+steps
 }
