@@ -4,6 +4,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
@@ -124,5 +125,11 @@ func init() {
 			notInSQLite: "only DuckDB has this function; for single edges of a very large table, SQLite has spanner_index",
 		},
 		best,
+		{
+			name: "spanner_importance", arguments: "u v", method: budget.Importance,
+			summary: "An edge's score. For every stretch, the edges that score above it form a spanner.",
+			example: "SELECT * FROM edges ORDER BY spanner_importance(src, dst) DESC LIMIT 2000",
+			returns: result.Double, value: importance, bulk: importanceInBulk, wholeGraph: true, stage: background.Scores,
+		},
 	}
 }

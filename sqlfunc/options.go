@@ -12,10 +12,14 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, effort, method, weighted, r, n, memory and probe"
+
+// spannerOptions say which spanner is meant, or how it is found, and not what the graph is.
+var spannerOptions = []string{"method", "effort", "r", "n"}
 
 func (c *Call) parseOptions(text string) error {
 	c.Params.Method, c.Memory = lca.Local, memory.Total()/4
@@ -26,6 +30,8 @@ func (c *Call) parseOptions(text string) error {
 		switch text = strings.TrimLeftFunc(rest, separates); {
 		case err != nil:
 			return err
+		case c.entry().method == budget.Importance && slices.Contains(spannerOptions, key):
+			return fmt.Errorf("option %s picks one spanner, and the scores serve every stretch; leave it out", key)
 		case seen[key]:
 			return fmt.Errorf("option %q is repeated; give it once (%s)", key, validOptions)
 		}

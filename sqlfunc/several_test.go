@@ -37,6 +37,19 @@ func expectBuiltOnce(t *testing.T, db *sql.DB, query string) string {
 	return got
 }
 
+func TestScoresAreWorkedOutOnceForATable(t *testing.T) {
+	inBothEngines(t, func(t *testing.T, db *sql.DB, _ bool) {
+		begun := &background.Begun[background.Scores]
+		before := begun.Load()
+		for threshold := range 3 {
+			query := fmt.Sprintf("SELECT count(*) > 0 FROM edges WHERE spanner_importance(src, dst) > %d AND spanner_importance(dst, src) > 1", threshold)
+			if got := printed(db, query); strings.HasPrefix(got, "error") || begun.Load() != before+1 {
+				t.Errorf("got %s, from %d sets of scores", got, begun.Load()-before)
+			}
+		}
+	})
+}
+
 func TestEachOfTwentySpannersIsBuiltOnce(t *testing.T) {
 	inBothEngines(t, func(t *testing.T, db *sql.DB, _ bool) {
 		expect(t, db, severalSpanners, "1")

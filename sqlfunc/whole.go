@@ -44,7 +44,7 @@ func (s *Snapshot) workersFor(p lca.Params, stage background.Stage) (int, error)
 	if stage == background.Network && s.budget.ForSearches(p, p != background.AllEdges) < 0 {
 		return 0, oracle.ErrBudget
 	}
-	return s.budget.Workers(p, stage >= background.Lists && p != background.AllEdges, s.host.Workers)
+	return s.budget.Workers(p, stage.HasLists() && p != background.AllEdges, s.host.Workers)
 }
 
 // start begins to build the whole spanner as far as a stage, unless that has begun.
@@ -59,7 +59,7 @@ func (s *Snapshot) start(p lca.Params, stage background.Stage) (background.Build
 	build := &known.Value.build
 	before := *build
 	if !build.Has(stage) {
-		s.makeRoom(p, stage >= background.Lists, workers)
+		s.makeRoom(p, stage.HasLists(), workers)
 		build.Start(s.budget, s.spanners.Bytes()-known.Bytes, p, stage, workers, s.host.Workers)
 	}
 	if *build != before {

@@ -70,6 +70,7 @@ class Generator:
             f"in_spanner({u}, {v}, 3, 7, <g>, 'method=greedy')",
             f"in_spanner({u}, {v}, 3, 7, <g>, 'directed=true')",
             f"in_best_spanner({u}, {v}, 'inf', <g>, 'directed=true, effort=0')",
+            f"(spanner_importance({u}, {v}, <g>, 'weighted=true') > 1.5)",
             self.sqlite and f"in_spanner3({u}, {v}, 42, '{{g}}', '{{small}}')",
             f"(length(spanner_path({u}, {v}, 3, 42, <g>)) > 7)",
             f"(spanner_distance({u}, {v} + 1, 3, 42, <g>, 'weighted=true') > 2)",

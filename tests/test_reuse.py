@@ -14,6 +14,7 @@ ROWS = with_weights(skewed(60, 700))
 ASKS = [
     "FROM edges WHERE in_spanner3(src, dst, 42, 'edges', '{}')",
     "FROM spanner_edges(3, 42, 'edges', '{}')",
+    "SELECT src, dst, spanner_importance(src, dst, 'edges', '{}') FROM edges",
     "SELECT spanner_path(src, dst, 3, 42, 'edges', '{0}'), spanner_explain(src, dst, 3, 42, 'edges', '{0}') FROM edges",
 ]
 

@@ -1,7 +1,6 @@
 package best
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -77,14 +76,7 @@ func (s *spanner) link(ctx context.Context, way, workers int) error {
 	weightOf := func(l search.Link) float64 { return s.weights[s.slots[l.Slot].edge] }
 	return parallel.Range(ctx, workers, order, 256, func(_, from, to int) {
 		for v := from; v < to; v++ {
-			if s.weights == nil {
-				slices.SortFunc(a.Links[v], func(x, y search.Link) int { return int(x.To - y.To) })
-				continue
-			}
-			slices.SortFunc(a.Links[v], func(x, y search.Link) int { return cmp.Or(cmp.Compare(weightOf(x), weightOf(y)), int(x.To-y.To)) })
-			for _, l := range a.Links[v] {
-				a.Weights[v] = append(a.Weights[v], weightOf(l))
-			}
+			a.Sort(vertex(v), weightOf)
 		}
 	})
 }

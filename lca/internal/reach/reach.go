@@ -20,28 +20,36 @@ type vertex = oracle.Vertex
 // Thin returns the arcs to keep, tail first. Effort multiplies the rounds of the search within components.
 // It panics with a parallel.Abort if ctx ends.
 func Thin(ctx context.Context, g *oracle.Graph, weighted bool, effort, workers int) [][2]vertex {
-	c := condense(ctx, g, weighted)
+	if !weighted {
+		return ThinBy(ctx, g, nil, effort, workers)
+	}
+	return ThinBy(ctx, g, func(v vertex, i int) float64 { return math.Abs(g.Weights(v, i, i+1)[0]) }, effort, workers)
+}
+
+// ThinBy is Thin with other lengths than the graph's: that of a vertex's ith arc, or nil if all are equal.
+func ThinBy(ctx context.Context, g *oracle.Graph, lengths func(v oracle.Vertex, i int) float64, effort, workers int) [][2]vertex {
+	c := condense(ctx, g, lengths)
 	return append(c.dag(ctx).reduce(ctx, false, math.MaxInt, workers), c.within(ctx, effort, workers)...)
 }
 
 // Needed returns arcs that are the only path between their ends: as many of those on no cycle as it finds in about so many steps.
 // It panics with a parallel.Abort if ctx ends.
 func Needed(ctx context.Context, g *oracle.Graph, steps, workers int) [][2]vertex {
-	return condense(ctx, g, false).dag(ctx).reduce(ctx, true, steps, workers)
+	return condense(ctx, g, nil).dag(ctx).reduce(ctx, true, steps, workers)
 }
 
 // components are a graph's strongly connected ones. Every arc between two leads to a higher number.
 type components struct {
-	g        *oracle.Graph
-	weighted bool
-	of       []vertex
+	g       *oracle.Graph
+	lengths func(v vertex, i int) float64
+	of      []vertex
 	// Component c has vertices[first[c]:first[c+1]], in the graph's order.
 	vertices, first []vertex
 	// depth is the longest chain of components that leads to each. It rises with their numbers.
 	depth []int32
 }
 
-func condense(ctx context.Context, g *oracle.Graph, weighted bool) *components {
+func condense(ctx context.Context, g *oracle.Graph, lengths func(v vertex, i int) float64) *components {
 	of, sinksFirst := strong.Components(ctx, g.Order(), strong.ArcsOf(g))
 	count := 0
 	if len(of) > 0 {
@@ -57,7 +65,7 @@ func condense(ctx context.Context, g *oracle.Graph, weighted bool) *components {
 		}
 	}
 	byDepth, _ := group(count, count, func(c vertex) vertex { return vertex(depth[c]) })
-	c, number := &components{g: g, weighted: weighted, of: of, depth: make([]int32, count)}, sinksFirst
+	c, number := &components{g: g, lengths: lengths, of: of, depth: make([]int32, count)}, sinksFirst
 	for i, old := range byDepth {
 		number[old], c.depth[i] = vertex(i), depth[old]
 	}
@@ -74,10 +82,10 @@ func (c *components) members(component int) []vertex {
 
 // length returns that of a vertex's ith arc.
 func (c *components) length(v vertex, i int) float64 {
-	if !c.weighted {
+	if c.lengths == nil {
 		return 1
 	}
-	return math.Abs(c.g.Weights(v, i, i+1)[0])
+	return c.lengths(v, i)
 }
 
 // within returns the arcs to keep inside the components.

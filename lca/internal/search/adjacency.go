@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"slices"
 	"sort"
 
@@ -82,4 +83,43 @@ func firstFrom(links []Link, v vertex) int {
 		}
 	}
 	return low
+}
+
+// Sort orders the links that have been appended to a vertex's empty list, and fills in their weights.
+func (a *Adjacency) Sort(from oracle.Vertex, weightOf func(Link) float64) {
+	a.sort(a.Links[from], weightOf)
+	for i := 0; a.Weights != nil && i < len(a.Links[from]); i++ {
+		a.Weights[from] = append(a.Weights[from], weightOf(a.Links[from][i]))
+	}
+}
+
+func (a *Adjacency) sort(links []Link, weightOf func(Link) float64) {
+	if a.Weights == nil {
+		slices.SortFunc(links, func(x, y Link) int { return int(x.To - y.To) })
+	} else {
+		slices.SortFunc(links, func(x, y Link) int { return cmp.Or(cmp.Compare(weightOf(x), weightOf(y)), int(x.To-y.To)) })
+	}
+}
+
+// InsertAll puts some links in their places, and moves each of the others only once.
+func (a *Adjacency) InsertAll(from oracle.Vertex, links []Link, weightOf func(Link) float64) {
+	a.sort(links, weightOf)
+	places, weights := make([]int, len(links)), make([]float64, len(links))
+	for i, l := range links {
+		weights[i] = weightOf(l)
+		places[i] = a.Place(from, l.To, weights[i])
+	}
+	if a.Links[from] = insertAll(a.Links[from], places, links); a.Weights != nil {
+		a.Weights[from] = insertAll(a.Weights[from], places, weights)
+	}
+}
+
+func insertAll[T any](list []T, places []int, items []T) []T {
+	end := len(list)
+	list = append(list, items...)
+	for i, place := range slices.Backward(places) {
+		copy(list[place+i+1:], list[place:end])
+		list[place+i], end = items[i], place
+	}
+	return list
 }

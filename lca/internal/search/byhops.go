@@ -192,3 +192,29 @@ func (s *hopSearch) growFar(last bool) bool {
 	far.rim = end
 	return false
 }
+
+// extend takes account of a new link of the root. Whatever that brings nearer joins the last layer, though it may lie further in.
+func (s *hopSearch) extend(l Link) {
+	near := &s.near
+	if s.radius == 0 {
+		s.cost = -1
+		return
+	}
+	reach := func(parent int32, hops int32, l Link) {
+		if !near.has.Has(int32(l.To)) || near.visits[near.index[l.To]].hops > hops {
+			near.has.Add(int32(l.To))
+			near.index[l.To] = int32(len(near.visits))
+			if near.visits = append(near.visits, hopVisit{l.To, parent, l.Slot, hops}); s.cost >= 0 {
+				s.cost += ListSteps + visitSteps*len(s.ahead[l.To])
+			}
+		}
+	}
+	i := len(near.visits)
+	for reach(0, 1, l); i < len(near.visits) && int(near.visits[i].hops) < s.radius; i++ {
+		list := s.ahead[near.visits[i].vertex]
+		for _, l := range list {
+			reach(int32(i), near.visits[i].hops+1, l)
+		}
+		s.Steps += ListSteps + visitSteps*len(list)
+	}
+}

@@ -122,3 +122,15 @@ func (s *Searches) From(root oracle.Vertex, way int) Search {
 	s.recent[0] = found
 	return found.Search
 }
+
+// Extend takes account of a link that the latest root has gained along its way. It forgets the other balls.
+func (s *Searches) Extend(l Link) {
+	stale := s.recent
+	if hops, ok := stale[0].Search.(*hopSearch); ok {
+		hops.extend(l)
+		stale = stale[1:]
+	}
+	for i := range stale {
+		stale[i].root = oracle.None
+	}
+}

@@ -18,17 +18,22 @@ import (
 type Stage int
 
 // The stages: a set of edges, neighbour lists, and those with lengths and room for searches.
+// Scores stands apart, as the one stage of the method budget.Importance.
 const (
 	Whole Stage = iota
 	Lists
 	Network
+	Scores
 )
+
+// HasLists reports whether a stage includes Lists.
+func (s Stage) HasLists() bool { return s == Lists || s == Network }
 
 // AllEdges stands for the graph itself, which has no stage but a Network.
 var AllEdges = lca.Params{Stretch: 1}
 
 // Begun counts the stages that the process has started, by their Stage. Tests hold it against the spanners that a statement needs.
-var Begun [Network + 1]atomic.Int64
+var Begun [Scores + 1]atomic.Int64
 
 // Build is the stages of building one spanner. Each is nil until it is started, and waits for the one before it.
 type Build struct {
@@ -36,6 +41,7 @@ type Build struct {
 	Whole   *parallel.Job[*oracle.EdgeSet]
 	Lists   *parallel.Job[*oracle.Graph]
 	Network *parallel.Job[*paths.Network]
+	Scores  *parallel.Job[*lca.Scores]
 
 	workers      int // those of the survey, which the whole spanner is then built with
 	networkBytes int64
@@ -43,13 +49,21 @@ type Build struct {
 
 // Has reports whether a stage has been started.
 func (b Build) Has(stage Stage) bool {
-	return [...]bool{Whole: b.Whole != nil, Lists: b.Lists != nil, Network: b.Network != nil}[stage]
+	return [...]bool{Whole: b.Whole != nil, Lists: b.Lists != nil, Network: b.Network != nil, Scores: b.Scores != nil}[stage]
 }
 
 // Start starts a stage, and those before it that have not been. Workers decide the edges, and threads do the rest.
 // Other spanners hold so many bytes of the budget, which leaves less for whatever only makes this one faster.
 func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stage, workers, threads int) {
 	g, subset := room.Graph, p != AllEdges
+	if stage == Scores {
+		Begun[Scores].Add(1)
+		spare := room.Spare(p, workers) - others
+		b.Scores = parallel.Start(func(ctx context.Context) (*lca.Scores, error) {
+			return lca.Importance(memory.WithSpare(ctx, spare), g, workers)
+		})
+		return
+	}
 	if subset && b.Whole == nil {
 		if b.Survey == nil || b.workers != workers {
 			b.Survey = parallel.Start(func(ctx context.Context) (*lca.Survey, error) { return lca.NewSurvey(ctx, g, p, workers) })
@@ -61,7 +75,7 @@ func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stag
 			return survey.Whole(memory.WithSpare(ctx, spare))
 		})
 	}
-	if subset && stage >= Lists && b.Lists == nil {
+	if subset && stage.HasLists() && b.Lists == nil {
 		Begun[Lists].Add(1)
 		b.Lists = after(b.Whole, func(kept *oracle.EdgeSet, ctx context.Context) (*oracle.Graph, error) {
 			return kept.Graph(ctx, threads)
@@ -93,6 +107,9 @@ func after[A, B any](first *parallel.Job[A], next func(A, context.Context) (B, e
 
 // Done waits a moment, and reports whether every stage that was started has ended.
 func (b Build) Done(moment time.Duration) bool {
+	if b.Scores != nil {
+		return b.Scores.Done(moment)
+	}
 	if b.Network != nil {
 		return b.Network.Done(moment)
 	}
@@ -105,6 +122,7 @@ func (b Build) Done(moment time.Duration) bool {
 // Finished returns the stages that have succeeded. They hold their results and no more, and Cancel does nothing to them.
 func (b Build) Finished() Build {
 	b.Survey, b.Whole, b.Lists, b.Network = succeeded(b.Survey), succeeded(b.Whole), succeeded(b.Lists), succeeded(b.Network)
+	b.Scores = succeeded(b.Scores)
 	return b
 }
 
@@ -131,7 +149,7 @@ func (b Build) Bytes(estimates budget.Budget, p lca.Params) (bytes int64) {
 	if job := succeeded(b.Whole); job != nil {
 		kept, _ := job.Result()
 		bytes = estimates.Built(p, kept)
-	} else if b.Survey != nil {
+	} else if b.Survey != nil || b.Scores != nil {
 		bytes = estimates.Whole(p)
 	}
 	if b.Lists != nil {
@@ -145,7 +163,7 @@ func (b Build) Bytes(estimates budget.Budget, p lca.Params) (bytes int64) {
 
 // Stages returns how many stages have been started.
 func (b Build) Stages() (count int) {
-	for _, started := range []bool{b.Survey != nil, b.Whole != nil, b.Lists != nil, b.Network != nil} {
+	for _, started := range []bool{b.Survey != nil, b.Whole != nil, b.Lists != nil, b.Network != nil, b.Scores != nil} {
 		if started {
 			count++
 		}
@@ -164,5 +182,8 @@ func (b Build) Cancel() {
 	}
 	if b.Network != nil {
 		b.Network.Cancel()
+	}
+	if b.Scores != nil {
+		b.Scores.Cancel()
 	}
 }

@@ -14,6 +14,16 @@ var (
 	builtLists    = lca.Bytes{Vertex: 8, Edge: 8}
 )
 
+// Importance stands in for a method in the lca.Params of the edges' scores, which are charged and remembered as a spanner is.
+const Importance lca.Method = "importance"
+
+func costOf(p lca.Params) lca.Cost {
+	if p.Method == Importance {
+		return lca.ImportanceCost(p.Weighted, p.Directed)
+	}
+	return p.Cost()
+}
+
 // probeBytes is what a construction remembers for each probe that it makes.
 const probeBytes = 16
 
@@ -27,7 +37,7 @@ type Budget struct {
 // Workers returns how many workers, up to most, can build a whole spanner and, if asked, its
 // neighbour lists. It fails with oracle.ErrBudget if none can.
 func (b Budget) Workers(p lca.Params, lists bool, most int) (int, error) {
-	room, perWorker := b.Bytes+memory.Allowance-b.Peak(p, lists, 0), p.Cost().Worker.Of(b.Graph)
+	room, perWorker := b.Bytes+memory.Allowance-b.Peak(p, lists, 0), costOf(p).Worker.Of(b.Graph)
 	if room < perWorker {
 		return 0, oracle.ErrBudget
 	}
@@ -41,7 +51,7 @@ func (b Budget) Spare(p lca.Params, workers int) int64 {
 
 // Peak returns what the graph and such a build take together.
 func (b Budget) Peak(p lca.Params, lists bool, workers int) int64 {
-	g, cost := b.Graph, p.Cost()
+	g, cost := b.Graph, costOf(p)
 	bytes := oracle.Footprint(g.Size(), g.Order(), g.Weighted()) + cost.Building.Of(g) + int64(workers)*cost.Worker.Of(g)
 	if lists {
 		bytes += buildingLists.Of(g)
@@ -81,11 +91,11 @@ func (b Budget) ForCache() int64 {
 }
 
 // Whole returns what a whole spanner holds once it is built.
-func (b Budget) Whole(p lca.Params) int64 { return p.Cost().Built.Of(b.Graph) }
+func (b Budget) Whole(p lca.Params) int64 { return costOf(p).Built.Of(b.Graph) }
 
 // Built is Whole once the kept edges are known, which may be more than the method usually keeps.
 func (b Budget) Built(p lca.Params, kept *oracle.EdgeSet) int64 {
-	return max(b.Whole(p), lca.Bytes{Vertex: p.Cost().Built.Vertex}.Of(b.Graph)+kept.Bytes())
+	return max(b.Whole(p), lca.Bytes{Vertex: costOf(p).Built.Vertex}.Of(b.Graph)+kept.Bytes())
 }
 
 // Lists returns what a whole spanner's neighbour lists hold.
@@ -112,7 +122,7 @@ func (b Budget) ForSearches(p lca.Params, subset bool) int64 {
 func (b Budget) Remembered(p lca.Params, probes oracle.Probes) int64 {
 	bytes := probeBytes * int64(probes.Total())
 	if b.Graph != nil {
-		return min(bytes, p.Cost().Remembered*int64(b.Graph.Order()))
+		return min(bytes, costOf(p).Remembered*int64(b.Graph.Order()))
 	}
 	return bytes
 }

@@ -1,0 +1,109 @@
+package importance
+
+import (
+	"math"
+	"slices"
+	"time"
+)
+
+// pace says which stretches have a step, and how much work the steps may take.
+type pace struct {
+	// stretches fall. Once one that is not high has had its whole step, the main ones get theirs whatever the allowance.
+	// So do those from last on in any case.
+	stretches, main []float64
+	last            float64
+	// The steps together may take so much work, and more for each edge of the graph and for each vertex of scorer.near.
+	least, perEdge, perNear int
+	// most is the work for an edge at which a step beyond the allowance starts to give searches up.
+	most int
+}
+
+var (
+	high           = []float64{0x1p64, 0x1p32, 0x1p16, 4096, 1024, 512, 256, 128, 64, 32, 16, 11}
+	withoutLengths = pace{
+		stretches: slices.Concat(high, []float64{8, 7, 6, 5, 4, 3, 2}), last: 3,
+		least: 1e7, perEdge: 1200, most: 4000,
+	}
+	withLengths = pace{
+		stretches: slices.Concat(high, []float64{8, 6.5, 5, 3.8, 3, 2.4, 2, 1.7, 1.5, 1.35, 1.25, 1.125, 1.06, 1.03}),
+		main:      []float64{3, 2, 1.5, 1.25}, last: 1.125,
+		least: 1e7, perEdge: 3000, perNear: 120, most: 40000,
+	}
+)
+
+// cheapMeasuring is the work up to which measuring is worth it even if it settles no edge, since it sharpens the scores.
+const cheapMeasuring = 1e7
+
+var Debug bool
+
+// run takes the steps. One that it cannot afford leaves its edges to the next.
+func (n *nest) run(near int) {
+	defer n.crew.Dismiss()
+	p := n.paces[0]
+	if n.weights != nil {
+		p = n.paces[1]
+	}
+	total := p.least + p.perEdge*n.size + p.perNear*near
+	if Debug {
+		println("near", near/len(n.edges), "total/m", total/n.size)
+	}
+	for i, stretch := range p.stretches {
+		left := max(total-n.spent(), 0)
+		// Most steps cost little, so each may take more than an even share.
+		allowance := min(left, 3*left/(len(p.stretches)-i+1))
+		ids, whole := n.above(stretch), true
+		t0, w0 := time.Now(), n.spent()
+		switch {
+		case len(ids) == 0:
+		case i < len(high):
+			// One new edge serves many here, so that measuring them all would be wasted.
+			whole = n.decide(ids, query{stretch: stretch, steps: allowance/len(ids) + p.most}, n.spent()+allowance/6)
+		case stretch <= p.last || slices.Contains(p.main, stretch) && n.floor < high[len(high)-1]:
+			// Searches that give up are likely to do so again.
+			if all := len(ids); n.stepAnyway(ids, stretch, max(allowance/all, p.most)) > all/4 {
+				p.most /= 4
+			}
+		default:
+			whole = n.stepWithin(ids, stretch, allowance)
+		}
+		if whole {
+			n.floor = stretch
+		}
+		if Debug && len(ids) > 0 {
+			println(int(stretch*1000), whole, len(ids), "kept", n.kept.Count(), "work", (n.spent()-w0)/1e6, "of", allowance/1e6, time.Since(t0).String(), "left", len(n.above(stretch)))
+		}
+	}
+	n.work += n.spent()
+}
+
+// A step makes the kept edges a spanner of some stretch. It measures the edges whose scores are above that, and decides those that still are.
+
+// stepWithin stops, and reports false, as soon as it expects to take more than the allowance.
+func (n *nest) stepWithin(ids []edgeID, stretch float64, allowance int) bool {
+	limit, steps, affordable := n.spent()+allowance, 4*allowance/len(ids)+1, true
+	if steps < 100 {
+		return false
+	}
+	n.measure(ids, stretch, steps, func(work, above float64) bool {
+		if above > 0.9 && work > float64(allowance/8) {
+			affordable = work < 8*float64(allowance)
+			return false
+		}
+		affordable = work*(1+above) < float64(allowance)
+		return affordable
+	})
+	ids = n.stillAbove(ids, stretch)
+	return affordable && n.decide(ids, query{stretch: stretch, steps: 4*allowance/(len(ids)+1) + 1}, limit)
+}
+
+// stepAnyway gives an edge so much work on average. It returns the number of those whose searches have given up.
+func (n *nest) stepAnyway(ids []edgeID, stretch float64, steps int) (left int) {
+	n.measure(ids, stretch, steps, func(work, above float64) bool { return above < 0.9 || work < cheapMeasuring })
+	ids = n.stillAbove(ids, stretch)
+	n.decide(ids, query{stretch: stretch, steps: steps}, math.MaxInt)
+	return len(n.stillAbove(ids, stretch))
+}
+
+func (n *nest) stillAbove(ids []edgeID, stretch float64) []edgeID {
+	return slices.DeleteFunc(ids, func(id edgeID) bool { return !n.isAbove(id, stretch) })
+}

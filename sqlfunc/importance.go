@@ -1,0 +1,41 @@
+package sqlfunc
+
+import (
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
+)
+
+// importance is the body of spanner_importance.
+func importance(in *Input, u, v oracle.ID) (Value, error) {
+	bulk, err := importanceInBulk(in, 1, false)
+	if err != nil {
+		return Value{}, err
+	}
+	g := in.Graph().graph
+	return bulk.One(g.Find(u), g.Find(v))
+}
+
+func importanceInBulk(in *Input, _ int, _ bool) (*Bulk, error) {
+	started, err := in.Graph().start(in.Params, background.Scores)
+	if err != nil {
+		return nil, err
+	}
+	scores, err := await(in.Graph(), started.Scores)
+	if err != nil {
+		return nil, err
+	}
+	return &Bulk{
+		One: func(u, v oracle.Vertex) (Value, error) {
+			score, _ := scores.Of(u, v)
+			return DistanceValue(score), nil
+		},
+		Many: func(us, vs []oracle.Vertex, out result.Vector) error {
+			for i, u := range us {
+				out.Doubles[i], _ = scores.Of(u, vs[i])
+			}
+			return nil
+		},
+		Lookups: anyPair,
+	}, nil
+}
