@@ -16,6 +16,8 @@ PARTS = {
     "greedy": ("greedy.tables greedy.points greedy.check", "method=greedy and spanner_check"),
     "best": ("best.real best.large best.reduction", "method=best beside greedy, and its transitive reduction"),
     "optimum": ("optimum.main", "method=best and greedy beside the optimum of small graphs"),
+    "importance": ("importance.sizes importance.budgets", "spanner_importance beside greedy and NetworKit's scores"),
+    "scoring": ("importance.real_times importance.large_times", "its time beside greedy's"),
     "distances": ("distances.pairs distances.backbone", "spanner_distance beside SciPy and distanceclosure"),
     "shapes": ("shapes.sample", "how time grows on many shapes, at one stretch a graph; $SQLSPANNER_SHAPES picks some"),
     "all-shapes": ("shapes.whole", "the same at every stretch, which takes hours"),

@@ -16,7 +16,7 @@ ROUNDS = 3
 
 
 def table(name: str) -> Graph:
-    return Graph(name, weighted=name in ("brain", "routes", "bay", "pr1002", "US-flights"))
+    return Graph(name, weighted=name in ("brain", "routes", "bay", "pr1002", "US-flights", "coquimbo"))
 
 
 def real_cases() -> Iterator[tuple[Graph, float, bool]]:

@@ -37,6 +37,7 @@ US_FLIGHTS = str(ROOT / "examples" / "flights.csv").replace("'", "''")
 QUERIES = {
     "pr1002": PR1002,
     "brain": BRAIN,
+    "coquimbo": f"SELECT a_node AS src, b_node AS dst, metres AS weight {read(NETWORKS, 'coquimbo')}",
     "US-flights": f"SELECT src, dst, km AS weight FROM read_csv('{US_FLIGHTS}')",
     **{name: f"{read(NETWORKS, name)} AS t(src, dst, weight)" for name in ("routes", "bay")},
     **{name: f"{read(NETWORKS, name)} AS t(src, dst)" for name in ("wikivote", "debian")},

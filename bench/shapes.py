@@ -65,6 +65,7 @@ class Shape:
         filters = {f"{method} at {at}": count(at, self.arguments(method)) for method, at in methods.items()}
         return filters | {
             "infinite best": count("'inf'", self.arguments("best")),
+            "importance": f"SELECT count(spanner_importance(src, dst, {self.arguments()})) FROM edges",
             f"check at {t}": f"SELECT spanner_check('kept', {t}, {self.arguments()}) ->> 'ok'",
             "backbone": self.backbone(),
             "distances": f"SELECT count(spanner_distance(u, v, 1, 0, {self.arguments()})) FROM pairs",
@@ -116,7 +117,7 @@ def shown(seconds: float) -> str:
 
 def beside_release(path: Path, query: str, seconds: float) -> str:
     """Return how many times as fast this build is as the last release, which could take hours on the large table."""
-    if seconds > LIMIT or "method=best" in query:
+    if seconds > LIMIT or "method=best" in query or "importance" in query:
         return ""
     package = build_of(os.environ["SQLSPANNER_RELEASE"])
     try:

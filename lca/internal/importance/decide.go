@@ -8,15 +8,18 @@ import (
 )
 
 // decide goes through some edges as greedy does, and keeps each that finds no detour. One whose search gives up waits for
-// a later step. It stops, and reports false, once the work has come to a limit.
-func (n *nest) decide(ids []edgeID, q query, limit int) (whole bool) {
+// a later step. It stops, and reports false, once it has used up an allowance, or a quarter of that has brought it hardly any way.
+func (n *nest) decide(ids []edgeID, q query, allowance int) (whole bool) {
 	const leastBatch, mostBatch, longestPause = 16, 2048, 16
 	if n.weights != nil {
 		n.sortByWeight(ids)
 	}
 	// The larger a batch, the more of its edges get in each other's way. Where even a few do, one worker goes on alone for a while.
 	left, size, alone, pause := ids, leastBatch, 0, 1
-	for len(left) > 0 && n.spent() < limit {
+	for start := n.spent(); len(left) > 0; {
+		if spent := n.spent() - start; spent > allowance || spent > allowance/4 && len(ids)-len(left) < len(ids)/64 {
+			break
+		}
 		if n.weights == nil {
 			// An owner's edges share one search, which follows what it keeps.
 			for size = min(256, len(left)); size < len(left) && n.edges[left[size]].sharesSearch(&n.edges[left[size-1]]); {

@@ -233,3 +233,26 @@ func TestCancelling(t *testing.T) {
 		}
 	}
 }
+
+func TestWorkFollowsTheNumberOfEdges(t *testing.T) {
+	ruletest.SkipIfShort(t)
+	t.Parallel()
+	for _, c := range []struct {
+		family, lengths string
+		directed        bool
+		most            int
+	}{
+		{"random", "none", true, 2500},
+		{"wheel", "uniform", false, 1000},
+		{"two-hubs", "uniform", false, 1000},
+		{"path-chords", "uniform", true, 6000},
+		{"grid", "zero", false, 1000},
+		{"layers", "none", false, 2500},
+	} {
+		g := testgraphs.Shape(c.family, c.lengths, c.directed, 60_000, 1).Graph()
+		s := newScorer(context.Background(), g, 1)
+		if s.whole(g); s.work > c.most*g.Size() {
+			t.Errorf("%+v: %d steps for an edge", c, s.work/g.Size())
+		}
+	}
+}

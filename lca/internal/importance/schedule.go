@@ -2,9 +2,12 @@ package importance
 
 import (
 	"math"
+	"math/bits"
 	"slices"
-	"time"
 )
+
+// A step makes the kept edges a spanner of some stretch. It measures the edges whose scores are above that, and
+// decides those that still are. One that the allowance does not pay for leaves its edges to the next.
 
 // pace says which stretches have a step, and how much work the steps may take.
 type pace struct {
@@ -12,7 +15,7 @@ type pace struct {
 	// So do those from last on in any case.
 	stretches, main []float64
 	last            float64
-	// The steps together may take so much work, and more for each edge of the graph and for each vertex of scorer.near.
+	// The allowance is so much work, and more for each edge of the graph and for each vertex that scorer.near counts.
 	least, perEdge, perNear int
 	// most is the work for an edge at which a step beyond the allowance starts to give searches up.
 	most int
@@ -31,36 +34,30 @@ var (
 	}
 )
 
-// cheapMeasuring is the work up to which measuring is worth it even if it settles no edge, since it sharpens the scores.
-const cheapMeasuring = 1e7
-
-var Debug bool
-
-// run takes the steps. One that it cannot afford leaves its edges to the next.
+// run takes the steps.
 func (n *nest) run(near int) {
 	defer n.crew.Dismiss()
 	p := n.paces[0]
 	if n.weights != nil {
 		p = n.paces[1]
 	}
-	total := p.least + p.perEdge*n.size + p.perNear*near
-	if Debug {
-		println("near", near/len(n.edges), "total/m", total/n.size)
-	}
+	// The more vertices, the less of a search a cache holds, and the longer the same work takes.
+	total := p.least + (p.perEdge*n.size+p.perNear*near)*8/(8+bits.Len(uint(len(n.vertices)>>15)))
 	for i, stretch := range p.stretches {
-		left := max(total-n.spent(), 0)
+		if stretch == 2 && n.weights == nil {
+			n.cover()
+		}
 		// Most steps cost little, so each may take more than an even share.
-		allowance := min(left, 3*left/(len(p.stretches)-i+1))
-		ids, whole := n.above(stretch), true
-		t0, w0 := time.Now(), n.spent()
-		switch {
-		case len(ids) == 0:
+		left := max(total-n.spent(), 0)
+		ids, allowance, whole := n.above(stretch), min(left, 4*left/(len(p.stretches)-i+2)), true
+		switch all := len(ids); {
+		case all == 0:
 		case i < len(high):
 			// One new edge serves many here, so that measuring them all would be wasted.
-			whole = n.decide(ids, query{stretch: stretch, steps: allowance/len(ids) + p.most}, n.spent()+allowance/6)
+			whole = n.decide(ids, query{stretch: stretch, steps: allowance/all + p.most}, allowance/8)
 		case stretch <= p.last || slices.Contains(p.main, stretch) && n.floor < high[len(high)-1]:
 			// Searches that give up are likely to do so again.
-			if all := len(ids); n.stepAnyway(ids, stretch, max(allowance/all, p.most)) > all/4 {
+			if n.stepAnyway(ids, stretch, max(allowance/all, p.most)) > all/4 {
 				p.most /= 4
 			}
 		default:
@@ -69,23 +66,23 @@ func (n *nest) run(near int) {
 		if whole {
 			n.floor = stretch
 		}
-		if Debug && len(ids) > 0 {
-			println(int(stretch*1000), whole, len(ids), "kept", n.kept.Count(), "work", (n.spent()-w0)/1e6, "of", allowance/1e6, time.Since(t0).String(), "left", len(n.above(stretch)))
-		}
 	}
 	n.work += n.spent()
 }
 
-// A step makes the kept edges a spanner of some stretch. It measures the edges whose scores are above that, and decides those that still are.
+// mostlyAbove is the share of edges from which measuring settles too few to pay, though it still sharpens their scores.
+const mostlyAbove = 0.9
 
 // stepWithin stops, and reports false, as soon as it expects to take more than the allowance.
 func (n *nest) stepWithin(ids []edgeID, stretch float64, allowance int) bool {
-	limit, steps, affordable := n.spent()+allowance, 4*allowance/len(ids)+1, true
-	if steps < 100 {
+	const leastSteps = 100
+	start, steps, affordable := n.spent(), 4*allowance/len(ids), true
+	if steps < leastSteps {
 		return false
 	}
 	n.measure(ids, stretch, steps, func(work, above float64) bool {
-		if above > 0.9 && work > float64(allowance/8) {
+		if above > mostlyAbove && work > float64(allowance/8) {
+			// Searches will get far shorter as edges are kept.
 			affordable = work < 8*float64(allowance)
 			return false
 		}
@@ -93,12 +90,13 @@ func (n *nest) stepWithin(ids []edgeID, stretch float64, allowance int) bool {
 		return affordable
 	})
 	ids = n.stillAbove(ids, stretch)
-	return affordable && n.decide(ids, query{stretch: stretch, steps: 4*allowance/(len(ids)+1) + 1}, limit)
+	return affordable && n.decide(ids, query{stretch: stretch, steps: 4 * allowance / max(len(ids), 1)}, allowance-(n.spent()-start))
 }
 
 // stepAnyway gives an edge so much work on average. It returns the number of those whose searches have given up.
 func (n *nest) stepAnyway(ids []edgeID, stretch float64, steps int) (left int) {
-	n.measure(ids, stretch, steps, func(work, above float64) bool { return above < 0.9 || work < cheapMeasuring })
+	const cheap = 1e7
+	n.measure(ids, stretch, steps, func(work, above float64) bool { return above <= mostlyAbove || work < cheap })
 	ids = n.stillAbove(ids, stretch)
 	n.decide(ids, query{stretch: stretch, steps: steps}, math.MaxInt)
 	return len(n.stillAbove(ids, stretch))
