@@ -1,6 +1,7 @@
 """The README, the guides and the notebook say what happens. The reference and the recipes have tests of their own."""
 
 import re
+import shutil
 import sys
 
 import nbformat
@@ -43,10 +44,32 @@ def test_the_readme(engine):
     assert want and re.fullmatch(want, printed), printed
 
 
-def test_choosing(engine, tmp_path):
+def script_of(page, engine):
+    other = {"sqlite": "-- DuckDB", "duckdb": "-- SQLite"}[engine]
+    return "".join(sql for sql in blocks(page, "sql") if not sql.startswith(other))
+
+
+def follow_guide(page, engine, folder):
     load = {"sqlite": f".import --csv '{FLIGHTS}' flights\n", "duckdb": f"CREATE TABLE flights AS FROM '{FLIGHTS}';"}
-    result = shell(engine, load[engine] + "".join(blocks("docs/choosing.md", "sql")), tmp_path)
-    assert (result.stderr, result.stdout) == ("", "".join(blocks("docs/choosing.md", "text")))
+    result = shell(engine, load[engine] + script_of(page, engine), folder)
+    assert (result.stderr, result.stdout) == ("", "".join(blocks(page, "text")))
+
+
+def test_choosing(engine, tmp_path):
+    follow_guide("docs/choosing.md", engine, tmp_path)
+
+
+def test_a_budget_of_edges(engine, tmp_path):
+    follow_guide("docs/budget.md", engine, tmp_path)
+    exported = pd.read_csv(tmp_path / "gephi.csv")
+    assert list(exported) == ["Source", "Target", "Type", "importance"]
+    assert exported.importance.between(0, 10).sum() == len(pd.read_csv(FLIGHTS))
+
+
+def test_the_plot_of_a_budget(tmp_path):
+    shutil.copy(FLIGHTS, tmp_path)
+    output([sys.executable, "-c", *blocks("docs/budget.md", "python")], cwd=tmp_path)
+    assert (tmp_path / "budget.png").stat().st_size > 5000
 
 
 def test_the_drawn_examples(engine, tmp_path):
@@ -55,8 +78,7 @@ def test_the_drawn_examples(engine, tmp_path):
 
 
 def test_single_edges(engine, tmp_path):
-    other = {"sqlite": "-- DuckDB", "duckdb": "-- SQLite"}[engine]
-    script = "".join(sql for sql in blocks("docs/single-edges.md", "sql") if not sql.startswith(other))
+    script = script_of("docs/single-edges.md", engine)
     table = f"CREATE TABLE edges AS {banded(20_000, 8)};\n"
     plain = shell(engine, table + "SELECT in_spanner3(17, 23, 42);", tmp_path).stdout.strip()
     result = shell(engine, table + script, tmp_path)

@@ -2,7 +2,6 @@ package importance
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 )
 
@@ -34,6 +33,9 @@ var (
 	}
 )
 
+// cachedVertices is about as many as a search can see without leaving the cache.
+const cachedVertices = 20_000
+
 // run takes the steps.
 func (n *nest) run(near int) {
 	defer n.crew.Dismiss()
@@ -42,7 +44,7 @@ func (n *nest) run(near int) {
 		p = n.paces[1]
 	}
 	// The more vertices, the less of a search a cache holds, and the longer the same work takes.
-	total := p.least + (p.perEdge*n.size+p.perNear*near)*8/(8+bits.Len(uint(len(n.vertices)>>15)))
+	total := p.least + int(float64(p.perEdge*n.size+p.perNear*near)*min(math.Sqrt(cachedVertices/float64(len(n.vertices)+1)), 1))
 	for i, stretch := range p.stretches {
 		if stretch == 2 && n.weights == nil {
 			n.cover()
