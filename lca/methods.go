@@ -30,8 +30,8 @@ const (
 // method is all that this package, and the SQL functions, know about a Method.
 type method struct {
 	name Method
-	// What it takes: Params.Weighted, Directed, K, R and Effort, and an infinite Stretch.
-	weights, arcs, k, r, effort, infinite bool
+	// What it takes: Params.Weighted, Directed, K, R and Effort, an infinite Stretch, and Keep and Pairs.
+	weights, arcs, k, r, effort, infinite, purposes bool
 	// stretches are the only ones that it has, or nil.
 	stretches []float64
 
@@ -65,7 +65,7 @@ var methods = []method{
 		}
 	}},
 	{name: Greedy, weights: true, arcs: true, global: greedy.Whole, cost: greedyCost},
-	{name: Best, weights: true, arcs: true, effort: true, infinite: true, global: best.Whole, cost: bestCost},
+	{name: Best, weights: true, arcs: true, effort: true, infinite: true, purposes: true, global: best.Whole, cost: bestCost},
 }
 
 func greedyCost(p Params) Cost {
@@ -84,6 +84,11 @@ func greedyCost(p Params) Cost {
 func bestCost(p Params) Cost {
 	cost := greedyCost(p)
 	switch {
+	case p.Pairs != nil:
+		cost.Building, cost.Worker.Vertex, cost.Built.Edge = Bytes{Vertex: 208, Edge: 152}, 32, 12
+	case p.Keep != nil:
+		// The edges that must stay are measured as in a check, and may be all.
+		cost.Building, cost.Worker.Vertex, cost.Built.Edge = Bytes{Vertex: 208, Edge: 152}, 112, 12
 	case p.Directed:
 		cost.Worker.Vertex = 96
 	case math.IsInf(p.Stretch, 1):

@@ -30,6 +30,11 @@ type Params struct {
 	N int
 	// Effort, if not zero, multiplies Best's allowance of work. It is at most MaxEffort, or else NoEffort.
 	Effort int
+	// Keep, if not nil, has edges that Best must keep, between the same IDs. Those that the graph lacks are passed over.
+	Keep *oracle.Graph
+	// Pairs, if not nil, has as its edges the only pairs of IDs whose distances Best must keep within the stretch, which then
+	// need not be whole. The graph must have all its vertices. Both are directed if the graph is, and their lengths play no part.
+	Pairs *oracle.Graph
 }
 
 // The bounds of Params.Effort.
@@ -51,6 +56,8 @@ func (p Params) Validate() error {
 		return fmt.Errorf("effort must be at most %d, and not below NoEffort, got %d", MaxEffort, p.Effort)
 	case p.Effort != 0 && !m.effort:
 		return fmt.Errorf("method=%s has no option effort; leave it out, or use %s", m.name, choice("method=", func(m *method) bool { return m.effort }))
+	case (p.Keep != nil || p.Pairs != nil) && !m.purposes:
+		return fmt.Errorf("method=%s has no options keep and pairs; leave the method out, or use %s", m.name, choice("method=", func(m *method) bool { return m.purposes }))
 	case p.K > 0 && p.Directed:
 		return fmt.Errorf("the O(k²)-spanner has no directed=true; use in_spanner with %s", choice("method=", takesArcs))
 	case p.K > 0 && (!m.k || p.Weighted || p.R > 0 || p.Stretch != 0):
@@ -63,7 +70,7 @@ func (p Params) Validate() error {
 	case math.IsInf(p.Stretch, 1) && !m.infinite:
 		return fmt.Errorf("stretch must be a finite number for method=%s, got %v; an infinite one needs %s",
 			m.name, p.Stretch, choice("method=", func(m *method) bool { return m.infinite }))
-	case !p.Weighted && p.Stretch != math.Trunc(p.Stretch):
+	case !p.Weighted && p.Pairs == nil && p.Stretch != math.Trunc(p.Stretch):
 		return fmt.Errorf("stretch must be a whole number, got %v; a fractional stretch needs weighted=true", p.Stretch)
 	case p.Directed && !m.arcs:
 		return fmt.Errorf("method=%s cannot follow arcs; with directed=true, use %s", m.name, choice("method=", takesArcs))
@@ -85,13 +92,16 @@ func (p Params) fits(g oracle.Oracle) error {
 	if directed := oracle.IsDirected(g); directed != p.Directed {
 		return fmt.Errorf("Params.Directed is %v, but oracle.IsDirected is %v for the graph", p.Directed, directed)
 	}
+	if p.Keep != nil && p.Keep.Directed() != p.Directed || p.Pairs != nil && p.Pairs.Directed() != p.Directed {
+		return fmt.Errorf("Params.Directed is %v, but not for the graph of Keep or of Pairs", p.Directed)
+	}
 	return nil
 }
 
 func (p Params) forRule() rule.Params {
 	return rule.Params{
 		Stretch: p.Stretch, K: p.K, Seed: p.Seed, Weighted: p.Weighted, Directed: p.Directed, R: p.R, N: p.N,
-		Effort: max(cmp.Or(p.Effort, 1), 0),
+		Effort: max(cmp.Or(p.Effort, 1), 0), Keep: p.Keep, Pairs: p.Pairs,
 	}
 }
 

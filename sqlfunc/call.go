@@ -90,7 +90,7 @@ func (c *Call) Choose(stretch, seed Value) (err error) {
 		c.Params.Seed = 0
 	}
 	// One spanner has one value of Params, by which it is remembered.
-	if err = c.Params.Validate(); err == nil && c.Params.Effort == 1 {
+	if err = c.withStandIns().Validate(); err == nil && c.Params.Effort == 1 {
 		c.Params.Effort = 0
 	}
 	return err
@@ -147,6 +147,8 @@ func (c *Call) Table(role string, argument Value) (t Table, named bool) {
 	t, named = Table{role, argument, c.Mapping, c.Memory}, true
 	t.Mapping.Kept = role != edgesRole
 	if c.NamedByOption(role) {
+		// Only its endpoints matter, so no length can spoil it, and no similarity drop a row.
+		t.Mapping.Weighted, t.Mapping.Similarity, t.Mapping.Weight = false, false, ""
 		t.Name = Value{Kind: Text}
 		t.Name.Bytes, named = c.optionTables[role]
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/check"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/jsontext"
@@ -21,6 +22,29 @@ func checkJob(in *Input) *parallel.Job[string] {
 	return startOnce(in, func() *parallel.Job[string] { return in.Graph().Check(in.Call, in.table("kept")) })
 }
 
+// violationRows is the body of spanner_violations.
+func violationRows(in *Input, _, _ oracle.ID) (Rows, error) {
+	const partRows = 128
+	g := in.Graph().graph
+	all, err := finish(in.Graph(), violationsJob(in))
+	return Rows{Parts: (len(all) + partRows - 1) / partRows, Append: func(cells []Value, part int) []Value {
+		for _, v := range all[part*partRows : min((part+1)*partRows, len(all))] {
+			cells = append(cells, ValueOf(g.ID(v.From)), ValueOf(g.ID(v.To)), Value{Kind: Float, Float: v.Length}, DistanceValue(v.Distance))
+		}
+		return cells
+	}}, err
+}
+
+func violationsJob(in *Input) *parallel.Job[[]check.Violation] {
+	s, kept, p := in.Graph(), in.table("kept"), in.Params
+	return startOnce(in, func() *parallel.Job[[]check.Violation] {
+		return parallel.Start(func(ctx context.Context) ([]check.Violation, error) {
+			_, list, err := s.check(ctx, p, kept, true)
+			return list, err
+		})
+	})
+}
+
 // maxCheckers bounds the workers of a check, each of which has arrays as long as the graph has vertices.
 const maxCheckers = 8
 
@@ -33,13 +57,20 @@ type fullReport struct {
 	SimilarIDs  []json.RawMessage `json:"similar_ids,omitempty"`
 }
 
+func (s *Snapshot) check(ctx context.Context, p lca.Params, kept *Snapshot, list bool) (check.Report, []check.Violation, error) {
+	// With similarity=weight, that column of spanner_edges has lengths, under the name of the similarities.
+	inverted := kept.columns.Similarity && kept.columns.LikeSpannerEdges() && check.HasInverseWeights(s.graph, kept.graph)
+	request := check.Request{
+		Graph: s.graph, Kept: kept.graph, OwnWeights: kept.graph.Weighted() && !inverted, Pairs: p.Pairs, Stretch: p.Stretch, List: list,
+	}
+	return request.Run(ctx, min(s.host.Workers, maxCheckers))
+}
+
 // Check starts to compute spanner_check's JSON, on two loaded snapshots.
 func (s *Snapshot) Check(c *Call, kept *Snapshot) *parallel.Job[string] {
-	stretch := c.Params.Stretch
+	p := c.Params
 	return parallel.Start(func(ctx context.Context) (string, error) {
-		// With similarity=weight, that column of spanner_edges has lengths, under the name of the similarities.
-		inverted := kept.columns.Similarity && kept.columns.LikeSpannerEdges() && check.HasInverseWeights(s.graph, kept.graph)
-		report, err := check.Spanner(ctx, s.graph, kept.graph, kept.graph.Weighted() && !inverted, stretch, min(s.host.Workers, maxCheckers))
+		report, _, err := s.check(ctx, p, kept, false)
 		if err != nil {
 			return "", err
 		}

@@ -23,7 +23,7 @@ var errNetworkIsCheaper = errors.New("searching the whole spanner is cheaper")
 // searched returns the parameters of the spanner in which the call looks for paths.
 // A 1-spanner has the graph's distances but for rounding, so that one need not be built for them.
 func (c *Call) searched() lca.Params {
-	if c.wantsDistance() && c.Params.Stretch == 1 {
+	if c.wantsDistance() && c.Params.Stretch == 1 && c.Params.Pairs == nil {
 		return background.AllEdges
 	}
 	return c.Params

@@ -101,7 +101,7 @@ func TestANewFunctionNeedsNothingInTheBindings(t *testing.T) {
 			{"SELECT * FROM sample_sizes('places', 1, 'places', 'pairs=edges, memory=10KB')", "error: sample_sizes: the graph is over the memory budget"},
 			{"SELECT sample_degree(2, 'edges', 'pairs=places'), sample_degree(2, 'edges', 'pairs=kept'), sample_degree(2)", "4 4992 2"},
 			{"SELECT sample_degree(2, 'edges', 'r=' || src) FROM edges WHERE src < 3", "2, 2"},
-			{"SELECT in_spanner3(1, 2, 3, 'edges', 'pairs=places')", `error: unknown option "pairs"`},
+			{"SELECT sample_length(1, 2, 'edges', 'pairs=places')", "error: no option pairs"},
 		} {
 			expect(t, db, c[0], c[1])
 		}

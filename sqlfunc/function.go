@@ -81,6 +81,11 @@ func (f Function) NamedByOption(role string) bool {
 	return slices.Contains(f.entry().optionTables, role)
 }
 
+// OptionTables returns the roles that the options name a table for.
+func (c *Call) OptionTables() []string {
+	return slices.DeleteFunc(slices.Clone(c.entry().optionTables), func(role string) bool { return c.optionTables[role] == "" })
+}
+
 // Returns gives the type of a scalar function's result.
 func (f Function) Returns() result.Type { return f.entry().returns }
 

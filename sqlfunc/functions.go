@@ -48,6 +48,11 @@ type entry struct {
 // tableRoles are the names of the arguments that name a table, besides edges.
 var tableRoles = []string{"kept"}
 
+// The options that name a table.
+const keepRole, pairsRole = "keep", "pairs"
+
+var purposeRoles = []string{keepRole, pairsRole}
+
 // bestFunction is the function to which errors send those who have no seed.
 const bestFunction = "in_best_spanner"
 
@@ -58,12 +63,15 @@ func init() {
 	membership := func(name, arguments string, stretch int, summary, example string) *entry {
 		return &entry{
 			name: name, arguments: arguments, stretch: stretch, summary: summary, example: example,
-			returns: result.Boolean, value: isKept, values: areKept, bulk: keptInBulk,
+			optionTables: purposeRoles, returns: result.Boolean, value: isKept, values: areKept, bulk: keptInBulk,
 		}
 	}
 	best := membership(bestFunction, "u v stretch", 0, "Whether an edge is kept in the shortest spanner that a search of the whole graph finds.",
 		"SELECT * FROM edges WHERE in_best_spanner(src, dst, 1.5, 'edges', 'weighted=true')")
 	best.method = lca.Best
+	k2 := membership("in_spanner_k2", "u v k seed", 0, "Whether an edge is kept in a spanner whose stretch grows with the square of k.",
+		"SELECT * FROM edges WHERE in_spanner_k2(src, dst, 2, 42)")
+	k2.optionTables = nil
 	entries = []*entry{
 		membership("in_spanner3", "u v seed", 3, "Whether an edge is kept in a spanner of stretch 3.",
 			"SELECT * FROM edges WHERE in_spanner3(src, dst, 42)"),
@@ -71,48 +79,47 @@ func init() {
 			"SELECT * FROM edges WHERE in_spanner5(src, dst, 42)"),
 		membership("in_spanner", "u v stretch seed", 0, "Whether an edge is kept in a spanner of any stretch.",
 			"SELECT * FROM edges WHERE in_spanner(src, dst, 1.5, 42, 'edges', 'weighted=true, method=greedy')"),
-		membership("in_spanner_k2", "u v k seed", 0, "Whether an edge is kept in a spanner whose stretch grows with the square of k.",
-			"SELECT * FROM edges WHERE in_spanner_k2(src, dst, 2, 42)"),
+		k2,
 		{
-			name: "spanner_path", arguments: "u v stretch seed",
+			name: "spanner_path", arguments: "u v stretch seed", optionTables: purposeRoles,
 			summary: "The kept edges that stand in for an edge, as a JSON array of vertices.",
 			example: "SELECT spanner_path(2, 3, 3, 42)",
 			returns: result.JSON, value: detour, stage: background.Lists,
 		},
 		{
-			name: "spanner_explain", arguments: "u v stretch seed",
+			name: "spanner_explain", arguments: "u v stretch seed", optionTables: purposeRoles,
 			summary: "How an edge is decided and what that costs, as a JSON object.",
 			example: "SELECT spanner_explain(2, 3, 3, 42)",
 			returns: result.JSON, value: explanation,
 		},
 		{
-			name: "spanner_check", arguments: "kept stretch",
+			name: "spanner_check", arguments: "kept stretch", optionTables: []string{pairsRole},
 			summary: "How far the distances grow along a table of kept edges, as a JSON object.",
 			example: "SELECT spanner_check('kept', 3)",
 			returns: result.JSON, value: checkReport, wholeGraph: true, job: func(in *Input) job { return checkJob(in) },
 		},
 		{
-			name: "spanner_edges", arguments: "stretch seed",
+			name: "spanner_edges", arguments: "stretch seed", optionTables: purposeRoles,
 			summary: "The edges of a spanner, as a table.",
 			example: "SELECT * FROM spanner_edges(3, 42)",
 			columns: []result.Column{{Name: "src", Type: result.ID}, {Name: "dst", Type: result.ID}, {Name: "weight", Type: result.Double}},
 			rows:    edgeRows, wholeGraph: true, stage: background.Lists,
 		},
 		{
-			name: "spanner_neighbors", arguments: "u stretch seed",
+			name: "spanner_neighbors", arguments: "u stretch seed", optionTables: purposeRoles,
 			summary: "The neighbours of a vertex in a spanner, as a table.",
 			example: "SELECT neighbor FROM spanner_neighbors(1, 3, 42)",
 			columns: []result.Column{{Name: "neighbor", Type: result.ID}},
 			rows:    neighborRows,
 		},
 		{
-			name: "spanner_distance", arguments: "u v stretch seed",
+			name: "spanner_distance", arguments: "u v stretch seed", optionTables: purposeRoles,
 			summary: "The distance between two vertices along a spanner.",
 			example: "SELECT spanner_distance(1, 3, 3, 42)",
 			returns: result.Double, value: distance, bulk: distancesInBulk, stage: background.Network,
 		},
 		{
-			name: "spanner_route", arguments: "u v stretch seed",
+			name: "spanner_route", arguments: "u v stretch seed", optionTables: purposeRoles,
 			summary: "The shortest path between two vertices along a spanner, as a JSON array of vertices.",
 			example: "SELECT spanner_route(1, 3, 3, 42)",
 			returns: result.JSON, value: route, bulk: routesInBulk, stage: background.Network,
@@ -125,6 +132,15 @@ func init() {
 			notInSQLite: "only DuckDB has this function; for single edges of a very large table, SQLite has spanner_index",
 		},
 		best,
+		{
+			name: "spanner_violations", arguments: "kept stretch", optionTables: []string{pairsRole},
+			summary: "The edges or pairs whose distance along a table of kept edges is beyond the stretch, as a table.",
+			example: "SELECT * FROM spanner_violations('kept', 3)",
+			columns: []result.Column{
+				{Name: "src", Type: result.ID}, {Name: "dst", Type: result.ID}, {Name: "length", Type: result.Double}, {Name: "distance", Type: result.Double},
+			},
+			rows: violationRows, wholeGraph: true, job: func(in *Input) job { return violationsJob(in) },
+		},
 		{
 			name: "spanner_importance", arguments: "u v", method: budget.Importance,
 			summary: "An edge's score. For every stretch, the edges that score above it form a spanner.",

@@ -31,6 +31,9 @@ func (in *Input) table(role string) *Snapshot { return in.Snapshots[slices.Index
 
 // Value returns the result of a scalar function.
 func (in *Input) Value(u, v oracle.ID) (Value, error) {
+	if err := in.bind(); err != nil {
+		return Value{}, err
+	}
 	value, err := in.entry().value(in, u, v)
 	if err == nil && value.Kind == Null && in.Vertices() > 0 {
 		err = in.Graph().CheckAbsent(in.Call, []oracle.ID{u, v}[:in.Vertices()]...)
@@ -40,6 +43,9 @@ func (in *Input) Value(u, v oracle.ID) (Value, error) {
 
 // Values is Value for many rows.
 func (in *Input) Values(us, vs []oracle.ID, out []Value) (err error) {
+	if err = in.bind(); err != nil {
+		return err
+	}
 	if values := in.entry().values; values != nil {
 		return values(in, us, vs, out)
 	}
@@ -60,7 +66,12 @@ type Rows struct {
 }
 
 // Rows returns the result of a table function.
-func (in *Input) Rows(u, v oracle.ID) (Rows, error) { return in.entry().rows(in, u, v) }
+func (in *Input) Rows(u, v oracle.ID) (Rows, error) {
+	if err := in.bind(); err != nil {
+		return Rows{}, err
+	}
+	return in.entry().rows(in, u, v)
+}
 
 // Bulk answers about the vertices of a loaded graph, once a whole spanner has been built. A vertex may be oracle.None.
 type Bulk struct {
@@ -81,11 +92,17 @@ func (in *Input) Bulk(rows int, readsAll bool) (*Bulk, error) {
 	if !in.HasBulk() || in.Graph().graph == nil {
 		return nil, nil
 	}
+	if err := in.bind(); err != nil {
+		return nil, err
+	}
 	return in.entry().bulk(in, rows, readsAll)
 }
 
 // Prepare starts the call's long work, if it has any, waits a moment, and reports whether that is done.
 func (in *Input) Prepare(moment time.Duration) (bool, error) {
+	if err := in.bind(); err != nil {
+		return false, err
+	}
 	if start := in.entry().job; start != nil {
 		return start(in).Done(moment), nil
 	}
@@ -96,6 +113,27 @@ func (in *Input) Prepare(moment time.Duration) (bool, error) {
 type Work struct {
 	mu   sync.Mutex
 	jobs map[jobKey]job
+	// admitted has what Snapshot.admit has said.
+	admitted map[admission]error
+}
+
+type admission struct {
+	edges, table *Snapshot
+	role         string
+}
+
+// once runs a test of two tables, unless it has.
+func (w *Work) once(edges, table *Snapshot, role string, test func() error) error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	key := admission{edges, table, role}
+	if _, known := w.admitted[key]; !known {
+		if w.admitted == nil {
+			w.admitted = map[admission]error{}
+		}
+		w.admitted[key] = test()
+	}
+	return w.admitted[key]
 }
 
 type job interface {

@@ -16,10 +16,10 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
-const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, effort, method, weighted, r, n, memory and probe"
+const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, effort, keep, pairs, method, weighted, r, n, memory and probe"
 
 // spannerOptions say which spanner is meant, or how it is found, and not what the graph is.
-var spannerOptions = []string{"method", "effort", "r", "n"}
+var spannerOptions = []string{"method", "effort", "r", "n", keepRole, pairsRole}
 
 func (c *Call) parseOptions(text string) error {
 	c.Params.Method, c.Memory = lca.Local, memory.Total()/4
@@ -55,6 +55,8 @@ func (c *Call) parseOptions(text string) error {
 		return fmt.Errorf("the method is always %s, got method=%s; leave that out, or use in_spanner", fixed, c.Params.Method)
 	case fixed != "":
 		c.Params.Method = fixed
+	case (seen[keepRole] || seen[pairsRole]) && !seen["method"]:
+		c.Params.Method = lca.Best
 	case c.Params.Directed && !seen["method"]:
 		c.Params.Method = lca.Layered
 	}
@@ -87,7 +89,16 @@ func (c *Call) setOption(key, value string) error {
 		*column, c.Mapping.Similarity = strings.Clone(value), c.Mapping.Similarity || key == "similarity"
 		return nil
 	}
-	if c.NamedByOption(key) {
+	switch {
+	case key == keepRole && c.Takes("kept"):
+		// A check takes the options that a spanner was made with.
+		return nil
+	case slices.Contains(purposeRoles, key) && !c.NamedByOption(key):
+		return fmt.Errorf("this function has no option %s; leave it out, or use %s", key, bestFunction)
+	case c.NamedByOption(key):
+		if value == "" {
+			return fmt.Errorf("option %s must be the name of a table or view", key)
+		}
 		if c.optionTables == nil {
 			c.optionTables = map[string]string{}
 		}

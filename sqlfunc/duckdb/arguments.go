@@ -21,15 +21,13 @@ const (
 	columnPrefix  = "sqlspanner:"
 	textColumn    = "sqlspanner_text"
 	integerColumn = "sqlspanner_integer"
-	// unnamedColumn marks the empty table that stands for one which no option names.
-	unnamedColumn = "sqlspanner_unnamed"
 )
 
 // tableRequest is what is known of a call before its table is read. SQL passes it around as JSON.
 type tableRequest struct {
 	Function string
 	Role     string
-	Table    []string // the parts of its name; nil if an option could name it, and does not
+	Table    []string // the parts of its name
 	Options  string
 	// Varying says that the options may differ from row to row, so that Options is empty.
 	Varying bool
@@ -84,7 +82,7 @@ func (r *tableRequest) tableName(argument, constantOptions value) ([]string, err
 	call, _ := r.parse(options)
 	table, named := call.Table(r.Role, argument)
 	if !named {
-		return nil, nil
+		return nil, errInternal
 	}
 	return sqlfunc.TableName(r.Role, table.Name)
 }
@@ -98,10 +96,19 @@ func (r *tableRequest) callWith(options value) (sqlfunc.Call, error) {
 		return r.call, nil
 	}
 	call, err := r.parse(options)
-	if err == nil && !r.Varying && (call.Mapping != r.call.Mapping || call.Probe != r.call.Probe) {
+	if err == nil && !r.Varying && (call.Mapping != r.call.Mapping || call.Probe != r.call.Probe || !sameTables(&call, &r.call)) {
 		err = errMergedCalls
 	}
 	return call, err
+}
+
+// sameTables reports whether the options of two calls name the same ones.
+func sameTables(a, b *sqlfunc.Call) bool {
+	return !slices.ContainsFunc(a.Roles(), func(role string) bool {
+		x, _ := a.Table(role, value{})
+		y, _ := b.Table(role, value{})
+		return x.Name != y.Name
+	})
 }
 
 var errVaryingColumns = errors.New("in DuckDB, options that name columns must be a constant or a parameter")
@@ -113,9 +120,6 @@ func (r *tableRequest) columns(m edgelist.Mapping) (edgelist.Columns, error) {
 		if name, ok := strings.CutPrefix(field, columnPrefix); ok {
 			names = append(names, name)
 		}
-	}
-	if slices.Contains(names, unnamedColumn) != (r.Table == nil) {
-		return edgelist.Columns{}, errInternal
 	}
 	columns, err := m.Find(edgelist.DuckDB, sqlfunc.QuoteAll(r.Table...), names)
 	if err != nil && r.Varying && !m.Weighted {
@@ -168,9 +172,6 @@ func (c *invocation) yes() error {
 func (c *invocation) table() error {
 	return c.eachText(func(row int) (string, error) {
 		parts, err := c.requestAt(row).tableName(c.in[2].value(row), c.in[2].value(row))
-		if parts == nil {
-			return "SELECT 0 AS src, 0 AS dst, 0 AS " + unnamedColumn + " WHERE false", err
-		}
 		return "FROM " + sqlfunc.QuoteAll(parts...), err
 	})
 }
@@ -195,18 +196,25 @@ func (c *invocation) request() error {
 	})
 }
 
-// locate(function, role, name) is the query for what probing must know of a table's file.
-func (c *invocation) locate() error {
+// besides(function, role, name, constant options) is the query for the tickets of the tables that the options name,
+// or else for what probing must know of a table's file.
+func (c *invocation) besides() error {
 	return c.eachText(func(row int) (string, error) {
-		parts, err := c.requestAt(row).tableName(c.in[2].value(row), value{})
+		r, constant := c.requestAt(row), c.in[3].value(row)
+		options, _ := constantIn(constant)
+		// Bad options are for the request to report.
+		if call, err := r.parse(options); err == nil && len(call.OptionTables()) > 0 {
+			return optionTicketsSQL(&call.Function, call.OptionTables(), constant.Bytes), nil
+		}
+		parts, err := r.tableName(c.in[2].value(row), value{})
 		return locateSQL(parts), err
 	})
 }
 
-// mayProbe(request) tells whether any row's call may probe the table.
-func (c *invocation) mayProbe() error {
+// needsMore(request) tells whether any row's call may need the result of that query.
+func (c *invocation) needsMore() error {
 	return c.eachRequest(func(row int, r *tableRequest) error {
-		elements[bool](c.out)[row] = r.call.Probe || r.Varying
+		elements[bool](c.out)[row] = r.call.Probe || r.Varying || len(r.call.OptionTables()) > 0
 		return nil
 	})
 }

@@ -24,6 +24,7 @@ type graph struct {
 	watch   *watch
 	db      *database
 	file    location
+	others  []int64 // the tickets of the tables that the options name
 
 	work sqlfunc.Work
 
@@ -154,7 +155,7 @@ func (c *invocation) ready() error {
 		}
 		c.function = first.request.Function
 		call := first.request.call
-		roles := min(len(call.Roles()), len(c.in))
+		roles := min(len(argumentRoles(&call.Function)), len(c.in))
 		all, err := tablesAt(c.in[:roles], row)
 		if err != nil {
 			return err

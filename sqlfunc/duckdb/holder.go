@@ -58,7 +58,7 @@ func (h *holder) releaseUpTo(last int64) {
 	})
 }
 
-// hold(interrupt test, collected, request, threads, file) starts to build a graph, and returns its ticket.
+// hold(interrupt test, collected, request, threads, note, besides) starts to build a graph, and returns its ticket.
 func (c *invocation) hold() error {
 	h := holderOf(C.uintptr_t(uintptr(C.dk_scalar_function_get_bind_data(c.info))))
 	h.mu.Lock()
@@ -71,7 +71,7 @@ func (c *invocation) hold() error {
 		}
 		c.function = request.Function
 		g := &graph{
-			request: request, watch: h.watch, db: c.db, file: locationIn(c.in[4], row),
+			request: request, watch: h.watch, db: c.db, file: locationIn(c.in[5], row), others: optionTablesIn(c.in[5], row, &request.call),
 			host:  sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, ShortWaits: true},
 			built: map[*load]*parallel.Job[*reuse.Entry]{}, views: map[viewKey]*view{},
 		}
@@ -87,6 +87,17 @@ func (c *invocation) hold() error {
 		elements[int64](c.out)[row] = ticket
 	}
 	return nil
+}
+
+// optionTablesIn returns the tickets of the tables that a call's options name.
+func optionTablesIn(besides *vector, row int, call *sqlfunc.Call) (tickets []int64) {
+	fields, _ := besides.fields()
+	for i, field := range fields {
+		if call.NamedByOption(field) {
+			tickets = append(tickets, besides.field(i).value(row).Int)
+		}
+	}
+	return tickets
 }
 
 func (h *holder) add(ticket int64, g *graph) {
@@ -119,7 +130,7 @@ func (h *holder) holdOnce(g *graph) (ticket int64, err error) {
 	// With options that vary, whether a file will be probed is not known yet.
 	reusable := g.file == location{} || !g.request.Varying
 	probed := func(g *graph) (file *probedFile, err error) {
-		if !g.request.call.Probe || g.request.Table == nil {
+		if !g.request.call.Probe {
 			return nil, nil
 		}
 		v, err := g.view(&g.request.call)
@@ -134,7 +145,7 @@ func (h *holder) holdOnce(g *graph) (ticket int64, err error) {
 	}
 	for _, ticket := range h.tickets {
 		old, _ := graphOf(value{Int: ticket})
-		if oldFile, _ := probed(old); reusable && old.rows.rows == 0 && oldFile == file && old.file == g.file {
+		if oldFile, _ := probed(old); reusable && old.rows.rows == 0 && oldFile == file && old.file == g.file && slices.Equal(old.others, g.others) {
 			return ticket, nil
 		}
 	}

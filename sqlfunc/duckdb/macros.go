@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
@@ -63,14 +64,19 @@ func (t templates) expand(text string) string {
 // hasOwnMacro reports whether there is a file of the function's name, which then takes the place of a body.
 func hasOwnMacro(f *sqlfunc.Function) bool { return templates{}.read(f.Name) }
 
-// macro returns the statement that defines a function.
-func macro(f *sqlfunc.Function) string {
+func templatesOf(f *sqlfunc.Function) templates {
 	t := templates{
 		"function": f.Name, "native": nativeName(f), "arguments": strings.Join(append(f.Arguments, ""), ", "),
 		"default_table": sqlfunc.DefaultTable, "loaded_name": loadedName,
 		"column_prefix": columnPrefix, "text_column": textColumn, "integer_column": integerColumn,
 	}
 	t.read("parts")
+	return t
+}
+
+// macro returns the statement that defines a function.
+func macro(f *sqlfunc.Function) string {
+	t := templatesOf(f)
 	switch {
 	case t.read(f.Name):
 	case f.ResultColumns() == nil:
@@ -107,20 +113,33 @@ func (t templates) describeArguments(f *sqlfunc.Function) {
 // describeTables leaves the variables of a table set for the edges.
 func (t templates) describeTables(f *sqlfunc.Function) {
 	var columns, others []string
-	for i, role := range slices.Backward(f.Roles()) {
+	for i, role := range slices.Backward(argumentRoles(f)) {
 		t["role"], t["name"], t["known_name"] = role, role, "{constant x="+role+"}"
-		ticket := "{other_ticket}"
-		if f.NamedByOption(role) {
-			t["name"], t["known_name"], ticket = "{noted_options}", "NULL", "{optional_ticket}"
-		}
 		if columns = slices.Insert(columns, 0, "sqlspanner_"+role); i > 0 {
-			others = slices.Insert(others, 0, ", "+t.expand(ticket))
+			others = slices.Insert(others, 0, ", "+t.expand("{other_ticket}"))
 		}
 	}
 	t["ticket_columns"], t["other_tickets"], t["tickets"] = strings.Join(columns, ", "), strings.Join(others, ""), "{ticket_columns}"
 	if len(columns) > 1 {
 		t["tickets"] = "struct_pack({ticket_columns})"
 	}
+}
+
+// argumentRoles returns the roles of the tables that arguments name. They come first.
+func argumentRoles(f *sqlfunc.Function) []string {
+	return slices.DeleteFunc(f.Roles(), f.NamedByOption)
+}
+
+// optionTicketsSQL returns the query of {besides} for the tables that the options name, given the options as a {constant}.
+func optionTicketsSQL(f *sqlfunc.Function, roles []string, constantOptions string) string {
+	// The user's text goes in last, so that nothing in it is taken for a placeholder or a call.
+	const mark = "\x00"
+	t, fields := templatesOf(f), []string{}
+	t["constant"], t["name"], t["known_name"] = mark, mark, "NULL"
+	for _, t["role"] = range roles {
+		fields = append(fields, t.expand("{role} := {other_ticket}"))
+	}
+	return strings.ReplaceAll(builtIn("SELECT struct_pack("+strings.Join(fields, ", ")+") AS sqlspanner_besides"), mark, edgelist.Literal(constantOptions))
 }
 
 func (t templates) describeResult(f *sqlfunc.Function) {

@@ -37,11 +37,11 @@ func locateSQL(parts []string) string {
 			(SELECT COALESCE(*COLUMNS('^(%s|sqlspanner_none)$'), NULL) FROM (SELECT *, NULL AS sqlspanner_none FROM %[1]s) LIMIT 1)) END`),
 			sqlfunc.QuoteAll(parts...), edgelist.AdjacencyGraph)
 	}
-	return fmt.Sprintf(builtIn("SELECT struct_pack(database := %s, parquet := %s) AS sqlspanner_file"), database, parquet)
+	return fmt.Sprintf(builtIn("SELECT struct_pack(database := %s, parquet := %s) AS sqlspanner_besides"), database, parquet)
 }
 
 func locationIn(v *vector, row int) location {
-	if fields, _ := v.fields(); len(fields) != 2 || v.null(row) {
+	if fields, _ := v.fields(); len(fields) != 2 || fields[0] != "database" || v.null(row) {
 		return location{}
 	}
 	return location{strings.Clone(v.field(0).value(row).Bytes), strings.Clone(v.field(1).value(row).Bytes)}

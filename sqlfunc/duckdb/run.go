@@ -2,6 +2,7 @@ package duckdb
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
@@ -21,7 +22,7 @@ func (c *invocation) vertices() []*vector {
 
 // tickets returns a vector for each table. Several come as one struct.
 func (c *invocation) tickets() ([]*vector, error) {
-	count := len(c.serves.Roles())
+	count := len(argumentRoles(c.serves))
 	if count == 1 {
 		return c.in[:1:1], nil
 	}
@@ -86,7 +87,7 @@ func valuesAt(vectors []*vector, row int) []value {
 	return values
 }
 
-// tables are those of a call, one for each of its function's roles.
+// tables are those of a call. The first has the edges.
 type tables []*graph
 
 func tablesAt(tickets []*vector, row int) (all tables, err error) {
@@ -94,19 +95,29 @@ func tablesAt(tickets []*vector, row int) (all tables, err error) {
 	for i := 0; i < len(all) && err == nil; i++ {
 		all[i], err = graphOf(tickets[i].value(row))
 	}
+	for i := 0; err == nil && i < len(all[0].others); i++ {
+		all = append(all, nil)
+		all[len(all)-1], err = graphOf(value{Int: all[0].others[i]})
+	}
 	return all, err
 }
 
 // input starts to build the tables' graphs, and waits for them. If isBuilt is given, it may say not to wait, and ready is then false.
 func (all tables) input(call *sqlfunc.Call, isBuilt func(*view) bool) (in sqlfunc.Input, ready bool, err error) {
-	in = sqlfunc.Input{Call: call, Snapshots: make([]*sqlfunc.Snapshot, len(all)), Work: &all[0].work}
-	for i, g := range all {
-		table, named := call.Table(g.request.Role, value{})
-		if !named {
-			continue
-		} else if g.request.Table == nil {
-			return in, false, errors.New("in DuckDB, options that name a table must be a constant or a parameter")
+	roles := call.Roles()
+	in = sqlfunc.Input{Call: call, Snapshots: make([]*sqlfunc.Snapshot, len(roles)), Work: &all[0].work}
+	switch named := len(call.OptionTables()); {
+	case named > 0 && all[0].request.Varying:
+		return in, false, errors.New("in DuckDB, options that name a table must be a constant or a parameter")
+	case named != len(all[0].others):
+		return in, false, errInternal
+	}
+	for _, g := range all {
+		i := slices.Index(roles, g.request.Role)
+		if i < 0 {
+			return in, false, errInternal
 		}
+		table, _ := call.Table(g.request.Role, value{})
 		own := *call
 		own.Mapping = table.Mapping
 		v, err := g.view(&own)

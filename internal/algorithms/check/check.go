@@ -4,9 +4,11 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/metric"
 	"github.com/sqlspanner/sqlspanner/oracle"
@@ -23,11 +25,35 @@ type Report struct {
 	MeanStretch  *float64 `json:"mean_stretch"`
 	Violations   int      `json:"violations"`
 	ForeignEdges int      `json:"foreign_edges"`
+	// Length and KeptLength are the totals, or nil if they overflow. Foreign edges do not count.
+	Length     *float64 `json:"length"`
+	KeptLength *float64 `json:"kept_length"`
+	// Pairs counts those that have a path in the graph, if pairs are measured in place of edges.
+	Pairs *int `json:"pairs,omitempty"`
 	// Directed says whether paths had to follow arcs.
 	Directed bool `json:"directed"`
 	// These are for the caller to fill in.
 	Measure       string `json:"measure,omitempty"`
 	IgnoredColumn string `json:"ignored_column,omitempty"`
+}
+
+// Request says what to measure. All its graphs are directed, or none.
+type Request struct {
+	Graph, Kept *oracle.Graph
+	// OwnWeights makes a kept edge as long as Kept says, but no shorter than in the graph.
+	OwnWeights bool
+	// Pairs, unless it is nil, has as its edges the pairs of IDs to measure, each against its distance in the graph.
+	Pairs   *oracle.Graph
+	Stretch float64
+	// List asks for the violations themselves.
+	List bool
+}
+
+// Violation is an edge or a pair whose stretch is above the limit. An edge has its lower vertex first.
+type Violation struct {
+	From, To oracle.Vertex
+	// Distance is NaN if there is no path of kept edges.
+	Length, Distance float64
 }
 
 // tolerance forgives the rounding in a sum of weights.
@@ -37,47 +63,66 @@ const tolerance = 1e-12
 const largeUnit = 0x1p64
 
 type tally struct {
-	max        float64
-	sum        float64 // in largeUnit
-	violations int
-	_          [40]byte // keeps the workers off each other's cache lines
+	max                  float64
+	sum                  float64 // in largeUnit
+	measured, violations int
+	list                 []Violation
+	_                    [8]byte // keeps the workers off each other's cache lines
 }
 
 // round is one measuring of the edges whose weights are in [from, to), against kept lengths in a unit.
-type round struct{ from, to, unit, limit float64 }
+type round struct {
+	*Request
+	demands
+	from, to, unit float64
+}
 
 // roundsFor returns one round, unless the length of a path could overflow. Then the tiny edges go first, while tiny
 // lengths are exact; if their distance overflows, so does their stretch. The others cannot tell such lengths from 0.
-func roundsFor(kept metric.Ways, limit float64) []round {
-	if !kept.Has(func(length float64) bool { return length > math.MaxFloat64/largeUnit }) {
-		return []round{{0, math.Inf(1), 1, limit}}
+func (r *Request) roundsFor(d demands, kept metric.Ways) []round {
+	if !mayOverflow(kept) {
+		return []round{{r, d, 0, math.Inf(1), 1}}
 	}
 	const tiny = 0x1p-900
-	return []round{{0, tiny, 1, limit}, {tiny, math.Inf(1), largeUnit, limit}}
+	return []round{{r, d, 0, tiny, 1}, {r, d, tiny, math.Inf(1), largeUnit}}
 }
 
-// Spanner measures every edge of g against the edges of kept that g has too. With
-// ownWeights, a kept edge is as long as kept says, but no shorter than in g. Both graphs are directed, or neither.
-func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretch float64, workers int) (report Report, err error) {
+// Spanner measures every edge of g against the edges of kept that g has too.
+func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretch float64, workers int) (Report, error) {
+	report, _, err := Request{Graph: g, Kept: kept, OwnWeights: ownWeights, Stretch: stretch}.Run(ctx, workers)
+	return report, err
+}
+
+// Run measures against the kept edges that the graph has too. The violations are in the order of their IDs.
+func (r Request) Run(ctx context.Context, workers int) (report Report, list []Violation, err error) {
+	g, kept := r.Graph, r.Kept
 	report = Report{Vertices: g.Order(), Edges: g.Size(), Kept: kept.Size(), ForeignEdges: kept.Size(), Directed: g.Directed()}
-	if g.Directed() != kept.Directed() {
-		return report, errors.New("one of the two graphs is directed, and the other is not")
+	if g.Directed() != kept.Directed() || r.Pairs != nil && g.Directed() != r.Pairs.Directed() {
+		return report, nil, errors.New("one of the graphs is directed, and another is not")
 	}
-	common := commonEdges(ctx, g, kept, ownWeights)
+	var total tally
+	asked := demands{Graph: g}
+	if r.Pairs != nil {
+		if asked, err = ofPairs(ctx, g, r.Pairs, workers); err != nil {
+			return report, nil, err
+		}
+		report.Pairs = &total.measured
+	}
+	common := commonEdges(ctx, g, kept, r.OwnWeights)
 	if err = ctx.Err(); err != nil {
-		return report, err
+		return report, nil, err
 	}
 	report.ForeignEdges -= common.Edges()
-	var total tally
-	for _, r := range roundsFor(common, stretch) {
-		common.Scale(r.unit)
-		if err = r.measure(ctx, g, common, workers, &total); err != nil {
-			return report, err
+	report.Length, report.KeptLength = ifFinite(lengthOf(g)), ifFinite(common.Length())
+	for _, round := range r.roundsFor(asked, common) {
+		common.Scale(round.unit)
+		if err = round.measure(ctx, common, workers, &total); err != nil {
+			return report, nil, err
 		}
 	}
 
-	mean := total.sum / float64(g.Size()) * largeUnit
-	if g.Size() == 0 {
+	mean := total.sum / float64(total.measured) * largeUnit
+	if total.measured == 0 {
 		total.max, mean = 1, 1
 	}
 	if !math.IsInf(mean, 0) {
@@ -85,24 +130,42 @@ func Spanner(ctx context.Context, g, kept *oracle.Graph, ownWeights bool, stretc
 	}
 	report.Violations = total.violations
 	report.OK = report.Violations == 0 && report.ForeignEdges == 0
-	return report, err
+	slices.SortFunc(total.list, func(a, b Violation) int { return int(cmp.Or(a.From-b.From, a.To-b.To)) })
+	return report, total.list, nil
+}
+
+func ifFinite(x float64) *float64 {
+	if math.IsInf(x, 0) {
+		return nil
+	}
+	return &x
+}
+
+// lengthOf adds up the edges in the order in which metric.Ways does, so that keeping all gives the same total.
+func lengthOf(g *oracle.Graph) (sum float64) {
+	for u := range oracle.Vertex(g.Order()) {
+		weights := weightsOf(g, u)
+		for i, v := range g.List(u) {
+			if v > u || g.Directed() {
+				sum += weights.at(i)
+			}
+		}
+	}
+	return sum
 }
 
 // measure adds the stretch of each of the round's edges to the total.
-func (r round) measure(ctx context.Context, g *oracle.Graph, kept metric.Ways, workers int, total *tally) error {
-	index, err := metric.New(ctx, kept, metric.InAnyOrder, workers)
-	if err != nil {
-		return err
-	}
-	plan, err := index.Plan(ctx, g)
+func (r round) measure(ctx context.Context, kept metric.Ways, workers int, total *tally) error {
+	plan, err := metric.PlanFor(ctx, kept, r.demands.Graph, workers)
 	if err != nil {
 		return err
 	}
 	// A tally for each task, added up in order, keeps the mean the same for any number of workers.
 	tallies := make([]tally, plan.Tasks())
-	_, err = plan.Measure(ctx, workers, func(task int, e metric.Edge) { tallies[task].add(e.Distance, e.Weight, &r) })
+	_, err = plan.Measure(ctx, workers, func(task int, e metric.Edge) { tallies[task].add(e, &r) })
 	for _, t := range tallies {
-		total.max, total.sum, total.violations = max(total.max, t.max), total.sum+t.sum, total.violations+t.violations
+		total.max, total.sum, total.list = max(total.max, t.max), total.sum+t.sum, append(total.list, t.list...)
+		total.measured, total.violations = total.measured+t.measured, total.violations+t.violations
 	}
 	return err
 }
@@ -120,20 +183,34 @@ func HasInverseWeights(g, kept *oracle.Graph) bool {
 	return true
 }
 
-func (t *tally) add(distance, weight float64, r *round) {
-	// An infinite limit asks only for a path. In the last round, no path's length overflows.
-	if math.IsInf(r.limit, 1) && math.IsInf(r.to, 1) && math.IsInf(distance, 1) {
-		t.violations++
-	}
-	if weight < r.from || weight >= r.to {
+func (t *tally) add(e metric.Edge, r *round) {
+	weight, noPath, violates := r.length(e), math.IsInf(e.Distance, 1), false
+	if math.IsInf(weight, 1) {
 		return
 	}
-	stretch := 1.0
-	if weight /= r.unit; distance != weight {
-		stretch = distance / weight
+	if r.from <= weight && weight < r.to {
+		stretch := 1.0
+		if e.Distance != weight/r.unit {
+			stretch = e.Distance / (weight / r.unit)
+		}
+		t.max, t.sum, t.measured = max(t.max, stretch), t.sum+stretch/largeUnit, t.measured+1
+		violates = !noPath && stretch/(1+tolerance) > r.Stretch
 	}
-	t.max, t.sum = max(t.max, stretch), t.sum+stretch/largeUnit
-	if stretch/(1+tolerance) > r.limit {
-		t.violations++
+	// Only in the last round does no path's length overflow. So that one judges the edges to which the first has given no distance.
+	distance := e.Distance * r.unit
+	if math.IsInf(r.to, 1) && (noPath || weight < r.from && math.IsInf(distance, 1) && !math.IsInf(r.Stretch, 1)) {
+		violates = true
+	}
+	if !violates {
+		return
+	}
+	if t.violations++; r.List {
+		if noPath {
+			distance = math.NaN()
+		}
+		if e.From > e.To && !r.Directed() {
+			e.From, e.To = e.To, e.From
+		}
+		t.list = append(t.list, Violation{e.From, e.To, weight, distance})
 	}
 }

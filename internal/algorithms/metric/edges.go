@@ -55,6 +55,15 @@ func (x *Index) Plan(ctx context.Context, g *oracle.Graph) (pl *Plan, err error)
 	return pl, nil
 }
 
+// PlanFor is New, with sums in any order, and then Plan.
+func PlanFor(ctx context.Context, ways Ways, g *oracle.Graph, workers int) (*Plan, error) {
+	index, err := New(ctx, ways, InAnyOrder, workers)
+	if err != nil {
+		return nil, err
+	}
+	return index.Plan(ctx, g)
+}
+
 func (pl *Plan) degree(v vertex) (sum int) {
 	for _, g := range pl.graphs {
 		sum += g.Degree(v)

@@ -60,6 +60,18 @@ func (ways Ways) against(way int) *Lists { return ways[len(ways)-1-way] }
 // Edges returns the number of edges. Each has two links, in one of the Ways or in two.
 func (ways Ways) Edges() int { return len(ways) * len(ways[forward].links) / 2 }
 
+// Length returns the total of the edges' lengths, added up in the order of their lower vertices, or tails.
+func (ways Ways) Length() (sum float64) {
+	for u := range vertex(ways[forward].order()) {
+		for _, l := range ways[forward].of(u) {
+			if l.to > u || len(ways) > 1 {
+				sum += l.length
+			}
+		}
+	}
+	return sum
+}
+
 // Has reports whether some length passes a test.
 func (ways Ways) Has(test func(length float64) bool) bool {
 	return slices.ContainsFunc(ways[forward].links, func(l link) bool { return test(l.length) })

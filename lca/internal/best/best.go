@@ -7,17 +7,19 @@ package best
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
+	"github.com/sqlspanner/sqlspanner/lca/internal/pairs"
 	"github.com/sqlspanner/sqlspanner/lca/internal/reach"
 	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-// Whole returns the shortest spanner that it finds, which is never longer than greedy's. The stretch may be infinite.
+// Whole returns the shortest spanner that it finds, which is never longer than greedy's unless some edges must stay (keep.go). The stretch may be infinite.
 // Neither the seed nor the number of workers plays a part.
 func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (_ *oracle.EdgeSet, err error) {
 	defer parallel.Recover(&err)
@@ -25,6 +27,17 @@ func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (_ 
 	// No path has as many edges as the graph has vertices.
 	endless := float64(max(g.Order(), 1))
 	switch {
+	case p.Pairs != nil:
+		return pairs.Whole(ctx, g, p, workers)
+	case p.Keep != nil && p.Keep.Size() > 0:
+		if g.Size() > math.MaxInt32/2 {
+			return nil, errors.New("with keep, the graph may have at most a billion edges; pass a part of it")
+		}
+		fixed, err := rule.Common(ctx, g, p.Keep, workers)
+		if err != nil {
+			return nil, err
+		}
+		return rule.SubsetOf(ctx, g, withFixed(ctx, g, fixed, p, workers), workers)
 	case !math.IsInf(p.Stretch, 1):
 	case g.Directed():
 		return rule.SubsetOf(ctx, g, reach.Thin(ctx, g, p.Weighted, p.Effort, workers), workers)
@@ -39,9 +52,9 @@ func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (_ 
 		return kept, err
 	}
 	p.Weighted = weighted
-	pairs, _ := improve(ctx, g, kept, p, workers)
+	ends, _ := improve(ctx, g, kept, p, workers)
 	makeRoom(g)
-	return rule.SubsetOf(ctx, g, pairs, workers)
+	return rule.SubsetOf(ctx, g, ends, workers)
 }
 
 // survey reports whether the lengths matter, and whether a search can shorten greedy's spanner.
@@ -49,7 +62,7 @@ func survey(g *oracle.Graph, p rule.Params) (weighted, hopeful bool) {
 	least, leastPositive, most := lengthsOf(g, p)
 	weighted = least < most || most == 0
 	switch {
-	case g.Size() > math.MaxInt32/2, weighted && (leastPositive < 1e-250 || most*p.Stretch > 1e250):
+	case g.Size() > math.MaxInt32/2, weighted && areExtreme(leastPositive, most, p.Stretch):
 		// The numbers of the edges or the sums of their lengths could overflow, or lose their precision.
 		return weighted, false
 	case p.Stretch == 1 && least > 0:
@@ -60,9 +73,13 @@ func survey(g *oracle.Graph, p rule.Params) (weighted, hopeful bool) {
 	return weighted, p.Effort > 0 || g.Directed()
 }
 
+func areExtreme(leastPositive, most, stretch float64) bool {
+	return leastPositive < 1e-250 || most*stretch > 1e250
+}
+
 // improve returns the edges of a spanner that is no longer than greedy's, and the work that it has done.
 // It panics with a parallel.Abort if ctx ends.
-func improve(ctx context.Context, g *oracle.Graph, start *oracle.EdgeSet, p rule.Params, workers int) (pairs [][2]vertex, work int) {
+func improve(ctx context.Context, g *oracle.Graph, start *oracle.EdgeSet, p rule.Params, workers int) (ends [][2]vertex, work int) {
 	if !p.Weighted {
 		p.Stretch = math.Floor(min(p.Stretch, float64(g.Order())))
 	}
@@ -72,8 +89,8 @@ func improve(ctx context.Context, g *oracle.Graph, start *oracle.EdgeSet, p rule
 	kept, err := n.members(ctx, start, workers)
 	parallel.AbortOn(err)
 	if !p.Weighted && g.Directed() && int(p.Stretch) == g.Order() && p.Effort > 0 {
-		if pairs = reach.Thin(ctx, g, false, p.Effort, workers); len(pairs) < kept.Count() {
-			return pairs, 0
+		if ends = reach.Thin(ctx, g, false, p.Effort, workers); len(ends) < kept.Count() {
+			return ends, 0
 		}
 	}
 	plan := newSchedule(ctx, n, kept, workers)

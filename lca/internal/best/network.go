@@ -43,6 +43,7 @@ type network struct {
 	edges   []edge
 	weights []float64 // nil if all are 1
 	stretch float64
+	given
 }
 
 func newNetwork(ctx context.Context, g *oracle.Graph, weighted bool, stretch float64, workers int) (*network, error) {

@@ -15,8 +15,10 @@ import (
 // schedule decides which moves are tried, and when to stop. More effort only carries the same search further.
 type schedule struct {
 	*team
-	// unit is the work that one unit of effort buys.
-	unit   int
+	// unit is the work that one unit of effort buys, and first what it allows the first detours.
+	unit, first int
+	// most is how many edges the result may have.
+	most   int
 	rounds int
 	chosen []slotID
 	// shortest has the edges of the shortest spanner so far.
@@ -36,6 +38,11 @@ func (t tactics) allowance(edges, kept int) int {
 func newSchedule(ctx context.Context, n *network, kept bitset.Set, workers int) *schedule {
 	var needed [][2]vertex
 	unit := n.tactics().allowance(len(n.edges), kept.Count())
+	first, most := unit, len(n.edges)
+	if n.fixed != nil {
+		// The search is about the open edges alone, and adds no more than it starts with.
+		unit, most = n.tactics().allowance(n.open.Count(), kept.Count()-n.fixed.Count()), kept.Count()
+	}
 	if n.directed {
 		needed = reach.Needed(ctx, n.graphs[forwards], unit/8, workers)
 	}
@@ -50,7 +57,10 @@ func newSchedule(ctx context.Context, n *network, kept bitset.Set, workers int) 
 		}
 		s.slots[s.edges[s.find(s.position[ends[0]], s.position[ends[1]], forwards)].slot()].list.pinned = true
 	}
-	return &schedule{team: newTeam(ctx, s, max(unit/s.movesPerUnit, 1<<20), workers), unit: unit, shortest: kept, forest: forest}
+	for id := range n.fixed.Each {
+		s.slots[s.edges[id].slot()].list.pinned = true
+	}
+	return &schedule{team: newTeam(ctx, s, max(unit/s.movesPerUnit, 1<<20), workers), unit: unit, first: first, most: most, shortest: kept, forest: forest}
 }
 
 // forestSize returns the number of edges in a spanning forest, or 0 for arcs.
@@ -69,10 +79,10 @@ func (s *schedule) run(effort int) {
 	if count := s.kept.Count(); count == s.forest || !s.directed && count == len(s.edges) {
 		return
 	}
-	if s.tryShortcuts(); !s.findDetours(s.unit * max(effort, 1)) {
+	if s.tryShortcuts(); !s.findDetours(s.first * max(effort, 1)) {
 		return
 	}
-	if s.directed {
+	if s.directed || s.fixed != nil {
 		s.prune(s.spent() + s.unit)
 	}
 	const coldRounds, patience = 4, 32
@@ -139,7 +149,7 @@ func (s *schedule) noteShortest() {
 	fewer := 0
 	s.shortest.EachNotIn(s.kept, func(id int32) bool { gained, fewer = gained+s.weight(edgeID(id)), fewer+1; return true })
 	s.kept.EachNotIn(s.shortest, func(id int32) bool { lost, fewer = lost+s.weight(edgeID(id)), fewer-1; return true })
-	if gained > lost*(1+1e-6) || lost == 0 && fewer > 0 {
+	if (gained > lost*(1+1e-6) || lost == 0 && fewer > 0) && s.kept.Count() <= s.most {
 		copy(s.shortest, s.kept)
 	}
 }

@@ -82,7 +82,7 @@ func (t *team) findDetours(allowance int) bool {
 				if id%64 == 0 {
 					parallel.AbortOn(t.ctx.Err())
 				}
-				if ends := t.edges[id].ends; !t.edges[id].isKept() {
+				if ends := t.edges[id].ends; !t.edges[id].isKept() && (t.open == nil || t.open.Has(int32(id))) {
 					m.prefetchFor(min(id+4, end-1), min(id+8, end-1))
 					owner := min(ends[0], ends[1])
 					left := int(min(t.first[owner+1], end) - id)

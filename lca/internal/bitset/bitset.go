@@ -42,3 +42,10 @@ func (b Set) EachNotIn(other Set, yield func(int32) bool) {
 		}
 	}
 }
+
+// AddAll adds the members of another set with the same room.
+func (b Set) AddAll(other Set) {
+	for i, word := range other {
+		b[i] |= word
+	}
+}

@@ -18,6 +18,8 @@ type Params struct {
 	R, N               int
 	// Effort multiplies the allowance of work of method best.
 	Effort int
+	// Keep and Pairs are for method best, and may be nil.
+	Keep, Pairs *oracle.Graph
 }
 
 // Order returns the n that a construction goes by. Unless N is set, it may cost a scan.

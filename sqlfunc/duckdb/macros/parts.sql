@@ -7,8 +7,8 @@
 --   {checked}                 what is bound first: {loaded} or {seeded}
 --   {known}                   the settings that its long work depends on, each as a {constant}
 --   {role}, {name}            the table that a part reads, and what names that; {known_name} is that as a {constant}
---   {ticket_columns}          a name for the ticket of each table; {tickets} is all of them as one value
---   {other_tickets}           a query for the ticket of each table but the edges
+--   {ticket_columns}          a name for the ticket of each table that an argument names; {tickets} is all of them as one value
+--   {other_tickets}           a query for the ticket of each table but the edges that an argument names
 --
 -- The sqlspanner_ functions are native. Names that the caller's SQL could collide with start with sqlspanner too.
 --
@@ -76,10 +76,18 @@ NOT sqlspanner_probes({request})
 -- to ask. Were it ever to succeed regardless, an interrupt would merely wait for the end of the chunk.
 list_sort(list_value(2, 1))
 
--- {file}
--- For the option probe: what the caller's own plan knows of the table's file. locateSQL, in probe.go, has the query.
-(SELECT sqlspanner_file FROM query(CASE WHEN {loaded} THEN sqlspanner_locate('{function}', '{role}', {name}) END)
- WHERE sqlspanner_may_probe({request}))
+-- {besides}
+-- What the options need besides the table's rows, as a struct or NULL. For probe, that is what the caller's own plan knows of the
+-- table's file, from locateSQL in probe.go. For tables that they name, it is an {other_ticket} of each, which no other call need plan.
+-- The argument of query() must not mention options that could vary by row. So the two halves of {constant} stand apart
+-- here, and are still bound one right after the other.
+typeof(sqlspanner_note(options)),
+(SELECT sqlspanner_besides
+ FROM query(CASE WHEN {loaded} THEN sqlspanner_besides('{function}', '{role}', {name}, sqlspanner_constant('options', NULL, NULL)) END)
+ WHERE sqlspanner_needs_more({request}))
+
+-- {nothing_besides}
+NULL, NULL
 
 -- {hold}
 -- An aggregate that starts to build the graph of the rows, and gives the ticket by which other functions find it.
@@ -88,19 +96,11 @@ sqlspanner_hold(
   sqlspanner_collect(sqlspanner_named({request}, cast_to_type(NULL, sqlspanner_row)), sqlspanner_edge),
   sqlspanner_named({request}, cast_to_type(NULL, any_value(sqlspanner_row))),
   current_setting('threads'),
-  {file})
+  {besides})
 
 -- {other_ticket}
 -- The ticket of a table other than the edges, which is never probed.
-(SELECT {hold file=NULL} {from_edges})
-
--- {optional_ticket}
--- The same for a table that an option may name. The argument of query() must not mention options that could vary
--- by row. So the two halves of {constant} stand apart here, and are still bound one right after the other.
-(SELECT {other_ticket} FROM (SELECT typeof(sqlspanner_note(options))))
-
--- {noted_options}
-sqlspanner_constant('options', NULL, NULL)
+(SELECT {hold besides={nothing_besides}} {from_edges})
 
 -- {ready}
 -- The tickets, once the long work is done. DuckDB notices an interrupt only between operators,

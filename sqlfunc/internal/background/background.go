@@ -152,6 +152,12 @@ func (b Build) Bytes(estimates budget.Budget, p lca.Params) (bytes int64) {
 	} else if b.Survey != nil || b.Scores != nil {
 		bytes = estimates.Whole(p)
 	}
+	// The Params by which they are remembered hold on to these.
+	for _, g := range []*oracle.Graph{p.Keep, p.Pairs} {
+		if g != nil && b.Survey != nil {
+			bytes += g.Bytes()
+		}
+	}
 	if b.Lists != nil {
 		bytes += estimates.Lists()
 	}

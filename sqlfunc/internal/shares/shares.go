@@ -62,6 +62,9 @@ func Run(r Request, in Messages, emit func([]byte)) (err error) {
 	if s.call, err = function.Call(sqlfunc.Value{Kind: sqlfunc.Text, Bytes: r.Options}); err != nil {
 		return err
 	}
+	if named := s.call.OptionTables(); len(named) > 0 {
+		return fmt.Errorf("the option %s names a table, which only SQL can read; use in_best_spanner in SQLite or DuckDB", named[0])
+	}
 	choice := s.batches("choice")[0].values(nil)
 	if err = s.call.Choose(choice[0], choice[1]); err != nil {
 		return err
