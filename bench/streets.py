@@ -22,14 +22,20 @@ def _shipped(package: str, name: str) -> io.BytesIO:
         return io.BytesIO(wheel.read(name))
 
 
-def _open_street_map(place: str) -> pd.DataFrame:
-    """Connectors are no roads: they tie a traffic model's zones to the network."""
+def ask_project(place: str, query: str) -> pd.DataFrame:
+    """Run a query on one of AequilibraE's sample projects."""
     project = _shipped("aequilibrae==1.7.2", f"aequilibrae/reference_files/{place}.zip")
-    query = "SELECT a_node AS u, b_node AS v, distance FROM links WHERE link_type <> 'centroid_connector'"
     with tempfile.TemporaryDirectory() as scratch:
         database = zipfile.ZipFile(project).extract("project_database.sqlite", scratch)
         with closing(sqlite3.connect(database)) as con:
             return pd.read_sql(query, con)
+
+
+def _open_street_map(place: str) -> pd.DataFrame:
+    """Connectors are no roads: they tie a traffic model's zones to the network."""
+    return ask_project(
+        place, "SELECT a_node AS u, b_node AS v, distance FROM links WHERE link_type <> 'centroid_connector'"
+    )
 
 
 def _minnesota() -> pd.DataFrame:

@@ -12,6 +12,8 @@ func (b Bytes) Of(g *oracle.Graph) int64 { return b.Vertex*int64(g.Order()) + b.
 type Cost struct {
 	// Building is what Whole needs beyond the graph's oracle.Footprint, and Worker what each of its workers adds.
 	Building, Worker Bytes
+	// Pair is what it needs for each of Params.Pairs.
+	Pair int64
 	// Built is what a Survey and its whole spanner go on holding.
 	Built Bytes
 	// Remembered is the most that a Spanner comes to remember, in bytes a vertex.

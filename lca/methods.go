@@ -85,7 +85,7 @@ func bestCost(p Params) Cost {
 	cost := greedyCost(p)
 	switch {
 	case p.Pairs != nil:
-		cost.Building, cost.Worker.Vertex, cost.Built.Edge = Bytes{Vertex: 208, Edge: 152}, 32, 12
+		cost.Building, cost.Worker.Vertex, cost.Built.Edge, cost.Pair = Bytes{Vertex: 208, Edge: 152}, 32, 12, 56
 	case p.Keep != nil:
 		// The edges that must stay are measured as in a check, and may be all.
 		cost.Building, cost.Worker.Vertex, cost.Built.Edge = Bytes{Vertex: 208, Edge: 152}, 112, 12

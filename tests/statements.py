@@ -71,6 +71,10 @@ class Generator:
             f"in_spanner({u}, {v}, 3, 7, <g>, 'directed=true')",
             f"in_best_spanner({u}, {v}, 'inf', <g>, 'directed=true, effort=0')",
             f"(spanner_importance({u}, {v}, <g>, 'weighted=true') > 1.5)",
+            f"in_best_spanner({u}, {v}, 3, <g>, 'effort=0, keep=<few>')",
+            f"in_best_spanner({u}, {v}, 2, <g>, 'effort=0, pairs=<few>')",
+            f"in_spanner3({u}, {v}, 0, 'frozen', 'effort=0, directed=true, keep=<few>, pairs=<few>')",
+            f"({row}.src IN (SELECT src FROM spanner_violations('frozen_few', 1.5, <g>, 'pairs=<few>')))",
             self.sqlite and f"in_spanner3({u}, {v}, 42, '{{g}}', '{{small}}')",
             f"(length(spanner_path({u}, {v}, 3, 42, <g>)) > 7)",
             f"(spanner_distance({u}, {v} + 1, 3, 42, <g>, 'weighted=true') > 2)",
@@ -79,6 +83,7 @@ class Generator:
             f"(({u}, {v}) IN (SELECT src, dst FROM spanner_edges(3, 42, <g>)))",
             f"({row}.n % 7 > (SELECT count(*) FROM spanner_edges(3, 1, <g>)) % 5)",
             g=self.graph,
+            few=lambda: self.pick("{g}_few", "{g}_few", "frozen_few"),
         )
 
     def plain(self, row):
@@ -256,6 +261,8 @@ def prepare(db, case, graph):
     db.insert("edges(src, dst, weight, n)", case.rows)
     db.run("INSERT INTO other SELECT * FROM edges", "INSERT INTO log SELECT * FROM edges WHERE n % 2 = 0")
     db.run(*(f"CREATE TEMP VIEW {g}_view AS SELECT dst AS u, src AS v, weight FROM {g}" for g in ("edges", "frozen")))
+    few = "CREATE TEMP VIEW {0}_few AS SELECT src, dst FROM {0} WHERE n % 9 IN (1, 5) AND n < 90"
+    db.run(*map(few.format, ("edges", "frozen")))
     # The copy is made before the transaction, which may be rolled back, and the trigger after the last change.
     triggers = [sql for sql in case.earlier if "TRIGGER" in sql]
     db.run("INSERT INTO frozen SELECT * FROM edges" + " WHERE n % 9 <> 0" * ("BEGIN" in case.earlier))
@@ -286,7 +293,7 @@ def run(engine, case, graph, shared=None):
     # Opening DuckDB takes longer than a case does.
     with suppress(Error):
         shared.run("ROLLBACK")
-    shared.run(*(f"DROP VIEW IF EXISTS {g}_view" for g in ("edges", "frozen")))
+    shared.run(*(f"DROP VIEW IF EXISTS {g}_{view}" for g in ("edges", "frozen") for view in ("view", "few")))
     shared.run(*(f"DROP TABLE IF EXISTS {table}" for table in (*TABLES, "frozen")))
     return outcome(shared, case, graph)
 

@@ -114,6 +114,8 @@ def test_named_columns(tmp_path):
     [
         ({"a": [1], "b": [2]}, {}, "no endpoint columns .*'src=<column>, dst=<column>'"),
         ({"src": [1], "dst": [2]}, {"options": "colour=red"}, "unknown option"),
+        ({"src": [1], "dst": [2]}, {"options": "keep=old"}, "option keep names a table"),
+        ({"src": [1], "dst": [2]}, {"options": "pairs=trips, method=best"}, "option pairs names a table"),
         ({"src": [1], "dst": [2]}, {"options": "weight=km"}, 'no column "km"'),
         ({"src": [1], "dst": [2]}, {"stretch": 1.5}, "whole"),
         ({"src": [1], "dst": [2]}, {"seed": None}, "seed must be an integer"),

@@ -158,6 +158,8 @@ def test_a_view_of_its_own_spanner_is_an_error(db):
         "SELECT count(*) FROM edges WHERE in_best_spanner(src, dst, 4, 'edges', 'effort=1000')",
         "SELECT in_best_spanner(1, 2, 1e999, 'edges', 'effort=1000, directed=true, weighted=true')",
         "SELECT spanner_importance(1, 2, 'edges', 'weighted=true')",
+        "SELECT in_best_spanner(1, 2, 1.5, 'edges', 'weighted=true, pairs=edges')",
+        "SELECT count(*) FROM spanner_violations('edges', 1, 'edges', 'weighted=true, pairs=edges')",
         "SELECT count(*) FROM edges WHERE in_spanner5(src, dst, src + dst)",
         "SELECT spanner_check('edges', 3, 'edges', 'weighted=true')",
         "SELECT sum(spanner_distance(dst, src, 1, 0, 'edges', 'weighted=true, directed=true')) FROM edges",

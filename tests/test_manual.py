@@ -55,8 +55,9 @@ def follow_guide(page, engine, folder):
     assert (result.stderr, result.stdout) == ("", "".join(blocks(page, "text")))
 
 
-def test_choosing(engine, tmp_path):
-    follow_guide("docs/choosing.md", engine, tmp_path)
+@pytest.mark.parametrize("guide", ["choosing", "places", "links"])
+def test_guides(engine, guide, tmp_path):
+    follow_guide(f"docs/{guide}.md", engine, tmp_path)
 
 
 def test_a_budget_of_edges(engine, tmp_path):

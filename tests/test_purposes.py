@@ -94,6 +94,13 @@ def test_violations_are_those_of_plain_searches(db, directed, with_pairs, seed):
     assert [report["length"], report["kept_length"]] == pytest.approx([float(g.size("weight")) for g in (graph, kept)])
 
 
+def test_the_kept_length_counts_rows_as_the_check_does(db):
+    db.table([(1, 2, 1.0), (2, 3, 2.0), (1, 3, 4.0)]).table([(2, 1, 1.5), (2, 3, 0.5), (3, 4, 9.0)], "kept")
+    for options, totals in (("weighted=true", (7, 3.5)), ("", (3, 2))):
+        report = db.json(f"SELECT spanner_check('kept', 3, 'edges', '{options}')")
+        assert (report["length"], report["kept_length"]) == totals
+
+
 def test_violations_of_extreme_lengths(db):
     db.table(
         [("a", "b", 1e308), ("b", "c", 1e308), ("a", "c", 1e-300), ("c", "d", 0.0), ("d", "e", 1e-300), ("c", "e", 0.0)]

@@ -1,5 +1,5 @@
-// Package check measures a claimed spanner by plain shortest paths. It shares no code with the
-// constructions, so that a fault in one cannot hide in the other.
+// Package check measures a claimed spanner by plain shortest paths. It shares no search with the
+// constructions, but for the measuring of the option keep, so that a fault in one cannot hide in the other.
 // Every edge gets its exact distance, from the package metric.
 package check
 

@@ -129,13 +129,13 @@ func measure(t *testing.T, g, kept *oracle.Graph, ownWeights bool, limit float64
 	return report
 }
 
-// rounded splits a report into its exact part, and the maximum and the mean, which are -1 if absent.
+// rounded splits a report into its exact part, and the maximum and the mean, which are -1 if absent. It leaves out the totals.
 func rounded(r check.Report) (exact check.Report, most, mean float64) {
 	most, mean = -1, -1
 	if r.MaxStretch != nil {
 		most, mean = *r.MaxStretch, *r.MeanStretch
 	}
-	r.MaxStretch, r.MeanStretch = nil, nil
+	r.MaxStretch, r.MeanStretch, r.Length, r.KeptLength = nil, nil, nil, nil
 	return r, most, mean
 }
 

@@ -18,6 +18,8 @@ type demands struct {
 	// pairs come by rising distance, once that is known.
 	pairs []pair
 	roots []root
+	// mostBounds is how many distances from the roots are worth keeping.
+	mostBounds int
 	// isPlace marks the vertices of the pairs, which are so many.
 	isPlace []bool
 	places  int
@@ -95,13 +97,10 @@ func (job *problem) groups(g, listed *oracle.Graph, inGraph []vertex) [][]vertex
 	return groups
 }
 
-// mostBounds is how many distances from the roots are worth keeping.
-const mostBounds = 8 << 20
-
 // measure finds the distances, drops the pairs that have none, and sorts the rest. It returns its work.
 func (job *problem) measure() (work int) {
 	trees := make([]*tree, job.workers)
-	keepsBounds := job.stretch < infinity && len(job.roots)*job.order <= mostBounds
+	keepsBounds := job.stretch < infinity && len(job.roots)*job.order <= job.mostBounds
 	parallel.AbortOn(parallel.For(job.ctx, job.workers, len(job.roots), func(worker, i int) {
 		if trees[worker] == nil {
 			trees[worker] = job.newTree()

@@ -45,7 +45,7 @@ type problem struct {
 }
 
 func newProblem(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (_ *problem, err error) {
-	job := &problem{ctx: ctx, workers: workers, isFixed: make([]bool, g.Size())}
+	job := &problem{ctx: ctx, workers: workers, isFixed: make([]bool, g.Size()), demands: demands{mostBounds: 8 << 20}}
 	if job.graph, err = newGraph(ctx, g, p.Weighted); err != nil {
 		return nil, err
 	}

@@ -53,6 +53,9 @@ func (b Budget) Spare(p lca.Params, workers int) int64 {
 func (b Budget) Peak(p lca.Params, lists bool, workers int) int64 {
 	g, cost := b.Graph, costOf(p)
 	bytes := oracle.Footprint(g.Size(), g.Order(), g.Weighted()) + cost.Building.Of(g) + int64(workers)*cost.Worker.Of(g)
+	if p.Pairs != nil {
+		bytes += cost.Pair * int64(p.Pairs.Size())
+	}
 	if lists {
 		bytes += buildingLists.Of(g)
 	}
