@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/queue"
 )
 
@@ -64,6 +65,20 @@ func (b *lengthBall) radius() float64 {
 	return b.queue[0].Key
 }
 
+// cachedVertices is about as many as have their lists in the cache.
+const cachedVertices = 1 << 14
+
+// prefetchNext starts to load the run that is likely to be read after the present one.
+func (b *lengthBall) prefetchNext() {
+	if len(b.queue) > 0 {
+		next := b.queue[0].Value
+		if v := b.labels[next.label].vertex; int(next.link) < len(b.Links[v]) {
+			prefetch.Value(&b.Links[v][next.link])
+			prefetch.Value(&b.Weights[v][next.link])
+		}
+	}
+}
+
 func (b *lengthBall) appendPath(path []Slot, v vertex) []Slot {
 	for l := &b.labels[b.index[v]-1]; l.via != NoSlot; l = &b.labels[l.parent] {
 		path = append(path, l.via)
@@ -121,6 +136,9 @@ func (s *lengthSearch) meet(v vertex, length float64) {
 func (s *lengthSearch) advance(b, other *lengthBall, reach float64) {
 	_, next := b.queue.Pop()
 	from := b.labels[next.label]
+	if len(b.index) > cachedVertices {
+		b.prefetchNext()
+	}
 	// The more vertices, the less likely a cache is to hold this one.
 	steps := runSteps + 16*bits.Len(uint(len(b.index)>>14))
 	if next.link > 0 || !from.opened {
@@ -144,7 +162,10 @@ func (s *lengthSearch) advance(b, other *lengthBall, reach float64) {
 			if at == 0 {
 				b.labels = append(b.labels, label{})
 				at = int32(len(b.labels))
-				b.index[l.To] = at
+				if b.index[l.To] = at; len(b.index) > cachedVertices {
+					prefetch.Value(&b.Links[l.To])
+					prefetch.Value(&b.Weights[l.To])
+				}
 			} else if known := &b.labels[at-1]; known.opened || length-known.length >= known.rest-rest {
 				continue
 			}
