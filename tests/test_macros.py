@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 import sqlspanner
-from support import Database, output, pairs, python, skewed, spanner_of, with_weights
+from support import ROOT, Database, output, pairs, python, skewed, spanner_of, with_weights
 
 ROWS = with_weights(skewed(60, 700))
 
@@ -191,3 +191,15 @@ def test_the_places_where_the_manual_says_that_duckdb_allows_no_call(duck, state
     duck.table(ROWS)
     with pytest.raises(duckdb.Error, match=r"(?i)subquer"):
         duck.run(statement)
+
+
+def test_each_function_has_a_description_and_an_example_that_runs(duck):
+    duck.table([(1, 2, 1.0), (2, 3, 1.0), (1, 3, 1.5)]).run("CREATE TABLE kept AS FROM edges LIMIT 2")
+    listed = dict(duck.rows("SELECT function_name, comment FROM duckdb_functions() WHERE database_name = 'sqlspanner'"))
+    documented = re.findall(r"(?m)^## `(\w+)\(", (ROOT / "docs" / "functions.md").read_text())
+    assert set(listed) == set(documented) - {"spanner_index"}
+    duck.run("RESET search_path")
+    for name, comment in listed.items():
+        summary, example = comment.split(" Example: ")
+        assert len(summary.split()) > 4 and f"{name}(" in example
+        duck.run(example)

@@ -180,10 +180,11 @@ func (c connection) install() (err error) {
 		return err
 	}
 	for _, f := range functions {
-		err = errors.Join(err, c.exec(macro(&f)))
+		err = errors.Join(err, c.exec(macro(&f)), c.exec(description(&f)))
 	}
 	return errors.Join(err, c.exec("DROP TABLE temp.main."+sqlfunc.DefaultTable),
-		c.exec("CREATE MACRO sqlspanner.main.spanner_version() AS system.main.spanner_version()"))
+		c.exec("CREATE MACRO sqlspanner.main.spanner_version() AS system.main.spanner_version()"),
+		c.exec(comment("MACRO", "spanner_version", "The version of the extension.", "SELECT spanner_version()")))
 }
 
 // extendSearchPath keeps the schemas that the connection searches, and so the tables that names mean.

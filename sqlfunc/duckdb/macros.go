@@ -92,6 +92,20 @@ func macro(f *sqlfunc.Function) string {
 	return builtIn(t.expand(t[""]))
 }
 
+// description returns the statement that puts a function's summary and example into duckdb_functions().
+func description(f *sqlfunc.Function) string {
+	if f.Columns() == nil {
+		return comment("MACRO", f.Name, f.Summary, f.Example)
+	}
+	return comment("MACRO TABLE", f.Name, f.Summary, f.Example)
+}
+
+// comment uses the column comment, since the C interface cannot fill the columns description and examples.
+func comment(kind, name, summary, example string) string {
+	text := summary + " Example: " + strings.ReplaceAll(example, name+"(", "sqlspanner."+name+"(")
+	return "COMMENT ON " + kind + " sqlspanner.main." + name + " IS " + edgelist.Literal(text)
+}
+
 func (t templates) describeArguments(f *sqlfunc.Function) {
 	t["passed"], t["renaming"], t["renamed"], t["known"], t["checked"] = "", "", "", "", "{loaded}"
 	if f.Takes("seed") {
