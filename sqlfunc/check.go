@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/check"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
@@ -58,6 +59,8 @@ type fullReport struct {
 }
 
 func (s *Snapshot) check(ctx context.Context, p lca.Params, kept *Snapshot, list bool) (check.Report, []check.Violation, error) {
+	ctx, end := progress.Begin(ctx, s.host.Watcher, "checking")
+	defer end()
 	// With similarity=weight, that column of spanner_edges has lengths, under the name of the similarities.
 	inverted := kept.columns.Similarity && kept.columns.LikeSpannerEdges() && check.HasInverseWeights(s.graph, kept.graph)
 	request := check.Request{

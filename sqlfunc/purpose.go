@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // The graphs of the options keep and pairs are part of a spanner's lca.Params. A graph never changes, and a table
@@ -48,6 +49,11 @@ func (in *Input) bind() (err error) {
 // admit fails if a table of an option seems to be about another graph, or to spell its IDs differently.
 func (s *Snapshot) admit(c *Call, role string, table *Snapshot) error {
 	g, other, name := s.graph, table.graph, table.columns.Table
+	subject := name
+	if table.columns.Engine != edgelist.Python {
+		name += ", the table of the option " + role
+		subject = name + ","
+	}
 	inGraph := make([]oracle.Vertex, other.Order())
 	for v := range inGraph {
 		id := other.ID(oracle.Vertex(v))
@@ -55,23 +61,23 @@ func (s *Snapshot) admit(c *Call, role string, table *Snapshot) error {
 			continue
 		}
 		if err := s.CheckAbsent(c, id); err != nil {
-			return fmt.Errorf("in %s, the table of the option %s: %w", name, role, err)
+			return fmt.Errorf("in %s: %w", name, err)
 		} else if role == pairsRole {
-			return fmt.Errorf("%s, the table of the option pairs, has the vertex %v, which has no edge in %s; mend the ID, or leave its pairs out",
-				name, ValueOf(id), s.columns.Table)
+			return fmt.Errorf("%s has the vertex %v, which has no edge in %s; mend the ID, or leave its pairs out",
+				subject, ValueOf(id), s.columns.Table)
 		}
 	}
 	switch counts := table.columns.Counts; {
 	case counts.Rows == 0:
 	case role == pairsRole && counts.Skipped == counts.Rows:
-		return fmt.Errorf("every row of %s, the table of the option pairs, lacks an endpoint; name the right columns, or rename them src and dst", name)
+		return fmt.Errorf("every row of %s lacks an endpoint; name the right columns, or rename them src and dst", subject)
 	case role == keepRole:
 		for u, v := range other.Arcs(0, 2*other.Size()) {
 			if inGraph[u] != oracle.None && inGraph[v] != oracle.None && g.Adjacency(inGraph[u], inGraph[v]) >= 0 {
 				return nil
 			}
 		}
-		return fmt.Errorf("no row of %s, the table of the option keep, is an edge of %s; compare their IDs, or add those rows to the edges", name, s.columns.Table)
+		return fmt.Errorf("no row of %s is an edge of %s; compare their IDs, or add those rows to the edges", subject, s.columns.Table)
 	}
 	return nil
 }

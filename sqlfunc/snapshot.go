@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
@@ -27,6 +28,8 @@ type Host struct {
 	Impatient bool
 	// ShortWaits says that the engine would rather have calls return soon than wait for a whole spanner.
 	ShortWaits bool
+	// Watcher is the one to whom its builds report their progress.
+	Watcher progress.Watcher
 }
 
 // Snapshot is one state of an edge table, with what has been learned about its spanners.

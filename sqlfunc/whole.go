@@ -60,7 +60,7 @@ func (s *Snapshot) start(p lca.Params, stage background.Stage) (background.Build
 	before := *build
 	if !build.Has(stage) {
 		s.makeRoom(p, stage.HasLists(), workers)
-		build.Start(s.budget, s.spanners.Bytes()-known.Bytes, p, stage, workers, s.host.Workers)
+		build.Start(s.budget, s.spanners.Bytes()-known.Bytes, p, stage, workers, s.host.Workers, s.host.Watcher)
 	}
 	if *build != before {
 		known.Bytes += max(build.Bytes(s.budget, p)-before.Bytes(s.budget, p), 0)

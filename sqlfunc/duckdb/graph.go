@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
@@ -90,6 +91,8 @@ func (g *graph) load(call *sqlfunc.Call) (*view, error) {
 			if rows.err != nil {
 				return nil, rows.err
 			}
+			_, end := progress.Begin(ctx, g.host.Watcher, "reading")
+			defer end()
 			// The spanner can take the place of the rows, of two vertices each.
 			defer memory.Recycle(8 * int64(count))
 			return rows.loader.Reuse(ctx, g.host.Workers, &g.db.store, budget)

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/extsort"
@@ -52,7 +53,7 @@ func (g *graph) making() (*parallel.Job[*adjacency.Made], error) {
 		return nil, err
 	}
 	if g.made == nil {
-		g.made = parallel.Start(g.rows.maker.Make)
+		g.made = parallel.Start(progress.Task(g.host.Watcher, "sorting", g.rows.maker.Make))
 	}
 	return g.made, nil
 }

@@ -11,6 +11,7 @@ import (
 	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
@@ -32,6 +33,8 @@ func sqliteFlush(handle unsafe.Pointer) C.int {
 // scan reads the table on the caller's thread, while another turns the rows into a graph.
 func (t *edgeTable) scan() (*oracle.Graph, error) {
 	conn := t.conn
+	reading, end := progress.Begin(context.Background(), conn.host().Watcher, "reading")
+	defer end()
 	const inFlight = 4
 	full, empty := make(chan scanned, inFlight), make(chan []C.cell, inFlight)
 	for range inFlight {
@@ -65,6 +68,7 @@ func (t *edgeTable) scan() (*oracle.Graph, error) {
 		conn.c.scan, conn.flush = b, func() error {
 			cells, texts := contents(b)
 			t.rowsRead += int(b.count)
+			progress.NoteRows(reading, int(b.count))
 			b.count, b.text_length = 0, 0
 			select {
 			case buffer := <-empty:

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/metric"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
@@ -103,7 +104,7 @@ func (r Request) Run(ctx context.Context, workers int) (report Report, list []Vi
 	var total tally
 	asked := demands{Graph: g}
 	if r.Pairs != nil {
-		if asked, err = ofPairs(ctx, g, r.Pairs, workers); err != nil {
+		if asked, err = ofPairs(progress.Share(ctx, 0.7), g, r.Pairs, workers); err != nil {
 			return report, nil, err
 		}
 		report.Pairs = &total.measured
@@ -114,9 +115,10 @@ func (r Request) Run(ctx context.Context, workers int) (report Report, list []Vi
 	}
 	report.ForeignEdges -= common.Edges()
 	report.Length, report.KeptLength = ifFinite(lengthOf(g)), ifFinite(common.Length())
-	for _, round := range r.roundsFor(asked, common) {
+	rounds := r.roundsFor(asked, common)
+	for i, round := range rounds {
 		common.Scale(round.unit)
-		if err = round.measure(ctx, common, workers, &total); err != nil {
+		if err = round.measure(progress.Share(ctx, 1/float64(len(rounds)-i)), common, workers, &total); err != nil {
 			return report, nil, err
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
@@ -90,6 +91,7 @@ func (pl *Plan) Measure(ctx context.Context, workers int, visit func(task int, e
 		team[i] = pl.NewSearcher(ctx.Err)
 	}
 	err = parallel.For(ctx, workers, len(pl.tasks), func(id, task int) {
+		progress.Note(ctx, task, len(pl.tasks))
 		pl.do(team[id], pl.tasks[task], func(e Edge) { visit(task, e) })
 	})
 	for _, s := range team {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/metric"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 )
 
 // shortcuts serve statements that ask for very many distances. The plain search reads whole lists, and so is slow beside
@@ -39,7 +40,7 @@ func (l *lazy[T]) make(interrupted func() error, work func(context.Context) (*T,
 	parallel.AbortOn(awaitTurn(l.turn, interrupted))
 	defer func() { <-l.turn }()
 	if l.Load() == nil {
-		made, err := parallel.Start(work).Await(interrupted)
+		made, err := parallel.Start(progress.Task(0, "distances", work)).Await(interrupted)
 		parallel.AbortOn(err)
 		l.Store(made)
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
 	"github.com/sqlspanner/sqlspanner/lca/internal/pairs"
 	"github.com/sqlspanner/sqlspanner/lca/internal/reach"
@@ -46,7 +47,7 @@ func Whole(ctx context.Context, g *oracle.Graph, p rule.Params, workers int) (_ 
 		p.Stretch = endless
 		return greedy.Whole(ctx, g, p, workers)
 	}
-	kept, err := greedy.Whole(ctx, g, p, workers)
+	kept, err := greedy.Whole(progress.Share(ctx, 1/(1.1+6*float64(p.Effort))), g, p, workers)
 	weighted, hopeful := survey(g, p)
 	if err != nil || !hopeful {
 		return kept, err
@@ -89,7 +90,7 @@ func improve(ctx context.Context, g *oracle.Graph, start *oracle.EdgeSet, p rule
 	kept, err := n.members(ctx, start, workers)
 	parallel.AbortOn(err)
 	if !p.Weighted && g.Directed() && int(p.Stretch) == g.Order() && p.Effort > 0 {
-		if ends = reach.Thin(ctx, g, false, p.Effort, workers); len(ends) < kept.Count() {
+		if ends = reach.Thin(progress.Share(ctx, 0.2), g, false, p.Effort, workers); len(ends) < kept.Count() {
 			return ends, 0
 		}
 	}

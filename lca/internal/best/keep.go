@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/metric"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca/internal/bitset"
 	"github.com/sqlspanner/sqlspanner/lca/internal/exact"
 	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
@@ -52,12 +53,12 @@ func withFixed(ctx context.Context, g *oracle.Graph, fixed *oracle.EdgeSet, p ru
 		kept.AddAll(members(greedy.Whole(ctx, g, plain, workers)))
 		return n.pairs(kept)
 	}
-	if n.open = n.unserved(ctx, workers); n.open.Count() == 0 {
+	if n.open = n.unserved(progress.Share(ctx, 0.4), workers); n.open.Count() == 0 {
 		return n.pairs(kept)
 	}
 	// Greedy's own searches are far quicker on a large graph, though they cannot make use of the fixed edges.
 	if open := n.open.Count(); open > max(len(n.edges)/4, 1<<17) || !n.extend(ctx, kept, workers) {
-		kept.AddAll(members(greedy.Whole(ctx, g, plain, workers)))
+		kept.AddAll(members(greedy.Whole(progress.Share(ctx, 0.2), g, plain, workers)))
 	}
 	plan := newSchedule(ctx, n, kept, workers)
 	plan.run(p.Effort)

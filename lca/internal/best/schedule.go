@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca/internal/bitset"
 	"github.com/sqlspanner/sqlspanner/lca/internal/reach"
 )
@@ -44,7 +45,7 @@ func newSchedule(ctx context.Context, n *network, kept bitset.Set, workers int) 
 		unit, most = n.tactics().allowance(n.open.Count(), kept.Count()-n.fixed.Count()), kept.Count()
 	}
 	if n.directed {
-		needed = reach.Needed(ctx, n.graphs[forwards], unit/8, workers)
+		needed = reach.Needed(progress.Share(ctx, 0.05), n.graphs[forwards], unit/8, workers)
 	}
 	forest := n.forestSize(ctx)
 	makeRoom(n.graphs[forwards])
@@ -75,6 +76,7 @@ func (n *network) forestSize(ctx context.Context) int {
 
 func (s *schedule) run(effort int) {
 	defer s.crew.Dismiss()
+	s.ctx, s.expected = progress.Share(s.ctx, 1), s.unit*max(effort, 1)
 	// A forest of greedy's is a minimum one.
 	if count := s.kept.Count(); count == s.forest || !s.directed && count == len(s.edges) {
 		return

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca/internal/bitset"
 	"github.com/sqlspanner/sqlspanner/lca/internal/search"
 )
@@ -20,6 +21,8 @@ type team struct {
 	movers []mover
 	// moveSteps is the most work that one move may take.
 	moveSteps int
+	// expected is the work at which the search will be over, at the latest.
+	expected int
 
 	moves   []move
 	size    int // of the next batch
@@ -52,6 +55,7 @@ func (t *team) spent() int {
 }
 
 func (t *team) endBatch() {
+	progress.Note(t.ctx, t.spent(), t.expected)
 	t.free, t.freed = append(t.free, t.freed...), t.freed[:0]
 	for i := range t.movers {
 		m := &t.movers[i]

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca/internal/forest"
 )
 
@@ -63,6 +64,7 @@ func byHops(ctx context.Context, o order, stretch float64, workers int) (keptLis
 	}
 	batches, turns := newBatchSizer(workers, 2*workers, 1024), []turn(nil)
 	for first := b.spanSmallComponents(stretch); int(first) < n; first += vertex(len(turns)) {
+		progress.Note(ctx, int(first), n)
 		turns = append(turns[:0], make([]turn, min(batches.size(), n-int(first)))...)
 		b.outlook.makeIfPaid(ctx, o, b.wasted, o.eachEdge)
 		together := batches.together()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 )
 
 // lengthBuild goes through the edges from short to long, some hundreds or thousands at a time. Distances to a few
@@ -65,6 +66,7 @@ func byLength(ctx context.Context, o order, stretch float64, workers int) (keptL
 		done += len(span)
 		b.margins.note(span)
 		for span, err = b.sift(span); len(span) > 0 && err == nil; {
+			progress.Note(ctx, done-len(span), len(edges))
 			batch := span[:min(b.batches.size(), len(span))]
 			searched, measured := b.work, b.landmarks.work
 			if span, err = span[len(batch):], b.decide(batch); err == nil {

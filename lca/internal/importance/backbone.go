@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/queue"
 	"github.com/sqlspanner/sqlspanner/lca/internal/exact"
 	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
@@ -19,7 +20,7 @@ func (s *scorer) backbone(g *oracle.Graph) *oracle.Graph {
 	needed := s.neededBySources(g)
 	if needed == nil {
 		var err error
-		needed, err = greedy.Whole(s.ctx, g, rule.Params{Stretch: 1, Weighted: true, Directed: g.Directed()}, s.workers)
+		needed, err = greedy.Whole(progress.Share(s.ctx, 0.15), g, rule.Params{Stretch: 1, Weighted: true, Directed: g.Directed()}, s.workers)
 		parallel.AbortOn(err)
 	}
 	backbone := s.derive(g, func(u, v vertex, _ float64) (_, _ vertex, _ bool) { return u, v, needed.Has(u, v) })
@@ -50,8 +51,10 @@ func (s *scorer) neededBySources(g *oracle.Graph) *oracle.EdgeSet {
 	slices.Sort(promising)
 	limit := int64(8 * promising[len(promising)/2] * g.Order())
 	var work atomic.Int64
+	stage := progress.Share(s.ctx, 0.15)
 	needed, err := g.Subset(s.ctx, s.workers, func(worker int, list []vertex, u vertex) []vertex {
 		if search := &searches[worker]; work.Load() <= limit && s.ctx.Err() == nil {
+			progress.Note(stage, int(u), g.Order())
 			search.work = 0
 			list = search.appendNeeded(g, list, u, false, math.MaxInt)
 			work.Add(int64(search.work))

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca/internal/search"
 )
 
@@ -16,7 +17,8 @@ func (n *nest) decide(ids []edgeID, q query, allowance int) (whole bool) {
 	}
 	// The larger a batch, the more of its edges get in each other's way. Where even a few do, one worker goes on alone for a while.
 	left, size, alone, pause := ids, leastBatch, 0, 1
-	for start := n.spent(); len(left) > 0; {
+	for start, stage := n.spent(), progress.Share(n.step, 1); len(left) > 0; {
+		progress.Note(stage, len(ids)-len(left), len(ids))
 		if spent := n.spent() - start; spent > allowance || spent > allowance/4 && len(ids)-len(left) < len(ids)/64 {
 			break
 		}

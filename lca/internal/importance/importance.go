@@ -12,6 +12,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca/internal/best"
 	"github.com/sqlspanner/sqlspanner/lca/internal/greedy"
 	"github.com/sqlspanner/sqlspanner/lca/internal/reach"
@@ -91,13 +92,14 @@ func spareScores(g *oracle.Graph) func(weight float64, place int) float64 {
 func (s *scorer) spanning(g *oracle.Graph, weighted bool) *oracle.EdgeSet {
 	var kept *oracle.EdgeSet
 	var err error
+	stage := progress.Share(s.ctx, 0.05)
 	if g.Directed() && !weighted {
 		// The fewest arcs would form long cycles, which are of no use at a low stretch. Arcs at hubs are.
 		_, position := greedy.HubsFirst(g)
 		nearHubs := func(v vertex, i int) float64 { return float64(1 + min(position[v], position[g.List(v)[i]])) }
-		kept, err = rule.SubsetOf(s.ctx, g, reach.ThinBy(s.ctx, g, nearHubs, 0, s.workers), s.workers)
+		kept, err = rule.SubsetOf(s.ctx, g, reach.ThinBy(stage, g, nearHubs, 0, s.workers), s.workers)
 	} else {
-		kept, err = best.Whole(s.ctx, g, rule.Params{Stretch: infinity, Weighted: weighted, Directed: g.Directed()}, s.workers)
+		kept, err = best.Whole(stage, g, rule.Params{Stretch: infinity, Weighted: weighted, Directed: g.Directed()}, s.workers)
 	}
 	parallel.AbortOn(err)
 	return kept

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 )
 
 // measure lowers the scores of some edges to their stretch along the spanner as it is, on all workers.
@@ -15,9 +16,11 @@ func (n *nest) measure(ids []edgeID, stretch float64, steps int, goOn func(work,
 		q.stretch = 2*stretch - 1
 	}
 	start, tasks, done, above := n.spent(), n.tasks(ids), 0, 0
+	stage := progress.Share(n.step, 0.5)
 	for first := 0; first < len(tasks); {
 		sample := tasks[first:min(4*first+8, len(tasks))]
 		parallel.AbortOn(parallel.For(n.ctx, n.workers, len(sample), func(worker, task int) {
+			progress.Note(stage, first+task, len(tasks))
 			w := &n.team[worker]
 			n.each(w, sample[task], q, func(id edgeID, left int) { n.lower(w, id, q, left) })
 		}))

@@ -1,6 +1,7 @@
 package importance
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -25,6 +26,8 @@ type nest struct {
 	crew        parallel.Crew
 	// floor is the stretch of the last whole step. The edges that were kept by then score above it.
 	floor float64
+	// step is the present one, for reports of progress.
+	step context.Context
 }
 
 type worker struct {

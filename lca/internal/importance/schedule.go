@@ -3,6 +3,8 @@ package importance
 import (
 	"math"
 	"slices"
+
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 )
 
 // A step makes the kept edges a spanner of some stretch. It measures the edges whose scores are above that, and
@@ -33,6 +35,14 @@ var (
 	}
 )
 
+// shareOf guesses how much of the remaining time a step takes.
+func (p *pace) shareOf(step int) float64 {
+	if step < len(high) {
+		return 0.015
+	}
+	return 1 / (float64(len(p.stretches)-step) + 0.2)
+}
+
 // cachedVertices is about as many as a search can see without leaving the cache.
 const cachedVertices = 20_000
 
@@ -46,6 +56,7 @@ func (n *nest) run(near int) {
 	// The more vertices, the less of a search a cache holds, and the longer the same work takes.
 	total := p.least + int(float64(p.perEdge*n.size+p.perNear*near)*min(math.Sqrt(cachedVertices/float64(len(n.vertices)+1)), 1))
 	for i, stretch := range p.stretches {
+		n.step = progress.Share(n.ctx, p.shareOf(i))
 		if stretch == 2 && n.weights == nil {
 			n.cover()
 		}

@@ -16,7 +16,7 @@ type query struct {
 
 	sites      rule.Memo[end, *site]
 	balls      map[inRound]ball
-	progress   map[inRound]progress
+	progress   map[inRound]passState
 	workspaces []*workspace
 	candidates []edge
 	// The memory of the balls, and that of all else.
@@ -39,8 +39,8 @@ type site struct {
 	wideKnown bool
 }
 
-// progress is how far a pass has been run.
-type progress struct{ passed, kept []vertex }
+// passState is how far a pass has been run.
+type passState struct{ passed, kept []vertex }
 
 type workspace struct {
 	search     search
@@ -59,7 +59,7 @@ func newQuery(o *ordering) *query {
 }
 
 func (q *query) forget() {
-	q.sites, q.progress, q.bytes = nil, map[inRound]progress{}, 0
+	q.sites, q.progress, q.bytes = nil, map[inRound]passState{}, 0
 	q.balls, q.ballBytes = map[inRound]ball{}, 0
 }
 
@@ -224,8 +224,8 @@ func (q *query) edgesOf(e end, round int) []edge {
 	return q.inOrder(nil, e)
 }
 
-func (q *query) runThrough(owner end, round int, edges []edge) progress {
-	done := progress{passed: make([]vertex, len(edges))}
+func (q *query) runThrough(owner end, round int, edges []edge) passState {
+	done := passState{passed: make([]vertex, len(edges))}
 	for i, x := range edges {
 		done.passed[i] = x.to
 	}

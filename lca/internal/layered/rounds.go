@@ -5,6 +5,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
@@ -18,7 +19,7 @@ func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (
 	if g.Directed() {
 		t.sides = append(t.sides, newSideTable(g.Transpose(), &o.plan, order))
 	}
-	c := &crew{ctx: ctx, tables: t, order: order}
+	c := &crew{ctx: ctx, tables: t, order: order, share: 0.05}
 	for range workers {
 		w := &worker{tables: t, ctx: ctx}
 		w.pass = pass{ordering: newOrdering(g, o.params, o.plan), earlier: w}
@@ -29,6 +30,7 @@ func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (
 	c.forEach((*worker).makeShortlist)
 	open := c.forEach((*worker).assign)
 	for round := 1; round <= o.last(); round++ {
+		c.share = 0.02
 		c.forBlocks(func(_ *worker, side int32, block []vertex) {
 			for _, v := range block {
 				t.promote(end{v, side}, round-1)
@@ -42,7 +44,9 @@ func decideAll(ctx context.Context, g *oracle.Graph, o *ordering, workers int) (
 		if round < o.wideRound() && o.cutsNoBall(round+1, o.leastBall, o.params) {
 			lastTried = round
 		}
+		c.share = 0.1
 		c.forBlocks(func(w *worker, side int32, block []vertex) { w.storeBalls(side, block, round) })
+		c.share = 1 / float64(o.last()-round+1)
 		open = c.forEach(func(w *worker, e end) { w.decide(e, round, lastTried) })
 		for _, w := range c.workers {
 			w.publishWide()
@@ -66,13 +70,17 @@ type crew struct {
 	order   []vertex
 	workers []*worker
 	err     error
+	// share is how much of the remaining work the next step is taken for.
+	share float64
 }
 
 func (c *crew) forBlocks(work func(w *worker, side int32, block []vertex)) {
 	// A long run of blocks keeps a neighbourhood with one worker, and many runs share the work evenly.
 	run := blockSize * min(max(len(c.order)/(64*blockSize*len(c.workers)), 1), 64)
 	for side := 0; side < len(c.tables.sides) && c.err == nil; side++ {
+		stage := progress.Share(c.ctx, c.share/float64(len(c.tables.sides)))
 		c.err = parallel.Range(c.ctx, len(c.workers), len(c.order), run, func(worker, from, to int) {
+			progress.Note(stage, from, len(c.order))
 			for ; from < to && c.ctx.Err() == nil; from += blockSize {
 				work(c.workers[worker], int32(side), c.order[from:min(from+blockSize, to)])
 			}

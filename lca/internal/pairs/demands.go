@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca/internal/forest"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
@@ -99,9 +100,10 @@ func (job *problem) groups(g, listed *oracle.Graph, inGraph []vertex) [][]vertex
 
 // measure finds the distances, drops the pairs that have none, and sorts the rest. It returns its work.
 func (job *problem) measure() (work int) {
-	trees := make([]*tree, job.workers)
+	trees, stage := make([]*tree, job.workers), progress.Share(job.ctx, 0.3)
 	keepsBounds := job.stretch < infinity && len(job.roots)*job.order <= job.mostBounds
 	parallel.AbortOn(parallel.For(job.ctx, job.workers, len(job.roots), func(worker, i int) {
+		progress.Note(stage, i, len(job.roots))
 		if trees[worker] == nil {
 			trees[worker] = job.newTree()
 		}

@@ -1,15 +1,19 @@
 package pairs
 
 import (
+	"context"
 	"math/rand/v2"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 )
 
 // lane is one search for a network, on one goroutine.
 type lane struct {
 	network
 	random *rand.Rand
+	// stage is for reports of progress.
+	stage context.Context
 	// known has for each pair the length of a path that serves it. It is negative while the pair is open, and has none that is known.
 	known []float64
 	// measured has for each root how far, and in which version of the network, its open pairs have last been looked for.
@@ -38,6 +42,7 @@ func (job *problem) newLane(number int) *lane {
 		network: job.newNetwork(), random: rand.New(rand.NewPCG(uint64(number), 1)), version: 1,
 		known: make([]float64, len(job.pairs)), measured: make([]measured, len(job.roots)),
 		costs: newLabels(job.order), trails: make([]trail, job.order),
+		stage: progress.Share(job.ctx, min(float64(job.workers)/float64(lanes-number), 1)),
 	}
 	for way := range job.ways() {
 		l.along[way] = newLabels(job.order)
@@ -81,9 +86,10 @@ func (l *lane) build() {
 	for at := range l.known {
 		l.known[at] = open
 	}
-	prices := l.prices(0)
+	prices, stage := l.prices(0), progress.Share(l.stage, 0.4)
 	for at := range int32(len(l.pairs)) {
 		if !l.isServed(at) {
+			progress.Note(stage, int(at), len(l.pairs))
 			l.known[at] = l.mendAnyway(&l.pairs[at], prices)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 )
 
 // These change how short the result is, and never whether it serves the pairs.
@@ -55,13 +56,14 @@ func (l *lane) search(unit, effort int) (shortest result) {
 		l.steps += len(l.loose) / 2
 	}
 	l.build()
-	start := l.steps
+	start, stage := l.steps, progress.Share(l.stage, 1)
 	l.prune(start + unit/4)
 	note()
 	for cycle := 1; cycle <= effort; cycle++ {
 		// Each unit of effort starts warm, and cools.
 		for end := start + cycle*unit; l.steps < end && len(l.loose) > 0; l.steps += 16 * vertexSteps {
 			parallel.AbortOn(l.ctx.Err())
+			progress.Note(stage, l.steps-start, effort*unit)
 			id, widenings, prices := l.loose[l.random.IntN(len(l.loose))], 0, l.prices(mostNoise)
 			for l.random.IntN(2) == 0 {
 				widenings++

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 )
 
 // exactTree has shortest paths that need no margin. Each sum carries what rounding has lost, so that it has twice the
@@ -62,6 +63,7 @@ func (job *problem) shortestPaths() (edges []edgeID) {
 	trees, taken := make([]*exactTree, job.workers), slices.Clone(job.isFixed)
 	var mu sync.Mutex
 	parallel.AbortOn(parallel.For(job.ctx, job.workers, len(job.roots), func(worker, i int) {
+		progress.Note(job.ctx, i, len(job.roots))
 		if trees[worker] == nil {
 			trees[worker] = job.newExactTree()
 		}

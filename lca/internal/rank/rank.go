@@ -4,6 +4,7 @@ package rank
 import (
 	"context"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca/internal/hash"
 	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
 	"github.com/sqlspanner/sqlspanner/oracle"
@@ -36,7 +37,7 @@ func New(g oracle.Oracle, seed int64) Ranking {
 
 // Precompute works out the rank of every vertex of a graph in memory.
 func (r *Ranking) Precompute(ctx context.Context, workers int) (err error) {
-	r.all, err = rule.Tabulate(ctx, workers, r.g.Order(), r.find)
+	r.all, err = rule.Tabulate(progress.Share(ctx, 0.1), workers, r.g.Order(), r.find)
 	return err
 }
 

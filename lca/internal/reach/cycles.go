@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 )
 
 // A way is the index of the end from which arcs are followed.
@@ -55,6 +57,7 @@ func (c component) thin(rounds int) []arc {
 	var kept []int32
 	isHeld, root, way, noise, shortest := make([]bool, len(c.arcs)), vertex(0), forwards, 0.0, math.Inf(1)
 	for round := 0; ; round++ {
+		progress.Note(c.ctx, round, rounds+2)
 		for _, i := range held {
 			isHeld[i] = true
 		}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/strong"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
@@ -29,7 +30,8 @@ func Thin(ctx context.Context, g *oracle.Graph, weighted bool, effort, workers i
 // ThinBy is Thin with other lengths than the graph's: that of a vertex's ith arc, or nil if all are equal.
 func ThinBy(ctx context.Context, g *oracle.Graph, lengths func(v oracle.Vertex, i int) float64, effort, workers int) [][2]vertex {
 	c := condense(ctx, g, lengths)
-	return append(c.dag(ctx).reduce(ctx, false, math.MaxInt, workers), c.within(ctx, effort, workers)...)
+	acyclic := float64(len(c.depth)) / float64(g.Order()+1)
+	return append(c.dag(ctx).reduce(progress.Share(ctx, acyclic), false, math.MaxInt, workers), c.within(progress.Share(ctx, 1), effort, workers)...)
 }
 
 // Needed returns arcs that are the only path between their ends: as many of those on no cycle as it finds in about so many steps.
@@ -107,7 +109,8 @@ func (c *components) within(ctx context.Context, effort, workers int) [][2]verte
 		for _, v := range members {
 			degrees += c.g.Degree(v)
 		}
-		part := component{ctx: ctx, order: len(members), arcs: make([]arc, 0, degrees)}
+		// The largest component speaks for all.
+		part := component{ctx: progress.Share(ctx, float64(max(1-i, 0))), order: len(members), arcs: make([]arc, 0, degrees)}
 		for _, v := range members {
 			for j, w := range c.g.List(v) {
 				if c.of[w] == c.of[v] {

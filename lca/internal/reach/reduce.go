@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 )
 
 // dag has an arc for each pair of components that the graph joins.
@@ -70,6 +71,7 @@ func (d *dag) reduce(ctx context.Context, onlyNeeded bool, steps, workers int) [
 	}
 	sweeps, implied := make([]*sweep, workers), make([]bool, len(d.heads))
 	parallel.AbortOn(parallel.Range(ctx, workers, len(tails), sweepWidth, func(worker, from, to int) {
+		progress.Note(ctx, from, len(tails))
 		if sweeps[worker] == nil {
 			sweeps[worker] = &sweep{dag: d, reachedBy: make([]tailSet, len(d.depth)), pending: make([]uint64, len(d.depth)/64+1)}
 		}

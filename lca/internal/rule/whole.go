@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
@@ -75,6 +76,9 @@ func (p *Precomputed) Whole(ctx context.Context) (*oracle.EdgeSet, error) {
 		if forks[worker] == nil {
 			forks[worker] = p.batch.Fork(&oracle.Counter{Oracle: p.g, Interrupted: ctx.Err})
 		}
+		if u%64 == 0 {
+			progress.Note(ctx, int(u), p.g.Order())
+		}
 		return forks[worker].AppendKept(kept, u)
 	})
 }
@@ -83,6 +87,7 @@ func (p *Precomputed) Whole(ctx context.Context) (*oracle.EdgeSet, error) {
 func Tabulate[T any](ctx context.Context, workers, n int, find func(oracle.Vertex) T) ([]T, error) {
 	table := make([]T, n)
 	return table, parallel.Range(ctx, workers, n, 1024, func(_, from, to int) {
+		progress.Note(ctx, from, n)
 		for v := from; v < to; v++ {
 			table[v] = find(vertex(v))
 		}

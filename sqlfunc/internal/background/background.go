@@ -9,6 +9,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
@@ -54,24 +55,28 @@ func (b Build) Has(stage Stage) bool {
 
 // Start starts a stage, and those before it that have not been. Workers decide the edges, and threads do the rest.
 // Other spanners hold so many bytes of the budget, which leaves less for whatever only makes this one faster.
-func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stage, workers, threads int) {
+func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stage, workers, threads int, watcher progress.Watcher) {
 	g, subset := room.Graph, p != AllEdges
 	if stage == Scores {
 		Begun[Scores].Add(1)
 		spare := room.Spare(p, workers) - others
-		b.Scores = parallel.Start(func(ctx context.Context) (*lca.Scores, error) {
+		b.Scores = parallel.Start(progress.Task(watcher, "importance", func(ctx context.Context) (*lca.Scores, error) {
 			return lca.Importance(memory.WithSpare(ctx, spare), g, workers)
-		})
+		}))
 		return
 	}
 	if subset && b.Whole == nil {
 		if b.Survey == nil || b.workers != workers {
-			b.Survey = parallel.Start(func(ctx context.Context) (*lca.Survey, error) { return lca.NewSurvey(ctx, g, p, workers) })
+			b.Survey = parallel.Start(progress.Task(watcher, string(p.Method)+", vertices", func(ctx context.Context) (*lca.Survey, error) {
+				return lca.NewSurvey(ctx, g, p, workers)
+			}))
 			b.workers = workers
 		}
 		Begun[Whole].Add(1)
 		spare := room.Spare(p, workers) - others
 		b.Whole = after(b.Survey, func(survey *lca.Survey, ctx context.Context) (*oracle.EdgeSet, error) {
+			ctx, end := progress.Begin(ctx, watcher, string(p.Method))
+			defer end()
 			return survey.Whole(memory.WithSpare(ctx, spare))
 		})
 	}

@@ -1,6 +1,7 @@
 package shares
 
 import (
+	"cmp"
 	"errors"
 	"hash/maphash"
 	"math"
@@ -10,64 +11,86 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
 
-// lists is a whole job, for a graph that Python holds as neighbour lists. It gives the two ends of each kept edge.
-// Vertices are positions, in the result and in the messages:
+// lists is a whole job, for a graph that Python holds as neighbour lists. It gives the two ends of each kept edge,
+// or of each that has a score and then the scores. Vertices are positions, in the result and in the messages:
 //   - ids: a column with each vertex's ID, if it may have one
 //   - degrees: the length of each vertex's list
-//   - neighbors: all lists, in which each edge stands twice
+//   - neighbors: all lists, in which each edge stands twice, and each arc once
 //   - lengths: one for each neighbour, if they are read
 func (s *step) lists() error {
-	degrees, neighbors, lengths := one[int32](s, "degrees"), one[int32](s, "neighbors"), one[float64](s, "lengths")
-	ids := s.idsOrPositions(len(degrees))
-	loader := sqlfunc.LoaderOf(s.columns, s.call.Memory, new(atomic.Int64))
-	var ends []oracle.ID
-	var weights []float64
-	// An edge adds its hash at one end, and takes it away at the other.
-	at, unmatched, seed := 0, uint64(0), maphash.MakeSeed()
-	for u, degree := range degrees {
-		ends, weights = ends[:0], weights[:0]
-		for end := at + int(degree); at < end; at++ {
-			v, length := int(neighbors[at]), 0.0
-			if s.columns.Weighted {
-				if length = lengths[at]; !(length >= 0 && length <= math.MaxFloat64) {
-					return errors.New("lengths must be finite numbers of at least 0")
-				}
-				length = math.Abs(length)
-			}
-			hash := maphash.Comparable(seed, [3]uint64{uint64(min(u, v)), uint64(max(u, v)), math.Float64bits(length)})
-			if v < u {
-				unmatched -= hash
-			} else if v > u {
-				unmatched += hash
-				if ends = append(ends, ids[u], ids[v]); s.columns.Weighted {
-					weights = append(weights, length)
-				}
-			}
-		}
-		if err := loader.AddEdges(ends, weights); err != nil {
-			return err
-		}
-	}
-	if unmatched != 0 {
-		return errors.New("the entries G[u][v] and G[v][u] differ for some edge, as they can in a view; pass a copy, such as nx.Graph(G.edges(data=True))")
-	}
-	g, spanner, err := s.spannerOf(loader)
+	degrees, neighbors := one[int32](s, "degrees"), one[int32](s, "neighbors")
+	s.ids = s.idsOrPositions(len(degrees))
+	loader, err := s.loadLists(degrees, neighbors, one[float64](s, "lengths"))
 	if err != nil {
 		return err
 	}
-	vertices := make([]oracle.Vertex, len(ids))
-	g.FindAll(ids, vertices)
-	var kept []int32
+	g, bulk, err := s.solve(loader)
+	if err != nil {
+		return err
+	}
+	vertices := make([]oracle.Vertex, len(s.ids))
+	g.FindAll(s.ids, vertices)
+	var ends []int32
+	var scores []float64
 	for u, degree := range degrees {
+		if err := s.ctx.Err(); err != nil {
+			return err
+		}
 		for _, v := range neighbors[:degree] {
-			if int(v) > u && spanner.Has(vertices[u], vertices[v]) {
-				kept = append(kept, int32(u), v)
+			if int(v) <= u && !s.columns.Directed {
+				continue
+			}
+			switch answer, err := bulk.One(vertices[u], vertices[v]); {
+			case err != nil:
+				return err
+			case answer.Kind == sqlfunc.Float:
+				ends, scores = append(ends, int32(u), v), append(scores, answer.Float)
+			case answer.Int == 1:
+				ends = append(ends, int32(u), v)
 			}
 		}
 		neighbors = neighbors[degree:]
 	}
-	s.emit(bytesOf(kept))
+	s.emit(bytesOf(ends))
+	s.emit(bytesOf(scores))
 	return nil
+}
+
+func (s *step) loadLists(degrees, neighbors []int32, values []float64) (*sqlfunc.Loader, error) {
+	loader := sqlfunc.LoaderOf(s.columns, s.call.Memory, new(atomic.Int64))
+	var ends []oracle.ID
+	var lengths []float64
+	// An edge adds its hash at one end, and takes it away at the other.
+	at, unmatched, seed := 0, uint64(0), maphash.MakeSeed()
+	for u, degree := range degrees {
+		ends, lengths = ends[:0], lengths[:0]
+		for end := at + int(degree); at < end; at++ {
+			v, length, isEdge := int(neighbors[at]), 0.0, true
+			if s.columns.Weighted {
+				var err error
+				value := sqlfunc.Value{Kind: sqlfunc.Float, Float: values[at]}
+				if length, isEdge, err = value.Length(&s.columns, s.ids[u], s.ids[v]); err != nil {
+					return nil, err
+				}
+			}
+			hash := maphash.Comparable(seed, [3]uint64{uint64(min(u, v)), uint64(max(u, v)), math.Float64bits(length)})
+			switch {
+			case !isEdge || v == u:
+			case v < u && !s.columns.Directed:
+				unmatched -= hash
+			default:
+				unmatched += hash
+				ends, lengths = append(ends, s.ids[u], s.ids[v]), append(lengths, length)
+			}
+		}
+		if err := cmp.Or(s.ctx.Err(), loader.AddEdges(ends, lengths)); err != nil {
+			return nil, err
+		}
+	}
+	if unmatched != 0 && !s.columns.Directed {
+		return nil, errors.New("the entries G[u][v] and G[v][u] differ for some edge, as they can in a view; pass a copy, such as nx.Graph(G.edges(data=True))")
+	}
+	return loader, nil
 }
 
 // idsOrPositions returns the IDs that SQL would give the vertices, so that the spanner is the same as there.

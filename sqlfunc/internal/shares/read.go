@@ -1,10 +1,7 @@
 package shares
 
 import (
-	"bytes"
-	"context"
 	"math"
-	"strconv"
 	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
@@ -12,59 +9,6 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )
-
-// batch is some values of a column, in three messages. A word is an integer, the bits of a float, or where a value ends in text.
-type batch struct {
-	kinds []byte
-	words []int64
-	text  string
-	at    int // where the first value begins in text
-}
-
-func (s *step) batches(column string) (all []batch) {
-	for messages := s.in[column]; len(messages) > 0; messages = messages[3:] {
-		all = append(all, batch{kinds: messages[0], words: arrayOf[int64](messages[1]), text: packed.Text(messages[2])})
-	}
-	return all
-}
-
-const chunkRows = 2048
-
-// decimal is the kind of a number that comes as its digits. It can be a length, but not an ID.
-const decimal = sqlfunc.Other + 1
-
-// chunk returns how many rows values takes at a time.
-func (b *batch) chunk() int { return min(len(b.kinds), chunkRows) }
-
-func (b *batch) integers() bool {
-	return bytes.Count(b.kinds[:b.chunk()], []byte{byte(sqlfunc.Integer)}) == b.chunk()
-}
-
-func (b *batch) skip() { b.kinds, b.words = b.kinds[b.chunk():], b.words[b.chunk():] }
-
-// values takes a chunk.
-func (b *batch) values(into []sqlfunc.Value) []sqlfunc.Value {
-	into = into[:0]
-	for i, kind := range b.kinds[:b.chunk()] {
-		v := sqlfunc.Value{Kind: sqlfunc.Kind(kind)}
-		switch word := b.words[i]; v.Kind {
-		case sqlfunc.Null:
-		case sqlfunc.Integer:
-			v.Int = word
-		case sqlfunc.Float:
-			v.Float = math.Float64frombits(uint64(word))
-		default:
-			v.Bytes, b.at = b.text[b.at:word], int(word)
-		}
-		if v.Kind == decimal {
-			v.Kind = sqlfunc.Float
-			v.Float, _ = strconv.ParseFloat(v.Bytes, 64)
-		}
-		into = append(into, v)
-	}
-	b.skip()
-	return into
-}
 
 // read numbers the vertices of a share, whose columns are src, dst and perhaps weight. It gives:
 //   - names: the IDs in order, each with its number of neighbours in the share
@@ -123,7 +67,7 @@ func (s *step) read() error {
 			}
 		}
 	}
-	g, err := loader.Build(context.Background(), 1)
+	g, err := loader.Build(s.ctx, 1)
 	if err != nil {
 		return err
 	}

@@ -3,10 +3,11 @@
 //
 // The rows come in shares. Method local without weights is run in rounds, over as many parts of the
 // vertices. Any other is run by one step, whole. python/sqlspanner/dask/_job.py connects the steps.
-// The step lists stands alone, and serves NetworkX.
+// The steps rows and lists each do a whole job, for a graph that is in Python's memory.
 package shares
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
@@ -21,14 +23,21 @@ import (
 
 // Request says what to do.
 type Request struct {
-	Step    string
+	Step string
+	// Scores asks for spanner_importance in place of in_spanner.
+	Scores  bool
 	Options string
 	// Table names the rows in errors, and Columns are theirs.
 	Table   string
 	Columns []string
+	// Others has the columns of the tables that the options name, by role.
+	Others map[string][]string
+	// Numbered says that the vertices are positions, each of which exists even if it has no edge.
+	Numbered bool
 	// Number is that of the share or the part, of Count.
 	Number, Count int
 	Threads       int
+	Watcher       progress.Watcher
 }
 
 // Messages are a step's input, by name.
@@ -36,14 +45,18 @@ type Messages map[string][][]byte
 
 type step struct {
 	Request
+	ctx     context.Context
 	in      Messages
 	call    sqlfunc.Call
 	columns edgelist.Columns
-	emit    func([]byte)
+	others  map[string]edgelist.Columns
+	// ids has the ID of each position, if it has another.
+	ids  []oracle.ID
+	emit func([]byte)
 }
 
 var steps = map[string]func(*step) error{
-	"plan": (*step).plan, "read": (*step).read, "whole": (*step).whole, "lists": (*step).lists,
+	"plan": (*step).plan, "read": (*step).read, "whole": (*step).whole, "lists": (*step).lists, "rows": (*step).rows,
 	"merge": (*step).merge, "divide": (*step).divide, "scatter": (*step).scatter, "gather": (*step).gather,
 	"scouts": (*step).scouts, "lend": (*step).lend, "places": (*step).places, "leaders": (*step).leaders,
 	"owners": (*step).owners, "select": (*step).selectRows,
@@ -51,38 +64,64 @@ var steps = map[string]func(*step) error{
 
 // Run runs a step, which calls emit on each of its results. The message choice is a column of the stretch and the seed.
 // The error wraps oracle.ErrBudget if the step does not fit in the option memory.
-func Run(r Request, in Messages, emit func([]byte)) (err error) {
+func Run(r Request, in Messages, emit func([]byte)) error {
 	s := &step{Request: r, in: in, emit: emit}
 	run := steps[r.Step]
-	if run == nil {
+	if r.Step == "progress" {
+		return s.emitJSON(progress.Running(r.Watcher))
+	} else if run == nil {
 		return errors.New("the Python package and the library are of different versions")
 	}
-	functions := sqlfunc.Functions()
-	function := functions[slices.IndexFunc(functions, func(f sqlfunc.Function) bool { return f.Name == "in_spanner" })]
-	if s.call, err = function.Call(sqlfunc.Value{Kind: sqlfunc.Text, Bytes: r.Options}); err != nil {
+	if err := s.parse(); err != nil {
 		return err
-	}
-	if named := s.call.OptionTables(); len(named) > 0 {
-		return fmt.Errorf("the option %s names a table, which only SQL can read; use in_best_spanner in SQLite or DuckDB", named[0])
-	}
-	choice := s.batches("choice")[0].values(nil)
-	if err = s.call.Choose(choice[0], choice[1]); err != nil {
-		return err
-	}
-	if s.columns, err = s.call.Mapping.Find(edgelist.Python, r.Table, r.Columns); err != nil {
-		return err
-	} else if s.columns.Adjacency {
-		return fmt.Errorf("%s is an adjacency table, whose rows are not edges; pass the edges", r.Table)
 	}
 	var alternative string
 	switch {
-	case r.Step == "lists":
+	case r.Step == "lists" || r.Step == "rows":
 	case s.inRounds() || r.Step == "read":
 		alternative = "use more partitions, so that each task holds less"
 	default:
 		alternative = "use method=local without lengths and more partitions, since for any other one task holds the whole graph"
 	}
+	ctx, release := s.untilStopped()
+	defer release()
+	s.ctx, s.Threads = ctx, max(s.Threads, 1)
 	return s.call.OverBudget(run(s), alternative)
+}
+
+// parse works out the call, and the columns of its tables.
+func (s *step) parse() (err error) {
+	name, functions := "in_spanner", sqlfunc.Functions()
+	if s.Scores {
+		name = "spanner_importance"
+	}
+	function := functions[slices.IndexFunc(functions, func(f sqlfunc.Function) bool { return f.Name == name })]
+	if s.call, err = function.Call(sqlfunc.Value{Kind: sqlfunc.Text, Bytes: s.Options}); err != nil {
+		return err
+	}
+	s.others = map[string]edgelist.Columns{}
+	for _, role := range s.call.OptionTables() {
+		if s.Others[role] == nil {
+			return fmt.Errorf("the option %s names a table, which only SQL can read; use in_best_spanner in SQLite or DuckDB", role)
+		}
+		table, _ := s.call.Table(role, sqlfunc.Value{})
+		if s.others[role], err = columnsOf(table.Mapping, role, s.Others[role]); err != nil {
+			return err
+		}
+	}
+	choice := s.batches("choice")[0].values(nil)
+	if err = s.call.Choose(choice[0], choice[1]); err == nil {
+		s.columns, err = columnsOf(s.call.Mapping, s.Table, s.Columns)
+	}
+	return err
+}
+
+func columnsOf(m edgelist.Mapping, table string, names []string) (edgelist.Columns, error) {
+	columns, err := m.Find(edgelist.Python, table, names)
+	if err == nil && columns.Adjacency {
+		err = fmt.Errorf("%s is an adjacency table, whose rows are not edges; pass the edges", table)
+	}
+	return columns, err
 }
 
 // inRounds reports whether the work can be divided. Only a step that sees all the rows can tell two ID spaces apart.
@@ -94,9 +133,17 @@ func (s *step) plan() error {
 	if s.columns.Weighted {
 		read = append(read, s.columns.Weight)
 	}
-	text, err := json.Marshal(map[string]any{
-		"columns": read, "rounds": s.inRounds(), "rows": s.call.Memory / oracle.Footprint(1, 0, s.columns.Weighted),
+	others := map[string][]int{}
+	for role, columns := range s.others {
+		others[role] = []int{columns.Src, columns.Dst}
+	}
+	return s.emitJSON(map[string]any{
+		"columns": read, "others": others, "rounds": s.inRounds(), "rows": s.call.Memory / oracle.Footprint(1, 0, s.columns.Weighted),
 	})
+}
+
+func (s *step) emitJSON(value any) error {
+	text, err := json.Marshal(value)
 	s.emit(text)
 	return err
 }

@@ -1,13 +1,13 @@
 package shares
 
 import (
-	"context"
 	"math"
 	"slices"
 	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
 func idsIn(names []byte, ids []oracle.ID) []oracle.ID {
@@ -41,7 +41,7 @@ func (s *step) whole() error {
 			}
 		}
 	}
-	g, spanner, err := s.spannerOf(loader)
+	g, bulk, err := s.solve(loader)
 	if err != nil {
 		return err
 	}
@@ -58,28 +58,12 @@ func (s *step) whole() error {
 			for _, row := range rows {
 				us, vs = append(us, vertices[row.near+1]), append(vs, vertices[row.far+1])
 			}
-			spanner.HasAll(us, vs, kept[done:])
+			if err := bulk.Many(us, vs, result.Vector{Booleans: kept[done:]}); err != nil {
+				return err
+			}
 			done += len(rows)
 		}
 		s.emit(bytesOf(kept))
 	}
 	return nil
-}
-
-// spannerOf builds a graph and its spanner. It gives up once the message stop, if there is one, has been set to 1.
-func (s *step) spannerOf(loader *sqlfunc.Loader) (*oracle.Graph, *oracle.EdgeSet, error) {
-	threads, stop := max(s.Threads, 1), one[int32](s, "stop")
-	g, err := loader.Build(context.Background(), threads)
-	if err != nil {
-		return nil, nil, err
-	}
-	snapshot := sqlfunc.Loaded(g, s.call.Memory, sqlfunc.Host{Workers: threads, Interrupted: func() error {
-		if stop != nil && atomic.LoadInt32(&stop[0]) != 0 {
-			return sqlfunc.ErrInterrupted
-		}
-		return nil
-	}})
-	defer snapshot.Stop()
-	spanner, err := snapshot.Whole(&s.call, math.MaxInt32+g.Size())
-	return g, spanner, err
 }
