@@ -1,5 +1,6 @@
-"""Graph spanners as SQL functions, for sqlite3 and DuckDB connections.
+"""Graph spanners of dataframes, matrices and graphs, and as SQL functions for sqlite3 and DuckDB connections.
 
+>>> kept = sqlspanner.spanner(flights, 1.5, weight="km")
 >>> con = sqlspanner.connect()
 >>> con.sql("SELECT * FROM edges WHERE in_spanner3(src, dst, 42)")
 """
@@ -11,12 +12,15 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sqlspanner._direct import importance, spanner
+from sqlspanner._progress import progress
+
 if TYPE_CHECKING:
     import sqlite3
 
     import duckdb
 
-__all__ = ["LoadError", "__version__", "connect", "load", "loadable_path"]
+__all__ = ["LoadError", "__version__", "connect", "importance", "load", "loadable_path", "progress", "spanner"]
 __version__ = "0.3.0"
 
 _SCHEMA = "sqlspanner.main"

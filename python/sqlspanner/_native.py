@@ -7,12 +7,14 @@ import decimal
 import functools
 import json
 import numbers
+import os
 import reprlib
 import struct
 import uuid
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import sqlspanner
@@ -75,6 +77,12 @@ def encode(values: Iterable[object]) -> list[Any]:
     return [bytes(kinds), words.tobytes(), bytes(text)]
 
 
+def options_text(options: Mapping[str, object]) -> str:
+    """Write the options that are not None as SQL takes them."""
+    quoted = {key: str(value).replace('"', '""') for key, value in options.items() if value is not None}
+    return ", ".join(f'{key}="{value}"' for key, value in quoted.items())
+
+
 @dataclass(frozen=True)
 class Call:
     """What all the steps of a job have in common."""
@@ -85,6 +93,12 @@ class Call:
     options: str
     table: str
     columns: Sequence[str]
+    scores: bool = False
+    """Whether the function is spanner_importance, and not in_spanner."""
+    numbered: bool = False
+    """Whether the vertices are positions."""
+    others: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The columns of the tables of keep and pairs."""
 
     def run(
         self, step: str, messages: Mapping[str, Sequence[Any]], keep: Callable[[memoryview], _Result], **details: int
@@ -93,7 +107,8 @@ class Call:
         if not isinstance(self.options, str):
             given = reprlib.repr(self.options)
             raise TypeError(f"{self.function}: options must be text, such as 'weight=km', got {given}")
-        request = {"step": step, "options": self.options, "table": self.table, "columns": self.columns, **details}
+        shared = ("options", "table", "columns", "scores", "numbered", "others")
+        request = {"step": step, **{name: getattr(self, name) for name in shared}, **details}
         named = {**messages, "choice": encode([self.stretch, self.seed])}
         listed = [_Message(name.encode(), *_locate(buffer)) for name, buffers in named.items() for buffer in buffers]
         results: list[_Result] = []
@@ -118,3 +133,33 @@ class Call:
             kind = MemoryError if status == _OVER_BUDGET else ValueError
             raise kind(f"{self.function}: {last.decode(errors='replace')}")
         return results
+
+    def run_aside(
+        self, step: str, messages: Mapping[str, Sequence[Any]], tick: Callable[[], None] = lambda: None, **details: int
+    ) -> list[bytes]:
+        """Run a step on all cores but off this thread, so that Ctrl-C reaches it. Call tick now and then."""
+        stop = array("i", [0])
+        threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                job = pool.submit(self.run, step, {**messages, "stop": [stop]}, bytes, threads=threads, **details)
+                while not wait([job], 0.1).done:  # Windows does not interrupt a wait without an end
+                    tick()
+            finally:
+                stop[0] = 1
+        return job.result()
+
+
+@dataclass(frozen=True)
+class Plan:
+    columns: list[int]
+    """The positions of src, dst and, if it is read, the weight."""
+    others: dict[str, list[int]]
+    """Those of src and dst in the tables of keep and pairs."""
+    rounds: bool
+    rows: int
+    """How many fit in the budget."""
+
+    @classmethod
+    def of(cls, call: Call) -> Plan:
+        return cls(**json.loads(call.run("plan", {}, bytes)[0]))

@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 from urllib.request import url2pathname
 
-from sqlspanner._native import Call
+from sqlspanner._native import Call, Plan
 from sqlspanner._reader import elsewhere, inspect
 
 try:
@@ -21,7 +21,7 @@ try:
     from dask.diagnostics.progress import ProgressBar
 
     from sqlspanner.dask._graph import Graph
-    from sqlspanner.dask._job import Job, Plan
+    from sqlspanner.dask._job import Job
     from sqlspanner.dask._parquet import Parquet
     from sqlspanner.dask._sources import NAME, Source
     from sqlspanner.dask._sqlite import SQLite

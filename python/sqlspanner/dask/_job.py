@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import pickle
 import reprlib
@@ -17,25 +16,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sqlspanner._native import Call
+from sqlspanner._native import Call, Plan
 from sqlspanner.dask._columns import encode
 from sqlspanner.dask._parquet import Parquet
 from sqlspanner.dask._pieces import Piece, mapped
 from sqlspanner.dask._sources import NAME, Source
 from sqlspanner.dask._sqlite import SQLite
-
-
-@dataclass(frozen=True)
-class Plan:
-    columns: list[int]
-    """The positions of src, dst and, if it is read, the weight."""
-    rounds: bool
-    rows: int
-    """How many fit in the budget."""
-
-    @classmethod
-    def of(cls, call: Call) -> Plan:
-        return cls(**json.loads(call.run("plan", {}, bytes)[0]))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,98 @@
+"""Spanners and scores of a graph that is in Python's memory, without SQL.
+
+NetworkX imports the package whenever it starts, so the rest is imported on the first call.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+if TYPE_CHECKING:
+    from sqlspanner._direct.job import Job
+
+_Graph = TypeVar("_Graph")
+
+
+def spanner(
+    graph: _Graph,
+    stretch: float,
+    *,
+    src: Hashable | None = None,
+    dst: Hashable | None = None,
+    weight: Hashable | None = None,
+    similarity: Hashable | None = None,
+    directed: bool | None = None,
+    method: str = "best",
+    effort: int | None = None,
+    keep: Any = None,
+    pairs: Any = None,
+    seed: int = 0,
+    ids: str | None = None,
+    memory: str | int | None = None,
+    progress: bool | None = None,
+) -> _Graph:
+    """Return few of a graph's edges, among which no distance is more than ``stretch`` times what it was.
+
+    The result is new, and of the kind that ``graph`` is:
+
+    - Of a pandas, Polars or Arrow table, the kept rows. ``src`` and ``dst`` name the endpoint columns, and
+      ``weight`` one of lengths or ``similarity`` one in which larger means closer. Without either, hops count.
+    - Of a square NumPy array or SciPy sparse matrix, a matrix with 0 for what is dropped. It holds lengths, or with
+      ``similarity=True`` similarities. 0, NaN, infinity and the diagonal are no edge.
+    - Of a NetworkX ``Graph`` or ``DiGraph``, all nodes and the kept edges, with their attributes. ``weight`` or
+      ``similarity`` names an attribute.
+
+    ``directed=True`` reads rows or cells as arcs. ``keep`` has edges that must stay, and ``pairs`` the only pairs whose
+    distances matter; each is a table, a graph, a matrix or a list of pairs. ``method``, ``effort``, ``seed``, ``ids``
+    and ``memory`` are as in SQL. The edges of ``best`` may change between releases. ``progress`` says whether a long
+    call shows a bar; by default it does in a terminal or a notebook.
+
+    >>> sqlspanner.spanner(flights, 1.5, weight="km")
+    """
+    from sqlspanner._direct.job import Job, Reading
+
+    reading = Reading(src, dst, weight, similarity, directed, ids)
+    options = {"method": method or "best", "effort": effort, "memory": memory}
+    job = Job("sqlspanner.spanner", reading, options, progress, stretch, seed, others={"keep": keep, "pairs": pairs})
+    return cast(_Graph, _solve(job, graph))
+
+
+def importance(
+    graph: Any,
+    *,
+    src: Hashable | None = None,
+    dst: Hashable | None = None,
+    weight: Hashable | None = None,
+    similarity: Hashable | None = None,
+    directed: bool | None = None,
+    ids: str | None = None,
+    memory: str | int | None = None,
+    progress: bool | None = None,
+) -> Any:
+    """Return a score for each edge. For every t of at least 1, the edges that score above t are a spanner of stretch t.
+
+    The arguments are those of ``spanner``. A table gets a column, which is missing where a row is no edge. A matrix
+    gets a matrix, with 0 there. A NetworkX graph gets a dict of its edges. Scores may change between releases.
+
+    >>> flights.assign(score=sqlspanner.importance(flights, weight="km")).nlargest(500, "score")
+    """
+    from sqlspanner._direct.job import Job, Reading
+
+    reading = Reading(src, dst, weight, similarity, directed, ids)
+    return _solve(Job("sqlspanner.importance", reading, {"memory": memory}, progress, scores=True), graph)
+
+
+def _solve(job: Job, graph: Any) -> Any:
+    from sqlspanner._direct import graphs, kinds, matrices, tables
+
+    if kinds.is_graph(graph):
+        return graphs.solve(job, graph)
+    if kinds.is_matrix(graph):
+        return matrices.solve(job, graph)
+    if (frame := kinds.as_table(job.function, "graph", graph)) is not None:
+        return tables.solve(job, frame)
+    raise TypeError(
+        f"{job.function}: expected a pandas, Polars or Arrow table, a NumPy or SciPy matrix, or a NetworkX graph, "
+        f"got {type(graph).__name__}; convert it to one of those"
+    )

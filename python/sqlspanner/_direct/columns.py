@@ -1,0 +1,71 @@
+"""Columns of any library, as ours reads them. Each way gives what _native.encode does for the values."""
+
+from __future__ import annotations
+
+import functools
+import importlib.util
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+from numpy.typing import NDArray
+
+from sqlspanner import _native
+
+
+def values_of(column: Any) -> list[Any]:
+    """Return the values of a list, an array or a series, with None for those that are missing."""
+    if not isinstance(column, nw.Series):
+        return column.tolist() if isinstance(column, np.ndarray) else list(column)
+    values = column.to_list()
+    for row in np.flatnonzero(column.is_null().to_numpy()):
+        values[row] = None
+    return values
+
+
+def encode(column: Any) -> list[Any]:
+    if isinstance(column, nw.Series) and (encoded := _encode_series(column)):
+        return encoded
+    values = values_of(column)
+    return _encode_texts(values) or _native.encode(values)
+
+
+def encode_numbers(numbers: NDArray[Any]) -> list[Any]:
+    """The type must be one of floats, or of integers that fit in int64."""
+    kind, word = (_native.FLOAT, np.float64) if numbers.dtype.kind == "f" else (_native.INTEGER, np.int64)
+    return [np.full(len(numbers), kind, np.uint8), np.require(numbers, word, ["C", "A"]), b""]
+
+
+def _encode_series(column: nw.Series[Any]) -> list[Any] | None:
+    dtype = column.dtype
+    is_small = dtype.is_integer() and dtype not in (nw.UInt64, nw.Int128, nw.UInt128)
+    if (is_small or dtype.is_float()) and not column.null_count():
+        numbers = column.to_numpy()
+        if numbers.dtype.kind in "iuf":
+            return encode_numbers(numbers)
+    if not _has_arrow() or dtype in (nw.Object, nw.Unknown, nw.Int128, nw.UInt128):
+        return None
+    import pyarrow as pa
+
+    from sqlspanner import _arrow
+
+    try:
+        values = column.to_arrow()
+        # Narwhals judges a column of pandas' objects by the first few, and Arrow would make bytes of text among bytes.
+        return None if dtype == nw.String and pa.types.is_binary(values.type) else _arrow.encode(values)
+    except (pa.ArrowException, UnicodeError, OverflowError):
+        return None
+
+
+def _encode_texts(values: list[Any]) -> list[Any] | None:
+    try:
+        texts = list(map(str.encode, values))
+    except (TypeError, UnicodeError):
+        return None
+    ends = np.fromiter(map(len, texts), np.int64, len(texts)).cumsum()
+    return [np.full(len(texts), _native.TEXT, np.uint8), ends, b"".join(texts)]
+
+
+@functools.cache
+def _has_arrow() -> bool:
+    return importlib.util.find_spec("pyarrow") is not None

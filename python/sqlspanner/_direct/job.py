@@ -1,0 +1,126 @@
+"""What a call asks for, whatever kind of graph it is about."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import numbers
+import reprlib
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sqlspanner._direct.ends import Ends, ends_of
+from sqlspanner._native import Call, Plan, options_text
+from sqlspanner._progress import Display, is_seen
+
+Encoder = Callable[[str, Any], list[Any]]
+"""Encodes one endpoint column of keep or pairs, given which of the two it is of."""
+
+_watchers = itertools.count(1)
+
+
+def is_flag(value: object) -> bool:
+    return isinstance(value, bool | np.bool_)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The keywords that say what the graph is."""
+
+    src: Hashable | None
+    dst: Hashable | None
+    weight: Hashable | None
+    similarity: Hashable | None
+    directed: bool | None
+    ids: str | None
+
+
+@dataclass(frozen=True)
+class Job:
+    function: str
+    reading: Reading
+    options: Mapping[str, object]
+    """Those that do not depend on the kind of graph."""
+    progress: bool | None
+    stretch: float = 1
+    seed: int = 0
+    scores: bool = False
+    others: Mapping[str, Any] = field(default_factory=dict)
+    """The arguments keep and pairs."""
+
+    def __post_init__(self) -> None:
+        for name, value in (("directed", self.reading.directed), ("progress", self.progress)):
+            if value is not None and not is_flag(value):
+                raise TypeError(f"{self.function}: {name} must be True or False, got {reprlib.repr(value)}")
+
+    def error(self, message: str) -> ValueError:
+        return ValueError(f"{self.function}: {message}")
+
+    def refuse(self, kind: str, *keywords: str) -> None:
+        for keyword in keywords:
+            if getattr(self.reading, keyword) is not None:
+                raise TypeError(f"{self.function}: {keyword} has no meaning for {kind}; leave it out")
+
+    def measure(self, noun: str) -> tuple[str, Hashable | None]:
+        """Return weight or similarity, and the name of the column or attribute that it gives, if any."""
+        given = {"weight": self.reading.weight, "similarity": self.reading.similarity}
+        named = {key: name for key, name in given.items() if name is not None and (not is_flag(name) or name)}
+        for key, name in named.items():
+            if is_flag(name) or not isinstance(name, Hashable):
+                got = reprlib.repr(name)
+                raise TypeError(f"{self.function}: {key} must name {noun}, as in {key}='value', got {got}")
+        if len(named) > 1:
+            raise self.error("weight and similarity each say what the lengths are; give one of them")
+        return next(iter(named.items()), ("weight", None))
+
+    def need_whole_stretch(self, remedy: str) -> None:
+        """Refuse a stretch that shows the caller to have lengths in mind, for a graph that is read without any."""
+        stretch = self.stretch
+        if (
+            isinstance(stretch, numbers.Real)
+            and 1 < stretch < math.inf
+            and stretch % 1
+            and self.others["pairs"] is None
+        ):
+            raise self.error(f"without lengths the stretch must be a whole number, got {stretch}; {remedy}")
+
+    def plan(
+        self, table: str, columns: Sequence[str], options: Mapping[str, object], shape: tuple[int, ...] | None = None
+    ) -> Planned:
+        """Check the options. A graph whose vertices are positions has the shape of its matrix, or an empty one."""
+        others = {
+            role: ends_of(self.function, role, given, shape) for role, given in self.others.items() if given is not None
+        }
+        text = options_text({**self.options, **options, **{role: role for role in others}})
+        names = {role: ends.names for role, ends in others.items()}
+        call = Call(self.function, self.stretch, self.seed, text, table, columns, self.scores, shape is not None, names)
+        return Planned(call, Plan.of(call), others, is_seen() if self.progress is None else self.progress)
+
+
+@dataclass(frozen=True)
+class Planned:
+    call: Call
+    plan: Plan
+    others: Mapping[str, Ends]
+    shows_progress: bool
+
+    def run(self, step: str, messages: dict[str, list[Any]], encode: Encoder) -> list[bytes]:
+        for role, ends in self.others.items():
+            for end, position in zip(("src", "dst"), self.plan.others[role], strict=True):
+                messages[f"{role}.{end}"] = encode(role, ends.column(position))
+        watcher = next(_watchers)
+        if not self.shows_progress:
+            return self.call.run_aside(step, messages, watcher=watcher)
+        with closing(Display(watcher)) as display:
+            return self.call.run_aside(step, messages, display.update, watcher=watcher)
+
+    def answer_rows(self, columns: Sequence[list[Any]], encode: Encoder) -> NDArray[Any]:
+        """Given src, dst and perhaps weight, return whether each row is kept, or its score or NaN."""
+        answers = np.zeros(len(columns[0][0]), np.float64 if self.call.scores else np.bool_)
+        self.run("rows", dict(zip(("src", "dst", "weight"), columns, strict=False), answers=[answers]), encode)
+        return answers
