@@ -9,6 +9,7 @@ PARTS = {
     "ids": ("whole.untidy_ids", "the cost of looking for IDs that are written twice"),
     "peers": ("whole.beside_peers", "time beside NetworkX, igraph and JGraphT"),
     "backend": ("backend.main", "the backend beside NetworkX's own spanner"),
+    "frames": ("frames.main", "sqlspanner.spanner on a dataframe beside the same filter in DuckDB"),
     "edge": ("edges.in_sqlite", "single edges in SQLite"),
     "worst-edge": ("edges.at_worst", "the slowest single edge and distance in SQLite, beside a filter of the table"),
     "huge": ("edges.of_huge_table", "single edges among 100 million"),
