@@ -38,7 +38,8 @@ def store_scores(con: duckdb.DuckDBPyConnection, options: str, directed: bool) -
     """Make the table scored, with one row for each edge, between vertices that are numbered from 0."""
     ends = "a.number, b.number" if directed else "least(a.number, b.number), greatest(a.number, b.number)"
     con.execute(f"""CREATE TEMP TABLE scored AS
-        WITH proper AS (SELECT *, spanner_importance(src, dst, 'edges', '{options}') AS score FROM edges WHERE src <> dst),
+        WITH proper AS (SELECT *, spanner_importance(src, dst, 'edges', '{options}') AS score
+                        FROM edges WHERE src <> dst),
         ids AS (SELECT id, row_number() OVER (ORDER BY id) - 1 AS number
                 FROM (SELECT src AS id FROM proper UNION SELECT dst FROM proper))
         FROM (SELECT {ends}, {"min(weight)" if "weighted=True" in options else "1"}, any_value(score)
@@ -48,7 +49,7 @@ def store_scores(con: duckdb.DuckDBPyConnection, options: str, directed: bool) -
 
 def sizes() -> None:
     heading("Edges above a threshold against greedy's", "Graph", "Least", "Geometric mean", "Most", "At")
-    everything = []
+    everything: list[float] = []
     for graph, directed in real_cases():
         options, ratios = options_of(graph, directed), {}
         with open_duckdb(graph.duckdb(), read_only=True) as con:
@@ -76,7 +77,7 @@ def rival_scores(edges: pd.DataFrame) -> list[np.ndarray]:
 
 
 def budgets() -> None:
-    """Each rival starts from our minimum spanning forest, which counts towards its budget. Its ties are broken at random."""
+    """Each rival starts from our minimum spanning forest, which counts towards its budget, and breaks ties by lot."""
     heading("Mean and largest stretch", "Graph", "Edges a vertex", "Importance", *RIVALS)
     for graph, directed in real_cases():
         if directed:

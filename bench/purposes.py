@@ -123,7 +123,8 @@ def next_day(graph: Graph, stretch: float) -> Path:
         f"{graph.name}-{stretch}-next-day",
         f"""ATTACH '{graph.duckdb()}' AS g (READ_ONLY); CREATE TABLE edges AS FROM g.edges;
         CREATE TABLE old AS FROM spanner_edges({stretch}, 0, 'edges', 'weighted={graph.weighted}, method=best');
-        UPDATE edges SET dst = other.dst FROM g.edges other WHERE hash(edges.rowid) % 1000 = 0 AND other.rowid = edges.rowid // 2""",
+        UPDATE edges SET dst = other.dst FROM g.edges other
+        WHERE hash(edges.rowid) % 1000 = 0 AND other.rowid = edges.rowid // 2""",
     )
 
 
@@ -132,7 +133,8 @@ def greedy_adds(path: Path, stretch: float, options: str) -> int:
     with open_duckdb(path, read_only=True) as con:
         length = "min(e.weight)" if "True" in options else "1"
         rows = con.execute(f"""SELECT e.src, e.dst, {length} FROM edges e SEMI JOIN old o
-            ON least(e.src, e.dst) = o.src AND greatest(e.src, e.dst) = o.dst GROUP BY ALL ORDER BY 3 DESC""").fetchall()
+            ON least(e.src, e.dst) = o.src AND greatest(e.src, e.dst) = o.dst
+            GROUP BY ALL ORDER BY 3 DESC""").fetchall()
         broken = (
             f"SELECT src, dst, length FROM spanner_violations('old', {stretch}, 'edges', '{options}') ORDER BY 3, 1, 2"
         )

@@ -34,7 +34,8 @@ def until_shown(code, terminal):
         try:
             shown = b""
             while not re.search(UNDER_WAY, shown):
-                assert (more := os.read(ours, 4096)), shown
+                more = os.read(ours, 4096)
+                assert more, shown
                 shown += more
             process.send_signal(signal.SIGINT)
             return process.communicate()[0]

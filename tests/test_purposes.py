@@ -226,7 +226,8 @@ def test_in_duckdb_they_may_be_whatever_an_edge_table_may(duck, tmp_path):
     duck.run(f"COPY frame TO '{tmp_path}/t.parquet'", f"COPY frame TO '{tmp_path}/t.csv'")
     duck.run("CREATE TABLE adjacency AS FROM spanner_adjacency('frame')", "CREATE TEMP TABLE t AS FROM frame")
     for name in ("cte", "frame", f"{tmp_path}/t.parquet", f"{tmp_path}/t.csv", "adjacency", "temp.t"):
-        asked = f"WITH cte AS (FROM frame) SELECT count(*) FROM edges WHERE in_best_spanner(src, dst, 1, 'edges', 'pairs={name}')"
+        asked = f"""WITH cte AS (FROM frame)
+            SELECT count(*) FROM edges WHERE in_best_spanner(src, dst, 1, 'edges', 'pairs={name}')"""
         assert duck.value(asked) == 2
     varying = "SELECT in_best_spanner(1, 2, 1, 'edges', 'pairs=t' || repeat(' ', range)) FROM range(2)"
     duck.fails(varying, "must be a constant or a parameter")

@@ -215,6 +215,8 @@ def test_check_matches_networkx(db, weighted, share):
         "vertices": len(graph),
         "edges": len(ratios),
         "kept": len(inside.edges) + foreign,
+        "length": pytest.approx(graph.size("weight")),
+        "kept_length": pytest.approx(inside.size("weight")),
         "max_stretch": pytest.approx(max(ratios)) if finite else None,
         "mean_stretch": pytest.approx(sum(ratios) / len(ratios)) if finite else None,
         "violations": sum(ratio > 3 for ratio in ratios),

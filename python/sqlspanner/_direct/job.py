@@ -121,6 +121,6 @@ class Planned:
 
     def answer_rows(self, columns: Sequence[list[Any]], encode: Encoder) -> NDArray[Any]:
         """Given src, dst and perhaps weight, return whether each row is kept, or its score or NaN."""
-        answers = np.zeros(len(columns[0][0]), np.float64 if self.call.scores else np.bool_)
+        answers: NDArray[Any] = np.zeros(len(columns[0][0]), np.float64 if self.call.scores else np.bool_)
         self.run("rows", dict(zip(("src", "dst", "weight"), columns, strict=False), answers=[answers]), encode)
         return answers

@@ -118,7 +118,8 @@ def _encode_positions(job: Job, order: int, role: str, column: Any) -> list[Any]
         return encode_numbers(column)
     positions = values_of(column)
     for number, at in enumerate(positions):
-        if at is not None and (is_flag(at) or not isinstance(at, numbers.Real) or not 0 <= at < order or at % 1):
+        is_vertex = isinstance(at, numbers.Real) and not is_flag(at) and not at < 0 and at < order and not at % 1
+        if at is not None and not is_vertex:
             raise job.error(f"item {number} of {role} has {at!r}, but the matrix has the vertices 0 to {order - 1}")
     return _native.encode(positions)
 
