@@ -142,7 +142,9 @@ class Call:
         threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         with ThreadPoolExecutor(1) as pool:
             try:
-                job = pool.submit(lambda: self.run(step, {**messages, "stop": [stop]}, bytes, threads=threads, **details))
+                job = pool.submit(
+                    lambda: self.run(step, {**messages, "stop": [stop]}, bytes, threads=threads, **details)
+                )
                 while not wait([job], 0.1).done:  # Windows does not interrupt a wait without an end
                     tick()
             finally:
