@@ -13,6 +13,10 @@ from support import ROOT, banded, lacking, output, shell, spanner_of
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "examples" / "README.md", ROOT / "node" / "README.md"]
 FLIGHTS = ROOT / "examples" / "flights.csv"
+LOAD_FLIGHTS = {
+    "sqlite": f".import --csv '{FLIGHTS}' flights\n",
+    "duckdb": f"CREATE TABLE flights AS FROM '{FLIGHTS}';",
+}
 
 
 def blocks(page, language):
@@ -34,7 +38,7 @@ def test_links(page):
 
 def test_the_readme(engine):
     """Each block runs as it is pasted, and a comment is the output, or its start."""
-    script = blocks("README.md", "sql")[engine == "duckdb"]
+    script = "".join(sql for sql in blocks("README.md", "sql") if sql.startswith("LOAD") == (engine == "duckdb"))
     command = {"sqlite": ["sqlite3"], "duckdb": [sys.executable, "-m", "duckdb_cli", "-unsigned", "-list", "-noheader"]}
     try:
         printed = output([*command[engine], "-bail"], input=script, cwd=ROOT)
@@ -44,14 +48,26 @@ def test_the_readme(engine):
     assert want and re.fullmatch(want, printed), printed
 
 
+def test_the_readmes_jobs(engine, tmp_path):
+    jobs = re.findall(r"(?m)^\| \[.* \| `((?:WHERE|ORDER|SELECT) .*)` \|$", (ROOT / "README.md").read_text())
+    script = f"""{LOAD_FLIGHTS[engine]}
+        CREATE VIEW trips AS SELECT 'SEA' AS src, 'MIA' AS dst;
+        CREATE VIEW existing AS SELECT * FROM flights WHERE 'ATL' IN (src, dst);
+        CREATE VIEW needs AS SELECT 1 AS src, 2 AS dst UNION SELECT 2, 3 UNION SELECT 1, 3;"""
+    for job in jobs:
+        table = re.search("'(flights|needs)'", job)[1]
+        script += f"SELECT count(*) FROM ({'' if job.startswith('SELECT') else f'SELECT * FROM {table}'} {job});"
+    result = shell(engine, script, tmp_path)
+    assert (result.stderr, result.stdout.split()) == ("", ["643", "600", "1", "736", "2", "1"])
+
+
 def script_of(page, engine):
     other = {"sqlite": "-- DuckDB", "duckdb": "-- SQLite"}[engine]
     return "".join(sql for sql in blocks(page, "sql") if not sql.startswith(other))
 
 
 def follow_guide(page, engine, folder):
-    load = {"sqlite": f".import --csv '{FLIGHTS}' flights\n", "duckdb": f"CREATE TABLE flights AS FROM '{FLIGHTS}';"}
-    result = shell(engine, load[engine] + script_of(page, engine), folder)
+    result = shell(engine, LOAD_FLIGHTS[engine] + script_of(page, engine), folder)
     assert (result.stderr, result.stdout) == ("", "".join(blocks(page, "text")))
 
 
@@ -111,7 +127,7 @@ def shown(notebook):
 def test_the_notebook_is_committed_with_its_results(tmp_path):
     notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
     committed = shown(notebook)
-    assert sum(picture for _, picture in committed) == 2
+    assert sum(picture for _, picture in committed) == 4
     notebook.cells.append(nbformat.v4.new_code_cell("con.execute(\"COPY flights TO 'flights.csv'\");"))
     NotebookClient(notebook, timeout=200, resources={"metadata": {"path": tmp_path}}).execute()
     assert shown(notebook) == committed
