@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/fingerprint"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
@@ -58,6 +59,33 @@ func (s *Snapshot) adopt(p lca.Params, known *spanner) int64 {
 	}
 	known.build = build
 	return build.Bytes(s.budget, p)
+}
+
+// startOrFollow is start, unless another snapshot of the graph is building the same spanner, as for a second call in
+// one statement. It then returns that build, which is only to be waited for. Once that has ended, call it again.
+func (s *Snapshot) startOrFollow(p lca.Params, stage background.Stage) (build background.Build, own bool, err error) {
+	if _, err := s.workersFor(p, stage); err != nil {
+		return build, false, err
+	}
+	if s.shared != nil && !s.hasBegun(p) {
+		s.shared.Starting.Lock()
+		defer s.shared.Starting.Unlock()
+		if other, found := s.shared.UnderWay(p); found {
+			if !other.Done(0) {
+				return other, false, nil
+			}
+			s.shared.Keep(p, other, s.budget)
+		}
+	}
+	build, err = s.start(p, stage)
+	return build, true, err
+}
+
+// hasBegun reports whether the snapshot has started or adopted any stage of a spanner.
+func (s *Snapshot) hasBegun(p lca.Params) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.recall(p).Value.build.Stages() > 0
 }
 
 // makeRoom forgets as much of what is kept for other statements as a build needs of the budget.

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
@@ -138,5 +139,29 @@ func TestAnInterruptStopsOneStatementOnly(t *testing.T) {
 	group.Wait()
 	if want, _ := snapshotOf(entry, plenty, nil).Reusing(nil).Lists(call); sizes[0] != want.Size() || sizes[1] != want.Size() {
 		t.Errorf("got %v edges, want %d", sizes, want.Size())
+	}
+}
+
+func TestACallThatWaitsForAnotherOutlivesIt(t *testing.T) {
+	entry, err := scan(t, &reuse.Store{}, 1, 60_000, plenty)
+	if err != nil {
+		t.Fatal(err)
+	}
+	call := callOf(t, "method=greedy", 1)
+	leader, follower := snapshotOf(entry, plenty, nil), snapshotOf(entry, plenty, nil)
+	leader.Prepared(call, 0)
+	follower.Prepared(call, 0)
+	leader.Stop()
+	for done := false; !done; {
+		if done, err = follower.Prepared(call, time.Millisecond); err != nil {
+			t.Fatal(err)
+		}
+	}
+	got, err := follower.Lists(call)
+	if want, _ := snapshotOf(entry, plenty, nil).Reusing(nil).Lists(call); err != nil || got.Size() != want.Size() {
+		t.Errorf("got %v, want %d edges", err, want.Size())
+	}
+	if _, found := entry.UnderWay(call.Params); found {
+		t.Error("a build that has ended is still held, outside the budget")
 	}
 }

@@ -50,6 +50,22 @@ func TestScoresAreWorkedOutOnceForATable(t *testing.T) {
 	})
 }
 
+func TestTwoCallsInAStatementShareALongBuild(t *testing.T) {
+	inBothEngines(t, func(t *testing.T, db *sql.DB, _ bool) {
+		const table = "'edges', 'weighted=true, method=best')"
+		for _, calls := range []string{
+			"in_best_spanner(src, dst, 2, " + table + " OR in_best_spanner(dst, src, 2, " + table,
+			"in_spanner(src, dst, 3, 0, " + table + " AND spanner_distance(src, dst, 3, 0, " + table + " > 0",
+		} {
+			begun := &background.Begun[background.Whole]
+			before := begun.Load()
+			if got := printed(db, "SELECT count(*) > 0 FROM edges WHERE "+calls); got != "1" || begun.Load() != before+1 {
+				t.Errorf("%s gave %s, from %d builds", calls, got, begun.Load()-before)
+			}
+		}
+	})
+}
+
 func TestEachOfTwentySpannersIsBuiltOnce(t *testing.T) {
 	inBothEngines(t, func(t *testing.T, db *sql.DB, _ bool) {
 		expect(t, db, severalSpanners, "1")

@@ -65,6 +65,9 @@ func (s *Snapshot) start(p lca.Params, stage background.Stage) (background.Build
 	if *build != before {
 		known.Bytes += max(build.Bytes(s.budget, p)-before.Bytes(s.budget, p), 0)
 		s.unfinished = append(s.unfinished, work{p, *build})
+		if s.shared != nil {
+			s.shared.Begin(p, *build)
+		}
 	}
 	return *build, nil
 }
@@ -84,8 +87,8 @@ func (s *Snapshot) Prepared(c *Call, moment time.Duration) (bool, error) {
 	if c.Local() {
 		return true, nil
 	}
-	started, err := s.start(c.searched(), c.entry().stage)
-	return err == nil && started.Done(moment), err
+	build, own, err := s.startOrFollow(c.searched(), c.entry().stage)
+	return err == nil && build.Done(moment) && own, err
 }
 
 // Lists returns the whole spanner of a loaded snapshot as a graph on the same vertices.

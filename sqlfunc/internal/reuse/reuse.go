@@ -1,7 +1,7 @@
 // Package reuse keeps the last few graphs of a database, and their spanners, for later statements.
 //
-// It holds only what is finished and never changes, and nothing that belongs to a statement. So statements
-// cannot wait for or cancel each other's work, and anything may be forgotten while it is in use.
+// It hands out only what is finished and never changes, so anything may be forgotten while it is in use.
+// Unfinished work belongs to one call in a statement. Others may wait for it, but cannot cancel it.
 package reuse
 
 import (
@@ -37,9 +37,15 @@ type Store struct {
 type Entry struct {
 	Graph *oracle.Graph
 
-	store    *Store
-	key      Key
-	spanners cache.Cache[lca.Params, background.Build] // guarded by store.mu
+	// Starting is held from finding that a spanner is not under way to starting it.
+	Starting sync.Mutex
+
+	store *Store
+	key   Key
+
+	// Guarded by store.mu.
+	spanners cache.Cache[lca.Params, background.Build]
+	underWay map[lca.Params]background.Build
 }
 
 // Find returns the entry for a key, or nil.
@@ -66,7 +72,7 @@ func (s *Store) Add(key Key, g *oracle.Graph, budget int64) *Entry {
 	// Another statement may have been faster.
 	e := s.find(key)
 	if e == nil {
-		e = &Entry{Graph: g, store: s, key: key}
+		e = &Entry{Graph: g, store: s, key: key, underWay: map[lca.Params]background.Build{}}
 		if !s.closed && g.Size() > 0 {
 			s.graphs = slices.Insert(s.graphs, 0, e)
 		}
@@ -132,12 +138,29 @@ func (e *Entry) Spanner(p lca.Params) background.Build {
 	return background.Build{}
 }
 
-// Keep remembers the finished stages of a build, unless it has more of them already, and forgets what is then beyond the budget.
-func (e *Entry) Keep(p lca.Params, build background.Build, b budget.Budget) {
-	build = build.Finished()
+// Begin notes that a build is under way. Its owner must pass it to Keep when it has ended, or before cancelling it.
+func (e *Entry) Begin(p lca.Params, build background.Build) {
 	e.store.mu.Lock()
 	defer e.store.mu.Unlock()
-	if build.Stages() == 0 || !e.use() {
+	e.underWay[p] = build
+}
+
+// UnderWay returns the last build for p that has begun, unless it has been passed to Keep.
+func (e *Entry) UnderWay(p lca.Params) (build background.Build, found bool) {
+	e.store.mu.Lock()
+	defer e.store.mu.Unlock()
+	build, found = e.underWay[p]
+	return build, found
+}
+
+// Keep remembers the finished stages of a build, unless it has more of them already, and forgets what is then beyond the budget.
+func (e *Entry) Keep(p lca.Params, build background.Build, b budget.Budget) {
+	e.store.mu.Lock()
+	defer e.store.mu.Unlock()
+	if e.underWay[p] == build {
+		delete(e.underWay, p)
+	}
+	if build = build.Finished(); build.Stages() == 0 || !e.use() {
 		return
 	}
 	if kept := e.spanners.Get(p, b.ForCache); build.Stages() > kept.Value.Stages() {
