@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )
@@ -37,6 +38,16 @@ func (b *batch) allOf(kind sqlfunc.Kind) bool {
 }
 
 func (b *batch) integers() bool { return b.allOf(sqlfunc.Integer) }
+
+func (b *batch) texts() bool { return b.allOf(sqlfunc.Text) }
+
+// textIDs writes a chunk that is all text into every stride-th of ids.
+func (b *batch) textIDs(ids []oracle.ID, stride int) {
+	start := int64(b.at)
+	for i, end := range b.words[:b.chunk()] {
+		ids[i*stride], start = oracle.TextID(b.text[start:end]), end
+	}
+}
 
 func (b *batch) skip() { b.kinds, b.words = b.kinds[b.chunk():], b.words[b.chunk():] }
 

@@ -113,6 +113,12 @@ func (t *table) blame(i int, failure error) error {
 	return failure
 }
 
+// room returns the buffer of IDs, with so many.
+func (r *reader) room(size int) []oracle.ID {
+	r.ids = slices.Grow(r.ids[:0], size)[:size]
+	return r.ids
+}
+
 func (r *reader) read(c chunk) {
 	for i := range c {
 		r.values[i] = c[i].values(r.values[i])
@@ -129,6 +135,12 @@ func (r *reader) add(loader *sqlfunc.Loader, t *table, c chunk) error {
 				return err
 			}
 		}
+	}
+	if t.rewrite == nil && !t.columns.Weighted && c[0].texts() && c[1].texts() {
+		ends := r.room(2 * len(c[0].kinds))
+		c[0].textIDs(ends, 2)
+		c[1].textIDs(ends[1:], 2)
+		return loader.AddIDs(ends)
 	}
 	r.read(c)
 	us, vs := r.values[0], r.values[1]
@@ -149,6 +161,12 @@ func (r *reader) find(g *oracle.Graph, c chunk, end int) []oracle.Vertex {
 	found := slices.Grow(r.vertices[end][:0], len(column.kinds))[:len(column.kinds)]
 	if r.vertices[end] = found; column.integers() {
 		g.FindInts(column.words, found)
+		return found
+	}
+	if column.texts() {
+		ids := r.room(len(found))
+		column.textIDs(ids, 1)
+		g.FindAll(ids, found)
 		return found
 	}
 	r.values[end], r.ids = column.values(r.values[end]), r.ids[:0]
