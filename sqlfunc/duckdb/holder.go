@@ -107,19 +107,31 @@ func (h *holder) add(ticket int64, g *graph) {
 
 // holdRows holds the graph of a finished aggregate.
 func (h *holder) holdRows(ticket int64, g *graph) error {
-	found, ok := finished.LoadAndDelete(ticket)
-	if !ok {
-		// The optimiser may have copied the call, and the copy has come first.
+	if !h.claim(ticket, g) {
+		// The optimiser may have copied the call or given its rows to another, and that one has come first.
 		_, err := graphOf(value{Int: ticket})
 		return err
 	}
-	g.rows = found.(*collection)
-	g.rows.expiry.Stop()
 	// An aggregate has read all its rows before it gives any result. So tickets from before then
 	// belong to an earlier run of a prepared statement, or round of a recursive CTE, which is over.
 	h.releaseUpTo(g.rows.began)
-	h.add(ticket, g)
 	return nil
+}
+
+// claiming is held while a ticket is on its way from finished to graphs, so that no call finds it in neither.
+var claiming sync.Mutex
+
+// claim gives g the rows of a ticket and holds it, unless another call has taken them.
+func (h *holder) claim(ticket int64, g *graph) bool {
+	claiming.Lock()
+	defer claiming.Unlock()
+	found, ok := finished.LoadAndDelete(ticket)
+	if ok {
+		g.rows = found.(*collection)
+		g.rows.expiry.Stop()
+		h.add(ticket, g)
+	}
+	return ok
 }
 
 // holdOnce holds the graph of an empty or a probed table, unless an earlier run has left one like it.
