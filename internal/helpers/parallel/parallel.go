@@ -31,7 +31,8 @@ func Recover(err *error) {
 }
 
 // For calls work(worker, task) for every task below tasks, on at most workers goroutines.
-// Calls with the same worker never overlap. It stops early at a panic or when ctx ends.
+// Calls with the same worker never overlap. It stops early at a panic or when ctx ends,
+// but never skips a task that comes before one that it runs.
 func For(ctx context.Context, workers, tasks int, work func(worker, task int)) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -44,7 +45,11 @@ func For(ctx context.Context, workers, tasks int, work func(worker, task int)) e
 			}
 		}()
 		defer Recover(&err)
-		for task := int(next.Add(1)) - 1; task < tasks && ctx.Err() == nil; task = int(next.Add(1)) - 1 {
+		for ctx.Err() == nil {
+			task := int(next.Add(1)) - 1
+			if task >= tasks {
+				return
+			}
 			work(worker, task)
 		}
 	}

@@ -3,6 +3,7 @@ package parallel_test
 import (
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -49,6 +50,23 @@ func TestCrewRunsEveryTaskOnceAndSurvivesAPanic(t *testing.T) {
 		}
 		if err := crew.For(3, 9, func(int, int) { parallel.AbortOn(context.Canceled) }); err != context.Canceled {
 			t.Fatalf("got %v", err)
+		}
+	}
+}
+
+func TestForSkipsNoTaskBeforeOneThatFails(t *testing.T) {
+	// With more threads than cores, some are paused just after they have taken a task.
+	const workers, failing = 32, 300_000
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(workers))
+	for range 30 {
+		done := make([]bool, 2*failing)
+		err := parallel.For(t.Context(), workers, len(done), func(_, task int) {
+			if done[task] = true; task == failing {
+				parallel.AbortOn(errors.ErrUnsupported)
+			}
+		})
+		if skipped := slices.Index(done[:failing], false); skipped >= 0 || !errors.Is(err, errors.ErrUnsupported) {
+			t.Fatalf("skipped task %d and got %v; want none skipped, and the error of task %d", skipped, err, failing)
 		}
 	}
 }
