@@ -11,8 +11,10 @@ import pandas as pd
 import psutil
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
+from distributed.comm import connect
 
 from sqlspanner.dask import collect, spanner
+from sqlspanner.dask._pieces import Piece
 from support import Database, skewed, with_weights
 
 ROWS = skewed(2000, 40000)
@@ -206,6 +208,33 @@ def test_scratch_files_go_with_a_failed_job(client, scratch, tmp_path):
     with pytest.raises(ValueError, match="differ only"):
         spanner(as_frame([*((str(u), str(v)) for u, v in ROWS), ("7 ", "8")], 6), 3, 42).compute()
     assert_no_scratch_files(client, scratch)
+
+
+@pytest.mark.skipif(not psutil.LINUX, reason="only Linux shows the files that have no name")
+@pytest.mark.parametrize("received", [True, False])
+def test_scratch_files_go_after_a_broken_transfer(client, scratch, received):
+    """The test plays a worker that dies while it fetches a piece."""
+
+    def failures():
+        lines = [line for _, line in client.get_worker_logs()[address]]
+        return sum("failed during get data" in line and "Traceback" in line for line in lines)
+
+    async def fetch_and_die():
+        comm = await connect(address)
+        await comm.write({"op": "get_data", "keys": [piece.key], "reply": True})
+        await (comm.read() if received else comm.stream.read_bytes(1))
+        comm.abort()
+
+    piece = client.submit(lambda: Piece(bytes(32 << 20)), pure=False)
+    assert piece.exception() is None
+    (address,) = client.who_has(piece)[piece.key]
+    before, deadline = failures(), time.monotonic() + 20
+    client.sync(fetch_and_die)
+    while failures() == before:
+        assert time.monotonic() < deadline
+    piece.release()
+    assert_no_scratch_files(client, scratch)
+    assert failures() == before + 1
 
 
 def test_rows_that_change_are_refused(client, tmp_path):

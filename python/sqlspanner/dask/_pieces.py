@@ -6,7 +6,10 @@ name, so they take no memory between tasks, and nothing is left when the piece i
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
+import gc
+import logging
 import mmap
 import pickle
 import tempfile
@@ -87,3 +90,28 @@ def mapped(pieces: Iterable[Piece]) -> list[Any]:
             maps[piece.file] = piece.file.mapped()
         arrays.append(np.frombuffer(maps[piece.file] if piece.file else piece.small, np.uint8, piece.size, piece.start))
     return arrays
+
+
+def _release_after_transfer(record: logging.LogRecord) -> bool:
+    """A worker keeps its log records, and that of a broken transfer has the pieces among its traceback's variables.
+
+    So once the transfer's task has ended, the record keeps only the traceback's text.
+    """
+
+    def release(_: object) -> None:
+        if record.exc_info:
+            record.exc_text = record.exc_text or logging.Formatter().formatException(record.exc_info)
+            error, record.exc_info = record.exc_info[1], None
+            # The first cause also stays with the broken connection, which Dask never frees.
+            while error:
+                error = error.with_traceback(None).__cause__
+            gc.collect()  # the frames are in cycles, and an idle worker may never collect those
+
+    if record.exc_info and record.funcName in ("get_data", "gather_dep"):
+        with contextlib.suppress(RuntimeError):  # outside an event loop
+            if task := asyncio.current_task():
+                task.add_done_callback(release)
+    return True
+
+
+logging.getLogger("distributed.worker").addFilter(_release_after_transfer)
