@@ -40,15 +40,17 @@ host() { need go Go && echo "$(go env GOHOSTOS)/$(go env GOHOSTARCH)"; }
 
 # One file serves both engines, so a process that loads it into both runs one Go runtime.
 library() {
-  local os=${1%/*} arch=${1#*/} out=$2 compiler=${CC:-$(go env CC)}
+  local os=${1%/*} arch=${1#*/} out=$2 compiler=${CC:-$(go env CC)} settings
   need "${compiler%% *}" "A C compiler"
   if [[ $os == windows && $(go env GOVERSION) == go1.25* ]]; then
     echo "build.sh: a DLL built by Go 1.25 may never start (golang/go#75949); use Go 1.26 or later" >&2
     exit 1
   fi
   mkdir -p "$(dirname "$out")"
-  CGO_ENABLED=1 GOOS=$os GOARCH=$arch go build -trimpath -tags sqlspanner_cshared -buildmode=c-shared \
-    -ldflags "-s -w -extldflags '${SQLSPANNER_LINK:-}'" -o "$out.new" ./cshared
+  # The runtime must send no signals, which a host's handler could take, and leave stacks their room: see internal/helpers/entry.
+  settings=$(CGO_ENABLED=1 go list -tags sqlspanner_cshared -f '{{with .DefaultGODEBUG}}{{.}},{{end}}' ./cshared)asyncpreemptoff=1,gcshrinkstackoff=1
+  CGO_ENABLED=1 GOOS=$os GOARCH=$arch go build -trimpath -tags sqlspanner_cshared,sqlspanner_sigtable -gcflags ./cshared/sigtable=-std \
+    -buildmode=c-shared -ldflags "-s -w -X runtime.godebugDefault=$settings -extldflags '${SQLSPANNER_LINK:-}'" -o "$out.new" ./cshared
   CGO_ENABLED=0 go run ./internal/cmd/footer "$out.new" "${os/darwin/osx}_$arch"
   rm -f "$out.h"
   mv "$out.new" "$out"

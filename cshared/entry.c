@@ -25,6 +25,7 @@ static void stay_loaded(void) {
 int sqlspanner_sqlite_init(void *db, char **error, const void *api);
 bool sqlspanner_duckdb_init(void *info, const void *access);
 int sqlspanner_native_step(char *request, void *messages, int count, void *emit);
+void sqlspanner_use_python(const void *routines);
 
 ENTRY int sqlite3_sqlspanner_init(void *db, char **error, const void *api) {
   stay_loaded();
@@ -40,3 +41,5 @@ ENTRY bool sqlspanner_init_c_api(void *info, const void *access) { return sqlspa
 ENTRY int sqlspanner_step(char *request, void *messages, int count, void *emit) {
   return sqlspanner_native_step(request, messages, count, emit);
 }
+
+ENTRY void sqlspanner_python(const void *routines) { sqlspanner_use_python(routines); }

@@ -4,11 +4,13 @@
 // The build tag leaves out the bindings' Register functions, and with them the engines.
 package main
 
+// #cgo linux LDFLAGS: -Wl,--wrap=pthread_create
 import "C"
 
 import (
 	"runtime/debug"
 
+	_ "github.com/sqlspanner/sqlspanner/cshared/sigtable"
 	_ "github.com/sqlspanner/sqlspanner/sqlfunc/duckdb"
 	_ "github.com/sqlspanner/sqlspanner/sqlfunc/native"
 	_ "github.com/sqlspanner/sqlspanner/sqlfunc/sqlite"

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from sqlspanner.dask import collect, spanner
-from support import Database, Error, output
+from support import Database, Error, output, python
 
 PROBE = "SELECT in_spanner3(1, 2, 42, 'g.main.edges', 'probe=true')"
 
@@ -109,6 +109,24 @@ def test_closing_while_another_thread_opens_the_file(path):
             other.execute(f"ATTACH '{path}' AS g (TYPE duckdb)")
             closing.join()
             assert lock_on(path) == "write"
+
+
+def test_a_forked_child_keeps_no_lease(path):
+    code = """
+    import signal
+    db = Database("duckdb")
+    db.run(f"ATTACH '{sys.argv[1]}' AS g (READ_ONLY)", sys.argv[2], "DETACH g")
+    hold = "import duckdb, sys; con = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
+    with subprocess.Popen([sys.executable, "-c", hold, sys.argv[1]], stdin=-1, stdout=-1) as writer:
+        writer.stdout.readline()
+        db.con.close()  # the writer keeps it from taking a lease, so its descriptor stays
+    if (child := os.fork()) == 0:
+        signal.pause()
+    Database("duckdb").con.close()
+    print([line for line in open("/proc/locks") if f":{os.stat(sys.argv[1]).st_ino} " in line])
+    os.kill(child, signal.SIGKILL)
+    """
+    assert output(python(code, path, PROBE), timeout=60) == "[]\n"
 
 
 def test_instances_that_cannot_be_closed_do_not_pile_up(path):

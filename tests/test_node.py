@@ -127,6 +127,34 @@ def test_workers_that_come_and_go(project):
     )
 
 
+def test_children_that_end_during_queries(project):
+    """Node installs its handler of SIGCHLD with the first child, and so after the load."""
+    printed = node(
+        project,
+        """
+        const { spawn } = await import("node:child_process"), { once } = await import("node:events");
+        const db = new Database(), connection = await (await duckdb()).connect();
+        load(db), await load(connection);
+        const create = `CREATE TABLE edges AS WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 199)
+          SELECT a.i src, b.i dst FROM n a, n b WHERE a.i < b.i AND (a.i * 31 + b.i * 17) % 5 < 2`;
+        db.exec(create), await connection.run(create);
+        const sql = "SELECT sum(spanner_distance(src, dst, 3, 42)), spanner_check('edges', 3) FROM edges";
+        const answers = new Set(), ended = [];
+        for (let round = 0; round < 12; round++) {
+          const elsewhere = rows(connection, sql.replace("spanner_check('edges', 3)", "0"));
+          for (let i = 0; i < 40; i++) ended.push(once(spawn("sleep", [`${0.1 + i / 100}`], { stdio: "ignore" }), "exit"));
+          for (const stop = Date.now() + 500; Date.now() < stop; ) {
+            db.exec("UPDATE edges SET src = src WHERE rowid = 1");
+            answers.add(db.prepare(sql).pluck().get());
+          }
+          answers.add((await elsewhere)[0][0]);
+        }
+        console.log(answers.size, (await Promise.all(ended)).length);
+    """,
+    )
+    assert printed == "1 480\n"
+
+
 def test_types(project):
     shutil.copytree(project / "node_modules" / "sqlspanner", project / "source", ignore=shutil.ignore_patterns("lib"))
     (project / "use.ts").write_text("""

@@ -99,6 +99,8 @@ def _load_sqlite(con: sqlite3.Connection) -> None:
 def _load_duckdb(con: Any) -> None:
     import duckdb
 
+    from sqlspanner._signals import listen
+
     # With system., no macro of the user's can hide a function.
     settings = "SELECT system.current_setting('allow_unsigned_extensions'), system.current_setting('search_path')"
     ((unsigned, search_path),) = con.execute(settings).fetchall()
@@ -114,6 +116,7 @@ def _load_duckdb(con: Any) -> None:
                 "It is unharmed: call load before it begins, or after it ends"
             )
         con.execute(f"LOAD {_literal(loadable_path())}")
+        listen(loadable_path())
         if _SCHEMA not in search_path.split(","):
             con.execute(f"SET search_path = {_literal((search_path or 'main') + ',' + _SCHEMA)}")
     except duckdb.Error as error:

@@ -23,7 +23,7 @@ static bool refuse(dk_handle info, const dk_access *access, const char *error) {
 }
 
 bool sqlspanner_duckdb_init(dk_handle info, const dk_access *access) {
-  if (sqlspanner_forked) return refuse(info, access, sqlspanner_fork_error);
+  if (sqlspanner_refusal()) return refuse(info, access, sqlspanner_refusal());
   void *api[DK_SLOTS] = {0};
   if (!sqlspanner_find_api(info, access, api)) return false;
   const char *refusal = sqlspanner_adopt_api(api);
@@ -40,23 +40,23 @@ bool sqlspanner_duckdb_init(dk_handle info, const dk_access *access) {
 }
 
 static void scalar(dk_handle info, dk_handle input, dk_handle output) {
-  if (sqlspanner_forked) return dk_scalar_function_set_error(info, sqlspanner_fork_error);
+  if (sqlspanner_refusal()) return dk_scalar_function_set_error(info, sqlspanner_refusal());
   duckdbScalar((uintptr_t)dk_scalar_function_get_extra_info(info), info, input, output);
 }
 
 static void delete_scalar(void *go) {
-  if (!sqlspanner_forked) duckdbDeleteScalar((uintptr_t)go);
+  if (!sqlspanner_refusal()) duckdbDeleteScalar((uintptr_t)go);
 }
 
 // A holder is bind data: it lives as long as the statement's plan.
 static void release_holder(void *holder) {
-  if (!sqlspanner_forked) duckdbReleaseHolder((uintptr_t)holder);
+  if (!sqlspanner_refusal()) duckdbReleaseHolder((uintptr_t)holder);
 }
 
-static void *copy_holder(void *holder) { return sqlspanner_forked ? holder : (void *)duckdbCopyHolder((uintptr_t)holder); }
+static void *copy_holder(void *holder) { return sqlspanner_refusal() ? holder : (void *)duckdbCopyHolder((uintptr_t)holder); }
 
 static void bind_holder(dk_handle info) {
-  if (sqlspanner_forked) return dk_scalar_function_bind_set_error(info, sqlspanner_fork_error);
+  if (sqlspanner_refusal()) return dk_scalar_function_bind_set_error(info, sqlspanner_refusal());
   dk_scalar_function_set_bind_data(info, (void *)duckdbNewHolder(info), (dk_callback)release_holder);
   dk_scalar_function_set_bind_data_copy(info, (dk_callback)copy_holder);
 }
@@ -65,7 +65,7 @@ static void bind_holder(dk_handle info) {
 static _Thread_local char *noted;
 
 static void bind_note(dk_handle info) {
-  if (sqlspanner_forked) return dk_scalar_function_bind_set_error(info, sqlspanner_fork_error);
+  if (sqlspanner_refusal()) return dk_scalar_function_bind_set_error(info, sqlspanner_refusal());
   free(noted);
   noted = duckdbNote(info);
 }
@@ -78,7 +78,7 @@ static void bind_constant(dk_handle info) {
 }
 
 static void bind_seed(dk_handle info) {
-  if (sqlspanner_forked) return dk_scalar_function_bind_set_error(info, sqlspanner_fork_error);
+  if (sqlspanner_refusal()) return dk_scalar_function_bind_set_error(info, sqlspanner_refusal());
   char *error = duckdbCheckSeed(info);
   if (error) dk_scalar_function_bind_set_error(info, error);
   free(error);
@@ -97,29 +97,29 @@ static uint64_t state_size(dk_handle info) { return (void)info, 2 * sizeof(uintp
 static void initialize(dk_handle info, uintptr_t *state) { (void)info, state[0] = 0, state[1] = STATE_MARK; }
 
 static void update(dk_handle info, dk_handle input, uintptr_t **states) {
-  if (sqlspanner_forked) return dk_aggregate_function_set_error(info, sqlspanner_fork_error);
+  if (sqlspanner_refusal()) return dk_aggregate_function_set_error(info, sqlspanner_refusal());
   duckdbCollect((uintptr_t)dk_aggregate_function_get_extra_info(info), info, input, states);
 }
 
 static void combine(dk_handle info, uintptr_t **sources, uintptr_t **targets, uint64_t count) {
   (void)info;
-  for (uint64_t i = 0; i < count && !sqlspanner_forked; i++) duckdbCombine(sources[i], targets[i]);
+  for (uint64_t i = 0; i < count && !sqlspanner_refusal(); i++) duckdbCombine(sources[i], targets[i]);
 }
 
 static void finalize(dk_handle info, uintptr_t **states, dk_handle output, uint64_t count, uint64_t offset) {
   (void)info;
   int64_t *tickets = dk_vector_get_data(output);
-  for (uint64_t i = 0; i < count; i++) tickets[offset + i] = sqlspanner_forked ? 0 : duckdbFinish(states[i]);
+  for (uint64_t i = 0; i < count; i++) tickets[offset + i] = sqlspanner_refusal() ? 0 : duckdbFinish(states[i]);
 }
 
 static void destroy(uintptr_t **states, uint64_t count) {
-  for (uint64_t i = 0; i < count && !sqlspanner_forked; i++) {
+  for (uint64_t i = 0; i < count && !sqlspanner_refusal(); i++) {
     if (*states[i]) duckdbDiscard(states[i]);
   }
 }
 
 static void delete_aggregate(void *go) {
-  if (!sqlspanner_forked) duckdbDeleteAggregate((uintptr_t)go);
+  if (!sqlspanner_refusal()) duckdbDeleteAggregate((uintptr_t)go);
 }
 
 void sqlspanner_wire_aggregate(dk_handle function, uintptr_t go) {

@@ -6,8 +6,8 @@
 
 #include "api.h"
 
-extern int sqlspanner_forked;
-extern const char sqlspanner_fork_error[];
+// See internal/helpers/entry.
+const char *sqlspanner_refusal(void);
 
 // An aggregate's state is two words: the cgo.Handle of its rows, or 0, and then this mark.
 enum { STATE_MARK = 0x5350414e };
@@ -16,6 +16,12 @@ bool sqlspanner_duckdb_init(dk_handle info, const dk_access *access);
 // Fills api with the host's routines, at the positions of api.h, or gives the host an error.
 bool sqlspanner_find_api(dk_handle info, const dk_access *access, void **api);
 const char *sqlspanner_adopt_api(void *const *api);
+
+// Whether this is Python's main thread, and Ctrl-C would raise KeyboardInterrupt in it.
+bool sqlspanner_ctrl_c_raises_here(void);
+// Puts a handler of SIGINT before the program's, which counts the presses and passes them on, or takes it out.
+void sqlspanner_count_ctrl_c(bool on);
+int sqlspanner_ctrl_c_presses(void);
 
 // What a scalar function does while it is bound.
 enum { BIND_NOTHING, BIND_HOLDER, BIND_NOTE, BIND_CONSTANT, BIND_SEED };

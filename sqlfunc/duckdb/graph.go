@@ -141,7 +141,7 @@ func (g *graph) stop() {
 	}()
 }
 
-// moment is how long one call of sqlspanner_ready waits. Python looks for Ctrl-C after dozens of them.
+// moment is how long one call of sqlspanner_ready waits.
 const moment = 5 * time.Millisecond
 
 // ready(tickets..., constant settings...) tells whether the long work for a call is done, as far as its
@@ -157,6 +157,11 @@ func (c *invocation) ready() error {
 			return err
 		}
 		c.function = first.request.Function
+		if err := first.watch.interrupted(); err != nil {
+			// Python's client may keep the plan until its next statement.
+			first.stop()
+			return err
+		}
 		call := first.request.call
 		roles := min(len(argumentRoles(&call.Function)), len(c.in))
 		all, err := tablesAt(c.in[:roles], row)

@@ -22,16 +22,18 @@ const (
 type watch struct {
 	references    atomic.Int32
 	context, test C.dk_handle
+	hearsCtrlC    bool
 
 	mu           sync.Mutex
 	looked, seen time.Time
+	presses      int // of Ctrl-C, before the statement
 }
 
 // newWatch takes the test from the first argument of a call that is being bound.
 func newWatch(info C.dk_handle) *watch {
 	var context C.dk_handle
 	C.dk_scalar_function_get_client_context(info, &context)
-	return &watch{context: context, test: C.dk_scalar_function_bind_get_argument(info, 0)}
+	return &watch{context: context, test: C.dk_scalar_function_bind_get_argument(info, 0), hearsCtrlC: bool(C.sqlspanner_ctrl_c_raises_here())}
 }
 
 func (w *watch) release() {
@@ -46,7 +48,9 @@ func (w *watch) release() {
 func (w *watch) restart() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.looked, w.seen = time.Now(), time.Time{}
+	if w.looked, w.seen = time.Now(), (time.Time{}); w.hearsCtrlC {
+		w.presses = ctrlCPresses()
+	}
 }
 
 // interrupted may be called only while the statement runs.
@@ -54,6 +58,9 @@ func (w *watch) interrupted() error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if now := time.Now(); now.Sub(w.looked) >= lookInterval {
+		if w.hearsCtrlC && ctrlCPresses() > w.presses {
+			return sqlfunc.ErrInterrupted
+		}
 		var result C.dk_handle
 		failure := C.dk_expression_fold(w.context, w.test, &result)
 		if failure == nil || !strings.Contains(C.GoString(C.dk_error_data_message(failure)), "Interrupted") {

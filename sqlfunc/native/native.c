@@ -2,11 +2,12 @@
 
 #include "_cgo_export.h"
 
-extern int sqlspanner_forked;
-extern const char sqlspanner_fork_error[];
+// See internal/helpers/entry.
+const char *sqlspanner_refusal(void);
 
 int sqlspanner_native_step(char *request, void *messages, int count, void *emit) {
-  if (!sqlspanner_forked) return nativeStep(request, messages, count, (emitter)emit);
-  ((emitter)emit)(sqlspanner_fork_error, strlen(sqlspanner_fork_error));
+  const char *refusal = sqlspanner_refusal();
+  if (!refusal) return nativeStep(request, messages, count, (emitter)emit);
+  ((emitter)emit)(refusal, strlen(refusal));
   return STEP_FAILED;
 }

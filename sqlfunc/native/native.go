@@ -12,7 +12,7 @@ import (
 	"strings"
 	"unsafe"
 
-	_ "github.com/sqlspanner/sqlspanner/internal/helpers/fork" // defines sqlspanner_forked
+	_ "github.com/sqlspanner/sqlspanner/internal/helpers/entry" // defines sqlspanner_refusal
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/oracle"

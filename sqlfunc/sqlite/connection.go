@@ -13,7 +13,7 @@ import (
 	"sync"
 	"unsafe"
 
-	_ "github.com/sqlspanner/sqlspanner/internal/helpers/fork" // defines sqlspanner_forked
+	_ "github.com/sqlspanner/sqlspanner/internal/helpers/entry" // defines sqlspanner_refusal
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
 )
 

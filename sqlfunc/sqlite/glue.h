@@ -5,8 +5,8 @@
 
 #include "api.h"
 
-extern int sqlspanner_forked;
-extern const char sqlspanner_fork_error[];
+// See internal/helpers/entry.
+const char *sqlspanner_refusal(void);
 
 // No function may have more than MAX_ARGUMENTS, which sqliteOpen checks.
 enum { MAX_ARGUMENTS = 12, MAX_FORECASTS = 32 };

@@ -6,7 +6,7 @@
 enum { STATEMENT_SLOT = -0x5350414e };
 
 static void release_scope(void *s) {
-  if (!sqlspanner_forked) sqliteReleaseScope((void *)((scope *)s)->go);
+  if (!sqlspanner_refusal()) sqliteReleaseScope((void *)((scope *)s)->go);
 }
 
 static inline int same_cells(const cell *given, const batch *b, int first, int count) {
@@ -43,7 +43,7 @@ static int foreseen(sq_api api, sq_context *context, scope *s, int id, const cel
 }
 
 static void call(sq_api api, sq_context *context, int count, sq_value **values) {
-  if (sqlspanner_forked) return sq_result_error(api, context, sqlspanner_fork_error, -1);
+  if (sqlspanner_refusal()) return sq_result_error(api, context, sqlspanner_refusal(), -1);
   registration *r = sq_user_data(api, context);
   cell cells[MAX_ARGUMENTS];
   for (int i = 0; i < count && i < MAX_ARGUMENTS; i++) read_cell(api, values[i], &cells[i]);
@@ -106,7 +106,7 @@ registration *sqlspanner_registration(connection *owner, int id) {
 
 static void release_connection(connection *owner) {
   if (--owner->references) return;
-  if (owner->go && !sqlspanner_forked) sqliteClose((void *)owner->go);
+  if (owner->go && !sqlspanner_refusal()) sqliteClose((void *)owner->go);
   free(owner);
 }
 
@@ -134,7 +134,7 @@ int sqlspanner_add_scan(connection *owner) {
 
 int sqlspanner_sqlite_init(sq_db *db, char **error, sq_api api) {
   if (!api) return SQ_ERROR;
-  const char *refusal = sqlspanner_forked           ? sqlspanner_fork_error
+  const char *refusal = sqlspanner_refusal()        ? sqlspanner_refusal()
                         : sq_version(api) < 3034000 ? "sqlspanner: needs SQLite 3.34 or later"
                         : copy_of(api) < 0          ? "sqlspanner: this process holds too many copies of SQLite"
                                                     : 0;

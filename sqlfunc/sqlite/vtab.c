@@ -61,7 +61,7 @@ static int table_best_index(sq_vtab *vtab, sq_index_info *info) {
 }
 
 static int cursor_open(sq_vtab *vtab, sq_cursor **out) {
-  if (sqlspanner_forked) return fail(vtab, SQ_ERROR, sqlspanner_fork_error);
+  if (sqlspanner_refusal()) return fail(vtab, SQ_ERROR, sqlspanner_refusal());
   cursor *c = calloc(1, sizeof *c);
   registration *r = ((table *)vtab)->function;
   if (!c || !(c->rows = sqlspanner_batch(256, r->columns)) || !(c->arguments = sqlspanner_batch(r->arguments + 2, 1))) {
@@ -77,7 +77,7 @@ static int cursor_open(sq_vtab *vtab, sq_cursor **out) {
 
 static int cursor_close(sq_cursor *base) {
   cursor *c = (cursor *)base;
-  if (!sqlspanner_forked) sqliteCloseCursor(c->go);
+  if (!sqlspanner_refusal()) sqliteCloseCursor(c->go);
   sqlspanner_free_batch(c->rows);
   sqlspanner_free_batch(c->arguments);
   free(c);
@@ -86,7 +86,7 @@ static int cursor_close(sq_cursor *base) {
 
 // Fetches the next batch of rows: the first, if there are arguments.
 static int refill(cursor *c, cell *arguments, int count) {
-  if (sqlspanner_forked) return fail(c->base.vtab, SQ_ERROR, sqlspanner_fork_error);
+  if (sqlspanner_refusal()) return fail(c->base.vtab, SQ_ERROR, sqlspanner_refusal());
   c->at = c->rows->count = c->rows->text_length = 0;
   char *error = 0;
   int code = sqliteFill(c->go, arguments, count, c->rows, &error);

@@ -23,9 +23,10 @@ func (g *Gate) Descriptors() int {
 	return 1
 }
 
-// Remove closes the gate's descriptor, and so lets those who wait go on.
+// Remove lets those who wait go on, and closes the gate's descriptor. Closing alone would leave it shut for as long as a forked child lives.
 func (g *Gate) Remove() {
 	if g.file != nil {
+		g.Open()
 		g.file.Close()
 	}
 }
