@@ -294,7 +294,7 @@ func (t *Table) toList(v Vertex, rows []Row, count int) list {
 
 func (t *Table) store(v Vertex, l list) list {
 	vertexBytes := t.vertexBytes()
-	if vertexBytes > t.budget+memory.Allowance {
+	if vertexBytes > t.budget+memory.Allowance || len(t.lists)%256 == 255 && !memory.Fits(vertexBytes) {
 		parallel.AbortOn(ErrBudget)
 	}
 	if t.missed == nil && t.listBytes > max(t.budget-vertexBytes, t.budget/4, memory.Allowance/16) {

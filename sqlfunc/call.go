@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
@@ -32,6 +33,7 @@ type Call struct {
 	// Mapping says how the edge table's rows become a graph.
 	Mapping edgelist.Mapping
 
+	askedMemory  int64             // the option memory, or 0
 	optionTables map[string]string // the names that the options give, by role
 }
 
@@ -137,14 +139,14 @@ type Table struct {
 	Role    string
 	Name    Value
 	Mapping edgelist.Mapping
-	// Memory is the budget. Each table has its own.
+	// Memory is the option of that name, or 0. The budget that comes of it depends on what the process has left.
 	Memory int64
 }
 
 // Table returns the table in one of the Roles, given the argument of that name if there is one.
 // named is false for an option that the call does not have.
 func (c *Call) Table(role string, argument Value) (t Table, named bool) {
-	t, named = Table{role, argument, c.Mapping, c.Memory}, true
+	t, named = Table{role, argument, c.Mapping, c.askedMemory}, true
 	t.Mapping.Kept = role != edgesRole
 	if c.NamedByOption(role) {
 		// Only its endpoints matter, so no length can spoil it, and no similarity drop a row.
@@ -163,6 +165,10 @@ func (c *Call) OverBudget(err error, alternative string) error {
 	}
 	if alternative != "" {
 		alternative = ", or " + alternative
+	}
+	if memory.Limited() {
+		return fmt.Errorf("the graph is %w of %s, or needs more than the process's limit on memory (ulimit -v or -d) leaves; raise that limit, "+
+			"or the budget with the option memory, which can be up to %s%s", err, formatSize(c.Memory), formatSize(memory.MaxBudget()), alternative)
 	}
 	return fmt.Errorf("the graph is %w of %s; raise it with the option memory, as in 'memory=%s'%s",
 		err, formatSize(c.Memory), formatSize(max(4*c.Memory, 64e6)), alternative)

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/check"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/lca"
@@ -49,6 +50,11 @@ func violationsJob(in *Input) *parallel.Job[[]check.Violation] {
 // maxCheckers bounds the workers of a check, each of which has arrays as long as the graph has vertices.
 const maxCheckers = 8
 
+// checkBytes is about the most that a check takes besides its graphs.
+func checkBytes(g, kept *oracle.Graph, workers int) int64 {
+	return lca.Bytes{Edge: 64, Vertex: 160 + 64*int64(workers)}.Of(g) + 96*int64(kept.Size())
+}
+
 const mostSimilarIDs = 5
 
 // fullReport adds to the measures of the graph what is amiss in its table.
@@ -59,6 +65,12 @@ type fullReport struct {
 }
 
 func (s *Snapshot) check(ctx context.Context, p lca.Params, kept *Snapshot, list bool) (check.Report, []check.Violation, error) {
+	workers := min(s.host.Workers, maxCheckers)
+	release, fits := memory.Reserve(checkBytes(s.graph, kept.graph, workers))
+	defer release()
+	if !fits {
+		return check.Report{}, nil, oracle.ErrBudget
+	}
 	ctx, end := progress.Begin(ctx, s.host.Watcher, "checking")
 	defer end()
 	// With similarity=weight, that column of spanner_edges has lengths, under the name of the similarities.
@@ -66,7 +78,7 @@ func (s *Snapshot) check(ctx context.Context, p lca.Params, kept *Snapshot, list
 	request := check.Request{
 		Graph: s.graph, Kept: kept.graph, OwnWeights: kept.graph.Weighted() && !inverted, Pairs: p.Pairs, Stretch: p.Stretch, List: list,
 	}
-	return request.Run(ctx, min(s.host.Workers, maxCheckers))
+	return request.Run(ctx, workers)
 }
 
 // Check starts to compute spanner_check's JSON, on two loaded snapshots.

@@ -6,7 +6,9 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/fingerprint"
 )
@@ -162,7 +164,8 @@ func (l *Loader) addInts(src, dst []int64, weights []float64) error {
 func (l *Loader) account() error {
 	footprint := l.builder.Footprint()
 	used := l.used.Add(footprint - l.counted)
-	if l.counted = footprint; used > l.budget {
+	// The table of IDs grows by doubling.
+	if l.counted = footprint; used > l.budget || !memory.Fits(l.builder.Bytes()) {
 		return oracle.ErrBudget
 	}
 	return nil
@@ -201,7 +204,9 @@ func (l *Loader) Build(ctx context.Context, workers int) (*oracle.Graph, error) 
 	if _, err := l.Counts(); err != nil {
 		return nil, err
 	}
-	g, err := l.builder.Build(ctx, workers, l.budget)
+	g, err := budget.Reserving(min(l.builder.MostFootprint(), 2*l.budget), func(ctx context.Context) (*oracle.Graph, error) {
+		return l.builder.Build(ctx, workers, l.budget)
+	})(ctx)
 	if err == nil && !l.columns.ExactIDs {
 		err = new(edgelist.Lookalikes).AddAll(g)
 	}

@@ -124,8 +124,8 @@ func (c *Call) setOption(key, value string) error {
 	case "n":
 		c.Params.N, ok, expected = parseCount(value)
 	case "memory":
-		c.Memory, ok, expected = parseSize(value)
-		c.Memory = min(c.Memory, memory.MaxBudget())
+		c.askedMemory, ok, expected = parseSize(value)
+		c.Memory = min(c.askedMemory, memory.MaxBudget())
 	default:
 		return fmt.Errorf("unknown option %q; %s", edgelist.Shorten(key), validOptions)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
@@ -25,9 +26,9 @@ type reader struct {
 	meter   policy.Meter
 }
 
-func (s *scope) openReader(found relation, wanted sqlfunc.Table, reading bytecode.Reading) (_ *reader, err error) {
+func (s *scope) openReader(found relation, m edgelist.Mapping, budget int64, reading bytecode.Reading) (_ *reader, err error) {
 	conn := s.conn
-	r := &reader{edgeTable: &edgeTable{relation: found, conn: conn, budget: wanted.Memory}, caller: s.caller}
+	r := &reader{edgeTable: &edgeTable{relation: found, conn: conn, budget: budget}, caller: s.caller}
 	if r.guard, err = conn.hold(found); err != nil {
 		return nil, err
 	}
@@ -36,7 +37,7 @@ func (s *scope) openReader(found relation, wanted sqlfunc.Table, reading bytecod
 			r.guard.close()
 		}
 	}()
-	if r.columns, err = conn.columns(found, wanted.Mapping); err != nil {
+	if r.columns, err = conn.columns(found, m); err != nil {
 		return nil, err
 	}
 	if r.program, err = conn.explain("SELECT " + r.selection() + r.inRowOrder()); err != nil {

@@ -153,7 +153,7 @@ var errAmbiguousCaller = errors.New("cannot tell which of several unfinished sta
 	"since one of them began; fetch all the rows of one before you go on with another")
 
 // reader returns the statement's reader of a table, for a call of a function.
-func (s *scope) reader(f *sqlfunc.Function, wanted sqlfunc.Table) (*reader, error) {
+func (s *scope) reader(f *sqlfunc.Function, wanted sqlfunc.Table, budget int64) (*reader, error) {
 	for _, r := range s.readers {
 		if slices.Contains(r.requests, wanted) {
 			return r, nil
@@ -169,10 +169,10 @@ func (s *scope) reader(f *sqlfunc.Function, wanted sqlfunc.Table) (*reader, erro
 		return nil, err
 	}
 	at := slices.IndexFunc(s.readers, func(r *reader) bool {
-		return r.relation == found && r.requests[0].Mapping == wanted.Mapping && r.budget == wanted.Memory
+		return r.relation == found && r.requests[0].Mapping == wanted.Mapping && r.requests[0].Memory == wanted.Memory
 	})
 	if at < 0 {
-		r, err := s.openReader(found, wanted, reading)
+		r, err := s.openReader(found, wanted.Mapping, budget, reading)
 		if err != nil {
 			return nil, err
 		}

@@ -65,7 +65,7 @@ func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 	for _, role := range f.Roles() {
 		var r *reader
 		if table, isNamed := found.call.Table(role, named[role]); isNamed {
-			if r, err = s.reader(f, table); err != nil {
+			if r, err = s.reader(f, table, found.call.Memory); err != nil {
 				return nil, err
 			}
 		}

@@ -1,43 +1,12 @@
-// Package memory knows how much memory the machine has, and when to give some back.
+// Package memory knows how much memory the process may use, and when to give some back.
 package memory
 
 import (
-	"os"
-	"path"
 	"runtime"
 	"runtime/debug"
-	"strconv"
-	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/pbnjay/memory"
 )
-
-// Total returns the bytes that this process may use: the machine's, or its container's limit if that is less.
-var Total = sync.OnceValue(func() int64 {
-	total := int64(memory.TotalMemory())
-	if total <= 0 {
-		total = 4 << 30
-	}
-	files := []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}
-	groups, _ := os.ReadFile("/proc/self/cgroup")
-	for line := range strings.Lines(string(groups)) {
-		if group, ok := strings.CutPrefix(strings.TrimSpace(line), "0::/"); ok {
-			for group = path.Clean(group); group != "." && group != "/"; group = path.Dir(group) {
-				files = append(files, path.Join("/sys/fs/cgroup", group, "memory.max"))
-			}
-		}
-	}
-	for _, file := range files {
-		text, _ := os.ReadFile(file)
-		if limit, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil && limit > 0 {
-			total = min(total, limit)
-		}
-	}
-	return total
-})
 
 // Allowance is how far working memory may exceed a budget, so that a small budget means a small cache or share, and not failure.
 const Allowance = 48 << 20

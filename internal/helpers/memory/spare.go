@@ -21,5 +21,5 @@ func TakeSpare(ctx context.Context, bytes int64) bool {
 		spare.Add(bytes)
 		return false
 	}
-	return true
+	return Fits(bytes)
 }

@@ -60,21 +60,21 @@ func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stag
 	if stage == Scores {
 		Begun[Scores].Add(1)
 		spare := room.Spare(p, workers) - others
-		b.Scores = parallel.Start(progress.Task(watcher, "importance", func(ctx context.Context) (*lca.Scores, error) {
+		b.Scores = start(room.Working(p, workers), progress.Task(watcher, "importance", func(ctx context.Context) (*lca.Scores, error) {
 			return lca.Importance(memory.WithSpare(ctx, spare), g, workers)
 		}))
 		return
 	}
 	if subset && b.Whole == nil {
 		if b.Survey == nil || b.workers != workers {
-			b.Survey = parallel.Start(progress.Task(watcher, string(p.Method)+", vertices", func(ctx context.Context) (*lca.Survey, error) {
+			b.Survey = start(room.Working(p, workers), progress.Task(watcher, string(p.Method)+", vertices", func(ctx context.Context) (*lca.Survey, error) {
 				return lca.NewSurvey(ctx, g, p, workers)
 			}))
 			b.workers = workers
 		}
 		Begun[Whole].Add(1)
 		spare := room.Spare(p, workers) - others
-		b.Whole = after(b.Survey, func(survey *lca.Survey, ctx context.Context) (*oracle.EdgeSet, error) {
+		b.Whole = after(b.Survey, room.Working(p, workers), func(survey *lca.Survey, ctx context.Context) (*oracle.EdgeSet, error) {
 			ctx, end := progress.Begin(ctx, watcher, string(p.Method))
 			defer end()
 			return survey.Whole(memory.WithSpare(ctx, spare))
@@ -82,7 +82,7 @@ func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stag
 	}
 	if subset && stage.HasLists() && b.Lists == nil {
 		Begun[Lists].Add(1)
-		b.Lists = after(b.Whole, func(kept *oracle.EdgeSet, ctx context.Context) (*oracle.Graph, error) {
+		b.Lists = after(b.Whole, room.BuildingLists(), func(kept *oracle.EdgeSet, ctx context.Context) (*oracle.Graph, error) {
 			return kept.Graph(ctx, threads)
 		})
 	}
@@ -93,20 +93,26 @@ func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stag
 			return paths.New(ctx, g, kept, plan, threads)
 		}
 		if b.networkBytes = room.Network(subset) + plan.Bytes; subset {
-			b.Network = after(b.Lists, network)
+			b.Network = after(b.Lists, b.networkBytes, network)
 		} else {
-			b.Network = parallel.Start(func(ctx context.Context) (*paths.Network, error) { return network(g, ctx) })
+			b.Network = start(b.networkBytes, func(ctx context.Context) (*paths.Network, error) { return network(g, ctx) })
 		}
 	}
 }
 
-func after[A, B any](first *parallel.Job[A], next func(A, context.Context) (B, error)) *parallel.Job[B] {
+// start starts work that takes so many bytes.
+func start[T any](bytes int64, work func(context.Context) (T, error)) *parallel.Job[T] {
+	return parallel.Start(budget.Reserving(bytes, work))
+}
+
+// after is start for work that needs the result of another.
+func after[A, B any](first *parallel.Job[A], bytes int64, next func(A, context.Context) (B, error)) *parallel.Job[B] {
 	return parallel.Start(func(ctx context.Context) (result B, err error) {
 		input, err := first.Result()
 		if err != nil {
 			return result, err
 		}
-		return next(input, ctx)
+		return budget.Reserving(bytes, func(ctx context.Context) (B, error) { return next(input, ctx) })(ctx)
 	})
 }
 

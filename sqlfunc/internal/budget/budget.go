@@ -2,6 +2,8 @@
 package budget
 
 import (
+	"context"
+
 	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/lca"
@@ -62,6 +64,23 @@ func (b Budget) Peak(p lca.Params, lists bool, workers int) int64 {
 	return bytes
 }
 
+// Working returns what such a build takes besides the graph.
+func (b Budget) Working(p lca.Params, workers int) int64 {
+	return b.Peak(p, false, workers) - b.Graph.Bytes()
+}
+
+// Reserving returns work that fails with oracle.ErrBudget unless the process's own limits leave it so many bytes.
+func Reserving[T any](bytes int64, work func(context.Context) (T, error)) func(context.Context) (T, error) {
+	return func(ctx context.Context) (result T, err error) {
+		release, fits := memory.Reserve(bytes)
+		defer release()
+		if !fits {
+			return result, oracle.ErrBudget
+		}
+		return work(ctx)
+	}
+}
+
 // Check fails with oracle.ErrBudget if a spanner holds too much in the middle of a query.
 func (b Budget) Check(s *lca.Spanner) error { return b.CheckWith(s, 0) }
 
@@ -71,7 +90,8 @@ func (b Budget) CheckWith(s *lca.Spanner, bytes int64) error {
 	if b.Graph != nil {
 		room = max(b.Bytes-b.Graph.Bytes(), 0)
 	}
-	if s.Bytes()+bytes > room+memory.Allowance {
+	// What it holds grows by doubling.
+	if held := s.Bytes() + bytes; held > room+memory.Allowance || !memory.Fits(held) {
 		return oracle.ErrBudget
 	}
 	return nil
@@ -100,6 +120,9 @@ func (b Budget) Whole(p lca.Params) int64 { return costOf(p).Built.Of(b.Graph) }
 func (b Budget) Built(p lca.Params, kept *oracle.EdgeSet) int64 {
 	return max(b.Whole(p), lca.Bytes{Vertex: costOf(p).Built.Vertex}.Of(b.Graph)+kept.Bytes())
 }
+
+// BuildingLists returns what making a whole spanner's neighbour lists takes.
+func (b Budget) BuildingLists() int64 { return buildingLists.Of(b.Graph) }
 
 // Lists returns what a whole spanner's neighbour lists hold.
 func (b Budget) Lists() int64 { return builtLists.Of(b.Graph) }

@@ -20,7 +20,7 @@ func (s *step) read() error {
 	for _, b := range src {
 		rows += len(b.kinds)
 	}
-	if oracle.Footprint(rows, 0, s.columns.Weighted) > s.call.Memory {
+	if bytes := oracle.Footprint(rows, 0, s.columns.Weighted); bytes > s.call.Memory || !memory.Fits(bytes) {
 		return oracle.ErrBudget
 	}
 	// Lookalikes are for a step that sees all IDs.

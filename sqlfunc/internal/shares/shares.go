@@ -149,7 +149,7 @@ func (s *step) emitJSON(value any) error {
 }
 
 func (s *step) reserve(bytes int) error {
-	if int64(bytes) > s.call.Memory+memory.Allowance {
+	if int64(bytes) > s.call.Memory+memory.Allowance || !memory.Fits(int64(bytes)) {
 		return oracle.ErrBudget
 	}
 	return nil
