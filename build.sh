@@ -24,7 +24,7 @@ END
 }
 
 venv=.cache/venv
-releases=(367b478 a687966)
+releases=(367b478 a687966 716edb9)
 
 # Optimising the Go driver's copy of SQLite takes minutes, for each set of flags, and the checks and the demo have no need of it.
 unoptimised=-O0

@@ -2,7 +2,7 @@
 extension:
   name: sqlspanner
   description: Graph spanners as SQL functions, for fewer edges with a guaranteed bound on every distance
-  version: 0.3.0
+  version: 0.4.0
   language: Go
   build: cmake
   license: TO-BE-CHOSEN

@@ -39,6 +39,8 @@ type Builder struct {
 	Directed bool
 	// KeepRows has the graph remember its Rows.
 	KeepRows bool
+	// KeepBatches makes NonEdges fast for the rows of any one call of Add or AddInts.
+	KeepBatches bool
 
 	parts []*part
 }
@@ -49,6 +51,7 @@ type part struct {
 	codes    [][]uint32
 	weights  [][]float64
 	rows     int
+	batches  [][2]int // ranges of rows
 	words    *dictionary
 	min, max uint32
 }
@@ -79,6 +82,7 @@ func (p *part) room(rows int, weighted bool) int {
 // AddInts adds the rows (src[i], dst[i]), faster than Add does.
 func (b *Builder) AddInts(src, dst []int64, weights []float64) {
 	p := b.own()
+	defer b.noteBatch(p.rows)
 	var all int64
 	for i, u := range src {
 		all |= u | dst[i]
@@ -87,7 +91,7 @@ func (b *Builder) AddInts(src, dst []int64, weights []float64) {
 		ends := make([]ID, 0, 256)
 		for i, u := range src {
 			if ends = append(ends, IntID(u), IntID(dst[i])); len(ends) == cap(ends) || i == len(src)-1 {
-				b.Add(ends, clip(weights, i+1-len(ends)/2, i+1))
+				b.add(ends, clip(weights, i+1-len(ends)/2, i+1))
 				ends = ends[:0]
 			}
 		}
@@ -121,6 +125,11 @@ func (p *part) store(codes []uint32, src, dst []int64) (count int) {
 
 // Add adds the rows (ends[2i], ends[2i+1]). It copies what it keeps of the IDs, and may overwrite ends.
 func (b *Builder) Add(ends []ID, weights []float64) {
+	defer b.noteBatch(b.own().rows)
+	b.add(ends, weights)
+}
+
+func (b *Builder) add(ends []ID, weights []float64) {
 	p := b.own()
 	block := p.room(len(ends)/2, b.Weighted)
 	count, narrow := 0, p.words == nil
@@ -249,6 +258,11 @@ func (b *Builder) Build(ctx context.Context, workers int, budget int64) (*Graph,
 	}
 	if b.KeepRows {
 		g.rows = edges
+	}
+	if b.KeepBatches {
+		if g.batches, err = hashBatches(ctx, workers, parts); err != nil {
+			return nil, err
+		}
 	}
 	if b.Directed {
 		g.direct()

@@ -15,6 +15,7 @@ type Graph struct {
 	neighbors []Vertex
 	weights   []float64 // beside neighbors; nil if unweighted
 	rows      [][]Vertex
+	batches   map[uint64]struct{}
 	reverse   *Graph // nil if undirected
 	inwards   bool   // whether a row is listed at its second endpoint, in a directed graph
 }

@@ -1,12 +1,65 @@
 package sqlfunc
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
+
+// NeedsRows reports whether it is an error to ask about a pair that is no row of the table.
+func (c *Call) NeedsRows() bool { return c.entry().asksOfRows && !c.ignoresAbsent }
+
+// CheckRow fails if a pair that is no edge is no row either, unless the call allows that. Such a pair most often comes
+// from another table or other columns, and to call it dropped would lose it.
+func (s *Snapshot) CheckRow(c *Call, u, v oracle.ID) error {
+	if !c.NeedsRows() {
+		return nil
+	}
+	if isRow, err := s.isRowButNoEdge(u, v); isRow || err != nil {
+		return err
+	}
+	columns := &s.columns
+	return fmt.Errorf("the pair (%v, %v) is no row of %s, which the call reads by the columns %s and %s%s. If the pair comes from another table, "+
+		"name that in the argument edges, and if from other columns, name those with the options src and dst. "+
+		"If you mean to ask about such pairs, add the option 'absent=ignore'",
+		ValueOf(u), ValueOf(v), columns.Table, columns.Name(columns.Src), columns.Name(columns.Dst), s.whyNoRow(u, v))
+}
+
+// isRowButNoEdge reports whether a pair is a self-loop, or a row of similarity 0.
+func (s *Snapshot) isRowButNoEdge(u, v oracle.ID) (bool, error) {
+	if u == v || !s.columns.Similarity {
+		return u == v, nil
+	}
+	has := func(u, v oracle.ID) (bool, error) { return s.columns.Counts.Zeros.Has(u, v), nil }
+	if s.host.HasRow != nil {
+		has = s.host.HasRow
+	}
+	found, err := has(u, v)
+	if !found && err == nil && !s.columns.Directed {
+		return has(v, u)
+	}
+	return found, err
+}
+
+// whyNoRow returns a clause with the likely cause, or "".
+func (s *Snapshot) whyNoRow(u, v oracle.ID) string {
+	switch {
+	case s.columns.Similarity && s.columns.FromAdjacency:
+		return "; an adjacency table lacks the rows of similarity 0"
+	case s.graph != nil && s.hasEdge(v, u):
+		return fmt.Sprintf("; (%v, %v) is one, and the order of an arc's endpoints matters", ValueOf(v), ValueOf(u))
+	}
+	return ""
+}
+
+// hasEdge needs a loaded graph.
+func (s *Snapshot) hasEdge(u, v oracle.ID) bool {
+	from := s.graph.Find(u)
+	return from != oracle.None && s.graph.Adjacency(from, s.graph.Find(v)) >= 0
+}
 
 // CheckAbsent fails if an argument is no vertex, but looks like one that is, as 1 does like '1 '.
 // "No edge" or "no path" would be a wrong answer then.
@@ -42,7 +95,7 @@ func (s *Snapshot) probeForSpellings(c *Call, arguments []oracle.ID) error {
 				are[i] = s.isProbedVertex(id)
 			}
 		}
-		return are, s.probe(c.Params, func(*lca.Spanner) { look() }, func() error { return oracle.Catch(look) })
+		return are, s.probe(c.Params, nil, func(*lca.Spanner) { look() }, func() error { return oracle.Catch(look) })
 	}
 	present, err := areVertices(arguments)
 	var spellings, of []oracle.ID

@@ -17,7 +17,7 @@ import (
 )
 
 // Version is what spanner_version returns.
-const Version = "0.3.0"
+const Version = "0.4.0"
 
 // DefaultTable is the edge table of a call that names none.
 const DefaultTable = "edges"
@@ -32,9 +32,11 @@ type Call struct {
 	Probe bool
 	// Mapping says how the edge table's rows become a graph.
 	Mapping edgelist.Mapping
+	Said    edgelist.Said
 
-	askedMemory  int64             // the option memory, or 0
-	optionTables map[string]string // the names that the options give, by role
+	ignoresAbsent bool
+	askedMemory   int64             // the option memory, or 0
+	optionTables  map[string]string // the names that the options give, by role
 }
 
 // Call parses the options of a call.

@@ -60,8 +60,10 @@ const mostSimilarIDs = 5
 // fullReport adds to the measures of the graph what is amiss in its table.
 type fullReport struct {
 	check.Report
-	SkippedRows int               `json:"skipped_rows"`
-	SimilarIDs  []json.RawMessage `json:"similar_ids,omitempty"`
+	PairsWithoutPath *int              `json:"pairs_without_path,omitempty"`
+	MissingKeep      *int              `json:"missing_keep,omitempty"`
+	SkippedRows      int               `json:"skipped_rows"`
+	SimilarIDs       []json.RawMessage `json:"similar_ids,omitempty"`
 }
 
 func (s *Snapshot) check(ctx context.Context, p lca.Params, kept *Snapshot, list bool) (check.Report, []check.Violation, error) {
@@ -89,16 +91,32 @@ func (s *Snapshot) Check(c *Call, kept *Snapshot) *parallel.Job[string] {
 		if err != nil {
 			return "", err
 		}
-		counts := s.columns.Counts
-		report.OK = report.OK && (counts.Skipped < counts.Rows || counts.Skipped == 0)
-		similar, err := edgelist.Similar(s.graph, mostSimilarIDs, ctx.Err)
-		var pairs []json.RawMessage
-		for _, pair := range similar {
-			pairs = append(pairs, json.RawMessage(jsontext.Path(pair[:], s.graph.ID)))
+		full := fullReport{SkippedRows: s.columns.Counts.Skipped}
+		for _, pair := range edgelist.Similar(s.graph, mostSimilarIDs) {
+			full.SimilarIDs = append(full.SimilarIDs, json.RawMessage(jsontext.Path([]oracle.Vertex{s.graph.Find(pair[0]), s.graph.Find(pair[1])}, s.graph.ID)))
+		}
+		if p.Pairs != nil {
+			without := p.Pairs.Size() - *report.Pairs
+			full.PairsWithoutPath = &without
+		}
+		if p.Keep != nil {
+			missing := s.missingFrom(kept, p.Keep)
+			full.MissingKeep, report.OK = &missing, report.OK && missing == 0
 		}
 		if s.columns.Names != nil {
 			report.Measure, report.IgnoredColumn = s.columns.Measure()
 		}
-		return jsontext.Of(fullReport{report, counts.Skipped, pairs}), err
+		full.Report = report
+		return jsontext.Of(full), nil
 	})
+}
+
+// missingFrom counts the graph's edges that keep has, and kept lacks.
+func (s *Snapshot) missingFrom(kept *Snapshot, keep *oracle.Graph) (count int) {
+	for from, to := range keep.Arcs(0, 2*keep.Size()) {
+		if u, v := keep.ID(from), keep.ID(to); (from < to || keep.Directed()) && s.hasEdge(u, v) && !kept.hasEdge(u, v) {
+			count++
+		}
+	}
+	return count
 }

@@ -26,7 +26,7 @@ func explanation(in *Input, u, v oracle.ID) (Value, error) {
 // Path returns spanner_path's JSON, or "" if (u, v) is no edge.
 func (s *Snapshot) Path(c *Call, u, v oracle.ID) (text string, err error) {
 	if c.Local() {
-		err = s.locally(c.Params, func(spanner *lca.Spanner) {
+		err = s.locally(c.Params, []oracle.ID{u, v}, func(spanner *lca.Spanner) {
 			text = jsontext.Path(spanner.Path(s.oracle.Find(u), s.oracle.Find(v)), s.oracle.ID)
 		})
 		return text, err
@@ -80,7 +80,7 @@ func (s *Snapshot) Explain(c *Call, u, v oracle.ID) (e Explanation, err error) {
 		decision := spanner.Decide(s.oracle.Find(u), s.oracle.Find(v))
 		e.Kept, e.Rule = decision.Kept, decision.Rule
 	}
-	err = s.probe(c.Params, query, func() error {
+	err = s.probe(c.Params, []oracle.ID{u, v}, query, func() error {
 		counter := &oracle.Counter{Oracle: s.oracle}
 		defer func() { e.Probes = counter.Probes }()
 		spanner, _ := lca.New(counter, c.Params)

@@ -170,7 +170,7 @@ func (s *Snapshot) probePath(c *Call, u, v oracle.ID) (distance float64, route s
 			panic(parallel.Abort{Err: errNetworkIsCheaper})
 		}
 	}
-	err = s.locally(c.Params, func(spanner *lca.Spanner) {
+	err = s.locally(c.Params, []oracle.ID{u, v}, func(spanner *lca.Spanner) {
 		keeps := func(u, v oracle.Vertex) bool {
 			spend(1)
 			return p == background.AllEdges || spanner.Decide(u, v).Kept
@@ -183,6 +183,9 @@ func (s *Snapshot) probePath(c *Call, u, v oracle.ID) (distance float64, route s
 		distance, path = finder.Find(s.oracle.Find(u), s.oracle.Find(v), !c.wantsDistance())
 		route = jsontext.Path(path, s.oracle.ID)
 	})
+	if err == nil {
+		err = s.checkSearched(c.Params)
+	}
 	return distance, route, err
 }
 

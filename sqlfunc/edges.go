@@ -64,7 +64,7 @@ func (s *Snapshot) Neighbors(c *Call, u oracle.ID) (kept []oracle.ID, err error)
 	if whole != nil && err == nil {
 		collect(whole.Has)
 	} else if err == nil {
-		err = s.locally(c.Params, func(spanner *lca.Spanner) {
+		err = s.locally(c.Params, []oracle.ID{u}, func(spanner *lca.Spanner) {
 			collect(func(u, v oracle.Vertex) bool { return spanner.Decide(u, v).Kept })
 		})
 	}

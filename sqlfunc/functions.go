@@ -19,6 +19,10 @@ type entry struct {
 	stretch int
 	// method is set if the name fixes it.
 	method lca.Method
+	// papers says that the function is the paper's, and counts hops unless it is told otherwise.
+	papers bool
+	// asksOfRows says that the vertices must be a row of the table, unless the call has absent=ignore.
+	asksOfRows bool
 	// optionTables are the options that name a table.
 	optionTables []string
 
@@ -62,23 +66,23 @@ var entries []*entry
 func init() {
 	membership := func(name, arguments string, stretch int, summary, example string) *entry {
 		return &entry{
-			name: name, arguments: arguments, stretch: stretch, summary: summary, example: example,
+			name: name, arguments: arguments, stretch: stretch, summary: summary, example: example, papers: stretch > 0, asksOfRows: true,
 			optionTables: purposeRoles, returns: result.Boolean, value: isKept, values: areKept, bulk: keptInBulk,
 		}
 	}
 	best := membership(bestFunction, "u v stretch", 0, "Whether an edge is kept in the shortest spanner that a search of the whole graph finds.",
-		"SELECT * FROM edges WHERE in_best_spanner(src, dst, 1.5, 'edges', 'weighted=true')")
+		"SELECT * FROM edges WHERE in_best_spanner(src, dst, 1.5, 'edges', 'weight=km')")
 	best.method = lca.Best
 	k2 := membership("in_spanner_k2", "u v k seed", 0, "Whether an edge is kept in a spanner whose stretch grows with the square of k.",
 		"SELECT * FROM edges WHERE in_spanner_k2(src, dst, 2, 42)")
-	k2.optionTables = nil
+	k2.optionTables, k2.papers = nil, true
 	entries = []*entry{
 		membership("in_spanner3", "u v seed", 3, "Whether an edge is kept in a spanner of stretch 3.",
 			"SELECT * FROM edges WHERE in_spanner3(src, dst, 42)"),
 		membership("in_spanner5", "u v seed", 5, "Whether an edge is kept in a spanner of stretch 5.",
 			"SELECT * FROM edges WHERE in_spanner5(src, dst, 42)"),
 		membership("in_spanner", "u v stretch seed", 0, "Whether an edge is kept in a spanner of any stretch.",
-			"SELECT * FROM edges WHERE in_spanner(src, dst, 1.5, 42, 'edges', 'weighted=true, method=greedy')"),
+			"SELECT * FROM edges WHERE in_spanner(src, dst, 1.5, 42, 'edges', 'weight=km, method=greedy')"),
 		k2,
 		{
 			name: "spanner_path", arguments: "u v stretch seed", optionTables: purposeRoles,
@@ -93,7 +97,7 @@ func init() {
 			returns: result.JSON, value: explanation,
 		},
 		{
-			name: "spanner_check", arguments: "kept stretch", optionTables: []string{pairsRole},
+			name: "spanner_check", arguments: "kept stretch", optionTables: purposeRoles,
 			summary: "How far the distances grow along a table of kept edges, as a JSON object.",
 			example: "SELECT spanner_check('kept', 3)",
 			returns: result.JSON, value: checkReport, wholeGraph: true, job: func(in *Input) job { return checkJob(in) },
@@ -142,7 +146,7 @@ func init() {
 			rows: violationRows, wholeGraph: true, job: func(in *Input) job { return violationsJob(in) },
 		},
 		{
-			name: "spanner_importance", arguments: "u v", method: budget.Importance,
+			name: "spanner_importance", arguments: "u v", method: budget.Importance, asksOfRows: true,
 			summary: "An edge's score. For every stretch, the edges that score above it form a spanner.",
 			example: "SELECT * FROM edges ORDER BY spanner_importance(src, dst) DESC LIMIT 2000",
 			returns: result.Double, value: importance, bulk: importanceInBulk, wholeGraph: true, stage: background.Scores,

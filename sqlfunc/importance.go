@@ -1,6 +1,8 @@
 package sqlfunc
 
 import (
+	"cmp"
+
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
@@ -12,8 +14,11 @@ func importance(in *Input, u, v oracle.ID) (Value, error) {
 	if err != nil {
 		return Value{}, err
 	}
-	g := in.Graph().graph
-	return bulk.One(g.Find(u), g.Find(v))
+	s := in.Graph()
+	if !s.hasEdge(u, v) {
+		return Value{}, cmp.Or(s.CheckAbsent(in.Call, u, v), s.CheckRow(in.Call, u, v))
+	}
+	return bulk.One(s.graph.Find(u), s.graph.Find(v))
 }
 
 func importanceInBulk(in *Input, _ int, _ bool) (*Bulk, error) {

@@ -1,7 +1,9 @@
 package sqlfunc
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -25,6 +27,8 @@ type Loader struct {
 	divert   func(ends []oracle.ID, weights []float64) error
 	counts   edgelist.Counts
 	spaces   edgelist.IDSpaces
+	skipped  string // the endpoints of a row that lacks one
+	partial  bool
 
 	ends    []oracle.ID
 	weights []float64
@@ -44,11 +48,24 @@ func LoaderOf(c edgelist.Columns, budget int64, used *atomic.Int64) *Loader {
 	return &Loader{
 		builder: oracle.Builder{Weighted: c.Weighted, Directed: c.Directed}, columns: c,
 		src: "column " + c.Name(c.Src), dst: "column " + c.Name(c.Dst), budget: budget, used: used,
+		counts: edgelist.Counts{Zeros: &edgelist.Pairs{}},
 	}
 }
 
 // KeepRows has the graph remember the order of its rows.
 func (l *Loader) KeepRows() { l.builder.KeepRows = true }
+
+// Partial says that the rows are only some of a table's, so that no check of the whole can be made. It returns l.
+func (l *Loader) Partial() *Loader {
+	l.partial = true
+	return l
+}
+
+func (l *Loader) skip(src, dst Value) {
+	if l.counts.Skipped++; l.skipped == "" {
+		l.skipped = fmt.Sprintf("%v and %v", src, dst)
+	}
+}
 
 // Add adds rows. weights is ignored unless the graph is weighted.
 func (l *Loader) Add(src, dst, weights []Value) error {
@@ -56,7 +73,7 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 	l.counts.Rows += len(src)
 	for i := range src {
 		if src[i].missing() || dst[i].missing() {
-			l.counts.Skipped++
+			l.skip(src[i], dst[i])
 			continue
 		}
 		u, err := src[i].ID(l.src)
@@ -77,6 +94,9 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 				return err
 			}
 			if !isEdge {
+				if l.divert == nil {
+					l.counts.Zeros.Add(u, v)
+				}
 				continue
 			}
 			l.weights = append(l.weights, weight)
@@ -92,7 +112,7 @@ func (l *Loader) AddIDs(ends []oracle.ID) error {
 	for i := range ends {
 		if ends[i].Bytes() == "" && edgelist.Missing(ends[i]) {
 			if i%2 == 0 || ends[i-1] != ends[i] {
-				l.counts.Skipped++
+				l.skip(ValueOf(ends[i&^1]), ValueOf(ends[i|1]))
 			}
 			ends[i^1] = ends[i] // a self-loop, which is dropped
 		}
@@ -124,6 +144,11 @@ func (l *Loader) noteSpaces(ends []oracle.ID) {
 func (l *Loader) add(ends []oracle.ID, weights []float64) error {
 	l.noteSpaces(ends)
 	if l.divert != nil {
+		for i := 0; i < len(ends) && !l.columns.ExactIDs && !l.columns.Weighted; i += 2 {
+			if l.columns.IsHeader(ends[i], ends[i+1]) {
+				return l.columns.RepeatedHeader(ends[i], ends[i+1])
+			}
+		}
 		return l.divert(ends, weights)
 	}
 	if l.rows != nil {
@@ -162,17 +187,17 @@ func (l *Loader) addInts(src, dst []int64, weights []float64) error {
 }
 
 func (l *Loader) account() error {
-	footprint := l.builder.Footprint()
+	footprint := l.builder.Footprint() + l.counts.Zeros.Bytes()
 	used := l.used.Add(footprint - l.counted)
 	// The table of IDs grows by doubling.
-	if l.counted = footprint; used > l.budget || !memory.Fits(l.builder.Bytes()) {
+	if l.counted = footprint; used > l.budget || !memory.Fits(l.Bytes()) {
 		return oracle.ErrBudget
 	}
 	return nil
 }
 
 // Bytes returns the memory that the rows hold until the graph is built, which is less than they are charged.
-func (l *Loader) Bytes() int64 { return l.builder.Bytes() }
+func (l *Loader) Bytes() int64 { return l.builder.Bytes() + l.counts.Zeros.Bytes() }
 
 // Merge moves other's rows to l. Both or neither must be Reusing.
 func (l *Loader) Merge(other *Loader) {
@@ -182,12 +207,22 @@ func (l *Loader) Merge(other *Loader) {
 	}
 	l.builder.Merge(&other.builder)
 	l.spaces.Merge(&other.spaces)
+	l.counts.Zeros.Merge(other.counts.Zeros)
+	l.skipped = cmp.Or(l.skipped, other.skipped)
 	l.counts.Rows, l.counts.Skipped = l.counts.Rows+other.counts.Rows, l.counts.Skipped+other.counts.Skipped
 	l.counted, other.counted = l.counted+other.counted, 0
 }
 
 // Counts returns how many rows there were, or an error that only all of them together show.
-func (l *Loader) Counts() (edgelist.Counts, error) { return l.counts, l.spaces.Check(&l.columns) }
+func (l *Loader) Counts() (edgelist.Counts, error) {
+	if l.counts.Rows > 0 && l.counts.Skipped == l.counts.Rows && !l.partial {
+		return l.counts, l.columns.NoEdges(l.skipped)
+	}
+	return l.counts, l.spaces.Check(&l.columns)
+}
+
+// Skipped returns the endpoints of a row that lacks one, as an error shows them, or "".
+func (l *Loader) Skipped() string { return l.skipped }
 
 // Discard drops the rows, and gives their share of the budget back.
 func (l *Loader) Discard() {
@@ -198,7 +233,7 @@ func (l *Loader) Discard() {
 	l.builder, l.counted = oracle.Builder{Weighted: l.builder.Weighted, Directed: l.builder.Directed}, 0
 }
 
-// Build returns the graph of the rows. Unless IDs are exact, it fails if two look like one vertex written twice.
+// Build returns the graph of the rows. Unless IDs are exact, it fails if they are suspect.
 func (l *Loader) Build(ctx context.Context, workers int) (*oracle.Graph, error) {
 	defer l.Discard()
 	if _, err := l.Counts(); err != nil {
@@ -207,8 +242,10 @@ func (l *Loader) Build(ctx context.Context, workers int) (*oracle.Graph, error) 
 	g, err := budget.Reserving(min(l.builder.MostFootprint(), 2*l.budget), func(ctx context.Context) (*oracle.Graph, error) {
 		return l.builder.Build(ctx, workers, l.budget)
 	})(ctx)
-	if err == nil && !l.columns.ExactIDs {
-		err = new(edgelist.Lookalikes).AddAll(g)
+	if err == nil && l.partial {
+		err = l.columns.CheckHeader(g)
+	} else if err == nil {
+		err = l.columns.CheckGraph(g)
 	}
 	if err != nil {
 		return nil, err

@@ -7,7 +7,6 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
-	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 )
 
@@ -15,8 +14,8 @@ import (
 var errBuildIsCheaper = errors.New("building the whole spanner is cheaper")
 
 // locally runs a query on the local construction for p, which remembers earlier queries. It may run it more than once.
-func (s *Snapshot) locally(p lca.Params, query func(*lca.Spanner)) error {
-	return s.probe(p, query, func() error {
+func (s *Snapshot) locally(p lca.Params, asked []oracle.ID, query func(*lca.Spanner)) error {
+	return s.probe(p, asked, query, func() error {
 		if err := s.runRemembering(p, query); err != errBuildIsCheaper {
 			return err
 		}
@@ -90,7 +89,8 @@ func (s *Snapshot) interrupted() error {
 }
 
 // probe calls run, once a probed table has made room in its cache and, if it can, fetched what query needs.
-func (s *Snapshot) probe(p lca.Params, query func(*lca.Spanner), run func() error) error {
+// It then checks the IDs that have been met, and the usual twins of those that are asked about.
+func (s *Snapshot) probe(p lca.Params, asked []oracle.ID, query func(*lca.Spanner), run func() error) error {
 	if s.table == nil {
 		return run()
 	}
@@ -100,43 +100,21 @@ func (s *Snapshot) probe(p lca.Params, query func(*lca.Spanner), run func() erro
 		if fresh {
 			s.Stop()
 			s.table.Forget()
-			s.lookalikes, s.compared = edgelist.Lookalikes{}, 0
+			s.met = metIDs{tableIsChecked: s.met.tableIsChecked}
 		}
 		err := s.table.Prefetch(func() {
+			_ = s.lookForSuspects(asked)
 			scratch, _ := lca.New(s.table, p)
 			query(scratch)
 		})
 		if err == nil {
 			err = run()
 		}
-		if err == nil && !s.columns.ExactIDs {
-			err = s.compareIDs()
+		if err == nil {
+			err = s.checkMetIDs(asked)
 		}
 		if fresh || !errors.Is(err, oracle.ErrBudget) {
 			return err
 		}
 	}
-}
-
-// compareIDs fails if an ID that probes have come across is a vertex, and so is one that looks like it.
-func (s *Snapshot) compareIDs() (err error) {
-	known := s.table.Known()
-	compare := func(lookalikes *edgelist.Lookalikes) {
-		for v := s.compared; v < known && err == nil; v++ {
-			err = lookalikes.Add(s.table.ID(oracle.Vertex(v)), s.isProbedVertex)
-		}
-	}
-	if s.compared == known {
-		return nil
-	}
-	if failure := s.table.Prefetch(func() { compare(new(edgelist.Lookalikes)) }); failure != nil {
-		return failure
-	}
-	if failure := oracle.Catch(func() { compare(&s.lookalikes) }); failure != nil {
-		return failure
-	}
-	if err == nil {
-		s.compared = known
-	}
-	return err
 }

@@ -1,6 +1,8 @@
 package sqlfunc
 
 import (
+	"slices"
+
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
@@ -46,18 +48,18 @@ func (s *Snapshot) Decide(c *Call, us, vs []oracle.ID, kept []bool) error {
 	// A probed table fetches for a group of edges at once, if they fit in the budget together.
 	for from, group := 0, 16; from < len(us); {
 		to := min(from+group, len(us))
-		var strangers []oracle.ID // the ends of pairs that are no edges
-		err := s.locally(c.Params, func(spanner *lca.Spanner) {
+		var strangers []int // the pairs that are no edges
+		err := s.locally(c.Params, slices.Concat(us[from:to], vs[from:to]), func(spanner *lca.Spanner) {
 			strangers = nil
 			for i := from; i < to; i++ {
 				decision := spanner.Decide(s.oracle.Find(us[i]), s.oracle.Find(vs[i]))
 				if kept[i] = decision.Kept; decision.Rule == lca.NotAnEdge {
-					strangers = append(strangers, us[i], vs[i])
+					strangers = append(strangers, i)
 				}
 			}
 		})
 		if err == nil && strangers != nil {
-			err = s.CheckAbsent(c, strangers...)
+			err = s.checkNonEdges(c, us, vs, strangers)
 		}
 		switch {
 		case err == oracle.ErrBudget && to-from > 1:
@@ -69,4 +71,17 @@ func (s *Snapshot) Decide(c *Call, us, vs []oracle.ID, kept []bool) error {
 		}
 	}
 	return nil
+}
+
+// checkNonEdges is CheckAbsent and CheckRow for some of the pairs. A probed table fetches for all of them at once.
+func (s *Snapshot) checkNonEdges(c *Call, us, vs []oracle.ID, some []int) error {
+	var ends []oracle.ID
+	for _, i := range some {
+		ends = append(ends, us[i], vs[i])
+	}
+	err := s.CheckAbsent(c, ends...)
+	for i := 0; i < len(ends) && err == nil; i += 2 {
+		err = s.CheckRow(c, ends[i], ends[i+1])
+	}
+	return err
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
-const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, effort, keep, pairs, method, weighted, r, n, memory and probe"
+const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, absent, effort, keep, pairs, method, weighted, r, n, memory and probe"
 
 // spannerOptions say which spanner is meant, or how it is found, and not what the graph is.
 var spannerOptions = []string{"method", "effort", "r", "n", keepRole, pairsRole}
@@ -50,6 +50,7 @@ func (c *Call) parseOptions(text string) error {
 	}
 	c.Params.Weighted = c.Params.Weighted || c.Mapping.Weight != ""
 	c.Mapping.Weighted, c.Mapping.Directed = c.Params.Weighted, c.Params.Directed
+	c.Said = edgelist.Said{Lengths: c.Params.Weighted || seen["weighted"] || c.entry().papers, Direction: seen["directed"]}
 	switch fixed := c.entry().method; {
 	case fixed != "" && seen["method"] && c.Params.Method != fixed:
 		return fmt.Errorf("the method is always %s, got method=%s; leave that out, or use in_spanner", fixed, c.Params.Method)
@@ -90,8 +91,8 @@ func (c *Call) setOption(key, value string) error {
 		return nil
 	}
 	switch {
-	case key == keepRole && c.Takes("kept"):
-		// A check takes the options that a spanner was made with.
+	case key == keepRole && c.Takes("kept") && !c.NamedByOption(key):
+		// The violations take the options that a spanner was made with.
 		return nil
 	case slices.Contains(purposeRoles, key) && !c.NamedByOption(key):
 		return fmt.Errorf("this function has no option %s; leave it out, or use %s", key, bestFunction)
@@ -108,6 +109,8 @@ func (c *Call) setOption(key, value string) error {
 	switch value = strings.ToLower(value); key {
 	case "ids":
 		c.Mapping.ExactIDs, ok, expected = true, value == "exact", "exact"
+	case "absent":
+		c.ignoresAbsent, ok, expected = true, value == "ignore", "ignore"
 	case "method":
 		c.Params.Method = lca.Method(strings.Clone(value))
 		ok, expected = slices.Contains(lca.Methods(), c.Params.Method), methodNames()

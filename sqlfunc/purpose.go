@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
 	"github.com/sqlspanner/sqlspanner/lca"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
@@ -67,17 +68,50 @@ func (s *Snapshot) admit(c *Call, role string, table *Snapshot) error {
 				subject, ValueOf(id), s.columns.Table)
 		}
 	}
-	switch counts := table.columns.Counts; {
-	case counts.Rows == 0:
-	case role == pairsRole && counts.Skipped == counts.Rows:
-		return fmt.Errorf("every row of %s lacks an endpoint; name the right columns, or rename them src and dst", subject)
-	case role == keepRole:
-		for u, v := range other.Arcs(0, 2*other.Size()) {
-			if inGraph[u] != oracle.None && inGraph[v] != oracle.None && g.Adjacency(inGraph[u], inGraph[v]) >= 0 {
-				return nil
-			}
+	if role == pairsRole {
+		return s.admitPairs(subject, other, inGraph)
+	}
+	return s.admitKeep(c, subject, table, inGraph)
+}
+
+func (s *Snapshot) admitKeep(c *Call, subject string, table *Snapshot, inGraph []oracle.Vertex) error {
+	keep, edges := table.graph, 0
+	for from, to := range keep.Arcs(0, 2*keep.Size()) {
+		if u := inGraph[from]; u != oracle.None && s.graph.Adjacency(u, inGraph[to]) >= 0 {
+			edges++
+			continue
 		}
+		u, v := keep.ID(from), keep.ID(to)
+		if isRow, _ := s.isRowButNoEdge(u, v); !isRow && !c.ignoresAbsent && !(table.columns.BothWays && s.hasEdge(v, u)) {
+			return fmt.Errorf("%s has the pair (%v, %v), which is no row of %s%s. Mend it, or add it to the edges; "+
+				"to pass over such pairs, add the option 'absent=ignore'", subject, ValueOf(u), ValueOf(v), s.columns.Table, s.whyNoRow(u, v))
+		}
+	}
+	if edges == 0 && table.columns.Counts.Rows > 0 {
 		return fmt.Errorf("no row of %s is an edge of %s; compare their IDs, or add those rows to the edges", subject, s.columns.Table)
 	}
 	return nil
+}
+
+// admitPairs fails if the pairs ask for nothing, since every edge would then be dropped.
+func (s *Snapshot) admitPairs(subject string, pairs *oracle.Graph, inGraph []oracle.Vertex) error {
+	const outcome = "so no edge would be kept"
+	if pairs.Size() == 0 {
+		return fmt.Errorf("%s has no pair of two vertices that have edges, %s; fill it, or leave it out to serve all pairs", subject, outcome)
+	}
+	found, err := paths.AnyJoined(s.graph, pairs, inGraph, s.interrupted)
+	if found || err != nil {
+		return err
+	}
+	hint := "check that both are about one network"
+	if pairs.Directed() {
+		hint = "check the order of its columns, since a pair leads from the first to the second"
+	}
+	example := ""
+	for u, v := range pairs.Arcs(0, 1) {
+		if !s.columns.Renumbered {
+			example = fmt.Sprintf(", such as from %v to %v", ValueOf(pairs.ID(u)), ValueOf(pairs.ID(v)))
+		}
+	}
+	return fmt.Errorf("no pair of %s has a path in %s%s, %s; %s", subject, s.columns.Table, example, outcome, hint)
 }

@@ -13,7 +13,7 @@ import (
 
 // Reusing has the loader take the fingerprint of its rows, for Reuse. Call it before the first row. It returns l.
 func (l *Loader) Reusing() *Loader {
-	l.rows = fingerprint.Empty()
+	l.rows, l.builder.KeepBatches = fingerprint.Empty(), true
 	return l
 }
 
@@ -27,7 +27,7 @@ func (l *Loader) Reuse(ctx context.Context, workers int, store *reuse.Store, sto
 			return nil, oracle.ErrBudget
 		}
 		store.Shrink(storeBudget)
-		return found, nil
+		return found, l.columns.CheckHeader(found.Graph)
 	}
 	store.Shrink(storeBudget - l.builder.MostFootprint())
 	g, err := l.Build(ctx, workers)

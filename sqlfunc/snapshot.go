@@ -28,6 +28,8 @@ type Host struct {
 	Impatient bool
 	// ShortWaits says that the engine would rather have calls return soon than wait for a whole spanner.
 	ShortWaits bool
+	// HasRow tells whether a probed table has a row from u to v, whatever its similarity.
+	HasRow func(u, v oracle.ID) (bool, error)
 	// Watcher is the one to whom its builds report their progress.
 	Watcher progress.Watcher
 }
@@ -47,9 +49,8 @@ type Snapshot struct {
 	findUntidy sync.Once
 	untidy     map[oracle.ID]oracle.ID // graph's vertices that are not in their tidy form, by that
 
-	probing    sync.Mutex // held while table is in use
-	lookalikes edgelist.Lookalikes
-	compared   int // how many of table's vertices lookalikes has had
+	probing sync.Mutex // held while table is in use
+	met     metIDs
 
 	mu         sync.Mutex
 	spanners   cache.Cache[lca.Params, spanner]

@@ -30,10 +30,12 @@ const (
 // valid during one call only. An integer beyond int64 comes as its decimal Text. A Float that has
 // been rounded from a wider type has its exact digits in Bytes, and is no ID.
 type Value struct {
-	Kind  Kind
-	Int   int64
-	Float float64
-	Bytes string
+	Kind Kind
+	// Coarse says that a Float comes from a narrower type, which at its size cannot hold every whole number.
+	Coarse bool
+	Int    int64
+	Float  float64
+	Bytes  string
 }
 
 // String returns the value as error messages show it.
@@ -72,7 +74,10 @@ func (v *Value) id() (id oracle.ID, ok bool) {
 // ID returns the vertex that a value other than NULL names. place, such as "argument u", is for the error.
 func (v *Value) ID(place string) (oracle.ID, error) {
 	id, ok := v.id()
-	if !ok {
+	if v.Kind == Float && v.Bytes == "" && !math.IsInf(v.Float, 0) && (v.Coarse || math.Abs(v.Float) >= 1<<53) {
+		return oracle.ID{}, fmt.Errorf("%v in %s is a float too large to be exact, so two vertices may have become one; read the IDs again as integers or text "+
+			"(in pandas, with dtype='Int64'), or if they are right, CAST the column to BIGINT", *v, place)
+	} else if !ok {
 		return id, fmt.Errorf("%v in %s is not a vertex ID; use integers of up to 64 bits, text, blobs or UUIDs, "+
 			"or CAST it to text", *v, place)
 	}
@@ -145,6 +150,9 @@ func (v *Value) Length(c *edgelist.Columns, u, w oracle.ID) (length float64, isE
 		return length, number != 0 || !c.Similarity, nil
 	case c.Kept && v.missing():
 		return 0, true, nil
+	case c.IsHeader(u, w) && v.Bytes == c.Names[c.Weight]:
+		return 0, false, fmt.Errorf("the edge (%v, %v) has %v in column %s, and so repeats the header; delete that row, or leave it out",
+			ValueOf(u), ValueOf(w), *v, c.Name(c.Weight))
 	}
 	noun, rule := "weight", "weights must be finite numbers of at least 0"
 	if c.Similarity {

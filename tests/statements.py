@@ -16,6 +16,7 @@ REFUSALS = {
     "can change the edge table before": "early write",
     "changed while the statement was reading": "changed meanwhile",
     "memory budget": "over the budget",
+    "is no row of": "no row",
 }
 COLUMNS = "src INT, dst INT, weight DOUBLE, n INT, mark INT"
 LAYOUTS = [
@@ -63,26 +64,27 @@ class Generator:
     def call(self, row):
         u, v = f"{row}.src", f"{row}.dst"
         return self.pick(
+            f"in_spanner3({u}, {v}, 42, <g>, 'absent=ignore')",
             f"in_spanner3({u}, {v}, 42, <g>)",
-            f"in_spanner3({u}, {v}, 42, <g>)",
-            f"in_spanner5({v}, nullif({u}, 0), 7, <g>)",
-            f"in_spanner({u}, {v}, 1.5, 7, <g>, 'weighted=true')",
-            f"in_spanner({u}, {v}, 3, 7, <g>, 'method=greedy')",
-            f"in_spanner({u}, {v}, 3, 7, <g>, 'directed=true')",
-            f"in_best_spanner({u}, {v}, 'inf', <g>, 'directed=true, effort=0')",
-            f"(spanner_importance({u}, {v}, <g>, 'weighted=true') > 1.5)",
-            f"in_best_spanner({u}, {v}, 3, <g>, 'effort=0, keep=<few>')",
-            f"in_best_spanner({u}, {v}, 2, <g>, 'effort=0, pairs=<few>')",
-            f"in_spanner3({u}, {v}, 0, 'frozen', 'effort=0, directed=true, keep=<few>, pairs=<few>')",
-            f"({row}.src IN (SELECT src FROM spanner_violations('frozen_few', 1.5, <g>, 'pairs=<few>')))",
-            self.sqlite and f"in_spanner3({u}, {v}, 42, '{{g}}', '{{small}}')",
-            f"(length(spanner_path({u}, {v}, 3, 42, <g>)) > 7)",
+            f"in_spanner5({v}, nullif({u}, 0), 7, <g>, 'absent=ignore')",
+            f"in_spanner({u}, {v}, 1.5, 7, <g>, 'weighted=true, absent=ignore')",
+            f"in_spanner({u}, {v}, 3, 7, <g>, 'method=greedy, <hops>')",
+            f"in_spanner({u}, {v}, 3, 7, <g>, 'directed=true, <hops>')",
+            f"in_best_spanner({u}, {v}, 'inf', <g>, 'directed=true, effort=0, <hops>')",
+            f"(spanner_importance({u}, {v}, <g>, 'weighted=true, absent=ignore') > 1.5)",
+            f"in_best_spanner({u}, {v}, 3, <g>, 'effort=0, keep=<few>, <hops>')",
+            f"in_best_spanner({u}, {v}, 2, <g>, 'effort=0, pairs=<few>, <hops>')",
+            f"in_spanner3({u}, {v}, 0, 'frozen', 'effort=0, directed=true, keep=<few>, pairs=<few>, <hops>')",
+            f"({row}.src IN (SELECT src FROM spanner_violations('frozen_few', 1.5, <g>, 'pairs=<few>, <hops>')))",
+            self.sqlite and f"in_spanner3({u}, {v}, 42, '{{g}}', '{{small}}, absent=ignore')",
+            f"(length(spanner_path({u}, {v}, 3, 42, <g>, 'weighted=false')) > 7)",
             f"(spanner_distance({u}, {v} + 1, 3, 42, <g>, 'weighted=true') > 2)",
-            f"EXISTS (SELECT 1 FROM spanner_neighbors({u}, 3, 42, <g>) WHERE neighbor = {v})",
+            f"EXISTS (SELECT 1 FROM spanner_neighbors({u}, 3, 42, <g>, 'weighted=false') WHERE neighbor = {v})",
             f"((SELECT count(*) FROM spanner_neighbors({v}, 3, 42, <g>, 'weighted=true')) > 2)",
-            f"(({u}, {v}) IN (SELECT src, dst FROM spanner_edges(3, 42, <g>)))",
-            f"({row}.n % 7 > (SELECT count(*) FROM spanner_edges(3, 1, <g>)) % 5)",
+            f"(({u}, {v}) IN (SELECT src, dst FROM spanner_edges(3, 42, <g>, 'weighted=false')))",
+            f"({row}.n % 7 > (SELECT count(*) FROM spanner_edges(3, 1, <g>, 'weighted=false')) % 5)",
             g=self.graph,
+            hops=lambda: "weighted=false, absent=ignore",
             few=lambda: self.pick("{g}_few", "{g}_few", "frozen_few"),
         )
 
@@ -132,7 +134,7 @@ class Generator:
         return self.pick(
             "CASE WHEN <c> THEN 1 ELSE 2 END",
             "CASE WHEN <c> THEN 1 ELSE 2 END",
-            f"(SELECT count(*) FROM spanner_neighbors({row}.src, 3, 42, <g>))",
+            f"(SELECT count(*) FROM spanner_neighbors({row}.src, 3, 42, <g>, 'weighted=false'))",
             "3",
             c=lambda: self.condition(row, 1),
             g=self.graph,
@@ -150,9 +152,9 @@ class Generator:
             " UNION ALL SELECT s.src, s.dst, 2, s.n + <k>, 1 FROM <t> AS s WHERE <w>",
             "SELECT s.dst, s.src + 2, 1, s.n + <k>, 1 FROM other AS s JOIN <t> AS j ON j.n = s.n + 1 WHERE <w>",
             "SELECT s.src, s.dst + 1, 1, s.n + <k>, <n> FROM other AS s WHERE <w> ORDER BY s.dst, s.n LIMIT 20",
-            "SELECT src, dst + 1, 1, 1000 + src * 50 + dst, 0 FROM spanner_edges(3, 42, <g>) WHERE true",
-            "VALUES (1, 9, 1, 700, 0), (2, 9, 1, 701, CAST(in_spanner3(1, 9, 42, <g>) AS INT))",
-            "VALUES (1, 9, 1, 5, CAST(in_spanner3(1, 9, 42, <g>) AS INT))",
+            "SELECT src, dst + 1, 1, 1000 + src * 50 + dst, 0 FROM spanner_edges(3, 42, <g>, 'weighted=false') WHERE true",
+            "VALUES (1, 9, 1, 700, 0), (2, 9, 1, 701, CAST(in_spanner3(1, 9, 42, <g>, 'absent=ignore') AS INT))",
+            "VALUES (1, 9, 1, 5, CAST(in_spanner3(1, 9, 42, <g>, 'absent=ignore') AS INT))",
             k=lambda: self.pick("200", "200", "50"),
             n=lambda: self.number("s"),
             w=lambda: self.where("s"),
@@ -190,7 +192,7 @@ class Generator:
             "SELECT s.n, <n> FROM edges AS s WHERE <w>",
             "SELECT s.n, j.n FROM other AS s <join> edges AS j ON j.n = s.n + 1 WHERE <w>",
             "WITH c AS (SELECT * FROM edges AS s WHERE <w>) SELECT s.n, <n> FROM c AS s",
-            "SELECT s.n, k.src FROM edges AS s <join> spanner_edges(3, 42, <g>) AS k USING (src, dst)",
+            "SELECT s.n, k.src FROM edges AS s <join> spanner_edges(3, 42, <g>, 'weighted=false') AS k USING (src, dst)",
             "SELECT s.src, count(*) FROM edges AS s WHERE <w> GROUP BY 1",
             join=lambda: self.pick("JOIN", "LEFT JOIN", "RIGHT JOIN"),
             n=lambda: self.number("s"),
@@ -303,6 +305,7 @@ def judge(engine, case, shared=None):
     want, _, tables = run(engine, case, "frozen", shared)
     got, before, after = run(engine, case, "edges", shared)
     reason = next((name for words, name in REFUSALS.items() if isinstance(got, Exception) and words in str(got)), None)
+    assert reason != "no row" or "is no row of" in str(want), (want, got, case)
     if reason and "has rolled back the transaction" in str(got) and after != before:
         assert after == run(engine, Case(case.setup, "SELECT 1", case.rows), "edges")[2], case
         return f"refused: {reason}, with the transaction"

@@ -140,6 +140,11 @@ class Graph:
         return self.db.rows(f"SELECT {call}".replace("...", "?, ?"), *arguments, self.name, self.options + options)
 
 
+def hops_unless_said(options):
+    """The options for a table that has a column weight."""
+    return options if "weight" in options else f"{options}, weighted=false".lstrip(", ")
+
+
 def pairs(rows):
     return {frozenset(row[:2]) for row in rows}
 

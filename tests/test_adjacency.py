@@ -7,14 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from support import ROOT, Database, Error, banded, graph_of, output, python, skewed, with_weights
+from support import ROOT, Database, Error, banded, graph_of, hops_unless_said, output, python, skewed, with_weights
 
 ROWS = [*with_weights(skewed(150, 1500)), (None, 3, 1.0), (400, 400, 1.0)]
 MADE = "SELECT vertex, degree, neighbors, sqlspanner_graph FROM"
 
 
 def store(db, name="adjacency", table="edges", options=""):
-    db.con.execute(f"CREATE TABLE {name} AS FROM spanner_adjacency(?, ?)", [table, options])
+    db.con.execute(f"CREATE TABLE {name} AS FROM spanner_adjacency(?, ?)", [table, hops_unless_said(options)])
     db.run(f"CREATE UNIQUE INDEX {name}_key ON {name}(vertex)")
     return db
 
@@ -25,17 +25,20 @@ def reopened(db, path):
 
 
 def local_answers(db, table, options):
-    rest = f"3, 42, '{table}', '{options}'"
+    rest = f"3, 42, '{table}', '{hops_unless_said(options)}, absent=ignore'"
     return db.rows(f"""SELECT in_spanner(src, dst, {rest}), in_spanner(dst, src, {rest}),
         spanner_path(src, dst, {rest}), spanner_route(dst, src, {rest}), spanner_explain(src, dst, {rest}) -> 'probes'
         FROM (FROM edges LIMIT 12) ORDER BY src, dst""")
 
 
 def whole_answers(db, table, options):
+    options = hops_unless_said(options)
     rest = f"3, 42, '{table}', '{options}'"
     return [
         db.rows(f"FROM spanner_edges({rest}) ORDER BY ALL"),
-        db.rows(f"SELECT in_spanner(src, dst, {rest}) FROM edges ORDER BY rowid"),
+        db.rows(
+            f"SELECT in_spanner(src, dst, {rest[:-1]}{', absent=ignore' * ('similarity' in options)}') FROM edges ORDER BY rowid"
+        ),
         db.rows(f"SELECT spanner_check('{table}', 3, '{table}', '{options}') -> ['$.ok', '$.edges', '$.measure']"),
     ]
 
@@ -47,11 +50,11 @@ def path(tmp_path):
 
 def test_one_row_a_vertex_in_id_order(duck):
     graph = graph_of([row for row in ROWS if row[0] is not None])
-    rows = duck.table(ROWS).rows("FROM spanner_adjacency()")
+    rows = duck.table(ROWS).rows("FROM spanner_adjacency('edges', 'weighted=false')")
     assert [row[:2] for row in rows] == sorted(graph.degree)
     (described,) = {row[3] for row in rows}
     assert json.loads(described).items() >= {"format": 1, "vertices": len(graph), "edges": graph.size()}.items()
-    assert duck.table(ROWS[::-1], "other").rows("FROM spanner_adjacency('other')") == rows
+    assert duck.table(ROWS[::-1], "other").rows("FROM spanner_adjacency('other', 'weighted=false')") == rows
 
 
 @pytest.mark.parametrize(
@@ -97,18 +100,20 @@ def test_the_same_answers_every_way(path, made, asked):
 def test_ids_of_every_type(path, src, dst):
     db = Database("duckdb", path).table(ROWS[:-2], "raw")
     db.run("CREATE TYPE name AS ENUM (SELECT 'v' || i FROM range(150) t(i))")
-    store(db.run(f"CREATE TABLE edges AS SELECT {src} AS src, {dst} AS dst FROM raw") or db)
+    exact = "ids=exact" * ("NOCASE" in src)
+    store(db.run(f"CREATE TABLE edges AS SELECT {src} AS src, {dst} AS dst FROM raw") or db, options=exact)
     with reopened(db, path) as db:
-        assert whole_answers(db, "adjacency", "") == whole_answers(db, "edges", "")
-        assert local_answers(db, "g.main.adjacency", "probe=true") == local_answers(db, "edges", "")
+        assert whole_answers(db, "adjacency", exact) == whole_answers(db, "edges", exact)
+        assert local_answers(db, "g.main.adjacency", f"probe=true, {exact}") == local_answers(db, "edges", exact)
         for stranger in [10**18, "nobody", b"\xff", uuid.UUID(int=5)]:
-            assert db.value("SELECT in_spanner3(?, 1, 42, 'g.main.adjacency', 'probe=true')", stranger) is False
+            ask = "SELECT in_spanner3(?, 1, 42, 'g.main.adjacency', ?)"
+            assert db.value(ask, stranger, f"probe=true, absent=ignore, {exact}") is False
 
 
 @pytest.mark.parametrize(("stretch", "options"), [(3, ""), (5, ""), (3, "method=layered"), (3, "weighted=true")])
 def test_a_huge_list_is_not_read_whole(path, stretch, options):
     """Two hubs share 300,000 neighbours, and are each other's last. The ends of their lists are then taken away."""
-    db = Database("duckdb", path)
+    db, options = Database("duckdb", path), hops_unless_said(options)
     db.run("""CREATE TABLE edges AS SELECT *, 1 + (src + dst) % 7 AS weight FROM (
         SELECT i AS src, 1000000 + j AS dst FROM range(300000) t(i), range(2) u(j)
         UNION ALL SELECT 1000000, 1000001)""")
@@ -118,7 +123,9 @@ def test_a_huge_list_is_not_read_whole(path, stretch, options):
     with reopened(db, path) as db:
         ask = f"SELECT in_spanner(src, dst, {stretch}, 42, ?, ?) FROM edges WHERE src % 1500 = 1499 ORDER BY src, dst"
         assert db.rows(ask, "g.main.adjacency", f"{options}, probe=true") == db.rows(ask, "edges", options)
-        db.fails("FROM spanner_neighbors(1000000, 3, 42, 'g.main.adjacency', 'probe=true')", "lacks some")
+        db.fails(
+            "FROM spanner_neighbors(1000000, 3, 42, 'g.main.adjacency', 'probe=true, weighted=false')", "lacks some"
+        )
 
 
 @pytest.mark.parametrize(
@@ -190,7 +197,7 @@ def test_options_may_vary_by_row(duck):
 def test_an_empty_table(path):
     with reopened(store(Database("duckdb", path).table([(1, 1)])), path) as db:
         for options in ("", "probe=true", "probe=true, weighted=true, directed=true"):
-            assert db.value("SELECT in_spanner3(1, 2, 42, 'g.main.adjacency', ?)", options) is False
+            assert db.value("SELECT in_spanner3(1, 2, 42, 'g.main.adjacency', ?)", f"{options}, absent=ignore") is False
 
 
 def test_bad_input(duck, sqlite):
@@ -201,7 +208,7 @@ def test_bad_input(duck, sqlite):
         ("'spelled'", "differ only in how"),
         ("'negative', 'weighted=true'", "has weight -1"),
         ("'edges', 'src=a, dst=b'", "has no column"),
-        ("'edges', 'probe=true'", "whole table"),
+        ("'edges', 'probe=true, weighted=false'", "whole table"),
         ("'edges', if(random() < 2, '', 'ids=exact')", "constant"),
         ("'adjacency'", "already"),
     ]:
@@ -216,7 +223,7 @@ def test_parquet_is_probed_only_as_the_caller_sees_it(duck, tmp_path, monkeypatc
     store(store(duck.table(ROWS).table(ROWS[50:], "fewer")), "other", "fewer")
     duck.run("COPY edges TO 'edges.parquet'", "COPY adjacency TO 'a.parquet'")
     duck.fails("SELECT in_spanner3(1, 2, 42, 'edges.parquet', 'probe=true')", "spanner_adjacency")
-    ask = "SELECT count(*) FROM (FROM edges LIMIT 50) WHERE in_spanner(src, dst, 1, 42, './a.parquet', 'probe=true')"
+    ask = "SELECT count(*) FROM (FROM edges LIMIT 50) WHERE in_spanner(src, dst, 1, 42, './a.parquet', 'probe=true, absent=ignore')"
     duck.run(f"PREPARE ask AS {ask}")
     before = duck.value("EXECUTE ask")
     duck.fails(f'WITH "./a.parquet" AS (FROM other) {ask}', "other rows")

@@ -32,6 +32,8 @@ def follow(engine, folder, content, separator=None, options=""):
         if command := re.search(r"(?s)(CREATE (?:TABLE|VIEW) |\.mode csv\n|\.import --csv \"\|).*", error):
             script += "\n" + command[0].replace("FILE", "g.txt") + ";" * (command[0].startswith("CREATE VIEW"))
             table = re.search(r"\bg\d*\b", command[0].replace("/g", ""))[0]
+        elif "'weighted=false'" in error:
+            options += ", weighted=false"
         elif named := re.search(r"'(src=[^<]*?)'", error):
             options += ", " + named[1]
         else:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import networkx as nx
 import pytest
 
-from support import Database, exact_graph, network_rows, real_rows, skewed, with_weights
+from support import Database, exact_graph, hops_unless_said, network_rows, real_rows, skewed, with_weights
 
 INFINITIES = ["'inf'", "'Infinity'", "1e999"]
 
@@ -63,7 +63,7 @@ def test_a_triangle_of_arcs_loses_its_shortcut(db):
 def test_tables_without_edges(db, stretch, options):
     db.table([], columns="src INT, dst INT, weight DOUBLE")
     for _ in range(2):
-        assert not db.value(f"SELECT in_best_spanner(1, 1, {stretch}, 'edges', '{options}')")
+        assert not db.value(f"SELECT in_best_spanner(1, 1, {stretch}, 'edges', '{hops_unless_said(options)}')")
         db.run("INSERT INTO edges VALUES (1, 1, 0)")
 
 

@@ -92,7 +92,7 @@ def test_an_authorizer_is_told_what_to_allow(sqlite):
     sqlite.con.set_authorizer(lambda action, *_: action not in reading)
     sqlite.fails(f"SELECT in_spanner3({u}, {v}, 42)", "in_spanner3: not authorized", pragmas)
     sqlite.con.set_authorizer(lambda action, _, name, *__: action == sqlite3.SQLITE_FUNCTION and "scan" in name)
-    sqlite.fails("SELECT * FROM spanner_edges(3, 42)", "authorizer must allow")
+    sqlite.fails("SELECT * FROM spanner_edges(3, 42, 'edges', 'weighted=false')", "authorizer must allow")
     for hidden in ("", "degree", "vertex", "vertices"):
 
         def authorize(action, name, column, *_, hidden=hidden):
@@ -139,10 +139,10 @@ def test_a_schema_is_not_reloaded_under_a_running_statement(driver, tmp_path, st
 
 @pytest.mark.parametrize(
     ("arguments", "parameters"),
-    [("3, 42", []), ("1.5, -7, 'edges', 'weighted=true'", []), ("?, ?, ?", [3, 2**40, "edges"])],
+    [("3, 42", []), ("1.5, -7, 'edges', 'weight=km'", []), ("?, ?, ?", [3, 2**40, "edges"])],
 )
 def test_right_join_on_a_table_function(any_sqlite, arguments, parameters):
-    db = any_sqlite.table(ROWS[:300])
+    db = any_sqlite.table(ROWS[:300], columns="src BIGINT, dst BIGINT, km DOUBLE")
     join = "SELECT e.rowid, s.* FROM {} ON s.src = e.src AND s.dst = e.dst ORDER BY 1, 2, 3"
     function = f"spanner_edges({arguments}) AS s"
     want = db.rows(join.format(f"{function} LEFT JOIN edges AS e"), *parameters)

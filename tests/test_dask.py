@@ -15,7 +15,7 @@ from distributed.comm import connect
 
 from sqlspanner.dask import collect, spanner
 from sqlspanner.dask._pieces import Piece
-from support import Database, skewed, with_weights
+from support import Database, hops_unless_said, skewed, with_weights
 
 ROWS = skewed(2000, 40000)
 
@@ -93,7 +93,7 @@ def test_the_union_is_the_one_process_answer(client, data, name, options, capsys
     ],
 )
 def test_every_method_on_a_dataframe(client, stretch, options):
-    rows = with_weights(skewed(600, 12000))
+    rows, options = with_weights(skewed(600, 12000)), hops_unless_said(options)
     kept = collect(spanner(as_frame(rows, 5), stretch, 42, options=options), progress=False)
     assert rows_of(kept) == filtered(rows, stretch, options)
 

@@ -145,6 +145,30 @@ def test_files_that_differ_harmlessly(tmp_path):
         assert ours(path) == [{"id": 0, "src": 1, "dst": 2}, {"id": 1, "src": 2, "dst": 3}]
 
 
+@pytest.mark.parametrize("above", ["src=osm", "run=7", "SRC=osm/run=7/plain"])
+@pytest.mark.parametrize("keys", [[], ["day"], ["dst", "day"]])
+def test_a_folder_above_the_path_is_no_column(tmp_path, above, keys):
+    table = pa.table({"id": range(len(ROWS)), "src": [u for u, _ in ROWS], "dst": [v for _, v in ROWS]})
+    table = table.append_column("day", [[i % 3 for i in range(len(ROWS))]])
+    for folder in (tmp_path / "clean", tmp_path / above / "data"):
+        folder.mkdir(parents=True)
+        by_pyarrow(table, folder, 1, keys)
+    want = ours(tmp_path / "clean", partitions=4)
+    assert {frozenset((row["src"], row["dst"])) for row in want} == spanner_of(ROWS)
+    for path in [folder, folder / "**" / "*.parquet"] + [folder / "1.parquet"] * (not keys):
+        assert ours(path, partitions=4) == want
+
+
+def test_the_given_folder_replaces_no_column(tmp_path):
+    for name, more in [("src=osm", {}), ("day=1", {"day": 1})]:
+        (tmp_path / name).mkdir()
+        assert ours(write(tmp_path / name, EDGE)) == [{"id": 0, "src": 1, "dst": 2, **more}]
+        assert ours(tmp_path / name / "[b].parquet") == [{"id": 0, "src": 1, "dst": 2}]
+    (tmp_path / "day=0" / "data" / "day=1").mkdir(parents=True)
+    with pytest.raises(ValueError, match="both start with day="):
+        ours(write(tmp_path / "day=0" / "data" / "day=1", EDGE).parent)
+
+
 def test_categories_of_different_widths(tmp_path):
     for count in (3, 300):
         frame = pd.DataFrame({"id": 0, "src": pd.Categorical([f"v{i}" for i in range(count)]), "dst": "hub"})

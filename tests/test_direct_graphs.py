@@ -98,7 +98,7 @@ def test_a_masked_cell_is_no_edge():
 def test_a_sparse_matrix_adds_its_repeats_and_may_store_zeros():
     matrix = sp.coo_array(([1, 1, 1, 2, 0], ([0, 1, 0, 0, 2], [1, 2, 2, 2, 0])), shape=(3, 3))
     kept = spanner(matrix, 1, directed=True)
-    assert kept.nnz == 2 and kept.toarray().tolist() == [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
+    assert kept.nnz == 3 and kept.toarray().tolist() == [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
     assert matrix.nnz == 5
 
 
@@ -187,7 +187,7 @@ ROWS = with_weights(skewed(50, 400))
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("reading", [{}, {"weight": "weight"}, {"similarity": "weight"}])
+@pytest.mark.parametrize("reading", [{"weight": None}, {"weight": "weight"}, {"similarity": "weight"}])
 def test_a_graph_gets_what_its_table_does(directed, reading):
     graph = graph_of(ROWS, directed)
     table = nx.to_pandas_edgelist(graph)
@@ -222,7 +222,7 @@ def test_keep_and_pairs_in_a_graph(name):
     graph = nx.relabel_nodes(graph_of([(u, v, round(4 * w) + 1) for u, v, w in ROWS]), name)
     graph.add_node(name(99))
     fixed = [*list(graph.edges)[:30], (name(1), name(1000))]
-    assert all(spanner(graph, 3, weight="weight", keep=fixed).has_edge(*edge) for edge in fixed[:-1])
+    assert all(spanner(graph, 3, weight="weight", keep=fixed, absent="ignore").has_edge(*edge) for edge in fixed[:-1])
     places = [name(v) for v in (3, 20, 41, 99)]
     kept = spanner(graph, 1, weight="weight", pairs=itertools.combinations(places, 2))
     for u, v in itertools.combinations(places[:3], 2):
@@ -250,7 +250,18 @@ def with_length(length):
         (with_length(-1), {"similarity": "km"}, ValueError, r"the edge \('b', 'c'\)"),
         (with_length(1), {"weight": "miles"}, ValueError, r"the edge \('a', 'b'\) has no attribute 'miles'"),
         (with_length(1), {"pairs": [("a", "d")]}, ValueError, "item 0 of pairs has 'd', which is no node"),
-        (with_length(1), {"keep": [("a", "d")]}, ValueError, "no row of keep is an edge of the graph"),
+        (
+            with_length(1),
+            {"keep": [("a", "d")], "absent": "ignore"},
+            ValueError,
+            "no row of keep is an edge of the graph",
+        ),
+        (
+            with_length(1),
+            {"keep": [("a", "b"), ("a", "c")]},
+            ValueError,
+            r"\('a', 'c'\), which is no edge.*absent='ignore'",
+        ),
         (with_length(1), {"directed": True}, ValueError, "to_directed"),
         (with_length(1), {"src": "a"}, TypeError, "src has no meaning"),
         (nx.DiGraph([(1, 2)]), {"directed": False}, ValueError, "to_undirected"),

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pytest
 
 from sqlspanner import importance, spanner
-from support import Database, exact_graph, output, skewed, with_weights
+from support import Database, exact_graph, hops_unless_said, output, skewed, with_weights
 
 ROWS = with_weights(skewed(60, 500))
 MAKERS = [pd.DataFrame, pl.DataFrame, pa.table]
@@ -41,7 +41,7 @@ def in_sql(rows, call, **tables):
 
 
 def kept_in_sql(rows, stretch, options, **tables):
-    answers = in_sql(rows, f"in_spanner(src, dst, {stretch}, 7, 'edges', '{options}')", **tables)
+    answers = in_sql(rows, f"in_spanner(src, dst, {stretch}, 7, 'edges', '{hops_unless_said(options)}')", **tables)
     return [number for number, kept in enumerate(answers) if kept]
 
 
@@ -50,11 +50,11 @@ def kept_in_sql(rows, stretch, options, **tables):
 @pytest.mark.parametrize(
     ("stretch", "keywords", "options"),
     [
-        (3, {}, "method=best"),
+        (3, {"weight": None}, "method=best"),
         (1.5, {"weight": "weight", "effort": 0}, "weight=weight, method=best, effort=0"),
         (2, {"similarity": "weight"}, "similarity=weight, method=best"),
         (2, {"weight": "weight", "directed": True}, "weight=weight, directed=true, method=best"),
-        (3, {"method": "local", "seed": 7}, "method=local"),
+        (3, {"method": "local", "seed": 7, "weight": None}, "method=local"),
         (1.2, {"method": "layered", "seed": 7, "weight": "weight"}, "method=layered, weight=weight"),
     ],
 )
@@ -97,8 +97,8 @@ def test_the_scores_are_those_of_sql(make):
 def test_pandas_keeps_its_index_and_types(index):
     table = pd.DataFrame(columns(ROWS), index=index).assign(kind=pd.Categorical(["a"] * len(ROWS)), day=pd.Timestamp(0))
     before = table.copy()
-    pd.testing.assert_frame_equal(spanner(table, 3), table.iloc[kept_in_sql(ROWS, 3, "method=best")])
-    scores = importance(table)
+    pd.testing.assert_frame_equal(spanner(table, 3, weight=None), table.iloc[kept_in_sql(ROWS, 3, "method=best")])
+    scores = importance(table, weight=None)
     assert scores.index.equals(table.index) and scores.name == "importance" and scores.dtype == np.float64
     pd.testing.assert_frame_equal(table, before)
 
@@ -194,8 +194,8 @@ FIXED, TRIPS = [row[:2] for row in ROWS[:40]] + [(1000, 1001)], [(1, 50), (7, 33
 def test_keep_and_pairs(form):
     table, reading = pd.DataFrame(columns(ROWS, ("a", "b", "km"))), {"src": "a", "dst": "b", "weight": "km"}
     for given in ({"keep": FIXED}, {"pairs": TRIPS}, {"keep": FIXED, "pairs": TRIPS}):
-        options = "weight=weight" + "".join(f", {role}={role}" for role in given)
-        kept = spanner(table, 1.5, **reading, **{role: form(rows) for role, rows in given.items()})
+        options = "weight=weight, absent=ignore" + "".join(f", {role}={role}" for role in given)
+        kept = spanner(table, 1.5, absent="ignore", **reading, **{role: form(rows) for role, rows in given.items()})
         assert numbers(kept) == kept_in_sql(ROWS, 1.5, options, **given)
 
 
@@ -205,13 +205,14 @@ def test_arrow_keeps_columns_that_it_cannot_filter_itself():
     kept = spanner(table, 3)
     assert table["src"].type == pa.string_view() and kept.schema.equals(table.schema, check_metadata=True)
     assert kept.to_pylist() == [table.to_pylist()[row] for row in kept_in_sql([r[:2] for r in rows], 3, "method=best")]
-    assert spanner(table, 3, pairs=[]).shape == (0, 4)
+    assert spanner(table.slice(0, 0), 3).shape == (0, 4)
 
 
 def test_nothing_to_keep_and_no_pair():
-    table = pd.DataFrame(columns(ROWS))
+    table = pd.DataFrame(columns([row[:2] for row in ROWS]))
     assert numbers(spanner(table, 3, keep=[])) == numbers(spanner(table, 3))
-    assert numbers(spanner(table, 3, pairs=[])) == []
+    with pytest.raises(ValueError, match="pairs has no pair"):
+        spanner(table, 3, pairs=[])
 
 
 @pytest.mark.parametrize("make", MAKERS)
@@ -258,7 +259,8 @@ def test_an_error_has_the_index_of_pandas():
         ({"effort": -1}, ValueError, "effort"),
         ({"method": "greedy", "keep": [(1, 2)]}, ValueError, "keep"),
         ({"keep": "fixed"}, TypeError, "keep must be a table, a graph or a list of pairs"),
-        ({"keep": [(1000, 1001)]}, ValueError, "no row of keep is an edge of the table"),
+        ({"keep": [(1000, 1001)]}, ValueError, r"keep has the pair \(1000, 1001\).*absent='ignore'"),
+        ({"keep": [(1000, 1001)], "absent": "ignore"}, ValueError, "no row of keep is an edge of the table"),
         ({"pairs": ["ab", "cd"]}, ValueError, "item 0 of pairs is 'ab'.*itertools.combinations"),
         ({"pairs": [(1, 2), (1, 1000)]}, ValueError, "pairs has the vertex 1000"),
         ({"pairs": [(1, 2), (1, 2.5)]}, ValueError, "in row 1 of pairs"),
@@ -276,7 +278,7 @@ def test_an_error_has_the_index_of_pandas():
 )
 def test_bad_arguments(arguments, kind, message):
     with pytest.raises(kind, match=rf"(?s)^sqlspanner\.spanner: .*{message}"):
-        spanner(**{"graph": pd.DataFrame(columns(ROWS)), "stretch": 3, **arguments})
+        spanner(**{"graph": pd.DataFrame(columns(ROWS)), "stretch": 3, "weight": None, **arguments})
 
 
 def test_a_relation_is_no_table():

@@ -10,7 +10,18 @@ import pandas as pd
 import pytest
 
 from sqlspanner.dask import collect, spanner
-from support import ENGINES, ROOT, Database, banded, exact_graph, real_rows, skewed, spanner_of, with_weights
+from support import (
+    ENGINES,
+    ROOT,
+    Database,
+    banded,
+    exact_graph,
+    hops_unless_said,
+    real_rows,
+    skewed,
+    spanner_of,
+    with_weights,
+)
 
 METHODS = ["layered", "greedy"]
 # These have self-loops, and parallel and opposite arcs of different weights, among them ties and zeros.
@@ -31,7 +42,7 @@ def stretches(graph, kept):
 
 
 def arcs(db, stretch=3, options="", table="edges"):
-    call = f"in_spanner(src, dst, {stretch}, 42, '{table}', 'directed=true, {options}')"
+    call = f"in_spanner(src, dst, {stretch}, 42, '{table}', 'directed=true, {hops_unless_said(options)}')"
     return set(db.rows(f"SELECT src, dst FROM {table} WHERE {call}"))
 
 
@@ -45,7 +56,7 @@ def arcs_of(rows, stretch=3, options=""):
 def test_a_one_way_ring_keeps_every_arc(db, method):
     ring = [(1, 2), (2, 3), (3, 1)]
     assert arcs(db.table(ring), 99, f"method={method}") == set(ring)
-    assert not db.value(f"SELECT in_spanner3(2, 1, 42, 'edges', 'directed=true, method={method}')")
+    assert not db.value(f"SELECT in_spanner3(2, 1, 42, 'edges', 'directed=true, method={method}, absent=ignore')")
     db.run("CREATE TABLE kept AS SELECT * FROM edges WHERE in_spanner3(src, dst, 42)")
     for directed in (False, True):
         report = db.json(f"SELECT spanner_check('kept', 3, 'edges', 'directed={directed}')")
@@ -55,7 +66,7 @@ def test_a_one_way_ring_keeps_every_arc(db, method):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("stretch", "measure"), MEASURES)
 def test_every_function_follows_arcs(db, method, stretch, measure):
-    graph, options = digraph(ROWS, bool(measure)), f"method={method}, {measure}"
+    graph, options = digraph(ROWS, bool(measure)), hops_unless_said(f"method={method}, {measure}")
     rest = f"{stretch}, 42, 'edges', 'directed=true, {options}'"
     kept = arcs(db.table(random.Random(1).sample(ROWS, len(ROWS))), stretch, options)
     assert kept == arcs_of(ROWS, stretch, options) < set(graph.edges)
@@ -102,7 +113,10 @@ def test_the_method_is_layered_unless_named(db):
             "in_spanner5(1, 2, 42, 'edges', 'method=paper, directed=true')",
             ["method=layered, method=greedy or method=best"],
         ),
-        ("* FROM spanner_edges(3, 42, 'edges', 'directed=true, method=local')", ["method=local cannot follow arcs"]),
+        (
+            "* FROM spanner_edges(3, 42, 'edges', 'directed=true, method=local, weighted=false')",
+            ["method=local cannot follow arcs"],
+        ),
         (
             "in_spanner_k2(1, 2, 2, 42, 'edges', 'directed=true')",
             ["in_spanner with method=layered, method=greedy or method=best"],
@@ -126,6 +140,7 @@ def test_duckdb_refuses_a_direction_that_varies_by_row(duck):
 @pytest.mark.parametrize(("stretch", "measure"), MEASURES[1::2])
 @pytest.mark.parametrize("kind", ["BIGINT", "TEXT"])
 def test_single_arcs_however_the_table_is_read(make, stretch, measure, kind):
+    measure = hops_unless_said(measure)
     graph = make(ROWS, f"src {kind}, dst {kind}, weight DOUBLE", f"directed=true, {measure}")
     kept = arcs_of(ROWS, stretch, measure)
     # Under this budget a table that can be probed is never loaded.
@@ -133,7 +148,9 @@ def test_single_arcs_however_the_table_is_read(make, stretch, measure, kind):
     with Database("sqlite") as loaded:
         loaded.table(ROWS, "t")
         for u, v in [row[:2][::way] for row in ROWS[:6] for way in (1, -1)]:
-            assert graph.ask(f"in_spanner(?, ?, {stretch}, 42, ...)", u, v, options=small) == [((u, v) in kept,)]
+            assert graph.ask(f"in_spanner(?, ?, {stretch}, 42, ...)", u, v, options=small + ", absent=ignore") == [
+                ((u, v) in kept,)
+            ]
             ask = f"spanner_path(?, ?, {stretch}, 42, ...)"
             want = loaded.rows(f"SELECT {ask}".replace("...", "'t', ?"), u, v, f"directed=true, {measure}")
             assert graph.ask(ask, u, v, options=small) == want

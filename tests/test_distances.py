@@ -8,7 +8,7 @@ import distanceclosure
 import networkx as nx
 import pytest
 
-from support import ROOT, Database, banded, network_rows, skewed, with_weights
+from support import ROOT, Database, banded, hops_unless_said, network_rows, skewed, with_weights
 
 # Two components, and a vertex that has only a self-loop.
 ROWS = with_weights([*skewed(40, 150), (100, 101), (101, 102), (200, 200)])
@@ -36,7 +36,7 @@ def graph_with(edges, options):
 def whole_graph(rows, options):
     if "similarity" in options:
         rows = [(u, v, 1 / weight) for u, v, weight in rows if weight]
-    elif "weighted" not in options:
+    elif "weighted=true" not in options:
         rows = [(u, v, None) for u, v, _ in rows]
     return graph_with(sorted((row for row in rows if row[0] != row[1]), key=lambda row: -(row[2] or 0)), options)
 
@@ -59,7 +59,8 @@ def best_routes(spanner, source):
 def expected(rows, stretch, options, pairs):
     with Database("sqlite") as db:
         spanner = graph_with(
-            db.table(rows).rows("SELECT * FROM spanner_edges(?, 42, 'edges', ?)", stretch, options), options
+            db.table(rows).rows("SELECT * FROM spanner_edges(?, 42, 'edges', ?)", stretch, hops_unless_said(options)),
+            options,
         )
     graph, answers = whole_graph(rows, options), []
     for u, v in pairs:
@@ -80,7 +81,7 @@ def test_all_pairs(db, stretch, options):
     pairs = list(itertools.product([*range(40), 100, 102, 200, 999], repeat=2))
     random.Random(1).shuffle(pairs)
     db.table(ROWS).table([(i, *pair) for i, pair in enumerate(pairs)], "pairs", "i INT, u INT, v INT")
-    rest = f"u, v, {stretch}, 42, 'edges', '{options}'"
+    rest = f"u, v, {stretch}, 42, 'edges', '{hops_unless_said(options)}'"
     want = expected(ROWS, stretch, options, pairs)
     for order in ("i", "u, v", "v, u"):
         ordered = f"(SELECT * FROM pairs ORDER BY {order} LIMIT 9999)"
@@ -90,7 +91,7 @@ def test_all_pairs(db, stretch, options):
 
 @pytest.mark.parametrize(("stretch", "options"), CHOICES)
 def test_single_pairs_however_the_table_is_read(make, stretch, options):
-    graph = make(ROWS, COLUMNS, options)
+    graph = make(ROWS, COLUMNS, hops_unless_said(options))
     pairs = [(3, 30), (39, 0), (17, 17), (100, 102), (1, 101), (200, 200), (999, 999), (1, 999)]
     got = [
         tuple(graph.ask(f"spanner_{part}(?, ?, {stretch}, 42, ...)", *pair)[0][0] for part in ("distance", "route"))
@@ -151,7 +152,7 @@ def indexed(tmp_path_factory):
 @pytest.mark.parametrize("options", ["", "weighted=true", "directed=true"])
 def test_sqlite_probes_for_near_vertices_and_loads_for_far_ones(indexed, function, options):
     with Database("sqlite", indexed) as db:
-        ask, seen = f"SELECT {function}(500, ?, 3, 42, ?, '{options}')", []
+        ask, seen = f"SELECT {function}(500, ?, 3, 42, ?, '{hops_unless_said(options)}')", []
         near, far = db.value(ask, 520, "bare"), db.value(ask, 20500, "bare")
         db.trace(seen.append)
         assert db.value(ask, 520, "edges") == near
@@ -164,8 +165,12 @@ def test_sqlite_probes_for_near_vertices_and_loads_for_far_ones(indexed, functio
 def test_a_table_over_the_budget_is_searched_by_probes(indexed):
     with Database("sqlite", indexed) as db:
         ask = "SELECT spanner_distance(500, 12000, 3, 42, ?, ?)"
-        assert db.value(ask, "edges", "memory=3MB") == db.value(ask, "bare", "")
-        db.fails("SELECT spanner_distance(1, 2, 3, 42, 'bare', 'memory=3MB')", "spanner_distance: ", "spanner_index")
+        assert db.value(ask, "edges", "memory=3MB, weighted=false") == db.value(ask, "bare", "weighted=false")
+        db.fails(
+            "SELECT spanner_distance(1, 2, 3, 42, 'bare', 'memory=3MB, weighted=false')",
+            "spanner_distance: ",
+            "spanner_index",
+        )
 
 
 def test_searches_count_against_the_budget(db):
@@ -192,7 +197,7 @@ def test_the_backbone_keeps_ties_that_rounding_breaks(db):
     assert distortions[2, 4] == 2
 
 
-@pytest.mark.parametrize("options", ["", "weighted=true", "weighted=true, directed=true"])
+@pytest.mark.parametrize("options", ["weighted=false", "weighted=true", "weighted=true, directed=true"])
 @pytest.mark.parametrize("spell", [lambda v: v, lambda v: f"v{v}"])
 def test_all_edges_beside_hubs_and_then_other_pairs(db, options, spell):
     rows = [(spell(u), spell(v), w) for u, v, w in with_weights(skewed(400, 3000))]

@@ -5,7 +5,7 @@ import pytest
 from support import Database, Error, pairs, skewed, with_weights
 
 ROWS = [(u, v, weight, i) for i, (u, v, weight) in enumerate(with_weights(skewed(60, 400)))]
-CALL = "in_spanner(src, dst, 3, 42, '{}', 'weighted=true')"
+CALL = "in_spanner(src, dst, 3, 42, '{}', 'weighted=true, absent=ignore')"
 LAYOUTS = {
     "plain": ["CREATE TABLE edges (src INT, dst INT, weight REAL, n INT, mark)"],
     "indexed": [

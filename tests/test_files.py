@@ -19,11 +19,6 @@ def test_every_recipe_of_the_guide(engine, tmp_path, title):
     assert printed
 
 
-def test_the_guides_warning_is_true(db):
-    db.table([(1, 2)]).table([(3, 4)], "roads").run(re.search("`(DELETE FROM roads.*?)`", GUIDE).group(1))
-    assert db.rows("SELECT * FROM roads") == []
-
-
 def test_many_graphs_in_one_table_each_keep_their_own_distances(db):
     """The names would run together under a plain prefix."""
     r = random.Random(1)

@@ -53,7 +53,7 @@ def test_open_load_close_cycles_leave_memory_flat(engine, tmp_path):
     code = """
     def step(i):
         with Database(*sys.argv[1:3]) as db:
-            db.rows("SELECT in_spanner3(1, 2, 3)")
+            db.rows("SELECT in_spanner3(1, 2, 3, 'edges', 'absent=ignore')")
     print(growth(step, int(sys.argv[3])), psutil.Process().num_fds())
     """
     cycles = int(os.environ.get("SQLSPANNER_CYCLES", 1000 if engine == "sqlite" else 100))
@@ -69,7 +69,7 @@ def test_a_seed_for_each_row_costs_bounded_memory(engine):
     db.run('''CREATE TABLE edges AS {banded(2000, 10)}''')
     db.kept()
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    db.kept("in_spanner3(src, dst, src * 2000 + dst)")
+    db.kept("spanner_path(src, dst, 3, src * 2000 + dst) IS NULL")
     print((resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024)
     """
     assert float(output(python(code, engine))) < 60
@@ -80,7 +80,7 @@ def test_after_close_the_file_is_unlocked_and_checkpointed(engine, tmp_path):
         if engine == "sqlite":
             db.run("PRAGMA journal_mode = WAL")
         db.table(ROWS).run(
-            "CREATE INDEX a ON edges(src)", "CREATE INDEX b ON edges(dst)", "SELECT in_spanner3(1, 2, 3)"
+            "CREATE INDEX a ON edges(src)", "CREATE INDEX b ON edges(dst)", "SELECT spanner_path(1, 2, 3, 3)"
         )
         db.kept()
     assert [file.name for file in tmp_path.iterdir()] == ["g.db"]
@@ -115,7 +115,8 @@ def test_each_statement_matches_one_committed_state(engine, tmp_path):
                     if number % 2:
                         seen[number].add(wants.index(db.kept()))
                         continue
-                    few = db.kept(table=f"(WITH t(src, dst) AS (VALUES {values}) SELECT * FROM t)")
+                    call = "in_spanner3(src, dst, 42, 'edges', 'absent=ignore')"
+                    few = db.kept(call, f"(WITH t(src, dst) AS (VALUES {values}) SELECT * FROM t)")
                     seen[number].add([want & asked for want in wants].index(few))
 
         with ThreadPoolExecutor(8) as pool:
@@ -155,12 +156,12 @@ def test_a_view_of_its_own_spanner_is_an_error(db):
     "query",
     [
         "SELECT count(*) FROM edges WHERE in_spanner(src, dst, 4, 1, 'edges', 'method=greedy, weighted=true')",
-        "SELECT count(*) FROM edges WHERE in_best_spanner(src, dst, 4, 'edges', 'effort=1000')",
+        "SELECT count(*) FROM edges WHERE in_best_spanner(src, dst, 4, 'edges', 'effort=1000, weighted=false')",
         "SELECT in_best_spanner(1, 2, 1e999, 'edges', 'effort=1000, directed=true, weighted=true')",
         "SELECT spanner_importance(1, 2, 'edges', 'weighted=true')",
         "SELECT in_best_spanner(1, 2, 1.5, 'edges', 'weighted=true, pairs=edges')",
         "SELECT count(*) FROM spanner_violations('edges', 1, 'edges', 'weighted=true, pairs=edges')",
-        "SELECT count(*) FROM edges WHERE in_spanner5(src, dst, src + dst)",
+        "SELECT count(*) FROM edges WHERE spanner_path(src, dst, 5, src + dst, 'edges', 'weighted=false') IS NULL",
         "SELECT spanner_check('edges', 3, 'edges', 'weighted=true')",
         "SELECT sum(spanner_distance(dst, src, 1, 0, 'edges', 'weighted=true, directed=true')) FROM edges",
     ],
@@ -200,7 +201,7 @@ def test_duckdb_notices_an_interrupt_within_a_chunk(duck, threads):
         duck.con.create_function(function.__name__ + "_chunk", function, [kind], kind, type="arrow", side_effects=True)
     # The error is DuckDB's or ours, as one thread or another notices first.
     with pytest.raises(Error, match=r"(?i)interrupted"):
-        duck.rows("""SELECT after_chunk(in_spanner(src, dst, 3, before_chunk(src + dst), 'edges', 'weighted=true'))
+        duck.rows("""SELECT after_chunk(spanner_path(src, dst, 3, before_chunk(src + dst), 'edges', 'weighted=true') IS NULL)
             FROM (FROM edges LIMIT 2000)""")
     assert events == ["began"]
     assert duck.value("SELECT in_spanner3(0, 0, 1)") is False

@@ -7,7 +7,7 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 
-from support import Database, exact_graph, network_rows, real_rows, skewed, with_weights
+from support import Database, exact_graph, hops_unless_said, network_rows, real_rows, skewed, with_weights
 
 
 def options_of(rows, directed):
@@ -62,7 +62,7 @@ def test_without_cycles_the_infinite_arcs_are_the_transitive_reduction(db):
     assert set(above(graph, scores, 1e308).edges) == set(nx.transitive_reduction(graph).edges)
 
 
-@pytest.mark.parametrize("options", ["", "weighted=true", "similarity=weight, directed=true"])
+@pytest.mark.parametrize("options", ["weighted=false", "weighted=true", "similarity=weight, directed=true"])
 def test_a_budget_is_met_within_the_score_of_the_first_edge_left_out(db, options):
     r = random.Random(1)
     db.table([(u, v, r.choice([1, 2, 3.5])) for u, v in {(min(row), max(row)) for row in skewed(100, 1500)} if u != v])
@@ -77,16 +77,11 @@ def test_a_budget_is_met_within_the_score_of_the_first_edge_left_out(db, options
 
 def test_pairs_that_are_no_edges_have_no_score(db):
     db.table([("a", "b"), ("b", "c"), ("c", "c"), ("c", None)])
-    for pair in (
-        "'a', 'c'",
-        "'c', 'c'",
-        "'a', 'z'",
-        "'y', 'z'",
-        "'c', NULL",
-        "'', 'a'",
-        "'b', 'a', 'edges', 'directed=true'",
-    ):
+    for pair in ("'c', 'c'", "'c', NULL", "'', 'a'"):
         assert db.value(f"SELECT spanner_importance({pair})") is None
+    for pair, options in [("'a', 'c'", ""), ("'a', 'z'", ""), ("'y', 'z'", ""), ("'b', 'a'", "directed=true")]:
+        db.fails(f"SELECT spanner_importance({pair}, 'edges', '{options}')", f"({pair}) is no row")
+        assert db.value(f"SELECT spanner_importance({pair}, 'edges', '{options}, absent=ignore')") is None
     assert db.value("SELECT spanner_importance('b', 'a')") == math.inf
 
 
@@ -94,7 +89,9 @@ def test_pairs_that_are_no_edges_have_no_score(db):
 def test_tables_with_hardly_any_edges(db, options):
     db.table([], columns="src INT, dst INT, weight DOUBLE")
     for row, score in [("1, 1, 0", None), ("1, 2, 0", None), ("2, 1, 0", math.inf), ("2, 3, 1", math.inf)]:
-        assert db.value(f"SELECT spanner_importance(1, 2, 'edges', '{options}')") == score
+        assert (
+            db.value(f"SELECT spanner_importance(1, 2, 'edges', '{hops_unless_said(options)}, absent=ignore')") == score
+        )
         db.run(f"INSERT INTO edges VALUES ({row})")
 
 

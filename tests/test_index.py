@@ -148,7 +148,7 @@ def test_the_first_neighbours_of_mixed_ids(tmp_path, encoding):
     ]
     with Database("sqlite", tmp_path / "g.db") as db:
         db.run(f"PRAGMA encoding = '{encoding}'")
-        db.table(rows, columns="src, dst").run("SELECT spanner_index()")
+        db.table(rows, columns="src, dst").run("SELECT spanner_index('edges', 'ids=exact')")
     assert_probes_right(tmp_path / "g.db")
 
 

@@ -62,7 +62,7 @@ def test_single_edges_however_the_table_is_read(make):
         assert json.loads(text)["kept"] == ({u, v} in want)
 
 
-@pytest.mark.parametrize("options", ["method=layered", LAYERED, "directed=true"])
+@pytest.mark.parametrize("options", ["method=layered, weighted=false", LAYERED, "directed=true, weighted=false"])
 def test_a_hub_is_not_read_whole(tmp_path, options):
     n = 150_000
     with Database("sqlite", tmp_path / "g.db") as db:

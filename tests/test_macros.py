@@ -9,7 +9,8 @@ import pytest
 import sqlspanner
 from support import ROOT, Database, output, pairs, python, skewed, spanner_of, with_weights
 
-ROWS = with_weights(skewed(60, 700))
+ROWS = with_weights([(1, 2), *skewed(60, 700)])
+PLAIN = [row[:2] for row in ROWS]
 
 
 @pytest.mark.parametrize(
@@ -27,7 +28,7 @@ ROWS = with_weights(skewed(60, 700))
     ],
 )
 def test_each_argument_is_evaluated_once(duck, call):
-    duck.table(ROWS).run("CREATE SEQUENCE evaluations")
+    duck.table(ROWS if "weighted" in call else PLAIN).run("CREATE SEQUENCE evaluations")
     counted, count = re.subn("<(.*?)>", r"CASE WHEN nextval('evaluations') > 0 THEN \1 END", call)
     assert sorted(duck.rows(counted)) == sorted(duck.rows(re.sub("[<>]", "", call)))
     assert duck.value("SELECT currval('evaluations')") == count
@@ -42,7 +43,7 @@ def test_each_argument_is_evaluated_once(duck, call):
     ],
 )
 def test_random_arguments_give_a_spanner(duck, arguments):
-    duck.table(ROWS)
+    duck.table(PLAIN)
     for _ in range(10):
         duck.run(f"CREATE OR REPLACE TABLE kept AS FROM spanner_edges({arguments})")
         assert duck.json("SELECT spanner_check('kept', 3)")["ok"]
@@ -73,7 +74,7 @@ def test_options_may_vary_by_row(duck):
 
 
 def test_named_arguments_and_parameters(duck):
-    duck.table(ROWS).table(ROWS, "roads", "a INT, b INT, km DOUBLE")
+    duck.table(PLAIN).table(ROWS, "roads", "a INT, b INT, km DOUBLE")
     greedy = spanner_of(ROWS, "in_spanner3(src, dst, 42, 'edges', 'method=greedy')")
     assert duck.kept("in_spanner3(src, dst, 42, options := 'method=greedy')") == greedy
     assert pairs(duck.rows("FROM spanner_edges(3, seed := 42, options := 'method=greedy')")) == greedy
@@ -85,7 +86,7 @@ def test_named_arguments_and_parameters(duck):
 
 
 def test_aggregates_as_arguments_and_no_optimiser(duck):
-    duck.table(ROWS)
+    duck.table(PLAIN)
     for step in ["SELECT 1", "PRAGMA disable_optimizer"]:
         duck.run(step)
         rows = duck.rows(
@@ -98,13 +99,14 @@ def test_aggregates_as_arguments_and_no_optimiser(duck):
 @pytest.mark.parametrize(
     "query",
     [
-        "WITH k AS (FROM edges WHERE weight <= {x}) SELECT spanner_check('k', 3)",
+        "WITH k AS (FROM edges WHERE weight <= {x}) SELECT spanner_check('k', 3, 'edges', 'weighted=false')",
         "WITH k AS (FROM edges WHERE weight < {x} - 1) SELECT spanner_check('k', {x}, 'edges', 'weighted=true')",
-        "WITH g AS (FROM edges WHERE weight <= {x}) SELECT spanner_check('edges', 3, 'g')",
+        "WITH g AS (FROM edges WHERE weight <= {x}) SELECT spanner_check('edges', 3, 'g', 'weighted=false')",
         "WITH k AS (FROM edges WHERE src < 9 * {x}), g AS (FROM edges WHERE dst > {x})"
-        " SELECT spanner_check('k', 3, 'g')",
-        "WITH k AS (FROM spanner_edges({x}, 1)) SELECT spanner_check('k', {x})",
-        "SELECT spanner_check('edges', {x}, 'edges', if({x} > 3, 'weighted=true', ''))",
+        " SELECT spanner_check('k', 3, 'g', 'weighted=false')",
+        "WITH k AS (FROM spanner_edges({x}, 1, options := 'weighted=false'))"
+        " SELECT spanner_check('k', {x}, options := 'weighted=false')",
+        "SELECT spanner_check('edges', {x}, 'edges', if({x} > 3, 'weighted=true', 'weighted=false'))",
     ],
 )
 def test_a_correlated_check_reports_on_its_own_row(duck, query):
@@ -159,7 +161,9 @@ def test_load_inside_a_transaction():
 @pytest.mark.parametrize("call", ["SELECT sqlspanner.in_spanner3(1, 2, 3)", "FROM sqlspanner.spanner_edges(3, 1)"])
 def test_sql_load_inside_a_transaction_says_why_it_cannot_work(call):
     with duckdb.connect(config={"allow_unsigned_extensions": "true"}) as con:
-        con.execute(f"CREATE TABLE edges (src INT, dst INT); BEGIN; SELECT abs(1); LOAD '{sqlspanner.loadable_path()}'")
+        con.execute(
+            f"CREATE TABLE edges AS SELECT 1 src, 2 dst; BEGIN; SELECT abs(1); LOAD '{sqlspanner.loadable_path()}'"
+        )
         with pytest.raises(duckdb.Error, match="LOAD it before BEGIN"):
             con.execute(call)
         con.rollback()
@@ -171,7 +175,7 @@ def test_only_the_graphs_columns_are_read():
         db.table(ROWS).run(
             "CREATE VIEW v AS SELECT src AS a, dst AS b, error('read') AS src, error('read') AS weight FROM edges"
         )
-        assert pairs(db.rows("FROM spanner_edges(3, 42, 'v', 'src=a, dst=b')")) == spanner_of(ROWS)
+        assert pairs(db.rows("FROM spanner_edges(3, 42, 'v', 'src=a, dst=b, weighted=false')")) == spanner_of(ROWS)
 
 
 @pytest.mark.parametrize(
@@ -194,7 +198,9 @@ def test_the_places_where_the_manual_says_that_duckdb_allows_no_call(duck, state
 
 
 def test_each_function_has_a_description_and_an_example_that_runs(duck):
-    duck.table([(1, 2, 1.0), (2, 3, 1.0), (1, 3, 1.5)]).run("CREATE TABLE kept AS FROM edges LIMIT 2")
+    duck.table([(1, 2, 1.0), (2, 3, 1.0), (1, 3, 1.5)], columns="src INT, dst INT, km DOUBLE").run(
+        "CREATE TABLE kept AS FROM edges LIMIT 2"
+    )
     listed = dict(duck.rows("SELECT function_name, comment FROM duckdb_functions() WHERE database_name = 'sqlspanner'"))
     documented = re.findall(r"(?m)^## `(\w+)\(", (ROOT / "docs" / "functions.md").read_text())
     assert set(listed) == set(documented) - {"spanner_index"}

@@ -6,7 +6,7 @@ import shutil
 import psutil
 import pytest
 
-from support import Database, banded, output, python, skewed, spanner_of, with_weights
+from support import Database, banded, hops_unless_said, output, python, skewed, spanner_of, with_weights
 
 ROWS = with_weights(skewed(300, 5000))
 PROBE = "'g.main.edges', 'probe=true'"
@@ -31,6 +31,7 @@ def descriptors(path):
 def test_same_answers(path, options):
     with Database("duckdb", path, read_only=True) as db:
         for table in ["edges", "named"][: 1 if "weighted" in options else 2]:
+            options = hops_unless_said(options) + ", ids=exact" * (table == "named")
             query = """SELECT in_spanner3(src, dst, 42, {0}), spanner_path(src, dst, 5, 42, {0}),
                 (SELECT list(neighbor ORDER BY neighbor::TEXT COLLATE C) FROM spanner_neighbors(src, 3, 42, {0}))
                 FROM {1} WHERE rowid < 25 ORDER BY rowid"""
@@ -61,7 +62,7 @@ def test_refused_where_the_data_could_differ(path, tmp_path):
             ("g.main.mixed", "BIGINT and VARCHAR"),
         ]:
             db.fails(f"SELECT in_spanner3(1, 2, 42, '{table}', 'probe=true')", "in_spanner3: probe=true", word)
-        db.fails(f"FROM spanner_edges(3, 42, {PROBE})", "whole table")
+        db.fails("FROM spanner_edges(3, 42, 'g.main.band', 'probe=true')", "whole table")
         os.replace(shutil.copy(path, tmp_path / "copy"), path)
         db.fails(f"SELECT in_spanner3(1, 2, 42, {PROBE})", "replaced")
 
@@ -70,7 +71,7 @@ def test_the_file_is_opened_on_request_only_and_closed_with_the_host(path):
     with Database("duckdb", path, read_only=True) as db:
         db.kept()
         assert descriptors(path) == 1
-        db.rows(f"SELECT in_spanner3(1, 2, 42, {PROBE})")
+        db.rows(f"SELECT in_spanner3(?, ?, 42, {PROBE})", *ROWS[0][:2])
         assert descriptors(path) == 2
         assert (
             output(python("try: duckdb.connect(sys.argv[1])\nexcept duckdb.IOException: print('locked')", path))
@@ -81,7 +82,8 @@ def test_the_file_is_opened_on_request_only_and_closed_with_the_host(path):
 
 
 def test_a_file_that_was_written_meanwhile(path, duck):
+    options = "probe=true, weighted=false, absent=ignore"
     for want in (True, False):
         duck.run(f"ATTACH '{path}' AS g (READ_ONLY)")
-        assert duck.value(f"SELECT in_spanner(?, ?, 1, 42, {PROBE})", *ROWS[0][:2]) == want
+        assert duck.value("SELECT in_spanner(?, ?, 1, 42, 'g.main.edges', ?)", *ROWS[0][:2], options) == want
         duck.run("DETACH g", f"ATTACH '{path}' AS g", "DELETE FROM g.edges", "DETACH g")

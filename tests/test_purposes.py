@@ -57,7 +57,7 @@ def test_one_network_that_serves_its_purpose(sqlite, duck, directed, with_keep, 
     stretch = stretch if seed % 4 or with_pairs or stretch == math.inf else math.ceil(stretch)
     links = [*(row[:2] for row in r.sample(rows, 15)), (0, 999), (3, None)] * with_keep
     trips = [(r.choice(list(graph)), r.choice(list(graph))) for _ in range(25)]
-    options += ", keep=links" * with_keep + ", pairs=trips" * with_pairs
+    options += ", keep=links, absent=ignore" * with_keep + ", pairs=trips" * with_pairs
     kept = best(sqlite.table(rows).table(links, "links").table(trips, "trips"), graph, stretch, options)
     assert all(kept.has_edge(*link) for link in links if graph.has_edge(*link))
     before, after = distances(graph), distances(kept)
@@ -96,7 +96,7 @@ def test_violations_are_those_of_plain_searches(db, directed, with_pairs, seed):
 
 def test_the_kept_length_counts_rows_as_the_check_does(db):
     db.table([(1, 2, 1.0), (2, 3, 2.0), (1, 3, 4.0)]).table([(2, 1, 1.5), (2, 3, 0.5), (3, 4, 9.0)], "kept")
-    for options, totals in (("weighted=true", (7, 3.5)), ("", (3, 2))):
+    for options, totals in (("weighted=true", (7, 3.5)), ("weighted=false", (3, 2))):
         report = db.json(f"SELECT spanner_check('kept', 3, 'edges', '{options}')")
         assert (report["length"], report["kept_length"]) == totals
 
@@ -131,7 +131,7 @@ def test_yesterdays_spanner_is_mended_with_no_more_edges_than_greedy_adds(db, di
     for u, v, weight in sorted(graph.edges(data="weight"), key=lambda edge: edge[2]):
         if v not in nx.single_source_dijkstra_path_length(greedy, u, Fraction(stretch) * weight):
             greedy.add_edge(u, v, weight=weight)
-    assert best(db, graph, stretch, options + ", keep=old").size() <= greedy.size()
+    assert best(db, graph, stretch, options + ", keep=old, absent=ignore").size() <= greedy.size()
 
 
 @pytest.mark.parametrize("seed", range(1, 5))
@@ -187,7 +187,10 @@ def test_a_change_to_their_table_is_seen(db, option):
     db.run("ROLLBACK")
     assert db.kept(call) == pairs([(1, 2), (2, 3)])
     db.run("DELETE FROM t")
-    assert len(db.kept(call)) == (2 if option == "keep" else 0)
+    if option == "keep":
+        assert len(db.kept(call)) == 2
+    else:
+        db.fails(f"SELECT {call} FROM edges", "has no pair")
 
 
 def test_two_calls_and_a_prepared_statement_have_their_own_tables(db):
@@ -198,7 +201,7 @@ def test_two_calls_and_a_prepared_statement_have_their_own_tables(db):
     if db.engine == "duckdb":
         db.run("PREPARE p AS " + asked("'pairs=a'", "$1"))
         assert db.rows("EXECUTE p('pairs=b')") == [(True, False)]
-        db.run("DELETE FROM a", "INSERT INTO b VALUES (1, 2)")
+        db.run("UPDATE a SET src = 3", "INSERT INTO b VALUES (1, 2)")
         assert db.rows("EXECUTE p('pairs=b')") == [(False, True)]
 
 
@@ -238,9 +241,13 @@ def test_in_duckdb_they_may_be_whatever_an_edge_table_may(duck, tmp_path):
     [
         ("in_best_spanner(1, 2, 3, 'edges', 'pairs=strangers')", ["in_best_spanner", "strangers", "vertex 77"]),
         ("spanner_check('edges', 3, 'edges', 'pairs=strangers')", ["spanner_check", "vertex 77"]),
-        ("in_best_spanner(1, 2, 3, 'edges', 'keep=strangers')", ["no row of", "strangers", "option keep"]),
+        (
+            "in_best_spanner(1, 2, 3, 'edges', 'keep=strangers')",
+            ["(1, 3), which is no row of", "strangers", "option keep"],
+        ),
+        ("in_best_spanner(1, 2, 3, 'edges', 'keep=strangers, absent=ignore')", ["no row of", "is an edge of"]),
         ("spanner_distance(1, 2, 1, 0, 'edges', 'keep=strangers')", ["no row of"]),
-        ("in_best_spanner(1, 2, 3, 'edges', 'keep=halves')", ["no row of", "halves"]),
+        ("in_best_spanner(1, 2, 3, 'edges', 'keep=halves')", ["every row of", "halves"]),
         ("in_best_spanner(1, 2, 3, 'edges', 'pairs=halves')", ["every row", "lacks an endpoint"]),
         ("in_best_spanner(1, 2, 3, 'edges', 'keep=padded')", ["padded", "ids=exact"]),
         ("in_best_spanner(1, 2, 3, 'edges', 'keep=nowhere')", ["nowhere"]),

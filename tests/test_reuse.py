@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import sqlspanner
-from support import Database, Error, output, pairs, python, skewed, spanner_of, with_weights
+from support import Database, Error, hops_unless_said, output, pairs, python, skewed, spanner_of, with_weights
 
 ROWS = with_weights(skewed(60, 700))
 ASKS = [
@@ -33,7 +33,7 @@ def outcome(db, sql):
 
 
 def answers(db, options):
-    return [outcome(db, ask.format(options)) for ask in ASKS]
+    return [outcome(db, ask.format(hops_unless_said(options))) for ask in ASKS]
 
 
 def another(db):
@@ -112,7 +112,7 @@ def test_a_report_names_its_own_columns(duck):
     for table, options, measure, ignored in [
         ("edges", "weighted=true", "weight", None),
         ("roads", "src=a, dst=b, weight=km", "km", None),
-        ("edges", "", "hops", "weight"),
+        ("edges", "weighted=false", "hops", "weight"),
         ("roads", "src=a, dst=b", "hops", None),
     ]:
         report = duck.json(f"SELECT spanner_check('{table}', 3, '{table}', '{options}')")
@@ -179,7 +179,7 @@ def test_an_interrupt_harms_neither_another_connection_nor_a_rerun(duck):
     with Database("duckdb") as fresh:
         fresh.run(create)
         wants = [fresh.rows(ask.format(seed)) for seed in range(2)]
-    duck.run(create, "SELECT in_spanner3(1, 2, 3, 'edges', 'weighted=true')")
+    duck.run(create, "SELECT in_spanner3(1, 1, 3, 'edges', 'weighted=true')")
     with another(duck) as victim, ThreadPoolExecutor(1) as pool:
         ended = threading.Event()
 
@@ -216,7 +216,7 @@ MEMORY = f"""
         return sizes[-1]
     def load(salt, options=""):
         rows = f'''{generated(3_000_000, 100_000, "{salt}")}'''
-        db.rows(f"WITH edges AS ({{rows}}) SELECT in_spanner3(1, 2, 3, 'edges', '{{options}}')")
+        db.rows(f"WITH edges AS ({{rows}}) SELECT in_spanner3(1, 2, 3, 'edges', 'absent=ignore, {{options}}')")
     db = Database("duckdb").table(skewed())
     db.kept()
     start = psutil.Process().memory_info().rss

@@ -12,10 +12,10 @@ import pytest
 import sqlspanner
 from support import Database, Error, skewed, with_weights
 
-ROWS = with_weights(skewed(60, 600))
+ROWS, COLUMNS = with_weights(skewed(60, 600)), "src BIGINT, dst BIGINT, km DOUBLE"
 QUERIES = [
     "SELECT src, dst FROM edges WHERE in_spanner3(src, dst, 42)",
-    "SELECT in_spanner(src, dst, 2, 7, 'edges', 'weighted=true'), in_spanner(src, dst, 7, 2, 'edges', '') FROM edges",
+    "SELECT in_spanner(src, dst, 2, 7, 'edges', 'weight=km'), in_spanner(src, dst, 7, 2, 'edges', '') FROM edges",
     "SELECT in_spanner5(src, dst, 1, 'edges', 'directed=true'), in_spanner5(src, dst, 1, 'edges', 'r=4') FROM edges",
     "SELECT spanner_path(src, dst, 3, 1), spanner_distance(1, dst, 3, 1), spanner_route(1, dst, 3, 1) FROM edges",
     "SELECT spanner_check('few', 3), spanner_check('edges', 3, 'few'), spanner_version()",
@@ -32,7 +32,9 @@ QUERIES = [
 def stored(tmp_path):
     """A database, and what the queries give there."""
     with Database("duckdb", tmp_path / "g.db") as db:
-        db.table(ROWS).table(ROWS[:30], "few").run("CREATE TABLE adjacency AS FROM spanner_adjacency()")
+        db.table(ROWS, "edges", COLUMNS).table(ROWS[:30], "few", COLUMNS).run(
+            "CREATE TABLE adjacency AS FROM spanner_adjacency()"
+        )
         db.run(f"COPY adjacency TO '{tmp_path}/adjacency.parquet'")
     return answers(tmp_path)
 

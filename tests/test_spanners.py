@@ -13,6 +13,7 @@ from support import (
     Database,
     assert_stretch,
     graph_of,
+    hops_unless_said,
     pairs,
     real_rows,
     skewed,
@@ -69,11 +70,12 @@ def test_one_spanner_whatever_the_order_threads_or_indexes(db, call):
 
 @pytest.mark.parametrize("indexes", ["SELECT spanner_index()", "CREATE INDEX b ON edges(dst)"])
 def test_one_edge_at_a_time_from_cold(tmp_path, indexes):
-    rows = with_weights(skewed(400, 12000))
+    rows, columns = with_weights(skewed(400, 12000)), "src BIGINT, dst BIGINT, km DOUBLE"
     with Database("sqlite", tmp_path / "g.db") as db:
-        db.table(rows).run("CREATE INDEX a ON edges(src)", indexes)
-    for call in [*CALLS, "in_spanner(src, dst, 2.5, 1, 'edges', 'weighted=true')"]:
-        want = spanner_of(rows, call)
+        db.table(rows, columns=columns).run("CREATE INDEX a ON edges(src)", indexes)
+    for call in [*CALLS, "in_spanner(src, dst, 2.5, 1, 'edges', 'weight=km')"]:
+        with Database("sqlite") as plain:
+            want = plain.table(rows, columns=columns).kept(call)
         for u, v, _ in rows[:8] + [(*edge, 0) for edge in list(want)[:4]]:
             with Database("sqlite", tmp_path / "g.db", read_only=True) as db:
                 assert db.value("SELECT " + call.replace("src, dst", "?, ?"), u, v) == (frozenset((u, v)) in want)
@@ -135,7 +137,7 @@ def test_edges_neighbors_and_paths_agree_with_the_filter(db, options):
     rows = with_weights(skewed())
     weighted = "weighted" in options
     stretch, graph = (1.5, graph_of(rows)) if weighted else (3, graph_of([row[:2] for row in rows]))
-    rest = f"{stretch}, 42, 'edges', '{options}'"
+    rest = f"{stretch}, 42, 'edges', '{hops_unless_said(options)}'"
     kept = db.table(rows).kept(f"in_spanner(src, dst, {rest})")
 
     edges = db.rows(f"SELECT * FROM spanner_edges({rest})")

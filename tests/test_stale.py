@@ -146,7 +146,7 @@ def test_uncommitted_rows_in_a_shared_cache(tmp_path, index):
         reader.execute("PRAGMA read_uncommitted = ON")
         for script, is_edge in [("", 0), ("BEGIN", 0), ("INSERT INTO edges VALUES (1, 999)", 1), ("ROLLBACK", 0)]:
             writer.execute(script)
-            assert reader.execute("SELECT in_spanner3(1, 999, 42)").fetchall() == [(is_edge,)]
+            assert reader.execute("SELECT in_spanner3(1, 999, 42, 'edges', 'absent=ignore')").fetchall() == [(is_edge,)]
 
 
 @pytest.mark.parametrize("mapped", [0, 1 << 28])
@@ -170,7 +170,7 @@ def test_between_fetches(driver, tmp_path, before, between, harmless, index, tab
         db.table([(u, u + 1 + j) for u in (100, 3000) for j in range(5)], "asks")
         db.run(f"PRAGMA mmap_size = {mapped}", *(sql.format(change=change) for sql in before))
         want = spanner_of(db.rows("SELECT * FROM edges")) & db.kept("true", "asks")
-        query = f"SELECT src, dst, in_spanner3(src, dst, 42, '{table}') FROM asks WHERE src"
+        query = f"SELECT src, dst, in_spanner3(src, dst, 42, '{table}', 'absent=ignore') FROM asks WHERE src"
         cursor = db.con.cursor().execute(query)
         try:
             rows = [next(cursor)]

@@ -23,7 +23,7 @@ def db(request, tmp_path):
 def assert_graph_is(db, rows):
     want = spanner_of(rows)
     for row in ROWS[:6] + MORE[:6]:
-        assert db.value("SELECT in_spanner3(?, ?, 42)", *row) == (frozenset(row) in want)
+        assert db.value("SELECT in_spanner3(?, ?, 42, 'edges', 'absent=ignore')", *row) == (frozenset(row) in want)
     assert db.kept() == want
 
 
@@ -170,7 +170,9 @@ def test_several_calls_in_one_statement(db):
     seven = "in_spanner5(src, dst, 7)"
     a, b, c = spanner_of(ROWS), spanner_of(ROWS, seven), spanner_of(MORE)
     assert db.kept(f"in_spanner3(src, dst, 42) AND NOT {seven}") == a - b
-    assert db.kept("in_spanner3(src, dst, 42) OR in_spanner3(src, dst, 42, 'more')") == a | (c & pairs(ROWS))
+    assert db.kept("in_spanner3(src, dst, 42) OR in_spanner3(src, dst, 42, 'more', 'absent=ignore')") == a | (
+        c & pairs(ROWS)
+    )
     both = """SELECT * FROM edges WHERE in_spanner3(src, dst, 42)
         UNION ALL SELECT * FROM more WHERE in_spanner3(src, dst, 42, 'more')"""
     assert pairs(db.rows(both)) == a | c

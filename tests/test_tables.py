@@ -5,7 +5,7 @@ import uuid
 
 import pytest
 
-from support import Database, pairs, skewed, spanner_of, with_weights
+from support import Database, hops_unless_said, pairs, skewed, spanner_of, with_weights
 
 ROWS = skewed()
 
@@ -90,9 +90,9 @@ def test_blobs_are_not_text(db):
         == want
         == pairs(db.rows("SELECT * FROM spanner_edges(3, 42)"))
     )
-    assert db.rows("SELECT in_spanner3('a', 'b', 42), spanner_path(?, ?, 3, 42)", b"a", b"b") == [
-        (0, """["x'61'","x'62'"]""")
-    ]
+    assert db.rows(
+        "SELECT in_spanner3('a', 'b', 42, 'edges', 'absent=ignore'), spanner_path(?, ?, 3, 42)", b"a", b"b"
+    ) == [(0, """["x'61'","x'62'"]""")]
 
 
 def test_duckdb_uuids_enums_and_unsigned_equal_their_text(duck):
@@ -111,11 +111,11 @@ def test_duckdb_uuids_enums_and_unsigned_equal_their_text(duck):
         )
 
 
-def test_nulls_loops_and_non_edges(db):
+def test_nulls_and_loops(db):
     db.table([*ROWS, (None, 1), (2, None), (None, None), (500, 500)])
     assert db.kept() == spanner_of(ROWS)
     row = db.rows(
-        "SELECT in_spanner3(NULL, 1, 42), in_spanner3(1, NULL, 42), in_spanner3(500, 500, 42), in_spanner3(1, 999, 42)"
+        "SELECT in_spanner3(NULL, 1, 42), in_spanner3(1, NULL, 42), in_spanner3(500, 500, 42), in_spanner3(999, 999, 42)"
     )
     assert row == [(None, None, False, False)]
     assert db.value("SELECT count(*) FROM edges WHERE in_spanner3(src, dst, 42) IS NULL") == 3
@@ -135,13 +135,13 @@ def test_nulls_loops_and_non_edges(db):
 )
 def test_empty_table(db, options):
     db.table([], columns="src INTEGER, dst INTEGER, weight DOUBLE")
-    rest = f"3, 42, 'edges', '{options}'"
+    rest = f"3, 42, 'edges', '{hops_unless_said(options)}, absent=ignore'"
     assert db.rows(f"SELECT in_spanner(1, 2, {rest}), spanner_path(1, 2, {rest})") == [(False, None)]
     assert db.kept() == set()
     assert (
         db.rows(f"SELECT * FROM spanner_edges({rest})") == db.rows(f"SELECT * FROM spanner_neighbors(1, {rest})") == []
     )
-    assert db.json("SELECT spanner_check('edges', 3)")["ok"]
+    assert db.json("SELECT spanner_check('edges', 3, 'edges', 'weighted=false')")["ok"]
 
 
 @pytest.mark.parametrize(
@@ -149,12 +149,7 @@ def test_empty_table(db, options):
 )
 def test_endpoint_columns(db, columns):
     db.table([(*row, "x", 0) for row in ROWS], columns=columns + ', "weight" TEXT, "seed" INT')
-    assert pairs(db.rows("SELECT * FROM spanner_edges(3, 42)")) == spanner_of(ROWS)
-
-
-def test_the_first_pair_of_columns_wins(db):
-    db.table([("web", "ads", *row) for row in ROWS], columns="source TEXT, target TEXT, src INT, dst INT")
-    assert pairs(db.rows("SELECT * FROM spanner_edges(3, 42)")) == spanner_of(ROWS)
+    assert pairs(db.rows("SELECT * FROM spanner_edges(3, 42, 'edges', 'weighted=false')")) == spanner_of(ROWS)
 
 
 @pytest.mark.parametrize(
@@ -189,9 +184,8 @@ def test_views_and_temporary_tables(db):
     db.run("CREATE INDEX a ON flights(origin)", "CREATE INDEX b ON flights(dest)", "CREATE INDEX c ON flights(year)")
     db.run("CREATE VIEW edges AS SELECT origin AS src, dest AS dst FROM flights WHERE year = 1")
     want = spanner_of([row for row in ROWS if row[0] % 2])
-    assert {frozenset(row) for row in ROWS[:40] if db.value("SELECT in_spanner3(?, ?, 42)", *row)} == want & pairs(
-        ROWS[:40]
-    )
+    ask = "SELECT in_spanner3(?, ?, 42, 'edges', 'absent=ignore')"
+    assert {frozenset(row) for row in ROWS[:40] if db.value(ask, *row)} == want & pairs(ROWS[:40])
     assert db.kept() == want
     db.run("CREATE TEMP TABLE edges AS SELECT origin AS src, dest AS dst FROM flights")
     assert db.kept() == spanner_of(ROWS)

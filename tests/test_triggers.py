@@ -25,7 +25,7 @@ def test_a_firing_trigger_does_not_split_a_statement(any_sqlite, trigger):
     "call",
     [
         "in_spanner3(NEW.src, NEW.dst, 42)",
-        "EXISTS (SELECT 1 FROM spanner_neighbors(NEW.src, 3, 42) WHERE neighbor = NEW.dst)",
+        "EXISTS (SELECT 1 FROM spanner_neighbors(NEW.src, 3, 42, 'edges', 'weighted=false') WHERE neighbor = NEW.dst)",
     ],
 )
 def test_calls_in_a_trigger_share_one_scan_and_no_more(any_sqlite, call):
@@ -74,7 +74,7 @@ def test_a_trigger_that_writes_the_edge_table_before_the_call(any_sqlite):
 
 
 def test_statements_that_take_turns_keep_their_own_graphs(any_sqlite):
-    db = any_sqlite.table(ROWS).table(ROWS, "asks")
+    db = any_sqlite.table(row[:2] for row in ROWS).table(ROWS, "asks")
     query = "SELECT src, dst, EXISTS (SELECT 1 FROM spanner_neighbors(src, 3, 42) WHERE neighbor = dst) FROM asks"
     cursors, got = [], [[], []]
     refused = (3, 41) <= db.version() < (3, 51)  # these versions do not show which of two statements is at work

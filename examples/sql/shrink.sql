@@ -6,7 +6,7 @@ SELECT a.id AS src, b.id AS dst FROM n a, n b WHERE a.id < b.id AND b.id - a.id 
 
 CREATE TABLE original AS SELECT * FROM edges;
 
--- The statement sees the graph as it was when the statement began.
+-- The statement sees the graph as it was when the statement began. Running it again would thin the spanner, and multiply the stretch.
 DELETE FROM edges WHERE NOT in_spanner3(src, dst, 42, 'edges');
 
 SELECT spanner_check('edges', 3, 'original') AS report;

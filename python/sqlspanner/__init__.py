@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import duckdb
 
 __all__ = ["LoadError", "__version__", "connect", "importance", "load", "loadable_path", "progress", "spanner"]
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _SCHEMA = "sqlspanner.main"
 

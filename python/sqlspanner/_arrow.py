@@ -48,6 +48,8 @@ def _encode_buffers(values: pa.Array) -> list[Any] | None:
     else:
         return None
     kinds = np.full(len(values), kind, np.uint8)
+    if kind == _native.FLOAT:
+        _native.mark_coarse(kinds, words, values.type.bit_width)
     if values.null_count:
         kinds[pc.is_null(values).to_numpy(zero_copy_only=False)] = _native.NULL
     return [kinds, np.ascontiguousarray(words), text]

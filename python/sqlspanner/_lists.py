@@ -18,9 +18,12 @@ from sqlspanner._native import encode
 Lists = Mapping[Hashable, Mapping[Hashable, Mapping[Hashable, Any]]]
 
 
+def attributes(lists: Lists) -> Iterator[Mapping[Hashable, Any]]:
+    return chain.from_iterable(map(methodcaller("values"), lists.values()))
+
+
 def lengths(lists: Lists, weight: Hashable) -> array[float]:
-    attributes = chain.from_iterable(map(methodcaller("values"), lists.values()))
-    return array("d", list(map(itemgetter(weight), attributes)))
+    return array("d", list(map(itemgetter(weight), attributes(lists))))
 
 
 def messages(lists: Lists, weight: Hashable | None) -> dict[str, list[Any]]:
@@ -66,11 +69,11 @@ def check_lengths(function: str, lists: Lists, weight: Hashable) -> None:
     """Name the first edge whose length is missing or unfit, if there is one."""
     short = reprlib.repr
     for u, neighbors in lists.items():
-        for v, attributes in neighbors.items():
-            if weight not in attributes:
-                problem = f"has no attribute {short(weight)}; give every edge one, or leave weight out to count hops"
-            elif not _is_length(attributes[weight]):
-                length = short(attributes[weight])
+        for v, given in neighbors.items():
+            if weight not in given:
+                problem = f"has no attribute {short(weight)}; give every edge one, or pass weight=None to count hops"
+            elif not _is_length(given[weight]):
+                length = short(given[weight])
                 problem = f"has {short(weight)} = {length}; a length must be a finite number of at least 0"
             else:
                 continue

@@ -19,7 +19,7 @@ from typing import Any, TypeVar
 
 import sqlspanner
 
-NULL, INTEGER, FLOAT, TEXT, BLOB, OTHER, DECIMAL = range(7)
+NULL, INTEGER, FLOAT, TEXT, BLOB, OTHER, DECIMAL, COARSE = range(8)
 _OVER_BUDGET = 2
 _Result = TypeVar("_Result")
 _Emitter = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int64)
@@ -77,6 +77,12 @@ def encode(values: Iterable[object]) -> list[Any]:
     return [bytes(kinds), words.tobytes(), bytes(text)]
 
 
+def mark_coarse(kinds: Any, numbers: Any, bits: int) -> None:
+    """In the kinds of a column of floats of so many bits, mark those at whose size not all whole numbers exist."""
+    if bits < 64:
+        kinds[abs(numbers) >= 2 ** {16: 11, 32: 24}[bits]] = COARSE
+
+
 def options_text(options: Mapping[str, object]) -> str:
     """Write the options that are not None as SQL takes them."""
     quoted = {key: str(value).replace('"', '""') for key, value in options.items() if value is not None}
@@ -99,6 +105,8 @@ class Call:
     """Whether the vertices are positions."""
     others: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The columns of the tables of keep and pairs."""
+    bothways: Sequence[str] = ()
+    """Those of the two that come from an undirected graph."""
 
     def run(
         self, step: str, messages: Mapping[str, Sequence[Any]], keep: Callable[[memoryview], _Result], **details: int
@@ -107,7 +115,7 @@ class Call:
         if not isinstance(self.options, str):
             given = reprlib.repr(self.options)
             raise TypeError(f"{self.function}: options must be text, such as 'weight=km', got {given}")
-        shared = ("options", "table", "columns", "scores", "numbered", "others")
+        shared = ("options", "table", "columns", "scores", "numbered", "others", "bothways")
         request = {"step": step, **{name: getattr(self, name) for name in shared}, **details}
         named = {**messages, "choice": encode([self.stretch, self.seed])}
         listed = [_Message(name.encode(), *_locate(buffer)) for name, buffers in named.items() for buffer in buffers]

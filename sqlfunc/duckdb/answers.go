@@ -2,7 +2,9 @@ package duckdb
 
 import (
 	"cmp"
+	"errors"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
@@ -51,6 +53,9 @@ func (c *invocation) scalar() error {
 	if c.serves.HasBulk() {
 		us, vs = ends[0].ints(&w.integers[0]), ends[1].ints(&w.integers[1])
 	}
+	if err := c.checkMixing(); err != nil {
+		return err
+	}
 	return c.eachRun(func(r *run) error {
 		bulk, err := r.Bulk(r.to-r.from, false)
 		switch {
@@ -80,6 +85,49 @@ func (c *invocation) scalar() error {
 		}
 		return nil
 	})
+}
+
+var errNoMix = errors.New("the rest of the chunk needs no look")
+
+// checkMixing fails if the chunk of a filter has another spanner for each row. It does so before any is built.
+func (c *invocation) checkMixing() error {
+	varies := func(setting *vector) bool { return setting.runEnd(0, c.out.size) < c.out.size }
+	if !c.serves.IsFilter() || !slices.ContainsFunc(c.settings(), varies) {
+		return nil
+	}
+	var mixing sqlfunc.Mixing
+	ends := c.vertices()
+	err := c.eachRun(func(r *run) error {
+		for row := r.from; row < r.to; row++ {
+			src, dst := ends[0].value(row), ends[1].value(row)
+			u, v, ok, err := sqlfunc.Endpoints(&src, &dst)
+			if ok {
+				err = mixing.Add(r.Call, r.Graph(), u, v)
+			}
+			if err != nil || mixing.Done() {
+				return cmp.Or(err, errNoMix)
+			}
+		}
+		return nil
+	})
+	if err == errNoMix {
+		return nil
+	}
+	return err
+}
+
+// checkRows fails if one of the workspace's pairs must be a row of the table, and is not.
+func (w *workspace) checkRows(r *run, ids func(i int) (u, v oracle.ID)) error {
+	if !r.NeedsRows() {
+		return nil
+	}
+	for i := range r.Graph().Graph().NonEdges(w.vertices[0], w.vertices[1]) {
+		u, v := ids(i)
+		if err := r.Graph().CheckRow(r.Call, u, v); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // inBulk gives the results for the workspace's vertices.
@@ -125,7 +173,7 @@ func (w *workspace) findInts(r *run, us, vs []int64) (err error) {
 		r.Graph().Graph().FindInts(ints, w.vertices[end])
 		err = cmp.Or(err, r.checkAbsent(w.vertices[end], func(i int) oracle.ID { return oracle.IntID(ints[i]) }))
 	}
-	return err
+	return cmp.Or(err, w.checkRows(r, func(i int) (u, v oracle.ID) { return oracle.IntID(us[r.from+i]), oracle.IntID(vs[r.from+i]) }))
 }
 
 // findIDs sets the vertices to those of the IDs that readVertices has left.
@@ -135,7 +183,7 @@ func (w *workspace) findIDs(r *run) (err error) {
 		r.Graph().Graph().FindAll(ids, w.vertices[end])
 		err = cmp.Or(err, r.checkAbsent(w.vertices[end], func(i int) oracle.ID { return ids[i] }))
 	}
-	return err
+	return cmp.Or(err, w.checkRows(r, func(i int) (u, v oracle.ID) { return w.ids[0][i], w.ids[1][i] }))
 }
 
 func (r *run) checkAbsent(vertices []oracle.Vertex, id func(i int) oracle.ID) error {

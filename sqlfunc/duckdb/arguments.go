@@ -258,6 +258,9 @@ func (c *invocation) column() error {
 	return c.eachRequest(func(row int, r *tableRequest) error {
 		r.Fields = names
 		columns, err := r.columns(r.call.Mapping)
+		if err == nil && !r.Varying {
+			err = columns.CheckSaid(r.call.Said)
+		}
 		if err != nil {
 			return err
 		}

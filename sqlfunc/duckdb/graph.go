@@ -44,6 +44,7 @@ type view struct {
 
 type viewKey struct {
 	mapping edgelist.Mapping
+	said    edgelist.Said
 	budget  int64
 	probe   bool
 }
@@ -52,7 +53,7 @@ type viewKey struct {
 func (g *graph) view(call *sqlfunc.Call) (v *view, err error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	key := viewKey{call.Mapping, call.Memory, call.Probe}
+	key := viewKey{call.Mapping, call.Said, call.Memory, call.Probe}
 	if v = g.views[key]; v != nil {
 		return v, nil
 	}
@@ -86,6 +87,9 @@ func (g *graph) load(call *sqlfunc.Call) (*view, error) {
 			return nil, err
 		}
 	}
+	if err := columns.CheckSaid(call.Said); err != nil {
+		return nil, err
+	}
 	if g.built[rows] == nil {
 		g.built[rows] = parallel.Start(func(ctx context.Context) (*reuse.Entry, error) {
 			if rows.err != nil {
@@ -108,8 +112,8 @@ func (g *graph) load(call *sqlfunc.Call) (*view, error) {
 		case err != nil || !g.request.Varying:
 		case oracle.Footprint(count, built.Graph.Order(), columns.Weighted) > budget:
 			err = oracle.ErrBudget
-		case !columns.ExactIDs:
-			err = new(edgelist.Lookalikes).AddAll(built.Graph)
+		default:
+			err = columns.CheckGraph(built.Graph)
 		}
 		if err != nil {
 			return nil, err

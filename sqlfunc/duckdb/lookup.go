@@ -127,6 +127,9 @@ func (l *lookup) snapshot(call *sqlfunc.Call, host sqlfunc.Host, seen string) (*
 		return sqlfunc.Empty(call, host)
 	}
 	columns, err := g.Columns(call.Mapping)
+	if err == nil {
+		err = columns.CheckSaid(call.Said)
+	}
 	if err != nil {
 		return nil, err
 	}

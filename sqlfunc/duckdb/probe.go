@@ -93,11 +93,16 @@ func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
 			return nil, err
 		}
 	} else {
+		if err := cmp.Or(source.columns.CheckSaid(call.Said), source.checkRows()); err != nil {
+			return nil, err
+		}
+		host := g.host
+		host.HasRow = source.hasRow
 		var sides []oracle.Source
 		for _, listings := range source.columns.Sides() {
 			sides = append(sides, side{source, listings})
 		}
-		snapshot = sqlfunc.Probed(source.columns.Oracle(sides, budget), budget, g.host).Of(source.columns)
+		snapshot = sqlfunc.Probed(source.columns.Oracle(sides, budget), budget, host).Of(source.columns)
 	}
 	return &view{
 		probed: source.file, rowsRead: func() int { return int(source.rowsRead.Load()) },
@@ -157,6 +162,38 @@ func (p *prober) describe(parts []string, m edgelist.Mapping) (err error) {
 		id, err := first.ID("column " + p.column(p.columns.Src))
 		return cmp.Or(err, p.columns.Overlap(id))
 	})
+}
+
+// checkRows fails if the table has rows, and none of them has two endpoints.
+func (p *prober) checkRows() error {
+	ends := "SELECT " + p.column(p.columns.Src) + " AS u, " + p.column(p.columns.Dst) + " AS v FROM " + p.table
+	whole := false
+	err := p.file.query(p.buffers, "FROM ("+ends+") WHERE length(u::VARCHAR) > 0 AND length(v::VARCHAR) > 0 OR typeof(u) = 'BLOB' AND u IS NOT NULL AND v IS NOT NULL LIMIT 1",
+		parameters{}, func(columns []*vector) error {
+			whole = whole || columns[0].size > 0
+			return nil
+		})
+	if whole || err != nil {
+		return err
+	}
+	return p.file.query(p.buffers, ends+" LIMIT 1", parameters{}, func(columns []*vector) error {
+		return p.columns.NoEdges(fmt.Sprintf("%v and %v", columns[0].value(0), columns[1].value(0)))
+	})
+}
+
+// hasRow is Host.HasRow.
+func (p *prober) hasRow(u, v oracle.ID) (found bool, err error) {
+	sql := fmt.Sprintf("SELECT %s, %s FROM %s WHERE %[1]s = TRY_CAST($1 AS %[4]s) AND %[2]s = TRY_CAST($2 AS %[4]s)",
+		p.column(p.columns.Src), p.column(p.columns.Dst), p.table, p.idType)
+	err = p.file.query(p.buffers, sql, parameters{texts: []string{castable(u), castable(v)}}, func(columns []*vector) error {
+		for i := range columns[0].size {
+			src, dst := columns[0].value(i), columns[1].value(i)
+			a, b, ok, _ := sqlfunc.Endpoints(&src, &dst)
+			found = found || ok && a == u && b == v
+		}
+		return p.interrupted()
+	})
+	return found, err
 }
 
 var probeableType = regexp.MustCompile(`^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL\(\d+,\d+\)|VARCHAR|BLOB|UUID)$`)

@@ -20,6 +20,9 @@ func (c *invocation) vertices() []*vector {
 	return c.in[2+len(c.serves.Settings()):][:c.serves.Vertices()]
 }
 
+// settings returns the arguments that are settings.
+func (c *invocation) settings() []*vector { return c.in[2:][:len(c.serves.Settings())] }
+
 // tickets returns a vector for each table. Several come as one struct.
 func (c *invocation) tickets() ([]*vector, error) {
 	count := len(argumentRoles(c.serves))
@@ -41,7 +44,7 @@ func (c *invocation) eachRun(answer func(r *run) error) error {
 	if err != nil {
 		return err
 	}
-	options, settings := c.in[1], c.in[2:][:len(c.serves.Settings())]
+	options, settings := c.in[1], c.settings()
 	shared := append(append(tickets, options), settings...)
 	ends := make([]int, len(shared))
 	for r := (run{}); r.to < c.out.size; {

@@ -259,7 +259,8 @@ func (v *vector) value(i int) value {
 	case typeBlob:
 		return value{Kind: sqlfunc.Blob, Bytes: v.text(i)}
 	case typeFloat:
-		return value{Kind: sqlfunc.Float, Float: float64(elements[float32](v)[i])}
+		x := float64(elements[float32](v)[i])
+		return value{Kind: sqlfunc.Float, Float: x, Coarse: math.Abs(x) >= 1<<24}
 	case typeDouble:
 		return value{Kind: sqlfunc.Float, Float: elements[float64](v)[i]}
 	case typeEnum:

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/index"
 )
@@ -168,6 +169,18 @@ func (c caller) scans(readers ...*bytecode.Program) bool {
 	return slices.ContainsFunc(c, func(u *userStatement) bool {
 		p, err := u.program()
 		return err == nil && slices.ContainsFunc(readers, p.Scans)
+	})
+}
+
+// draws reports whether the caller takes a setting of a function from random().
+func (c caller) draws(f *sqlfunc.Function) bool {
+	var settings []int
+	for _, name := range f.Settings() {
+		settings = append(settings, slices.Index(f.Arguments, name))
+	}
+	return slices.ContainsFunc(c, func(u *userStatement) bool {
+		p, err := u.program()
+		return err == nil && p.DrawsFor(f.Name, settings)
 	})
 }
 

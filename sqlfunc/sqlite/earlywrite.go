@@ -84,6 +84,12 @@ func (s *scope) checkUntouched(reading bytecode.Reading) error {
 	return nil
 }
 
+// mayHaveWritten reports whether the caller may be half done, in a transaction that would outlast its failure.
+func (s *scope) mayHaveWritten() bool {
+	return s.caller.writes() && !s.conn.autocommits() &&
+		(s.answered || s.opening.Compare != nil && s.caller.may(func(p *bytecode.Program) bool { return p.WritesAnythingBefore(s.opening) }))
+}
+
 // refusal returns an error that takes back what the caller has written. In a transaction, SQLite does so only for a
 // statement that it expected might fail, and otherwise leaves it half done; but for SQLITE_FULL, it rolls back.
 func (s *scope) refusal(code C.int, message string) error {

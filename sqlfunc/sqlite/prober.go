@@ -66,6 +66,11 @@ func newProber(t *edgeTable) (*prober, error) {
 		}
 		p.programs = append(p.programs, program)
 	}
+	// If no row has two endpoints, a scan says so.
+	whole, err := t.conn.query(fmt.Sprintf("SELECT 1 FROM %v WHERE %s <> '' AND %s <> '' LIMIT 1", t.relation, t.column(t.columns.Src), t.column(t.columns.Dst)))
+	if len(whole) == 0 {
+		return nil, err
+	}
 	if t.plain {
 		layout, err := index.Describe(t.conn.query, t.table(), t.columns)
 		if err == nil && t.conn.firesTriggers() {
@@ -305,27 +310,47 @@ func (p indexedSide) FirstRows(v oracle.ID, count int) (rows []oracle.Row, err e
 // Between implements oracle.IndexedSource.
 func (p indexedSide) Between(u, v oracle.ID) (rows []oracle.Row, err error) {
 	for _, listing := range p.listings {
-		ends := [2]oracle.ID{u, v}
+		src, dst := u, v
 		if listing.Near == p.table.columns.Dst {
-			ends = [2]oracle.ID{v, u}
+			src, dst = v, u
 		}
-		visit := func(src, dst, weight value) error {
-			if a, b, ok, _ := sqlfunc.Endpoints(&src, &dst); !ok || a != ends[0] || b != ends[1] {
-				return nil
-			}
-			row, isEdge, err := p.row(ends[0], dst, weight, p.table.columns.Dst)
+		err := p.eachRowOf(src, dst, func(far, weight value) error {
+			row, isEdge, err := p.row(src, far, weight, p.table.columns.Dst)
 			if isEdge {
 				rows = append(rows, oracle.Row{Neighbor: v, Weight: row.Weight})
 			}
 			return err
-		}
-		for _, src := range p.spellings(ends[0]) {
-			for _, dst := range p.spellings(ends[1]) {
-				if err := p.run(p.betweenSQL, []value{src, dst}, everyRow, visit); err != nil {
-					return nil, err
-				}
-			}
+		})
+		if err != nil {
+			return nil, err
 		}
 	}
 	return rows, nil
+}
+
+// hasRow is Host.HasRow.
+func (p *prober) hasRow(u, v oracle.ID) (found bool, err error) {
+	err = p.eachRowOf(u, v, func(_, _ value) error {
+		found = true
+		return nil
+	})
+	return found, err
+}
+
+// eachRowOf visits the rows from u to v.
+func (p *prober) eachRowOf(u, v oracle.ID, visit func(dst, weight value) error) error {
+	matching := func(src, dst, weight value) error {
+		if a, b, ok, _ := sqlfunc.Endpoints(&src, &dst); !ok || a != u || b != v {
+			return nil
+		}
+		return visit(dst, weight)
+	}
+	for _, src := range p.spellings(u) {
+		for _, dst := range p.spellings(v) {
+			if err := p.run(p.betweenSQL, []value{src, dst}, everyRow, matching); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }

@@ -170,7 +170,7 @@ func (r *reader) start(c *sqlfunc.Call) (scan bool, err error) {
 
 func (r *reader) startProbing() {
 	host := r.conn.host()
-	host.Interrupted = r.prober.interrupted
+	host.Interrupted, host.HasRow = r.prober.interrupted, r.prober.hasRow
 	r.snapshot = sqlfunc.Probed(r.prober.oracle(), r.budget, host).Of(r.columns)
 }
 

@@ -17,7 +17,7 @@ import (
 //export sqliteCall
 func sqliteCall(handle unsafe.Pointer, id C.int, context *C.sq_context, arguments *C.cell, count C.int) C.int {
 	s, cells := (*scope)(handle), unsafe.Slice(arguments, min(count, C.MAX_ARGUMENTS))
-	result, err := s.call(int(id), cells, int(count))
+	result, err := s.call(int(id), context, cells, int(count))
 	api := s.conn.c.api
 	switch {
 	case err != nil:
@@ -34,7 +34,7 @@ func sqliteCall(handle unsafe.Pointer, id C.int, context *C.sq_context, argument
 	return C.RESULT_SET
 }
 
-func (s *scope) call(id int, cells []C.cell, count int) (result value, err error) {
+func (s *scope) call(id int, context *C.sq_context, cells []C.cell, count int) (result value, err error) {
 	defer s.leave(s.enter(), &err)
 	defer parallel.Recover(&err)
 	if id < 0 {
@@ -49,9 +49,29 @@ func (s *scope) call(id int, cells []C.cell, count int) (result value, err error
 		result, err = site.ask(u, v)
 	}
 	if ok && site.bulk != nil && err == nil {
-		return s.inBulk(site, u, v)
+		result, err = s.inBulk(site, u, v)
+	}
+	if ok && site.isFilter && err == nil && context != s.unmixed {
+		err = s.checkMixing(context, site, u, v)
 	}
 	return result, err
+}
+
+// checkMixing fails if a filter has had another spanner for each row. SQLite has a context for each call in the statement's text.
+func (s *scope) checkMixing(context *C.sq_context, site *site, u, v oracle.ID) error {
+	if s.mixing == nil {
+		s.mixing = map[*C.sq_context]*sqlfunc.Mixing{}
+	}
+	mixing := s.mixing[context]
+	if mixing == nil {
+		mixing = &sqlfunc.Mixing{Drawn: func() bool { return s.caller.draws(&functions[site.id]) }}
+		s.mixing[context] = mixing
+	}
+	if mixing.Done() {
+		s.unmixed = context
+		return nil
+	}
+	return mixing.Add(&site.call, site.reader.snapshot, u, v)
 }
 
 // ask answers one call, unless it gives the site a bulk.
@@ -85,7 +105,12 @@ func (s *scope) inBulk(site *site, u, v oracle.ID) (value, error) {
 			return sqlfunc.DistanceValue(all[to]), nil
 		}
 	}
-	return site.bulk.One(from, to)
+	result, err := site.bulk.One(from, to)
+	if mayBeAbsent := result.Int == 0 && result.Kind != sqlfunc.Float; site.needsRows && mayBeAbsent && err == nil &&
+		(from == oracle.None || site.graph.Adjacency(from, to) < 0) {
+		err = site.reader.snapshot.CheckRow(&site.call, u, v)
+	}
+	return result, err
 }
 
 func (s *scope) callOther(id int, cells []C.cell) (value, error) {

@@ -33,6 +33,10 @@ type scope struct {
 	opening bytecode.Reading  // the statement's last call that opened a reader
 	queried *bytecode.Reading // the call in progress, if it has run queries that may have reloaded a schema
 
+	answered bool // whether a call has succeeded
+	mixing   map[*C.sq_context]*sqlfunc.Mixing
+	unmixed  *C.sq_context // the last that was found to need no more watching
+
 	withheld     []value // arguments that were read from the bytecode, and their function
 	withheldFrom int
 }
@@ -146,7 +150,10 @@ func (s *scope) leave(outer *scope, err *error) {
 	if s.queried != nil && (*err == nil || codeOf(*err)&0xff == C.SQ_CORRUPT) {
 		*err = cmp.Or(s.checkSchema(*s.queried), *err)
 	}
-	s.queried, s.c.calling = nil, 0
+	if *err != nil && codeOf(*err) == C.SQ_ERROR && s.mayHaveWritten() {
+		*err = s.refusal(C.SQ_ERROR, (*err).Error())
+	}
+	s.queried, s.c.calling, s.answered = nil, 0, s.answered || *err == nil
 }
 
 var errAmbiguousCaller = errors.New("cannot tell which of several unfinished statements made this call, and the database was written " +
@@ -165,6 +172,9 @@ func (s *scope) reader(f *sqlfunc.Function, wanted sqlfunc.Table, budget int64) 
 	reading := s.reading(f, wanted)
 	s.beforeQueries(reading)
 	found, err := s.conn.resolve(wanted.Role, wanted.Name)
+	if err == nil {
+		err = s.checkPublic(found)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -17,10 +17,12 @@ type site struct {
 	vertices  int // how many of the arguments are
 	arguments []value
 	call      sqlfunc.Call
-	readers   []*reader // for each of the function's roles; nil for a table that is not named
-	reader    *reader   // the first, for the edges
-	work      sqlfunc.Work
-	asked     int // calls so far or, once there is a bulk, those with the present source
+	// What the call says of itself, for the path that each row takes.
+	isFilter, needsRows bool
+	readers             []*reader // for each of the function's roles; nil for a table that is not named
+	reader              *reader   // the first, for the edges
+	work                sqlfunc.Work
+	asked               int // calls so far or, once there is a bulk, those with the present source
 
 	// Once there is a bulk, a row needs nothing else.
 	graph      *oracle.Graph
@@ -71,7 +73,10 @@ func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 		}
 		found.readers = append(found.readers, r)
 	}
-	found.reader = found.readers[0]
+	found.reader, found.isFilter, found.needsRows = found.readers[0], f.IsFilter(), found.call.NeedsRows()
+	if err = found.reader.columns.CheckSaid(found.call.Said); err != nil {
+		return nil, err
+	}
 	latest := s.sites[max(len(s.sites)-latestSites, 0):]
 	s.sites = slices.DeleteFunc(slices.Clone(s.sites), func(old *site) bool {
 		return old.bulk != nil && !slices.Contains(latest, old) && !old.reader.snapshot.Remembers(&old.call)

@@ -1,5 +1,6 @@
 """Datasette and sqlite-utils, which find the plugins by themselves."""
 
+import asyncio
 import json
 import sqlite3
 import subprocess
@@ -9,6 +10,7 @@ from urllib.parse import quote
 
 import pytest
 import sqlite_utils
+from datasette.app import Datasette
 
 QUERY = "SELECT count(*) AS kept FROM edges WHERE in_spanner3(src, dst, 42)"
 
@@ -32,13 +34,18 @@ def ask_datasette(path, sql, *options):
 @pytest.mark.parametrize("tool", ["datasette", "sqlite_utils"])
 def test_the_plugin_is_listed(tool):
     plugins = {plugin["name"]: plugin["hooks"] for plugin in json.loads(run(tool, "plugins").stdout)}
-    assert plugins["sqlspanner"] == ["prepare_connection"]
+    assert "prepare_connection" in plugins["sqlspanner"]
 
 
 @pytest.mark.parametrize("options", [[], ["--immutable"]])
 def test_datasette(clique, options):
     assert ask_datasette(clique, QUERY, *options) == [{"kept": 99}]
     assert ask_datasette(clique, "SELECT count(*) AS kept FROM spanner_edges(3, 42)", *options) == [{"kept": 99}]
+    by_parameter = quote("SELECT count(*) AS kept FROM spanner_edges(3, 42, :table)") + "&table=edges"
+    assert (
+        '"kept": 99'
+        in run("datasette", *options, clique, "--get", f"/graph.json?_shape=array&sql={by_parameter}").stdout
+    )
 
 
 def test_datasette_lets_a_query_neither_load_nor_write(clique):
@@ -46,6 +53,34 @@ def test_datasette_lets_a_query_neither_load_nor_write(clique):
     assert "not authorized" in ask_datasette(clique, "SELECT load_extension('nothing')")["error"]
     assert "spanner_index" in ask_datasette(clique, "SELECT spanner_index()")["error"]
     assert clique.read_bytes() == before
+
+
+def test_datasette_shows_nothing_of_a_closed_table(tmp_path):
+    path = tmp_path / "g.db"
+    with closing(sqlite_utils.Database(path)) as db:
+        db.executescript("""CREATE TABLE secret (src, dst); INSERT INTO secret VALUES ('ann', 'bo'), ('bo', 'cy');
+            SELECT spanner_index('secret'); CREATE TABLE pub AS SELECT 1 AS src, 2 AS dst;
+            CREATE TABLE old AS SELECT * FROM secret; SELECT spanner_index('old'); DROP TABLE old""")
+    queries = {
+        "options": "SELECT * FROM spanner_edges(3, 1, 'pub', :options)",
+        "table": "SELECT * FROM spanner_edges(3, 1, :secret)",
+        "meant": "SELECT spanner_distance(:u, 'cy', 1, 0, 'secret') AS hops",
+    }
+    rules = {"allow_sql": False, "tables": {"secret": {"allow": False}}, "queries": queries}
+
+    async def get(*pages):
+        site = Datasette([path], metadata={"databases": {"g": rules}})
+        await site.invoke_startup()
+        return [await site.client.get("/g" + page) for page in pages]
+
+    closed = ["/sqlspanner~3Asecret~3Adegrees.json", "/sqlspanner~3Aold~3Adegrees.csv", ".json"]
+    closed += ["/options.json?options=pairs%3DSecret", "/table.json?secret=main.%22secret%22"]
+    assert [answer.url for answer in asyncio.run(get(*closed)) if "ann" in answer.text] == []
+    served = ["/options.json?options=pairs%3Dpub&_shape=array", "/meant.json?u=ann&_shape=array"]
+    assert [answer.json() for answer in asyncio.run(get(*served))] == [
+        [{"src": 1, "dst": 2, "weight": None}],
+        [{"hops": 2}],
+    ]
 
 
 def test_the_time_limit_of_datasette(clique):

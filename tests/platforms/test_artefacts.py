@@ -10,7 +10,13 @@ from hosts import artefact
 
 from support import ROOT
 
-ENTRIES = {"sqlite3_extension_init", "sqlite3_sqlspanner_init", "sqlspanner_init_c_api", "sqlspanner_step", "sqlspanner_python"}
+ENTRIES = {
+    "sqlite3_extension_init",
+    "sqlite3_sqlspanner_init",
+    "sqlspanner_init_c_api",
+    "sqlspanner_step",
+    "sqlspanner_python",
+}
 WHEELS = {
     "linux-amd64": "manylinux_2_28_x86_64",
     "linux-arm64": "manylinux_2_28_aarch64",

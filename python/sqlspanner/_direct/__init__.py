@@ -14,13 +14,22 @@ if TYPE_CHECKING:
 _Graph = TypeVar("_Graph")
 
 
+class _Unsaid:
+    def __repr__(self) -> str:
+        return "..."
+
+
+UNSAID: Hashable = _Unsaid()
+"""The default of weight, which differs from None in that it settles nothing."""
+
+
 def spanner(
     graph: _Graph,
     stretch: float,
     *,
     src: Hashable | None = None,
     dst: Hashable | None = None,
-    weight: Hashable | None = None,
+    weight: Hashable | None = UNSAID,
     similarity: Hashable | None = None,
     directed: bool | None = None,
     method: str = "best",
@@ -29,6 +38,7 @@ def spanner(
     pairs: Any = None,
     seed: int = 0,
     ids: str | None = None,
+    absent: str | None = None,
     memory: str | int | None = None,
     progress: bool | None = None,
 ) -> _Graph:
@@ -38,22 +48,24 @@ def spanner(
 
     - Of a pandas, Polars or Arrow table, the kept rows. ``src`` and ``dst`` name the endpoint columns, and
       ``weight`` one of lengths or ``similarity`` one in which larger means closer. Without either, hops count.
-    - Of a square NumPy array or SciPy sparse matrix, a matrix with 0 for what is dropped. It holds lengths, or with
-      ``similarity=True`` similarities. 0, NaN, infinity and the diagonal are no edge.
+      Beside a column called weight, that takes ``weight=None``.
+    - Of a square NumPy array or SciPy sparse matrix, a matrix without what is dropped. It holds lengths, or with
+      ``similarity=True`` similarities. As in SciPy's csgraph, NaN, infinity and a plain array's 0 are no edge,
+      and a zero that is stored or unmasked is one.
     - Of a NetworkX ``Graph`` or ``DiGraph``, all nodes and the kept edges, with their attributes. ``weight`` or
-      ``similarity`` names an attribute.
+      ``similarity`` names an attribute, as it does a column.
 
     ``directed=True`` reads rows or cells as arcs. ``keep`` has edges that must stay, and ``pairs`` the only pairs whose
-    distances matter; each is a table, a graph, a matrix or a list of pairs. ``method``, ``effort``, ``seed``, ``ids``
-    and ``memory`` are as in SQL. The edges of ``best`` may change between releases. ``progress`` says whether a long
-    call shows a bar; by default it does in a terminal or a notebook.
+    distances matter; each is a table, a graph, a matrix or a list of pairs. ``method``, ``effort``, ``seed``, ``ids``,
+    ``absent`` and ``memory`` are as in SQL. The edges of ``best`` may change between releases. ``progress`` says
+    whether a long call shows a bar; by default it does in a terminal or a notebook.
 
     >>> sqlspanner.spanner(flights, 1.5, weight="km")
     """
     from sqlspanner._direct.job import Job, Reading
 
-    reading = Reading(src, dst, weight, similarity, directed, ids)
-    options = {"method": method or "best", "effort": effort, "memory": memory}
+    reading = Reading(src, dst, None if weight is UNSAID else weight, similarity, directed, ids, weight is not UNSAID)
+    options = {"method": method or "best", "effort": effort, "absent": absent, "memory": memory}
     job = Job("sqlspanner.spanner", reading, options, progress, stretch, seed, others={"keep": keep, "pairs": pairs})
     return cast(_Graph, _solve(job, graph))
 
@@ -63,7 +75,7 @@ def importance(
     *,
     src: Hashable | None = None,
     dst: Hashable | None = None,
-    weight: Hashable | None = None,
+    weight: Hashable | None = UNSAID,
     similarity: Hashable | None = None,
     directed: bool | None = None,
     ids: str | None = None,
@@ -73,25 +85,27 @@ def importance(
     """Return a score for each edge. For every t of at least 1, the edges that score above t are a spanner of stretch t.
 
     The arguments are those of ``spanner``. A table gets a column, which is missing where a row is no edge. A matrix
-    gets a matrix, with 0 there. A NetworkX graph gets a dict of its edges. Scores may change between releases.
+    gets a matrix of its kind. A NetworkX graph gets a dict of its edges. Scores may change between releases.
 
     >>> flights.assign(score=sqlspanner.importance(flights, weight="km")).nlargest(500, "score")
     """
     from sqlspanner._direct.job import Job, Reading
 
-    reading = Reading(src, dst, weight, similarity, directed, ids)
+    reading = Reading(src, dst, None if weight is UNSAID else weight, similarity, directed, ids, weight is not UNSAID)
     return _solve(Job("sqlspanner.importance", reading, {"memory": memory}, progress, scores=True), graph)
 
 
 def _solve(job: Job, graph: Any) -> Any:
     from sqlspanner._direct import graphs, kinds, matrices, tables
+    from sqlspanner._direct.job import in_keywords
 
-    if kinds.is_graph(graph):
-        return graphs.solve(job, graph)
-    if kinds.is_matrix(graph):
-        return matrices.solve(job, graph)
-    if (frame := kinds.as_table(job.function, "graph", graph)) is not None:
-        return tables.solve(job, frame)
+    with in_keywords():
+        if kinds.is_graph(graph):
+            return graphs.solve(job, graph)
+        if kinds.is_matrix(graph):
+            return matrices.solve(job, graph)
+        if (frame := kinds.as_table(job.function, "graph", graph)) is not None:
+            return tables.solve(job, frame)
     raise TypeError(
         f"{job.function}: expected a pandas, Polars or Arrow table, a NumPy or SciPy matrix, or a NetworkX graph, "
         f"got {type(graph).__name__}; convert it to one of those"

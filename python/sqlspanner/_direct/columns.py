@@ -33,7 +33,10 @@ def encode(column: Any) -> list[Any]:
 def encode_numbers(numbers: NDArray[Any]) -> list[Any]:
     """The type must be one of floats, or of integers that fit in int64."""
     kind, word = (_native.FLOAT, np.float64) if numbers.dtype.kind == "f" else (_native.INTEGER, np.int64)
-    return [np.full(len(numbers), kind, np.uint8), np.require(numbers, word, ["C", "A"]), b""]
+    kinds, words = np.full(len(numbers), kind, np.uint8), np.require(numbers, word, ["C", "A"])
+    if kind == _native.FLOAT:
+        _native.mark_coarse(kinds, words, 8 * numbers.itemsize)
+    return [kinds, words, b""]
 
 
 def _encode_series(column: nw.Series[Any]) -> list[Any] | None:
@@ -43,6 +46,10 @@ def _encode_series(column: nw.Series[Any]) -> list[Any] | None:
         numbers = column.to_numpy()
         if numbers.dtype.kind in "iuf":
             return encode_numbers(numbers)
+    if dtype == nw.Float32 and not _has_arrow():
+        encoded = encode_numbers(column.fill_null(0).to_numpy().astype(np.float32))
+        encoded[0][column.is_null().to_numpy()] = _native.NULL
+        return encoded
     if not _has_arrow() or dtype in (nw.Object, nw.Unknown, nw.Int128, nw.UInt128):
         return None
     import pyarrow as pa

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import functools
+import itertools
+import operator
 import reprlib
 from collections.abc import Hashable
 from typing import Any
 
 from sqlspanner import _lists, _native
 from sqlspanner._direct.columns import values_of
+from sqlspanner._direct.ends import Ends
 from sqlspanner._direct.job import Job
 
 
@@ -18,18 +21,23 @@ def solve(job: Job, graph: Any) -> Any:
     if graph.is_multigraph():
         raise TypeError(
             f"{job.function}: a {name} may have several edges between two nodes; "
-            "pass them as a table, as from networkx.to_pandas_edgelist(G)"
+            f"pass them as a table, as from networkx.to_pandas_edgelist(G), with directed={directed}"
         )
     if job.reading.directed not in (None, directed):
         change = "to_undirected" if directed else "to_directed"
         raise job.error(f"directed={job.reading.directed} does not fit a {name}; leave it out, or pass G.{change}()")
     measure, attribute = job.measure("an attribute of the edges")
-    options = {"directed": "true" if directed else None, "ids": "exact"}
+    lists = dict(graph.adjacency())
+    # This checks keep itself, since the library knows the nodes only by their positions.
+    options = {"directed": directed, "ids": "exact", "absent": job.options.get("absent") or "ignore"}
     if attribute is None:
+        if not job.reading.weight_is_said:
+            _refuse_weights(job, lists)
         job.need_whole_stretch("name the attribute of lengths with weight='...'")
-    else:
-        options[measure] = "weight"
-    planned, lists = job.plan("the graph", ["src", "dst", "weight"], options, ()), dict(graph.adjacency())
+    options |= {"weighted": False} if attribute is None else {measure: "weight"}
+    planned = job.plan("the graph", ["src", "dst", "weight"], options, ())
+    if "keep" in planned.others:
+        _check_keep(job, graph, planned.others["keep"], planned.plan.others["keep"])
 
     @functools.cache
     def positions() -> dict[Hashable, int]:
@@ -48,3 +56,30 @@ def solve(job: Job, graph: Any) -> Any:
     if job.scores:
         return dict(zip(_lists.edges(lists, ends), memoryview(scores).cast("d"), strict=True))
     return _lists.subgraph(type(graph)(), graph, lists, ends)
+
+
+def _refuse_weights(job: Job, lists: _lists.Lists) -> None:
+    """NetworkX's own functions mostly read the attribute weight unasked, and nx.spanner does not."""
+    if any(map(operator.contains, _lists.attributes(lists), itertools.repeat("weight"))):
+        u, v = next((u, v) for u in lists for v in lists[u] if "weight" in lists[u][v])
+        raise job.error(
+            f"the edge {reprlib.repr((u, v))} has the attribute 'weight' = {reprlib.repr(lists[u][v]['weight'])}, and the "
+            "call does not say what it is. If it is a length, pass weight='weight'; if larger means closer, "
+            "pass similarity='weight'; to count hops, pass weight=None"
+        )
+
+
+def _check_keep(job: Job, graph: Any, keep: Ends, columns: list[int]) -> None:
+    edges = strangers = 0
+    for u, v in zip(*(values_of(keep.column(position)) for position in columns), strict=True):
+        if u in graph and v in graph and (graph.has_edge(u, v) or (keep.both_ways and graph.has_edge(v, u))):
+            edges += 1
+        elif u is None or v is None or u == v or job.passes_over_absent:
+            strangers += 1
+        else:
+            raise job.error(
+                f"keep has the pair {reprlib.repr((u, v))}, which is no edge of the graph. Mend it, or add it to the "
+                "graph; to pass over such pairs, pass absent='ignore'"
+            )
+    if strangers and not edges:
+        raise job.error("no row of keep is an edge of the graph; compare their nodes, or add those edges")

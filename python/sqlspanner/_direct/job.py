@@ -6,8 +6,8 @@ import itertools
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,6 +24,30 @@ Encoder = Callable[[str, Any], list[Any]]
 _watchers = itertools.count(1)
 
 
+_KEYWORDS = {
+    "weighted=true": "weight='weight'",
+    "weighted=false": "weight=None",
+    "similarity=weight": "similarity='weight'",
+    "directed=true": "directed=True",
+    "directed=false": "directed=False",
+    "absent=ignore": "absent='ignore'",
+}
+
+
+@contextmanager
+def in_keywords() -> Iterator[None]:
+    """Have the library's errors advise keywords, where they would advise options that are spelt otherwise."""
+    try:
+        yield
+    except ValueError as error:
+        message = str(error)
+        for option, keyword in _KEYWORDS.items():
+            message = message.replace(f"add the option '{option}'", f"pass {keyword}")
+        if message != str(error):
+            error.args = (message,)
+        raise
+
+
 def is_flag(value: object) -> bool:
     return isinstance(value, bool | np.bool_)
 
@@ -38,6 +62,8 @@ class Reading:
     similarity: Hashable | None
     directed: bool | None
     ids: str | None
+    weight_is_said: bool
+    """Whether the call has the keyword weight, if only as None."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +104,10 @@ class Job:
             raise self.error("weight and similarity each say what the lengths are; give one of them")
         return next(iter(named.items()), ("weight", None))
 
+    @property
+    def passes_over_absent(self) -> bool:
+        return str(self.options.get("absent")).lower() == "ignore"
+
     def need_whole_stretch(self, remedy: str) -> None:
         """Refuse a stretch that shows the caller to have lengths in mind, for a graph that is read without any."""
         stretch = self.stretch
@@ -93,12 +123,16 @@ class Job:
         self, table: str, columns: Sequence[str], options: Mapping[str, object], shape: tuple[int, ...] | None = None
     ) -> Planned:
         """Check the options. A graph whose vertices are positions has the shape of its matrix, or an empty one."""
-        others = {
-            role: ends_of(self.function, role, given, shape) for role, given in self.others.items() if given is not None
-        }
+        arcs = bool(options.get("directed"))
+        given = {role: ends for role, ends in self.others.items() if ends is not None}
+        others = {role: ends_of(self.function, role, ends, shape, arcs) for role, ends in given.items()}
         text = options_text({**self.options, **options, **{role: role for role in others}})
         names = {role: ends.names for role, ends in others.items()}
-        call = Call(self.function, self.stretch, self.seed, text, table, columns, self.scores, shape is not None, names)
+        both_ways = [role for role, ends in others.items() if ends.both_ways]
+        numbered = shape is not None
+        call = Call(
+            self.function, self.stretch, self.seed, text, table, columns, self.scores, numbered, names, both_ways
+        )
         return Planned(call, Plan.of(call), others, is_seen() if self.progress is None else self.progress)
 
 

@@ -3,32 +3,16 @@
 from __future__ import annotations
 
 import numbers
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sqlspanner import _native
 from sqlspanner._direct import kinds
+from sqlspanner._direct.cells import Array, Cells, cells_of, is_plain, like
 from sqlspanner._direct.columns import encode_numbers, values_of
 from sqlspanner._direct.job import Job, is_flag
-
-_Array = NDArray[Any]
-
-
-@dataclass(frozen=True)
-class _Cells:
-    rows: _Array
-    columns: _Array
-    values: _Array
-
-    def where(self, chosen: _Array) -> _Cells:
-        return _Cells(self.rows[chosen], self.columns[chosen], self.values[chosen])
-
-    def describe(self, at: int) -> str:
-        return f"the cell [{self.rows[at]}, {self.columns[at]}] is {self.values[at]}"
 
 
 def solve(job: Job, matrix: Any) -> Any:
@@ -36,81 +20,121 @@ def solve(job: Job, matrix: Any) -> Any:
     similarity, directed = job.reading.similarity, job.reading.directed
     if similarity is not None and not is_flag(similarity):
         raise TypeError(f"{job.function}: for a matrix, similarity must be True or False, got {similarity!r}")
-    plain = _plain(job, matrix)
-    options = {"directed": "true" if directed else None, "ids": "exact"}
-    if has_lengths := plain.dtype.kind != "b":
-        options["similarity" if similarity else "weight"] = "weight"
-    else:
-        job.need_whole_stretch("a matrix of booleans has none")
-    planned = job.plan("the matrix", ["src", "dst", "weight"], options, matrix.shape)
-
-    edges = asked = _edges(job, plain)
-    if not directed:
-        asked, has_mirror = _one_for_each_edge(job, plain, edges)
-    columns = [asked.rows, asked.columns] + [asked.values.astype(np.float64)] * has_lengths
-    answers = planned.answer_rows(list(map(encode_numbers, columns)), partial(_encode_positions, job, plain.shape[0]))
-
-    chosen = ~np.isnan(answers) if job.scores else answers
-    rows, columns_, scores = asked.rows[chosen], asked.columns[chosen], answers[chosen]
-    if not directed:
-        twice = has_mirror[chosen]
-        rows, columns_ = np.append(rows, columns_[twice]), np.append(columns_, rows[twice])
-        scores = np.append(scores, scores[twice])
-    return _like(matrix, _Cells(rows, columns_, scores if job.scores else _at(plain, rows, columns_)))
-
-
-def _plain(job: Job, matrix: Any) -> Any:
-    """Return an array, or a sparse matrix by rows that has each cell once."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise job.error(f"a matrix must be square, got the shape {matrix.shape}; pass a list of edges as a dataframe")
     if matrix.dtype.kind not in "biuf":
         raise TypeError(f"{job.function}: a matrix must hold real numbers, got {matrix.dtype}; use .astype(float)")
-    if not kinds.is_sparse(matrix):
-        return np.asarray(np.ma.filled(matrix, 0))
-    plain = matrix.tocsr(copy=True)
-    plain.sum_duplicates()
-    return plain
+    options: dict[str, object] = {"directed": bool(directed), "ids": "exact"}
+    if has_lengths := matrix.dtype.kind != "b":
+        options["similarity" if similarity else "weight"] = "weight"
+    else:
+        options["weighted"] = False
+        job.need_whole_stretch("a matrix of booleans has none")
+    planned = job.plan("the matrix", ["src", "dst", "weight"], options, matrix.shape)
+
+    cells = asked = cells_of(matrix, zeros=not similarity)
+    _check_values(job, matrix, cells)
+    if not directed:
+        asked, edge_of_cell = _one_for_each_edge(job, matrix, cells)
+    columns = [asked.rows, asked.columns] + [asked.values.astype(np.float64)] * has_lengths
+    answers = planned.answer_rows(list(map(encode_numbers, columns)), partial(_encode_positions, job, matrix.shape[0]))
+    if not directed:
+        answers = answers[edge_of_cell]
+    return like(matrix, Cells(cells.rows, cells.columns, answers) if job.scores else cells.where(answers))
 
 
-def _at(plain: Any, rows: _Array, columns: _Array) -> _Array:
-    return np.asarray(plain[rows, columns]).ravel() if len(rows) else np.zeros(0, plain.dtype)
+def _rounding(values: Array) -> float:
+    """A value is allowed an error in its last few digits."""
+    return 32 * float(np.finfo(values.dtype).eps) if values.dtype.kind == "f" else 0
 
 
-def _edges(job: Job, plain: Any) -> _Cells:
-    rows, columns = plain.nonzero()
-    cells = _Cells(rows, columns, _at(plain, rows, columns))
-    cells = cells.where((rows != columns) & (cells.values != np.inf) & ~np.isnan(cells.values))
-    noun = "a similarity" if job.reading.similarity else "a length"
+def _check_values(job: Job, matrix: Any, cells: Cells) -> None:
+    similarity = job.reading.similarity
+    # Where all edges are 1, the matrix only says which exist.
+    if not similarity and (cells.values != 1).any():
+        if similarity is None:
+            _refuse_diagonal_of_ones(job, matrix, cells)
+        if is_plain(matrix):
+            _refuse_coincident_points(job, np.asarray(matrix))
     for at in np.flatnonzero(cells.values < 0)[:1]:
-        advice = "to make such cells no edge, set them to 0, as with numpy.maximum(matrix, 0)"
-        raise job.error(f"{cells.describe(at)}, but {noun} cannot be negative; {advice}")
+        advice = (
+            "set them to 0, as with numpy.maximum(matrix, 0)" if similarity or is_plain(matrix) else "set them to NaN"
+        )
+        noun = "a similarity" if similarity else "a length"
+        raise job.error(f"{cells.describe(at)}, but {noun} cannot be negative; to make such cells no edge, {advice}")
     with np.errstate(all="ignore"):
-        lengths = 1 / cells.values.astype(np.float64) if job.reading.similarity else cells.values.astype(np.float64)
+        lengths = 1 / cells.values.astype(np.float64) if similarity else cells.values.astype(np.float64)
     for at in np.flatnonzero(np.isinf(lengths))[:1]:
-        raise job.error(f"{cells.describe(at)}, whose length is beyond the largest double; set it to 0 for no edge")
-    return cells
+        raise job.error(f"{cells.describe(at)}, whose length is beyond the largest double; set it to NaN for no edge")
 
 
-def _one_for_each_edge(job: Job, plain: Any, edges: _Cells) -> tuple[_Cells, _Array]:
-    """Return one cell of each edge, with the closer of its two values, and whether its mirror image is an edge too."""
-    values, given = edges.values, _at(plain, edges.columns, edges.rows)
-    mirrored = np.where(np.isfinite(given), given, given.dtype.type(0))
-    differ = np.flatnonzero(values != mirrored)
-    if len(differ) and values.dtype.kind == "f":
-        # A value is allowed an error in its last few digits, and a tiny one the error of a typical value.
-        rounding = 32 * float(np.finfo(values.dtype).eps)
+def _refuse_diagonal_of_ones(job: Job, matrix: Any, cells: Cells) -> None:
+    diagonal = np.ma.masked_invalid(np.ma.ravel(matrix.diagonal())).compressed()
+    tolerance = max(_rounding(diagonal), 1e-6)
+    # In a sparse matrix, ones beside larger cells are self-loops.
+    may_be_similar = not kinds.is_sparse(matrix) or cells.values.max() <= 1 + tolerance
+    if len(diagonal) and may_be_similar and np.allclose(diagonal, 1, rtol=tolerance, atol=0):
+        raise job.error(
+            f"the diagonal is all ones, as in a matrix of correlations, and {cells.describe(int(np.argmax(cells.values != 1)))}. "
+            "If larger means closer, pass similarity=True; if the cells are lengths, pass similarity=False"
+        )
+
+
+def _refuse_coincident_points(job: Job, matrix: Array) -> None:
+    """Fail if there are zeros beside the diagonal, and each is between two vertices that are alike to all others."""
+    twins = None
+    for i in range(len(matrix)):
+        is_zero = (matrix[i] == 0) & (matrix[:, i] == 0)
+        is_zero[i] = False
+        if not is_zero.any():
+            continue
+        j = int(is_zero.argmax())
+        twins = twins or (i, j)
+        lines = np.array([[matrix[i], matrix[:, i]], [matrix[j], matrix[:, j]]], np.float64)
+        if not job.reading.directed:
+            lines = lines.max(axis=1, keepdims=True)  # one triangle may be empty
+        lines[:, :, [i, j]] = 0
+        # Distances that are worked out from dot products have only half their digits.
+        error = max(_rounding(matrix) ** 0.5 / 8, 1e-8) * np.abs(lines[np.isfinite(lines)]).max()
+        if not np.allclose(lines[0], lines[1], rtol=0, atol=error, equal_nan=True):
+            return
+    if twins:
+        raise job.error(
+            f"the cell [{twins[0]}, {twins[1]}] is 0, and those two rows are equal, as they are for points in one place; "
+            "but in a plain array, 0 means no edge. If the zeros are distances, pass numpy.ma.masked_invalid(matrix), "
+            "which makes them edges; if they are no edges, pass numpy.where(matrix == 0, numpy.inf, matrix)"
+        )
+
+
+def _one_for_each_edge(job: Job, matrix: Any, cells: Cells) -> tuple[Cells, Array]:
+    """Return one cell of each edge, with the closer of its two values, and for each cell the number of its edge."""
+    mirrors = cells.mirrors(matrix.shape[0])
+    has_mirror = mirrors >= 0
+    mirrored = np.where(has_mirror, cells.values[mirrors], cells.values)
+    if job.reading.directed is None:
+        _check_symmetry(job, matrix, cells, mirrored, has_mirror)
+    closer = np.maximum if job.reading.similarity else np.minimum
+    first = (cells.rows < cells.columns) | ~has_mirror
+    numbers_ = np.cumsum(first) - 1
+    edges = Cells(cells.rows, cells.columns, closer(cells.values, mirrored)).where(first)
+    return edges, np.where(first, numbers_, numbers_[mirrors])
+
+
+def _check_symmetry(job: Job, matrix: Any, cells: Cells, mirrored: Array, has_mirror: Array) -> None:
+    values = cells.values
+    differ = np.flatnonzero((values != mirrored) | ~has_mirror)
+    if len(differ) and (rounding := _rounding(values)):
+        # A tiny value is allowed the error of a typical one, also against a 0 that is no edge.
         allowed = np.maximum(max(rounding, 1e-8) * values[differ], rounding * np.median(values))
-        differ = differ[np.abs(values[differ] - mirrored[differ]) > allowed]
+        zero_is_no_edge = is_plain(matrix) or job.reading.similarity
+        other = np.where(has_mirror[differ], mirrored[differ], 0 if zero_is_no_edge else np.inf)
+        differ = differ[np.abs(values[differ] - other) > allowed]
     for at in differ[:1]:
         raise job.error(
-            f"the matrix is not symmetric: {edges.describe(at)}, but [{edges.columns[at]}, {edges.rows[at]}] is "
-            f"{given[at]}. Pass directed=True if its cells are arcs, or else make it symmetric"
+            f"the matrix is not symmetric: {cells.describe(at)}, but [{cells.columns[at]}, {cells.rows[at]}] is "
+            f"{mirrored[at] if has_mirror[at] else 'no edge'}. Pass directed=True if its cells are arcs. Pass directed=False "
+            "if it is a triangle or has nearest neighbours, and an edge then has the closer of its two cells"
         )
-    has_mirror = mirrored != 0
-    closer = np.maximum if job.reading.similarity else np.minimum
-    merged = _Cells(edges.rows, edges.columns, np.where(has_mirror, closer(values, mirrored), values))
-    first = (edges.rows < edges.columns) | ~has_mirror
-    return merged.where(first), has_mirror[first]
 
 
 def _encode_positions(job: Job, order: int, role: str, column: Any) -> list[Any]:
@@ -122,13 +146,3 @@ def _encode_positions(job: Job, order: int, role: str, column: Any) -> list[Any]
         if at is not None and not is_vertex:
             raise job.error(f"item {number} of {role} has {at!r}, but the matrix has the vertices 0 to {order - 1}")
     return _native.encode(positions)
-
-
-def _like(matrix: Any, cells: _Cells) -> Any:
-    """Return a matrix of another's class, format and shape."""
-    if kinds.is_sparse(matrix):
-        by_cells = type(matrix.tocoo(copy=False))
-        return by_cells((cells.values, (cells.rows, cells.columns)), shape=matrix.shape).asformat(matrix.format)
-    result = np.zeros_like(matrix, dtype=cells.values.dtype)
-    result[cells.rows, cells.columns] = cells.values
-    return result

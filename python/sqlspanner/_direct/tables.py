@@ -20,8 +20,15 @@ def solve(job: Job, frame: nw.DataFrame[Any]) -> Any:
     measure, column = job.measure("a column")
     if column is None:
         job.need_whole_stretch("name the column of lengths with weight='...', or one of similarities with similarity=")
-    directed = "true" if reading.directed else None
-    options = {"src": reading.src, "dst": reading.dst, measure: column, "directed": directed, "ids": reading.ids}
+    options = {
+        "src": reading.src,
+        "dst": reading.dst,
+        measure: column,
+        "directed": reading.directed,
+        "ids": reading.ids,
+    }
+    if column is None and reading.weight_is_said:
+        options["weighted"] = False
     try:
         planned = job.plan(_NAME, [str(name) for name in names], options)
         columns = [encode(frame.get_column(names[position])) for position in planned.plan.columns]

@@ -84,8 +84,7 @@ def _call(
     if effort is None and method == "best":
         effort = config.effort
     options = {"method": method, "effort": effort, "memory": memory or config.memory or None, "ids": "exact"}
-    if weight is not None:
-        options["weight"] = "weight"
-    elif isinstance(stretch, numbers.Real) and 1 <= float(stretch) < math.inf:
+    options["weighted"] = str(weight is not None)
+    if weight is None and isinstance(stretch, numbers.Real) and 1 <= float(stretch) < math.inf:
         stretch = math.floor(stretch)  # a path has a whole number of edges
     return Call(_FUNCTION, stretch, seed, options_text(options), "G", ["src", "dst", "weight"])

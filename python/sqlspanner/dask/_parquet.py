@@ -7,7 +7,9 @@ import glob
 import os
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import duckdb
 import pandas as pd
@@ -31,6 +33,10 @@ def _without_folders(files: Sequence[str]) -> str:
     return f"read_parquet({_listed(files)}, hive_partitioning = false)"
 
 
+def _keys(folders: Sequence[str]) -> set[str]:
+    return {unquote(folder.partition("=")[0]).lower() for folder in folders if "=" in folder}
+
+
 def _types(con: duckdb.DuckDBPyConnection, rows: str) -> dict[str, str]:
     described = con.execute(f"DESCRIBE FROM {rows}").fetchall()
     return {name: kind for name, kind, *_ in described if not _NO_COLUMN.fullmatch(name)}
@@ -52,9 +58,12 @@ class Parquet(Source):
         self.paths = self.files()
         self.fingerprint = self.digest()
         self.listed = _listed(self.paths)
-        self.rows = f"read_parquet({self.listed}, filename = 'sqlspanner_file')"
+        self.rows = self.with_folders = f"read_parquet({self.listed}, filename = 'sqlspanner_file')"
+        self.from_folders: list[str] = []
+        """If self.rows leaves out all the folders, the columns that must be read from some of them."""
         with self.connect() as con:
             self.types = _types(con, self.rows)
+            self.leave_out_folders_above(con)
             self.check_schemas(con)
             counts = f"SELECT file_name, num_rows FROM parquet_file_metadata({self.listed})"
             self.sizes: list[tuple[str, int]] = sorted(con.execute(counts).fetchall())
@@ -74,6 +83,33 @@ class Parquet(Source):
         if not found:
             raise FileNotFoundError(f"{NAME}: there is no SQLite file or Parquet data at {self.path}")
         return sorted(set(found))
+
+    def leave_out_folders_above(self, con: duckdb.DuckDBPyConnection) -> None:
+        """DuckDB takes every folder such as day=1 for a column, however far above the given path it is."""
+        given = Path(self.path).parts
+        depth = len(given)
+        if not os.path.exists(self.path):
+            depth = next((i for i, part in enumerate(given) if glob.escape(part) != part), depth)
+        folders = Path(self.paths[0]).parts[:-1]
+        if not _keys(folders[:depth]):
+            return
+        stored = _types(con, _without_folders(self.paths[:1]))
+        in_files = set(map(str.lower, stored))
+        # The given folder itself may be one partition, unless that would replace a column.
+        above, below = _keys(folders[: depth - 1]), _keys(folders[depth:])
+        below |= _keys(folders[depth - 1 : depth]) - in_files - above
+        if twice := _keys(folders[:depth]) & _keys(folders[depth:]):
+            raise ValueError(
+                f"{NAME}: folders above and below {self.path} both start with {min(twice)}=, and DuckDB would read "
+                "the upper one; rename that, or pass a link to the path from elsewhere"
+            )
+        self.types = {
+            name: kind if name.lower() in below else stored[name]
+            for name, kind in self.types.items()
+            if name.lower() in below or name in stored
+        }
+        self.from_folders = [name for name in self.types if name.lower() in below]
+        self.rows = f"read_parquet({self.listed}, filename = 'sqlspanner_file', hive_partitioning = false)"
 
     @contextlib.contextmanager
     def connect(self) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -129,7 +165,8 @@ class Parquet(Source):
         def is_complete(name: str) -> bool:
             if f"{os.sep}{name}=".lower() not in self.paths[0].lower():
                 return (name.lower(),) in known or not self.count
-            query = f"SELECT 1 FROM {self.rows} WHERE {quote(name)} IS NULL LIMIT 1"
+            rows = self.with_folders if name in self.from_folders else self.rows
+            query = f"SELECT 1 FROM {rows} WHERE {quote(name)} IS NULL LIMIT 1"
             return not con.execute(query).fetchall()
 
         return set(filter(is_complete, self.types))
@@ -140,7 +177,12 @@ class Parquet(Source):
         """Read a range of the files. DuckDB is told of all, since it takes the types from them."""
         columns = ", ".join(quote(name) + "::BLOB" * (self.types[name] == "UUID") for name in names)
         files = f"sqlspanner_file BETWEEN {_literal(first)} AND {_literal(last)}"
-        result: Any = con.sql(f"SELECT {columns} FROM {self.rows} WHERE {files} {rest}")
+        rows = f"{self.rows} WHERE {files} {rest}"
+        if keys := [name for name in names if name in self.from_folders]:
+            stored = ", ".join(["sqlspanner_file", *(quote(name) for name in names if name not in keys)])
+            folders = f"SELECT {', '.join(map(quote, keys))} FROM {self.with_folders} WHERE {files} {rest}"
+            rows = f"(SELECT {stored} FROM {rows}) POSITIONAL JOIN ({folders})"
+        result: Any = con.sql(f"SELECT {columns} FROM {rows}")
         newest = getattr(type(result), "to_arrow_reader", None)  # DuckDB 1.4 has another name for it
         return newest(result, BATCH_ROWS) if newest else result.fetch_arrow_reader(BATCH_ROWS)
 

@@ -104,7 +104,7 @@ func hashOf(u, v *oracle.ID, weight float64) (hash uint64) {
 // Columns returns the columns that a call's options would have read in the edge table. It fails if they make another graph than this.
 func (g *Graph) Columns(m edgelist.Mapping) (edgelist.Columns, error) {
 	c := edgelist.Columns{
-		Table: "<table>", Names: []string{g.Src, g.Dst, g.Weight}, Src: 0, Dst: 1, Weight: 2,
+		Table: "the adjacency table", FromAdjacency: true, Names: []string{g.Src, g.Dst, g.Weight}, Src: 0, Dst: 1, Weight: 2,
 		Rules: edgelist.Rules{Weighted: m.Weighted && g.Weight != "", Similarity: g.Similarity, Directed: g.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept},
 	}
 	if g.Weight == "" {

@@ -20,12 +20,12 @@ import (
 // A record of either is the key of a vertex, a side, the key of a neighbour, and what is known about that.
 // A Maker serves one goroutine; parallel scans have one each, and Merge them.
 type Maker struct {
-	graph    Graph
-	exactIDs bool
-	room     extsort.Room
-	arcs     *extsort.Sorter
-	record   []byte
-	err      error
+	graph   Graph
+	columns edgelist.Columns
+	room    extsort.Room
+	arcs    *extsort.Sorter
+	record  []byte
+	err     error
 }
 
 // In place of a side, untidy says that the neighbour is a vertex whose ID looks like this one.
@@ -33,7 +33,7 @@ const untidy = 2
 
 // NewMaker returns one of so many makers that share a room.
 func NewMaker(c edgelist.Columns, room extsort.Room, makers int) *Maker {
-	m := &Maker{graph: Graph{Format: format, Directed: c.Directed, Src: c.Names[c.Src], Dst: c.Names[c.Dst]}, exactIDs: c.ExactIDs, room: room}
+	m := &Maker{graph: Graph{Format: format, Directed: c.Directed, Src: c.Names[c.Src], Dst: c.Names[c.Dst]}, columns: c, room: room}
 	if c.Weighted {
 		m.graph.Weight, m.graph.Similarity = c.Names[c.Weight], c.Similarity
 	}
@@ -155,10 +155,14 @@ func (m *Maker) turnRound(ctx context.Context, entries *extsort.Sorter) error {
 			}
 		}
 		lists, degrees = [2][]byte{lists[0][:0], lists[1][:0]}, [2]int{}
-		if tidy := edgelist.Tidy(u); tidy != u && !m.exactIDs {
-			return entries.Add(append(append(appendKey(record.Bytes[:0], tidy), untidy), key...))
+		if m.columns.ExactIDs {
+			return nil
 		}
-		return nil
+		err := m.columns.CheckID(u)
+		if plain := edgelist.Plain(u); plain != u && err == nil {
+			return entries.Add(append(append(appendKey(record.Bytes[:0], plain), untidy), key...))
+		}
+		return err
 	})
 }
 

@@ -37,7 +37,13 @@ type Columns struct {
 
 	// NoText says that the type of the endpoints cannot hold text.
 	NoText bool
-	Engine Engine
+	// FromAdjacency says that these are the columns that an adjacency table was made from.
+	FromAdjacency bool
+	// Renumbered says that the IDs are positions that the user does not know, so that an error must not show them.
+	Renumbered bool
+	// BothWays says that each row of keep stands for whichever of its two arcs the graph has.
+	BothWays bool
+	Engine   Engine
 	// Counts are filled in once the table has been read whole.
 	Counts Counts
 }
@@ -78,6 +84,8 @@ type Counts struct {
 	Rows int
 	// Skipped are those that lack an endpoint.
 	Skipped int
+	// Zeros are those of similarity 0.
+	Zeros *Pairs
 }
 
 // Name returns a column's name as SQL.
@@ -137,7 +145,15 @@ func standardEndpoints(names []string) (src, dst int) {
 	return -1, -1
 }
 
-// Standard reports whether the endpoints are the columns that a call without options reads.
+// WithStandardEndpoints names the first standard pair among a table's columns, unless the mapping names a pair.
+func (m Mapping) WithStandardEndpoints(names []string) Mapping {
+	if src, dst := standardEndpoints(names); m.Src == "" && src >= 0 {
+		m.Src, m.Dst = names[src], names[dst]
+	}
+	return m
+}
+
+// Standard reports whether the endpoints are the first standard pair that the table has.
 func (c *Columns) Standard() bool {
 	src, dst := standardEndpoints(c.Names)
 	return src == c.Src && dst == c.Dst
@@ -153,6 +169,8 @@ func (m Mapping) Find(engine Engine, table string, names []string) (Columns, err
 	c.Src, c.Dst = standardEndpoints(names)
 	if src, dst := position(names, m.Src), position(names, m.Dst); m.Src != "" && (!m.Kept || src >= 0 && dst >= 0) {
 		c.Src, c.Dst = src, dst
+	} else if err := c.checkOnePair(); err != nil {
+		return c, err
 	}
 	c.Weight = position(names, StandardWeight)
 	if named := position(names, m.Weight); m.Weight != "" && (!m.Kept || named >= 0) {

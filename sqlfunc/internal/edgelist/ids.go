@@ -41,51 +41,15 @@ func Tidy(id oracle.ID) oracle.ID {
 	return oracle.TextID(text)
 }
 
-// Lookalikes finds two IDs that are probably one vertex written in two ways. The zero value has seen none.
-type Lookalikes struct {
-	// untidy has the vertex first seen for each tidy form, if it is not written so.
-	untidy map[oracle.ID]oracle.ID
-}
-
-// Add notes an ID, and fails if it and one like it are both vertices. It keeps the ID's memory.
-func (l *Lookalikes) Add(id oracle.ID, isVertex func(oracle.ID) bool) error {
-	plain := Tidy(id)
-	if plain == id {
-		return nil
-	}
-	other, seen := l.untidy[plain]
-	if !Missing(plain) && isVertex(plain) {
-		other = plain
-	} else if !seen || other == id || !isVertex(other) {
-		if l.untidy == nil {
-			l.untidy = map[oracle.ID]oracle.ID{}
-		}
-		l.untidy[plain] = id
-		return nil
-	}
-	if !isVertex(id) {
-		return nil
-	}
-	return Clash(other, id)
-}
-
-// AddAll is Add for all the vertices of a graph. Integers come first in it, and need no look.
-func (l *Lookalikes) AddAll(g *oracle.Graph) error {
-	isVertex := func(id oracle.ID) bool { return g.Find(id) != oracle.None }
-	for v := oracle.Vertex(g.Order()) - 1; v >= 0; v-- {
-		id := g.ID(v)
-		if id.Kind() == oracle.Integer {
-			break
-		}
-		if err := l.Add(id, isVertex); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Clash returns the error for two vertices that have the same Tidy form.
+// Clash returns the error for two vertices that have the same Plain form.
 func Clash(a, b oracle.ID) error {
+	if Tidy(a) != Tidy(b) {
+		return fmt.Errorf("the IDs %s and %s differ only in letter case, Unicode form or width, or a final full stop. If they are one vertex, "+
+			"write it in one way in both endpoint columns; if they are two, add the option 'ids=exact'", shortID(a), shortID(b))
+	}
+	if Tidy(b) == b {
+		a, b = b, a
+	}
 	how, mend := difference(a, b)
 	return fmt.Errorf("the IDs %s and %s differ only %s. If they are one vertex, put %s in place of each endpoint column that holds text, "+
 		"by an UPDATE or in a view; if they are two, add the option 'ids=exact'", shortID(a), shortID(b), how, mend)
@@ -135,9 +99,13 @@ var exponentMark = regexp.MustCompile(`[eE]\+?`)
 
 // Untidy returns the vertices of a graph that are not in their Tidy form, by that form.
 func Untidy(g *oracle.Graph) map[oracle.ID]oracle.ID {
-	var all Lookalikes
-	_ = all.AddAll(g)
-	return all.untidy
+	untidy := map[oracle.ID]oracle.ID{}
+	for id := range idsOf(g) {
+		if tidy := Tidy(id); tidy != id {
+			untidy[tidy] = id
+		}
+	}
+	return untidy
 }
 
 // Spellings returns the usual ways to write an ID's Tidy form, for a table whose IDs can only be looked up one by one.

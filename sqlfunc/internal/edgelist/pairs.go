@@ -63,19 +63,6 @@ func inSeries(names []string) bool {
 	return false
 }
 
-// oneWayFlags are the names, in lower case and run together, of columns that say in which directions a row leads.
-var oneWayFlags = strings.Fields("oneway isoneway twoway istwoway bidirectional isbidirectional direction dir directed isdirected reversecost")
-
-// oneWayFlag returns such a column, or "".
-func oneWayFlag(names []string) string {
-	for _, name := range names {
-		if slices.Contains(oneWayFlags, strings.Join(wordsOf(name), "")) {
-			return name
-		}
-	}
-	return ""
-}
-
 func oppose(first, second []string) bool {
 	if len(first) != len(second) {
 		return false

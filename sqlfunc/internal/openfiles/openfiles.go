@@ -23,10 +23,16 @@ func (g *Gate) Descriptors() int {
 	return 1
 }
 
-// Remove lets those who wait go on, and closes the gate's descriptor. Closing alone would leave it shut for as long as a forked child lives.
+// Remove closes the gate's descriptor, and so lets those who wait go on. It must not be opened first, or the close could
+// free a lock that one of them has just taken. But a forked child may share the descriptor, and would keep the gate shut.
+// So a new one takes over for that moment.
 func (g *Gate) Remove() {
-	if g.file != nil {
-		g.Open()
-		g.file.Close()
+	if g.file == nil {
+		return
 	}
+	var last Gate
+	last.Shut(Descriptors{int(g.file.Fd())})
+	g.Open()
+	g.file.Close()
+	last.file.Close()
 }

@@ -27,8 +27,8 @@ func (s *step) batches(column string) (all []batch) {
 
 const chunkRows = 2048
 
-// decimal is the kind of a number that comes as its digits. It can be a length, but not an ID.
-const decimal = sqlfunc.Other + 1
+// These kinds can be lengths, but not IDs: a number that comes as its digits, and a Float that is Coarse.
+const decimal, coarse = sqlfunc.Other + 1, sqlfunc.Other + 2
 
 // chunk returns how many rows values takes at a time.
 func (b *batch) chunk() int { return min(len(b.kinds), chunkRows) }
@@ -56,7 +56,7 @@ func (b *batch) cut() batch {
 	size := b.chunk()
 	part := batch{b.kinds[:size], b.words[:size], b.text, b.at}
 	for i := size - 1; i >= 0 && b.text != ""; i-- {
-		if sqlfunc.Kind(b.kinds[i]) >= sqlfunc.Text {
+		if kind := sqlfunc.Kind(b.kinds[i]); kind >= sqlfunc.Text && kind != coarse {
 			b.at = int(b.words[i])
 			break
 		}
@@ -86,8 +86,8 @@ func (b *batch) values(into []sqlfunc.Value) []sqlfunc.Value {
 		case sqlfunc.Null:
 		case sqlfunc.Integer:
 			v.Int = word
-		case sqlfunc.Float:
-			v.Float = math.Float64frombits(uint64(word))
+		case sqlfunc.Float, coarse:
+			v = sqlfunc.Value{Kind: sqlfunc.Float, Coarse: v.Kind == coarse, Float: math.Float64frombits(uint64(word))}
 		default:
 			v.Bytes, b.at = b.text[b.at:word], int(word)
 		}

@@ -102,6 +102,10 @@ func (s *step) idsOrPositions(vertices int) []oracle.ID {
 		for len(b.kinds) > 0 {
 			values = b.values(values)
 			for i := range values {
+				// A node is what it is, and has not been rounded.
+				if x := values[i].Float; values[i].Kind == sqlfunc.Float && values[i].Bytes == "" && x == math.Trunc(x) && -(1<<63) <= x && x < 1<<63 {
+					values[i] = sqlfunc.Value{Kind: sqlfunc.Integer, Int: int64(x)}
+				}
 				if id, _, ok, _ := sqlfunc.Endpoints(&values[i], &values[i]); ok && !seen[id] {
 					ids, seen[id] = append(ids, id), true
 				}
@@ -109,7 +113,7 @@ func (s *step) idsOrPositions(vertices int) []oracle.ID {
 		}
 	}
 	if len(ids) < vertices {
-		ids = ids[:vertices]
+		ids, s.columns.Renumbered = ids[:vertices], true
 		for i := range ids {
 			ids[i] = oracle.IntID(int64(i))
 		}

@@ -1,7 +1,9 @@
 package shares
 
 import (
+	"cmp"
 	"errors"
+	"iter"
 	"math"
 
 	"github.com/sqlspanner/sqlspanner/oracle"
@@ -9,15 +11,56 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )
 
+// tally begins a message of names, and says what its rows were.
+type tally struct {
+	whole   int    // how many have two endpoints
+	skipped string // the endpoints of one that has not
+}
+
+func (t *tally) add(other tally) {
+	t.whole, t.skipped = t.whole+other.whole, cmp.Or(t.skipped, other.skipped)
+}
+
+func (t tally) writer() (w packed.Writer) {
+	w.Number(t.whole)
+	w.Text(t.skipped)
+	return w
+}
+
+// check fails if the rows of a whole table all lack an endpoint.
+func (t tally) check(c *edgelist.Columns) error {
+	if t.whole == 0 && t.skipped != "" {
+		return c.NoEdges(t.skipped)
+	}
+	return nil
+}
+
 // nameCursor goes through a message of names.
 type nameCursor struct {
+	tally
 	reader packed.Reader
 	id     oracle.ID
 	count  int
 }
 
 func cursorOn(message []byte) *nameCursor {
-	return &nameCursor{reader: packed.Reader{Rest: packed.Text(message)}}
+	c := &nameCursor{reader: packed.Reader{Rest: packed.Text(message)}}
+	c.tally = tally{c.reader.Number(math.MaxInt), c.reader.Text()}
+	return c
+}
+
+func (s *step) tallyOfAll() (all tally) {
+	for _, message := range s.in["names"] {
+		all.add(cursorOn(message).tally)
+	}
+	return all
+}
+
+func idsIn(names []byte) iter.Seq[oracle.ID] {
+	return func(yield func(oracle.ID) bool) {
+		for c := cursorOn(names); c.next() && yield(c.id); {
+		}
+	}
 }
 
 func (c *nameCursor) next() bool {
@@ -36,7 +79,7 @@ func (s *step) merge() error {
 			open = append(open, c)
 		}
 	}
-	var merged packed.Writer
+	merged := s.tallyOfAll().writer()
 	for len(open) > 0 {
 		least, count, left := open[0].id, 0, 0
 		for _, c := range open[1:] {
@@ -66,11 +109,12 @@ func (s *step) merge() error {
 func (s *step) divide() error {
 	names := s.in["names"][0]
 	var keys []uint64
-	total, tidy := 0, map[oracle.ID]bool{}
+	total := 0
 	for c := cursorOn(names); c.next(); total += c.count {
-		if keys = append(keys, c.id.Key()); !s.columns.ExactIDs && c.id.Kind() == oracle.Text && edgelist.Tidy(c.id) != c.id {
-			tidy[edgelist.Tidy(c.id)] = false
-		}
+		keys = append(keys, c.id.Key())
+	}
+	if err := cmp.Or(s.tallyOfAll().check(&s.columns), s.columns.CheckIDs(idsIn(names), len(keys))); err != nil {
+		return err
 	}
 	if len(keys) >= math.MaxInt32 {
 		return errors.New("the graph has 2³¹ vertices or more, which is too many to number")
@@ -80,22 +124,9 @@ func (s *step) divide() error {
 		for len(bounds) < s.Count && sum+c.count/2 >= (total/s.Count+1)*len(bounds) {
 			bounds = append(bounds, vertex)
 		}
-		if _, wanted := tidy[c.id]; wanted {
-			tidy[c.id] = true
-		}
 	}
 	for len(bounds) <= s.Count {
 		bounds = append(bounds, vertex)
-	}
-	var lookalikes edgelist.Lookalikes
-	isVertex := func(id oracle.ID) bool {
-		found, wanted := tidy[id]
-		return found || !wanted
-	}
-	for c := cursorOn(names); len(tidy) > 0 && c.next(); {
-		if err := lookalikes.Add(c.id, isVertex); err != nil {
-			return err
-		}
 	}
 	s.emit(bytesOf(bounds))
 	s.emit(bytesOf(keys))

@@ -7,11 +7,10 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc"
-	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )
 
 // read numbers the vertices of a share, whose columns are src, dst and perhaps weight. It gives:
-//   - names: the IDs in order, each with its number of neighbours in the share
+//   - names: a tally, and the IDs in order, each with its number of neighbours in the share
 //   - ends: for each row the two numbers, or None twice if it joins no two vertices
 //   - lengths: for each row, if they are read; NaN if it is no edge
 func (s *step) read() error {
@@ -23,10 +22,10 @@ func (s *step) read() error {
 	if bytes := oracle.Footprint(rows, 0, s.columns.Weighted); bytes > s.call.Memory || !memory.Fits(bytes) {
 		return oracle.ErrBudget
 	}
-	// Lookalikes are for a step that sees all IDs.
+	// The lengths are read below, where a header among the rows fails too.
 	plain := s.columns
-	plain.Weighted, plain.Directed, plain.ExactIDs = false, false, true
-	loader := sqlfunc.LoaderOf(plain, s.call.Memory+memory.Allowance, new(atomic.Int64))
+	plain.Weighted, plain.Directed, plain.ExactIDs = false, false, plain.ExactIDs || plain.Weighted
+	loader := sqlfunc.LoaderOf(plain, s.call.Memory+memory.Allowance, new(atomic.Int64)).Partial()
 	loader.KeepRows()
 	joins := make([]bool, 0, rows)
 	var lengths []float64
@@ -71,7 +70,8 @@ func (s *step) read() error {
 	if err != nil {
 		return err
 	}
-	var names packed.Writer
+	counts, _ := loader.Counts()
+	names := tally{counts.Rows - counts.Skipped, loader.Skipped()}.writer()
 	for v := range oracle.Vertex(g.Order()) {
 		names.ID(g.ID(v))
 		names.Number(g.Degree(v))

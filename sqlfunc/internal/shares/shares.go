@@ -32,6 +32,8 @@ type Request struct {
 	Columns []string
 	// Others has the columns of the tables that the options name, by role.
 	Others map[string][]string
+	// BothWays lists those of them that come from an undirected graph, and have each pair in both orders.
+	BothWays []string
 	// Numbered says that the vertices are positions, each of which exists even if it has no edge.
 	Numbered bool
 	// Number is that of the share or the part, of Count.
@@ -112,6 +114,9 @@ func (s *step) parse() (err error) {
 	choice := s.batches("choice")[0].values(nil)
 	if err = s.call.Choose(choice[0], choice[1]); err == nil {
 		s.columns, err = columnsOf(s.call.Mapping, s.Table, s.Columns)
+	}
+	if err == nil {
+		err = s.columns.CheckSaid(s.call.Said)
 	}
 	return err
 }

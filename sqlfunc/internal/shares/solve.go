@@ -3,6 +3,7 @@ package shares
 import (
 	"context"
 	"math"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -77,6 +78,7 @@ func (s *step) optionTable(role string, g *oracle.Graph) (*sqlfunc.Snapshot, err
 	if !named {
 		return nil, nil
 	}
+	columns.BothWays = slices.Contains(s.BothWays, role)
 	t := s.tableOf(role+".", columns)
 	if s.Numbered {
 		t.rewrite = func(u, v *sqlfunc.Value) (stays bool) {

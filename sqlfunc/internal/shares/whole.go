@@ -10,20 +10,16 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
-func idsIn(names []byte, ids []oracle.ID) []oracle.ID {
-	for c := cursorOn(names); c.next(); {
-		ids = append(ids, c.id)
-	}
-	return ids
-}
-
 // whole takes what read gives for all shares, and builds the graph and its spanner. For each share, it gives what selectRows would.
 func (s *step) whole() error {
+	if err := s.tallyOfAll().check(&s.columns); err != nil {
+		return err
+	}
 	loader := sqlfunc.LoaderOf(s.columns, s.call.Memory, new(atomic.Int64))
 	var ids, ends []oracle.ID
 	var lengths []float64
 	for share, names := range s.in["names"] {
-		ids = idsIn(names, ids[:0])
+		ids = slices.AppendSeq(ids[:0], idsIn(names))
 		all := arrayOf[float64](s.in["lengths"][share])
 		for rows := range slices.Chunk(arrayOf[pair](s.in["ends"][share]), chunkRows) {
 			ends, lengths = ends[:0], lengths[:0]
@@ -47,7 +43,7 @@ func (s *step) whole() error {
 	}
 	var vertices, us, vs []oracle.Vertex
 	for share, names := range s.in["names"] {
-		ids = idsIn(names, ids[:0])
+		ids = slices.AppendSeq(ids[:0], idsIn(names))
 		// None, for a row that joins no two, is at the index 0.
 		vertices = append(append(vertices[:0], oracle.None), make([]oracle.Vertex, len(ids))...)
 		g.FindAll(ids, vertices[1:])

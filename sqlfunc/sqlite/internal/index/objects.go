@@ -113,7 +113,7 @@ func Meant(all []Stored, m edgelist.Mapping, names []string) []Stored {
 	if !m.Similarity {
 		m.Weight, m.Weighted = "", false
 	}
-	if columns, err := m.Find(edgelist.SQLite, "", names); err == nil {
+	if columns, err := m.WithStandardEndpoints(names).Find(edgelist.SQLite, "", names); err == nil {
 		suffixes = append(suffixes, newLayout(nil, Table{}, columns).suffix)
 	} else if m.Src == "" {
 		return all

@@ -1,0 +1,177 @@
+package edgelist
+
+import (
+	"cmp"
+	"iter"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+	"unsafe"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/sqlspanner/sqlspanner/oracle"
+)
+
+// Twins are two IDs that have one form, and so are probably one vertex written in two ways.
+
+// folder gives the forms of IDs. Each result is valid until the next.
+type folder struct{ buffer []byte }
+
+// fold takes out of an ID its letter case, Unicode form and width, and a final full stop.
+func (f *folder) fold(id oracle.ID) oracle.ID {
+	text := id.Bytes()
+	if id.Kind() != oracle.Text {
+		return id
+	}
+	f.buffer = append(f.buffer[:0], text...)
+	for i, b := range f.buffer {
+		if b >= utf8.RuneSelf {
+			return oracle.TextID(strings.TrimSuffix(norm.NFKC.String(cases.Fold().String(norm.NFKC.String(text))), "."))
+		} else if b-'A' < 26 {
+			f.buffer[i] += 'a' - 'A'
+		}
+	}
+	return oracle.TextID(strings.TrimSuffix(unsafe.String(unsafe.SliceData(f.buffer), len(f.buffer)), "."))
+}
+
+func (f *folder) plain(id oracle.ID) oracle.ID { return f.fold(Tidy(id)) }
+
+// Plain returns the form that an ID has in common with its twins: Tidy, and then folded as for Similar.
+func Plain(id oracle.ID) oracle.ID { return new(folder).plain(id) }
+
+// Similar returns at most so many pairs of a graph's IDs that differ only in letter case, Unicode form or width,
+// or a final full stop. Those with the lowest IDs come first.
+func Similar(g *oracle.Graph, most int) [][2]oracle.ID {
+	pairs := twins(idsOf(g), g.Order(), new(folder).fold)
+	return pairs[:min(most, len(pairs))]
+}
+
+// idsOf yields a graph's IDs, or none if all are integers, which come first in it.
+func idsOf(g *oracle.Graph) iter.Seq[oracle.ID] {
+	return func(yield func(oracle.ID) bool) {
+		last := oracle.Vertex(g.Order()) - 1
+		if last < 0 || g.ID(last).Kind() == oracle.Integer {
+			return
+		}
+		for v := oracle.Vertex(0); v <= last && yield(g.ID(v)); v++ {
+		}
+	}
+}
+
+// twins returns pairs of IDs of one form, in order. There are count IDs, in order too. It holds 16 bytes for each at most.
+func twins(ids iter.Seq[oracle.ID], count int, form func(oracle.ID) oracle.ID) (pairs [][2]oracle.ID) {
+	suspects := repeatedForms(ids, count, form)
+	if len(suspects) == 0 {
+		return nil
+	}
+	groups := map[oracle.ID][]oracle.ID{}
+	for id := range ids {
+		if shared := form(id); suspects[shared.Key()] {
+			groups[shared.Clone()] = append(groups[shared], id)
+		}
+	}
+	for shared, group := range groups {
+		// Each goes with the one that is written as the form is, or else with the next.
+		at := slices.Index(group, shared)
+		for i, id := range group {
+			if at >= 0 && i != at {
+				pairs = append(pairs, [2]oracle.ID{group[min(i, at)], group[max(i, at)]})
+			} else if at < 0 && i > 0 {
+				pairs = append(pairs, [2]oracle.ID{group[i-1], id})
+			}
+		}
+	}
+	slices.SortFunc(pairs, func(a, b [2]oracle.ID) int { return cmp.Or(a[0].Compare(b[0]), a[1].Compare(b[1])) })
+	return pairs
+}
+
+// repeatedForms returns the keys of the forms that several IDs have, and rarely of others.
+func repeatedForms(ids iter.Seq[oracle.ID], count int, form func(oracle.ID) oracle.ID) map[uint64]bool {
+	changes := false
+	for id := range ids {
+		if changes = form(id) != id; changes {
+			break
+		}
+	}
+	if !changes {
+		return nil
+	}
+	width, multiplier := bits.Len(uint(count))+1, rand.Uint64()|1
+	tags, repeated := make([]uint32, 1<<width), map[uint64]bool{}
+	for id := range ids {
+		key := form(id).Key()
+		hash := key * multiplier
+		slot, tag := int(hash>>(64-width)), uint32(hash)|1
+		for tags[slot] != 0 && tags[slot] != tag {
+			slot = (slot + 1) % len(tags)
+		}
+		if tags[slot] == tag {
+			repeated[key] = true
+		}
+		tags[slot] = tag
+	}
+	return repeated
+}
+
+// Lookalikes finds twins among IDs that come one by one, as probes meet them. The zero value has seen none.
+type Lookalikes struct {
+	folder
+	seen map[uint64][]oracle.ID // by the key of their Plain form
+}
+
+// Add notes an ID, and fails if it and one like it are both vertices. It keeps the ID's memory.
+func (l *Lookalikes) Add(id oracle.ID, isVertex func(oracle.ID) bool) error {
+	if id.Kind() != oracle.Text {
+		return nil
+	}
+	if l.seen == nil {
+		l.seen = map[uint64][]oracle.ID{}
+	}
+	key := l.plain(id).Key()
+	others := l.seen[key]
+	l.seen[key] = append(others, id)
+	if tidy := Tidy(id); tidy != id && !Missing(tidy) {
+		others = append([]oracle.ID{tidy}, others...)
+	}
+	for _, other := range others {
+		if other != id && Plain(other) == Plain(id) && isVertex(other) && isVertex(id) {
+			return Clash(other, id)
+		}
+	}
+	return nil
+}
+
+// UsualTwins returns the twins that a text is likeliest to have, for a table whose IDs can only be looked up one by one.
+func UsualTwins(id oracle.ID) (all []oracle.ID) {
+	text := id.Bytes()
+	if id.Kind() != oracle.Text || !strings.ContainsFunc(text, unicode.IsLetter) {
+		return nil
+	}
+	stopped, hasStop := strings.CutSuffix(text, ".")
+	if !hasStop {
+		stopped += "."
+	}
+	for _, spelt := range append(inCases(text), stopped, norm.NFC.String(text), norm.NFD.String(text)) {
+		if twin := oracle.TextID(spelt); twin != id && !slices.Contains(all, twin) {
+			all = append(all, twin)
+		}
+	}
+	return all
+}
+
+// inCases returns a text in lower case, in upper case, and with a capital at the start of each word.
+func inCases(text string) []string {
+	lower, last := strings.ToLower(text), ' '
+	return []string{lower, strings.ToUpper(text), strings.Map(func(r rune) rune {
+		first := !unicode.IsLetter(last)
+		if last = r; first {
+			return unicode.ToTitle(r)
+		}
+		return r
+	}, lower)}
+}

@@ -1,0 +1,95 @@
+package sqlfunc
+
+import (
+	"cmp"
+
+	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+)
+
+// A scan checks all of a table's IDs. Probes check those that they meet, and look up the likeliest other suspects.
+
+// metIDs is how far the IDs in a probed table's cache have been checked.
+type metIDs struct {
+	lookalikes edgelist.Lookalikes
+	// compared is how many lookalikes has had, and searched how many were there after the last search.
+	compared, searched int
+	// tableIsChecked says that the table has no header as a row, and none of the MissingValues.
+	tableIsChecked bool
+}
+
+// lookForSuspects has the cache meet the suspects, for checkMetIDs to judge. It fails only if it finds a header.
+func (s *Snapshot) lookForSuspects(asked []oracle.ID) error {
+	if s.columns.ExactIDs || s.columns.NoText {
+		return nil
+	}
+	for _, id := range asked {
+		for _, twin := range edgelist.UsualTwins(id) {
+			s.isProbedVertex(twin)
+		}
+	}
+	if s.met.tableIsChecked {
+		return nil
+	}
+	for _, spelt := range edgelist.MissingValues {
+		s.isProbedVertex(oracle.TextID(spelt))
+	}
+	return s.columns.CheckHeader(s.table)
+}
+
+// checkMetIDs fails if a vertex that probes have met is suspect, or has a twin that they have met too.
+func (s *Snapshot) checkMetIDs(asked []oracle.ID) (err error) {
+	if s.columns.ExactIDs || s.columns.NoText {
+		return nil
+	}
+	if failure := oracle.Catch(func() { err = s.lookForSuspects(asked) }); failure != nil || err != nil {
+		return cmp.Or(failure, err)
+	}
+	known := s.table.Known()
+	compare := func(lookalikes *edgelist.Lookalikes) {
+		for v := s.met.compared; v < known && err == nil; v++ {
+			id := s.table.ID(oracle.Vertex(v))
+			if err = s.columns.CheckID(id); err == nil || !s.isProbedVertex(id) {
+				err = lookalikes.Add(id, s.isProbedVertex)
+			}
+		}
+	}
+	if s.met.compared == known {
+		return nil
+	}
+	if failure := s.table.Prefetch(func() { compare(new(edgelist.Lookalikes)) }); failure != nil {
+		return failure
+	}
+	if failure := oracle.Catch(func() { compare(&s.met.lookalikes) }); failure != nil {
+		return failure
+	}
+	if err == nil {
+		s.met.compared, s.met.tableIsChecked = known, true
+	}
+	return err
+}
+
+// mostSearchedIDs bounds the cost of checkSearched.
+const mostSearchedIDs = 1024
+
+// checkSearched looks up the usual twins of the vertices that a search has met. A vertex that is split in two
+// still leaves every edge its detour, but it makes a distance wrong.
+func (s *Snapshot) checkSearched(p lca.Params) error {
+	if s.table == nil || s.columns.ExactIDs || s.columns.NoText {
+		return nil
+	}
+	var met []oracle.ID
+	s.probing.Lock()
+	for v := s.met.searched; v < min(s.table.Known(), s.met.searched+mostSearchedIDs); v++ {
+		met = append(met, s.table.ID(oracle.Vertex(v)))
+	}
+	s.probing.Unlock()
+	err := s.probe(p, met, func(*lca.Spanner) {}, func() error { return nil })
+	s.probing.Lock()
+	defer s.probing.Unlock()
+	if err == nil {
+		s.met.searched = s.table.Known()
+	}
+	return err
+}
