@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 
 from bench import adjacency
-from bench.data import CACHE, LARGE, ROOT, SMALL, SMALL_LENGTHS, TEXT
+from bench.data import CACHE, LARGE, ROOT, SMALL, SMALL_LENGTHS, TEXT, Graph
 from bench.measure import ENGINES, Result, run
 from bench.report import duration, heading, ratio, row
 from bench.whole import Filter
@@ -61,6 +61,8 @@ def main() -> None:
     for graph in (SMALL, LARGE, TEXT):
         for engine in ENGINES:
             queries(f"filter of {graph.name}", engine, graph.file(engine), [Filter(graph, engine).query()])
+    by_index = 'SELECT count(*) FROM edges INDEXED BY "sqlspanner:edges:forward" WHERE in_spanner3(src, dst, 42)'
+    queries("filter of communities-1M in the order of an index", "sqlite", SMALL.indexed_sqlite(), [by_index])
     distances = "SELECT max(spanner_distance(1, dst, 3, 42, 'edges', 'weighted=true')) FROM edges"
     for engine in ENGINES:
         queries(
@@ -75,6 +77,11 @@ def main() -> None:
         queries(f"cold edge of communities-10M at stretch {stretch}", "sqlite", LARGE.indexed_sqlite(), edges)
     edges = [f"SELECT in_spanner3({u}, {v}, 42, 'g.main.adjacency', 'probe=true')" for u, v in LARGE.sample(9)]
     queries("cold edge of its adjacency table", "duckdb", adjacency.stored(LARGE), edges)
+    named = Graph("communities", 1, text=True)
+    edges = [f"SELECT in_spanner3('{u}', '{v}', 42)" for u, v in named.sample(100)]
+    queries(f"cold edge of {named.name}", "sqlite", named.indexed_sqlite(), edges)
+    edges = [f"SELECT in_spanner3('{u}', '{v}', 42, 'g.main.adjacency', 'probe=true')" for u, v in named.sample(9)]
+    queries("cold edge of its adjacency table", "duckdb", adjacency.stored(named), edges)
     making = "SELECT count(*) FROM spanner_adjacency('edges', 'memory=16MB')"
     queries("adjacency table of communities-1M, on disk", "duckdb", SMALL.duckdb(), [making])
     for call in ("in_spanner3(src, dst, 42) FROM edges", "spanner_check('edges', 3)", "* FROM spanner_edges(3, 42)"):

@@ -32,7 +32,7 @@ def sizes(graphs: list[Graph]) -> None:
         for graph in graphs:
             with open_duckdb(graph.duckdb(), read_only=True) as con:
                 for weighted in [False] + [True] * ("weight" in con.table("edges").columns):
-                    edges, options = size(con, 1, ""), f"weighted={weighted}, method="
+                    edges, options = size(con, 1, "weighted=false"), f"weighted={weighted}, method="
                     local = median(size(con, stretch, options + "local", seed) for seed in range(SEEDS))
                     greedy = size(con, stretch, options + "greedy")
                     kept = [local, greedy, math.nan if weighted else size(con, stretch, options + "paper")]

@@ -145,7 +145,7 @@ class Graph:
                 con.execute(f"CREATE TABLE edges AS {QUERIES.get(self.shape, read(REAL, self.shape))}")
                 return
             con.register("generated", generated(self.shape, str(self.millions * 10**6)))
-            columns = "'user' || src AS src, 'user' || dst AS dst" if self.text else "src, dst"
+            columns = "'User' || src AS src, 'User' || dst AS dst" if self.text else "src, dst"
             columns += ", weight" * self.weighted
             con.execute(f"CREATE TABLE edges AS SELECT {columns} FROM generated")
 

@@ -161,7 +161,7 @@ def changes() -> None:
     cases += [(table(name), 1.5) for name in ("routes", "brain") if NETWORKS.is_dir()]
     for graph, stretch in [*cases, (SMALL, 3), (SMALL_LENGTHS, 1.5)]:
         path, options = next_day(graph, stretch), f"weighted={graph.weighted}"
-        mend = f"SELECT count(*) FROM spanner_edges({stretch}, 0, 'edges', '{options}, keep=old')"
+        mend = f"SELECT count(*) FROM spanner_edges({stretch}, 0, 'edges', '{options}, keep=old, absent=ignore')"
         call = f"('old', {stretch}, 'edges', '{options}')"
         queries = [mend, f"SELECT spanner_check{call}", f"SELECT count(*) FROM spanner_violations{call}"]
         ours, check, listing = (seconds(path, query) for query in queries)

@@ -53,7 +53,8 @@ def real_cases() -> list[Case]:
 
 
 def size(con: duckdb.DuckDBPyConnection, stretch: float, options: str, method: str, seed: int = 0) -> int:
-    return compare.size(con, stretch, ", ".join(filter(None, [options, f"method={method}"])), seed)
+    hops = "" if "weight" in options or "similarity" in options else "weighted=false"
+    return compare.size(con, stretch, ", ".join(filter(None, [options, hops, f"method={method}"])), seed)
 
 
 def layered(con: duckdb.DuckDBPyConnection, stretch: float, options: str) -> int:

@@ -26,7 +26,7 @@ func inBothEngines(t *testing.T, test func(t *testing.T, db *sql.DB, isSQLite bo
 		t.Run(name, func(t *testing.T) {
 			defer db.Close()
 			expect(t, db, `CREATE TABLE edges AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 5000)
-				SELECT i AS src, i + 1 AS dst, CAST(i AS DOUBLE) / 4 AS weight FROM n;
+				SELECT i AS src, i + 1 AS dst, CAST(i AS DOUBLE) / 4 AS km FROM n;
 				CREATE TABLE kept AS SELECT * FROM edges WHERE src > 10;
 				CREATE TABLE places (u INTEGER, v INTEGER); INSERT INTO places VALUES (7, 9); SELECT 1`, "1")
 			test(t, db, db == sqlite)
@@ -91,7 +91,7 @@ func TestANewFunctionNeedsNothingInTheBindings(t *testing.T) {
 	inBothEngines(t, func(t *testing.T, db *sql.DB, isSQLite bool) {
 		const sizes = "SELECT * FROM sample_sizes('kept', 1.5, 'edges', '%s') ORDER BY 1"
 		for _, c := range [][2]string{
-			{"SELECT count(*) FROM edges WHERE sample_length(src, dst, 'edges', 'weighted=true') = weight", "5000"},
+			{"SELECT count(*) FROM edges WHERE sample_length(src, dst, 'edges', 'weight=km') = km", "5000"},
 			{"SELECT sample_length(1, 3), sample_length(NULL, 3), sample_length('2', '1')", "<nil> <nil> 1"},
 			{"SELECT sample_degree(1), sample_degree(2), sample_degree(NULL), sample_last() + 1, sample_last('places')", "1 2 <nil> 5002 9"},
 			{fmt.Sprintf(sizes, ""), "edges 1 5000 1.5 0, kept 11 4990 1.5 0"},

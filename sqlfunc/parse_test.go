@@ -69,12 +69,12 @@ func FuzzTableName(f *testing.F) {
 }
 
 func FuzzFloatID(f *testing.F) {
-	for _, x := range []float64{0, math.Copysign(0, -1), 17, 1.5, 1 << 63, -(1 << 63), math.NaN(), math.Inf(1), 1e-300} {
+	for _, x := range []float64{0, math.Copysign(0, -1), 17, 1.5, 1<<53 - 1, 1 << 53, 1 << 63, -(1 << 63), math.NaN(), math.Inf(1), 1e-300} {
 		f.Add(x)
 	}
 	f.Fuzz(func(t *testing.T, x float64) {
 		id, err := (&sqlfunc.Value{Kind: sqlfunc.Float, Float: x}).ID("column src")
-		whole := x == math.Floor(x) && math.Abs(x) <= 1<<63 && x != 1<<63
+		whole := x == math.Floor(x) && math.Abs(x) < 1<<53
 		if whole != (err == nil) || whole && (id.Kind() != oracle.Integer || float64(id.Int()) != x) {
 			t.Fatalf("%v: got %v, %v", x, id, err)
 		}

@@ -28,7 +28,7 @@ def nearest(seed, n=40, k=4):
 
 def stored(kind):
     def make(cells, edges):
-        matrix = sp.coo_array((cells[edges], np.nonzero(edges)), shape=cells.shape)
+        matrix = sp.coo_array((cells[edges], np.int32(np.nonzero(edges))), shape=cells.shape)
         return matrix.tobsr((1, 1)) if kind == "bsr" else matrix.asformat(kind)
 
     return make

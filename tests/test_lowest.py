@@ -30,4 +30,7 @@ def test_the_lowest_versions():
     versions = "import narwhals, numpy; print(narwhals.__file__, numpy.__file__)"
     assert output([sys.executable, "-c", versions], env=environment).count(str(folder)) == 2
     files = [f"tests/test_{name}" + ".py" * ("::" not in name) for name in TESTS]
-    output([sys.executable, "-m", "pytest", "-p", "no:cacheprovider", *files], cwd=ROOT, env=environment)
+    # The old pyarrow does not read the UUIDs that the old DuckDB writes as such, so that test has nothing to compare.
+    output(
+        [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "-k", "not UUID", *files], cwd=ROOT, env=environment
+    )

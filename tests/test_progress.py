@@ -20,8 +20,8 @@ rows = skewed(3000, 150_000)
 table, call = pd.DataFrame(rows, columns=["src", "dst"]), "in_best_spanner(src, dst, 3, 'edges', 'effort=1000')"
 """
 UNDER_WAY = rb"sqlspanner, best: +\d+%\|.*\| 00:\d\d"
-# With no delay, a bar shows whenever it is looked at during a task.
-HASTY = "sqlspanner._progress._DELAY = 0\n"
+# With no delay, a bar shows whenever it is looked at during a task, which is then all the time.
+HASTY = "import sqlspanner._native\nsqlspanner._progress._DELAY = sqlspanner._native._TICK = 0\n"
 
 
 def until_shown(code, terminal):

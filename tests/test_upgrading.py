@@ -34,7 +34,7 @@ SQL = [
     ("SELECT spanner_check('star', 2, 'edges', '[keep=edges|]') LIKE '{\"ok\":true%'", [[1]]),
     (
         "SELECT [in_spanner3(src, dst, src + dst)|spanner_explain(src, dst, 3, src + dst) LIKE '{\"kept\":true%'] FROM edges",
-        [[1], [1], [0]],
+        [[1], [1], [1]],
     ),
 ]
 START = """

@@ -21,6 +21,8 @@ import sqlspanner
 
 NULL, INTEGER, FLOAT, TEXT, BLOB, OTHER, DECIMAL, COARSE = range(8)
 _OVER_BUDGET = 2
+_TICK = 0.1
+"""The seconds between two looks at a step that runs aside."""
 _Result = TypeVar("_Result")
 _Emitter = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int64)
 
@@ -153,7 +155,7 @@ class Call:
                 job = pool.submit(
                     lambda: self.run(step, {**messages, "stop": [stop]}, bytes, threads=threads, **details)
                 )
-                while not wait([job], 0.1).done:  # Windows does not interrupt a wait without an end
+                while not wait([job], _TICK).done:  # Windows does not interrupt a wait without an end
                     tick()
             finally:
                 stop[0] = 1

@@ -46,7 +46,7 @@ def cells_of(matrix: Any, zeros: bool = True) -> Cells:
     if kinds.is_sparse(matrix):
         by_rows = matrix.tocsr(copy=True)
         by_rows.sum_duplicates()
-        rows = np.repeat(np.arange(matrix.shape[0]), np.diff(by_rows.indptr))
+        rows = np.repeat(np.arange(matrix.shape[0], dtype=by_rows.indices.dtype), np.diff(by_rows.indptr))
         cells = Cells(rows, by_rows.indices, by_rows.data)
     else:
         values = np.asarray(np.ma.getdata(matrix))
