@@ -152,7 +152,8 @@ class Generator:
             " UNION ALL SELECT s.src, s.dst, 2, s.n + <k>, 1 FROM <t> AS s WHERE <w>",
             "SELECT s.dst, s.src + 2, 1, s.n + <k>, 1 FROM other AS s JOIN <t> AS j ON j.n = s.n + 1 WHERE <w>",
             "SELECT s.src, s.dst + 1, 1, s.n + <k>, <n> FROM other AS s WHERE <w> ORDER BY s.dst, s.n LIMIT 20",
-            "SELECT src, dst + 1, 1, 1000 + src * 50 + dst, 0 FROM spanner_edges(3, 42, <g>, 'weighted=false') WHERE true",
+            "SELECT src, dst + 1, 1, 1000 + src * 50 + dst, 0 "
+            + "FROM spanner_edges(3, 42, <g>, 'weighted=false') WHERE true",
             "VALUES (1, 9, 1, 700, 0), (2, 9, 1, 701, CAST(in_spanner3(1, 9, 42, <g>, 'absent=ignore') AS INT))",
             "VALUES (1, 9, 1, 5, CAST(in_spanner3(1, 9, 42, <g>, 'absent=ignore') AS INT))",
             k=lambda: self.pick("200", "200", "50"),
@@ -192,7 +193,8 @@ class Generator:
             "SELECT s.n, <n> FROM edges AS s WHERE <w>",
             "SELECT s.n, j.n FROM other AS s <join> edges AS j ON j.n = s.n + 1 WHERE <w>",
             "WITH c AS (SELECT * FROM edges AS s WHERE <w>) SELECT s.n, <n> FROM c AS s",
-            "SELECT s.n, k.src FROM edges AS s <join> spanner_edges(3, 42, <g>, 'weighted=false') AS k USING (src, dst)",
+            "SELECT s.n, k.src FROM edges AS s <join> "
+            + "spanner_edges(3, 42, <g>, 'weighted=false') AS k USING (src, dst)",
             "SELECT s.src, count(*) FROM edges AS s WHERE <w> GROUP BY 1",
             join=lambda: self.pick("JOIN", "LEFT JOIN", "RIGHT JOIN"),
             n=lambda: self.number("s"),

@@ -37,7 +37,8 @@ def whole_answers(db, table, options):
     return [
         db.rows(f"FROM spanner_edges({rest}) ORDER BY ALL"),
         db.rows(
-            f"SELECT in_spanner(src, dst, {rest[:-1]}{', absent=ignore' * ('similarity' in options)}') FROM edges ORDER BY rowid"
+            f"SELECT in_spanner(src, dst, {rest[:-1]}{', absent=ignore' * ('similarity' in options)}') "
+            "FROM edges ORDER BY rowid"
         ),
         db.rows(f"SELECT spanner_check('{table}', 3, '{table}', '{options}') -> ['$.ok', '$.edges', '$.measure']"),
     ]
@@ -223,7 +224,8 @@ def test_parquet_is_probed_only_as_the_caller_sees_it(duck, tmp_path, monkeypatc
     store(store(duck.table(ROWS).table(ROWS[50:], "fewer")), "other", "fewer")
     duck.run("COPY edges TO 'edges.parquet'", "COPY adjacency TO 'a.parquet'")
     duck.fails("SELECT in_spanner3(1, 2, 42, 'edges.parquet', 'probe=true')", "spanner_adjacency")
-    ask = "SELECT count(*) FROM (FROM edges LIMIT 50) WHERE in_spanner(src, dst, 1, 42, './a.parquet', 'probe=true, absent=ignore')"
+    ask = """SELECT count(*) FROM (FROM edges LIMIT 50)
+        WHERE in_spanner(src, dst, 1, 42, './a.parquet', 'probe=true, absent=ignore')"""
     duck.run(f"PREPARE ask AS {ask}")
     before = duck.value("EXECUTE ask")
     duck.fails(f'WITH "./a.parquet" AS (FROM other) {ask}', "other rows")

@@ -201,7 +201,8 @@ def test_duckdb_notices_an_interrupt_within_a_chunk(duck, threads):
         duck.con.create_function(function.__name__ + "_chunk", function, [kind], kind, type="arrow", side_effects=True)
     # The error is DuckDB's or ours, as one thread or another notices first.
     with pytest.raises(Error, match=r"(?i)interrupted"):
-        duck.rows("""SELECT after_chunk(spanner_path(src, dst, 3, before_chunk(src + dst), 'edges', 'weighted=true') IS NULL)
+        duck.rows("""SELECT after_chunk(
+            spanner_path(src, dst, 3, before_chunk(src + dst), 'edges', 'weighted=true') IS NULL)
             FROM (FROM edges LIMIT 2000)""")
     assert events == ["began"]
     assert duck.value("SELECT in_spanner3(0, 0, 1)") is False

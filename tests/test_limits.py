@@ -15,7 +15,8 @@ host, kind, megabytes, memory = sys.argv[1:]
 r, m = np.random.default_rng(0), 500_000
 table = pd.DataFrame({"src": r.integers(0, m, m), "dst": r.integers(0, m, m), "km": r.random(m)})
 if host == "python":
-    calls = [lambda t, stretch=stretch: sqlspanner.spanner(t, stretch, weight="km", effort=0, memory=memory or None) for stretch in (1, 2)]
+    calls = [lambda t, stretch=stretch: sqlspanner.spanner(t, stretch, weight="km", effort=0, memory=memory or None)
+             for stretch in (1, 2)]
     small, large = table[:2000], table
 else:
     db = Database(host).table(table.itertuples(index=False), "large", "src INT, dst INT, km DOUBLE")

@@ -3,9 +3,10 @@
 import os
 import re
 import sys
-import tomllib
+from itertools import chain
 
 import pytest
+import tomllib
 
 from packages import PIP, fetched
 from support import ROOT, output
@@ -24,7 +25,7 @@ def lowest(requirement):
 def test_the_lowest_versions():
     if sys.version_info >= (3, 12):
         pytest.skip("the lowest NumPy has no wheels for this Python")
-    wanted = sorted({*map(lowest, PROJECT["dependencies"] + sum(PROJECT["optional-dependencies"].values(), []))})
+    wanted = sorted({*map(lowest, chain(PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()))})
     folder = fetched(re.sub(r"\W+", "-", " ".join(wanted)), *PIP, "--only-binary", ":all:", *wanted, *OLD_TOOLS)
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join([str(folder), str(ROOT / "python")])}
     versions = "import narwhals, numpy; print(narwhals.__file__, numpy.__file__)"

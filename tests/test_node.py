@@ -135,14 +135,16 @@ def test_children_that_end_during_queries(project):
         const { spawn } = await import("node:child_process"), { once } = await import("node:events");
         const db = new Database(), connection = await (await duckdb()).connect();
         load(db), await load(connection);
-        const create = `CREATE TABLE edges AS WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 199)
+        const create = `CREATE TABLE edges AS
+          WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 199)
           SELECT a.i src, b.i dst FROM n a, n b WHERE a.i < b.i AND (a.i * 31 + b.i * 17) % 5 < 2`;
         db.exec(create), await connection.run(create);
         const sql = "SELECT sum(spanner_distance(src, dst, 3, 42)), spanner_check('edges', 3) FROM edges";
         const answers = new Set(), ended = [];
         for (let round = 0; round < 12; round++) {
           const elsewhere = rows(connection, sql.replace("spanner_check('edges', 3)", "0"));
-          for (let i = 0; i < 40; i++) ended.push(once(spawn("sleep", [`${0.1 + i / 100}`], { stdio: "ignore" }), "exit"));
+          for (let i = 0; i < 40; i++)
+            ended.push(once(spawn("sleep", [`${0.1 + i / 100}`], { stdio: "ignore" }), "exit"));
           for (const stop = Date.now() + 500; Date.now() < stop; ) {
             db.exec("UPDATE edges SET src = src WHERE rowid = 1");
             answers.add(db.prepare(sql).pluck().get());

@@ -115,7 +115,8 @@ def test_nulls_and_loops(db):
     db.table([*ROWS, (None, 1), (2, None), (None, None), (500, 500)])
     assert db.kept() == spanner_of(ROWS)
     row = db.rows(
-        "SELECT in_spanner3(NULL, 1, 42), in_spanner3(1, NULL, 42), in_spanner3(500, 500, 42), in_spanner3(999, 999, 42)"
+        "SELECT in_spanner3(NULL, 1, 42), in_spanner3(1, NULL, 42), "
+        "in_spanner3(500, 500, 42), in_spanner3(999, 999, 42)"
     )
     assert row == [(None, None, False, False)]
     assert db.value("SELECT count(*) FROM edges WHERE in_spanner3(src, dst, 42) IS NULL") == 3

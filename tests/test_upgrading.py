@@ -33,7 +33,8 @@ SQL = [
     ("SELECT src, dst FROM spanner_edges(3, 0, '[floats|casts]')", [[1, 10**18]]),
     ("SELECT spanner_check('star', 2, 'edges', '[keep=edges|]') LIKE '{\"ok\":true%'", [[1]]),
     (
-        "SELECT [in_spanner3(src, dst, src + dst)|spanner_explain(src, dst, 3, src + dst) LIKE '{\"kept\":true%'] FROM edges",
+        "SELECT [in_spanner3(src, dst, src + dst)|spanner_explain(src, dst, 3, src + dst) "
+        "LIKE '{\"kept\":true%'] FROM edges",
         [[1], [1], [1]],
     ),
 ]

@@ -43,16 +43,17 @@ static int foreseen(sq_api api, sq_context *context, scope *s, int id, const cel
 }
 
 static void call(sq_api api, sq_context *context, int count, sq_value **values) {
-  if (sqlspanner_refusal()) return sq_result_error(api, context, sqlspanner_refusal(), -1);
   registration *r = sq_user_data(api, context);
   cell cells[MAX_ARGUMENTS];
   for (int i = 0; i < count && i < MAX_ARGUMENTS; i++) read_cell(api, values[i], &cells[i]);
   scope *s = sq_get_auxdata(api, context, STATEMENT_SLOT);
   if (!s && count) s = sq_get_auxdata(api, context, count - 1);
   int fresh = !s;
+  int result = fresh ? -1 : foreseen(api, context, s, r->id, cells, count);
+  if (result < 0 && sqlspanner_refusal()) return sq_result_error(api, context, sqlspanner_refusal(), -1);
   if (fresh) s = sqliteHoldScope((void *)r->owner->go, r->id, count ? 2 : 1);
+  if (fresh) result = foreseen(api, context, s, r->id, cells, count);
   fresh = fresh && !s->calling;
-  int result = foreseen(api, context, s, r->id, cells, count);
   if (result < 0) result = sqliteCall((void *)s->go, r->id, context, cells, count);
   if (result != RESULT_SET) sq_result_int64(api, context, result);
   if (fresh) sq_set_auxdata(api, context, STATEMENT_SLOT, s, release_scope);

@@ -62,8 +62,9 @@ def _refuse_weights(job: Job, lists: _lists.Lists) -> None:
     """NetworkX's own functions mostly read the attribute weight unasked, and nx.spanner does not."""
     if any(map(operator.contains, _lists.attributes(lists), itertools.repeat("weight"))):
         u, v = next((u, v) for u in lists for v in lists[u] if "weight" in lists[u][v])
+        value = reprlib.repr(lists[u][v]["weight"])
         raise job.error(
-            f"the edge {reprlib.repr((u, v))} has the attribute 'weight' = {reprlib.repr(lists[u][v]['weight'])}, and the "
+            f"the edge {reprlib.repr((u, v))} has the attribute 'weight' = {value}, and the "
             "call does not say what it is. If it is a length, pass weight='weight'; if larger means closer, "
             "pass similarity='weight'; to count hops, pass weight=None"
         )

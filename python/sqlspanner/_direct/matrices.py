@@ -75,7 +75,8 @@ def _refuse_diagonal_of_ones(job: Job, matrix: Any, cells: Cells) -> None:
     may_be_similar = not kinds.is_sparse(matrix) or cells.values.max() <= 1 + tolerance
     if len(diagonal) and may_be_similar and np.allclose(diagonal, 1, rtol=tolerance, atol=0):
         raise job.error(
-            f"the diagonal is all ones, as in a matrix of correlations, and {cells.describe(int(np.argmax(cells.values != 1)))}. "
+            "the diagonal is all ones, as in a matrix of correlations, and "
+            f"{cells.describe(int(np.argmax(cells.values != 1)))}. "
             "If larger means closer, pass similarity=True; if the cells are lengths, pass similarity=False"
         )
 
@@ -100,7 +101,7 @@ def _refuse_coincident_points(job: Job, matrix: Array) -> None:
             return
     if twins:
         raise job.error(
-            f"the cell [{twins[0]}, {twins[1]}] is 0, and those two rows are equal, as they are for points in one place; "
+            f"the cell [{twins[0]}, {twins[1]}] is 0, and those two rows are equal, as for points in one place; "
             "but in a plain array, 0 means no edge. If the zeros are distances, pass numpy.ma.masked_invalid(matrix), "
             "which makes them edges; if they are no edges, pass numpy.where(matrix == 0, numpy.inf, matrix)"
         )
@@ -132,8 +133,9 @@ def _check_symmetry(job: Job, matrix: Any, cells: Cells, mirrored: Array, has_mi
     for at in differ[:1]:
         raise job.error(
             f"the matrix is not symmetric: {cells.describe(at)}, but [{cells.columns[at]}, {cells.rows[at]}] is "
-            f"{mirrored[at] if has_mirror[at] else 'no edge'}. Pass directed=True if its cells are arcs. Pass directed=False "
-            "if it is a triangle or has nearest neighbours, and an edge then has the closer of its two cells"
+            f"{mirrored[at] if has_mirror[at] else 'no edge'}. Pass directed=True if its cells are arcs. "
+            "Pass directed=False if it is a triangle or has nearest neighbours, "
+            "and an edge then has the closer of its two cells"
         )
 
 
