@@ -4,7 +4,7 @@
 // The build tag leaves out the bindings' Register functions, and with them the engines.
 package main
 
-// #cgo linux LDFLAGS: -Wl,--wrap=pthread_create
+// #cgo linux LDFLAGS: -ldl
 import "C"
 
 import (

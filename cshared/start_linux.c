@@ -1,14 +1,16 @@
 //go:build sqlspanner_cshared
 
-// Starts the Go runtime so that it cannot harm its host. The linker sends the runtime's calls of pthread_create here.
-// The first comes while the library is being loaded, before any Go has run.
+// Starts the Go runtime so that it cannot harm its host. The runtime makes its threads by this file's pthread_create,
+// which nothing outside the library can see. The first call comes while the library is being loaded, before any Go has run.
+#define _GNU_SOURCE
+#include <dlfcn.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/mman.h>
 
-int __real_pthread_create(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
+static int (*create_thread)(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
 
 extern const char *sqlspanner_unusable;
 
@@ -59,7 +61,7 @@ static int start_runtime(pthread_t *thread, const pthread_attr_t *attributes, vo
   sigaction(SIGPIPE, &on_broken_pipe, 0);
   if ((sqlspanner_unusable = lack_of_room())) {
     // The runtime needs a thread to have been made, and aborts on an error.
-    if (__real_pthread_create(thread, attributes, do_nothing, 0)) *thread = pthread_self();
+    if (create_thread(thread, attributes, do_nothing, 0)) *thread = pthread_self();
     return 0;
   }
   allow_blocking(SIGCHLD, "SIGCHLD");
@@ -69,23 +71,22 @@ static int start_runtime(pthread_t *thread, const pthread_attr_t *attributes, vo
   sigset_t all, before;
   sigfillset(&all);
   pthread_sigmask(SIG_BLOCK, &all, &before);
-  int failure = __real_pthread_create(thread, attributes, run, argument);
+  int failure = create_thread(thread, attributes, run, argument);
   pthread_sigmask(SIG_SETMASK, &before, 0);
   return failure;
 }
 
 __attribute__((visibility("hidden")))
-int __wrap_pthread_create(pthread_t *thread, pthread_attr_t *attributes, void *(*run)(void *), void *argument) {
+int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *argument) {
   enum { SMALL_STACK = 256 << 10 };
-  static int started;
-  if (!started) {
-    started = 1;
+  if (!create_thread) {
+    create_thread = dlsym(RTLD_DEFAULT, "pthread_create");
     return start_runtime(thread, attributes, run, argument);
   }
-  int failure = __real_pthread_create(thread, attributes, run, argument);
-  if (failure && attributes && !pthread_attr_setstacksize(attributes, SMALL_STACK)) {
+  int failure = create_thread(thread, attributes, run, argument);
+  if (failure && attributes && !pthread_attr_setstacksize((pthread_attr_t *)attributes, SMALL_STACK)) {
     // Near a limit on addresses, the usual stack may not fit. Goroutines have their own.
-    failure = __real_pthread_create(thread, attributes, run, argument);
+    failure = create_thread(thread, attributes, run, argument);
   }
   return failure;
 }

@@ -52,7 +52,7 @@ func TestScoresAreWorkedOutOnceForATable(t *testing.T) {
 
 func TestTwoCallsInAStatementShareALongBuild(t *testing.T) {
 	inBothEngines(t, func(t *testing.T, db *sql.DB, _ bool) {
-		const table = "'edges', 'weighted=true, method=best')"
+		const table = "'edges', 'weight=km, method=best')"
 		for _, calls := range []string{
 			"in_best_spanner(src, dst, 2, " + table + " OR in_best_spanner(dst, src, 2, " + table,
 			"in_spanner(src, dst, 3, 0, " + table + " AND spanner_distance(src, dst, 3, 0, " + table + " > 0",

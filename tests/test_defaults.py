@@ -126,6 +126,7 @@ SUSPECTS = [
     (("src", "dst"), ["('src', 'dst')", "repeats a header"]),
     (("Source", "Target"), ["('Source', 'Target')", "repeats a header"]),
     (("A", "x"), ["'A'", "'a'", "letter case"]),
+    *(((spelt, "b"), ["'a'", "do not show"]) for spelt in ["a\0\0", "\x1b[32ma\x1b[0m", "a\u200e"]),
     (("NEW YORK", "x"), ["'NEW YORK'", "'New York'"]),
     (("New York.", "x"), ["'New York.'", "full stop"]),
 ]

@@ -114,7 +114,7 @@ def test_one_source_after_another_to_all(db, spell):
     pairs = [(spell(u), spell(v)) for u in (7, 300, 8) for v in range(-3, 305)]
     pairs += [(pairs[-1][0], v) for v in range(-110, 400) if isinstance(rows[0][0], int)]
     db.table(rows).table(pairs, "pairs")
-    graph = whole_graph(rows, "weighted")
+    graph = whole_graph(rows, "weighted=true")
     want = {u: nx.single_source_dijkstra_path_length(graph, u) for u in {u for u, _ in pairs}}
     got = db.rows("SELECT src, dst, spanner_distance(src, dst, 1, 0, 'edges', 'weighted=true') FROM pairs")
     assert got == [(u, v, want[u].get(v)) for u, v in pairs]

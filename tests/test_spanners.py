@@ -40,14 +40,14 @@ CALLS = {
 @pytest.mark.parametrize("name", REAL_NAMES)
 @pytest.mark.more
 def test_real_graphs_in_sqlite_and_duckdb(name, sqlite, duck):
-    rows = real_rows(name)
+    rows = [row[:2] for row in real_rows(name)]
     sqlite.table(rows)
     duck.table(rows[::-1])
     # The larger graphs get the default method only, for time's sake.
     for call, stretch in list(CALLS.items())[: 2 if len(rows) > 70_000 else None]:
         kept = duck.kept(call)
         assert kept == sqlite.kept(call)
-        assert_stretch([row[:2] for row in rows], kept, min(stretch, 20))
+        assert_stretch(rows, kept, min(stretch, 20))
 
 
 @pytest.mark.parametrize("call", CALLS)

@@ -43,6 +43,10 @@ func Tidy(id oracle.ID) oracle.ID {
 
 // Clash returns the error for two vertices that have the same Plain form.
 func Clash(a, b oracle.ID) error {
+	if left, right := Tidy(a).Bytes(), Tidy(b).Bytes(); left != shown(left) || right != shown(right) {
+		return fmt.Errorf("the IDs %s and %s differ in characters that do not show. If they are one vertex, take those out of both endpoint columns, "+
+			"with replace(); if they are two, add the option 'ids=exact'", escapedID(a), escapedID(b))
+	}
 	if Tidy(a) != Tidy(b) {
 		return fmt.Errorf("the IDs %s and %s differ only in letter case, Unicode form or width, or a final full stop. If they are one vertex, "+
 			"write it in one way in both endpoint columns; if they are two, add the option 'ids=exact'", shortID(a), shortID(b))
@@ -53,6 +57,12 @@ func Clash(a, b oracle.ID) error {
 	how, mend := difference(a, b)
 	return fmt.Errorf("the IDs %s and %s differ only %s. If they are one vertex, put %s in place of each endpoint column that holds text, "+
 		"by an UPDATE or in a view; if they are two, add the option 'ids=exact'", shortID(a), shortID(b), how, mend)
+}
+
+// escapedID writes out the characters of an ID that do not show, as Go does.
+func escapedID(id oracle.ID) string {
+	quoted := strconv.Quote(id.String())
+	return Shorten(quoted[1 : len(quoted)-1])
 }
 
 // Misspelt returns the error for an argument that is no vertex, but has the Tidy form of one.

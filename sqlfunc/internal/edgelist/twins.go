@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math/bits"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -22,7 +23,18 @@ import (
 // folder gives the forms of IDs. Each result is valid until the next.
 type folder struct{ buffer []byte }
 
-// fold takes out of an ID its letter case, Unicode form and width, and a final full stop.
+// unseen matches what a screen does not show: a terminal's colour codes, the padding of fixed-width fields, and marks such as a soft hyphen.
+var unseen = regexp.MustCompile(`\x1b\[[0-9;]*m| *\x00+$|\p{Cf}`)
+
+// shown returns a text without what is unseen.
+func shown(text string) string {
+	if !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r >= utf8.RuneSelf && unicode.Is(unicode.Cf, r) }) {
+		return text
+	}
+	return unseen.ReplaceAllString(text, "")
+}
+
+// fold takes out of an ID its letter case, Unicode form and width, what is unseen, and a final full stop.
 func (f *folder) fold(id oracle.ID) oracle.ID {
 	text := id.Bytes()
 	if id.Kind() != oracle.Text {
@@ -30,8 +42,8 @@ func (f *folder) fold(id oracle.ID) oracle.ID {
 	}
 	f.buffer = append(f.buffer[:0], text...)
 	for i, b := range f.buffer {
-		if b >= utf8.RuneSelf {
-			return oracle.TextID(strings.TrimSuffix(norm.NFKC.String(cases.Fold().String(norm.NFKC.String(text))), "."))
+		if b >= utf8.RuneSelf || b < ' ' {
+			return oracle.TextID(strings.TrimSuffix(norm.NFKC.String(cases.Fold().String(norm.NFKC.String(shown(text)))), "."))
 		} else if b-'A' < 26 {
 			f.buffer[i] += 'a' - 'A'
 		}
@@ -44,8 +56,8 @@ func (f *folder) plain(id oracle.ID) oracle.ID { return f.fold(Tidy(id)) }
 // Plain returns the form that an ID has in common with its twins: Tidy, and then folded as for Similar.
 func Plain(id oracle.ID) oracle.ID { return new(folder).plain(id) }
 
-// Similar returns at most so many pairs of a graph's IDs that differ only in letter case, Unicode form or width,
-// or a final full stop. Those with the lowest IDs come first.
+// Similar returns at most so many pairs of a graph's IDs that differ only in what fold takes out.
+// Those with the lowest IDs come first.
 func Similar(g *oracle.Graph, most int) [][2]oracle.ID {
 	pairs := twins(idsOf(g), g.Order(), new(folder).fold)
 	return pairs[:min(most, len(pairs))]
@@ -156,7 +168,7 @@ func UsualTwins(id oracle.ID) (all []oracle.ID) {
 	if !hasStop {
 		stopped += "."
 	}
-	for _, spelt := range append(inCases(text), stopped, norm.NFC.String(text), norm.NFD.String(text)) {
+	for _, spelt := range append(inCases(text), stopped, shown(text), norm.NFC.String(text), norm.NFD.String(text)) {
 		if twin := oracle.TextID(spelt); twin != id && !slices.Contains(all, twin) {
 			all = append(all, twin)
 		}
