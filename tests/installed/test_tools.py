@@ -58,13 +58,13 @@ def test_datasette_lets_a_query_neither_load_nor_write(clique):
 def test_datasette_shows_nothing_of_a_closed_table(tmp_path):
     path = tmp_path / "g.db"
     with closing(sqlite_utils.Database(path)) as db:
-        db.executescript("""CREATE TABLE secret (src, dst); INSERT INTO secret VALUES ('ann', 'bo'), ('bo', 'cy');
+        db.executescript("""CREATE TABLE secret (src, dst); INSERT INTO secret VALUES ('zq1', 'zq2'), ('zq2', 'zq3');
             SELECT spanner_index('secret'); CREATE TABLE pub AS SELECT 1 AS src, 2 AS dst;
             CREATE TABLE old AS SELECT * FROM secret; SELECT spanner_index('old'); DROP TABLE old""")
     queries = {
         "options": "SELECT * FROM spanner_edges(3, 1, 'pub', :options)",
         "table": "SELECT * FROM spanner_edges(3, 1, :secret)",
-        "meant": "SELECT spanner_distance(:u, 'cy', 1, 0, 'secret') AS hops",
+        "meant": "SELECT spanner_distance(:u, 'zq3', 1, 0, 'secret') AS hops",
     }
     rules = {"allow_sql": False, "tables": {"secret": {"allow": False}}, "queries": queries}
 
@@ -75,8 +75,8 @@ def test_datasette_shows_nothing_of_a_closed_table(tmp_path):
 
     closed = ["/sqlspanner~3Asecret~3Adegrees.json", "/sqlspanner~3Aold~3Adegrees.csv", ".json"]
     closed += ["/options.json?options=pairs%3DSecret", "/table.json?secret=main.%22secret%22"]
-    assert [answer.url for answer in asyncio.run(get(*closed)) if "ann" in answer.text] == []
-    served = ["/options.json?options=pairs%3Dpub&_shape=array", "/meant.json?u=ann&_shape=array"]
+    assert [answer.url for answer in asyncio.run(get(*closed)) if "zq1" in answer.text] == []
+    served = ["/options.json?options=pairs%3Dpub&_shape=array", "/meant.json?u=zq1&_shape=array"]
     assert [answer.json() for answer in asyncio.run(get(*served))] == [
         [{"src": 1, "dst": 2, "weight": None}],
         [{"hops": 2}],
