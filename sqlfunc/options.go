@@ -12,6 +12,7 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/lca"
+	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
@@ -22,6 +23,9 @@ const validOptions = "the valid options are src, dst, weight, similarity, direct
 var spannerOptions = []string{"method", "effort", "r", "n", keepRole, pairsRole}
 
 func (c *Call) parseOptions(text string) error {
+	if memory.Exhausted() {
+		return fmt.Errorf("any work is %w, since the process's limit on memory (ulimit -v or -d) leaves next to no room; raise that limit", oracle.ErrBudget)
+	}
 	c.Params.Method, c.Memory = lca.Local, memory.Total()/4
 	seen := map[string]bool{}
 	separates := func(r rune) bool { return r == ',' || unicode.IsSpace(r) }

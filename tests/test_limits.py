@@ -48,6 +48,36 @@ def test_a_graph_beyond_the_limit(host, kind, megabytes, memory):
     assert (set(refusals), last) == ({"True"}, "alive")
 
 
+AT_THE_BRIM = """
+import resource, psutil
+host, kind = sys.argv[1:]
+rows = [(i, i * i % 20011) for i in range(20000)]
+if host == "python":
+    import pandas as pd
+    table = pd.DataFrame(rows, columns=["src", "dst"])
+    call = lambda: len(sqlspanner.spanner(table, 3))
+else:
+    db = Database(host).table(rows)
+    call = lambda: db.value("SELECT count(*) FROM spanner_edges(3, 1, 'edges', 'method=greedy')")
+name, want = getattr(resource, "RLIMIT_" + kind), call()
+used = psutil.Process().memory_info()
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+resource.setrlimit(name, ((used.vms if kind == "AS" else used.data) + 3 * 2**20, resource.RLIM_INFINITY))
+try:
+    call()
+except (MemoryError, *Error) as error:
+    print("ulimit" in str(error) and "next to no room" in str(error) or error)
+resource.setrlimit(name, (resource.RLIM_INFINITY,) * 2)
+print(call() == want)
+"""
+
+
+@pytest.mark.parametrize("host", ["python", "sqlite"])
+@pytest.mark.parametrize("kind", ["AS", "DATA"])
+def test_a_call_is_refused_when_not_even_a_thread_would_fit(host, kind):
+    assert output(python(AT_THE_BRIM, host, kind), timeout=100).split() == ["True", "True"]
+
+
 @pytest.mark.parametrize(
     ("flag", "kilobytes", "loads"), [("v", 600_000, False), ("d", 60_000, False), ("v", 2_500_000, True)]
 )

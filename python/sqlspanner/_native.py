@@ -6,6 +6,7 @@ import ctypes
 import decimal
 import functools
 import json
+import mmap
 import numbers
 import os
 import reprlib
@@ -21,6 +22,7 @@ import sqlspanner
 
 NULL, INTEGER, FLOAT, TEXT, BLOB, OTHER, DECIMAL, COARSE = range(8)
 _OVER_BUDGET = 2
+_THREAD_BYTES = 12 << 20
 _TICK = 0.1
 """The seconds between two looks at a step that runs aside."""
 _Result = TypeVar("_Result")
@@ -148,6 +150,12 @@ class Call:
         self, step: str, messages: Mapping[str, Sequence[Any]], tick: Callable[[], None] = lambda: None, **details: int
     ) -> list[bytes]:
         """Run a step on all cores but off this thread, so that Ctrl-C reaches it. Call tick now and then."""
+        try:  # Python waits for ever for a thread that runs out of memory as it starts
+            mmap.mmap(-1, _THREAD_BYTES, access=mmap.ACCESS_COPY).close()
+        except OSError:
+            raise MemoryError(
+                f"{self.function}: the process's limit on memory (ulimit -v or -d) leaves next to no room; raise it"
+            ) from None
         stop = array("i", [0])
         threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         with ThreadPoolExecutor(1) as pool:

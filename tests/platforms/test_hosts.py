@@ -78,7 +78,7 @@ def test_golden_edges(host, graphs):
 
 def test_files_indexes_and_distances(host):
     """What depends on the operating system gives what this machine's SQLite gives, from the table alone."""
-    rows = f"SELECT src, dst, 1 + (src * 7 + dst) % 5 AS weight FROM ({banded(20_000, 15)})"
+    rows = f"SELECT src, dst, 1 + (src * 7 + dst) % 5 AS km FROM ({banded(20_000, 15)})"
     questions = [
         "SELECT CAST(in_spanner3(100, 107, 42, '{}', 'ids=exact{}') AS INTEGER)",
         "SELECT spanner_path(100, 115, 3, 42, '{}', 'method=layered{}')",
@@ -86,8 +86,8 @@ def test_files_indexes_and_distances(host):
         "SELECT CAST(spanner_distance(100, 160, 3, 42, '{}', 'method=layered{}') AS INTEGER)",
     ]
     whole = [
-        "CREATE TABLE kept AS SELECT * FROM spanner_edges(1.5, 42, 't', 'weighted=true, method=greedy')",
-        "SELECT spanner_check('kept', 1.5, 't', 'weighted=true')",
+        "CREATE TABLE kept AS SELECT * FROM spanner_edges(1.5, 42, 't', 'weight=km, method=greedy')",
+        "SELECT spanner_check('kept', 1.5, 't', 'weight=km')",
     ]
     with Database("sqlite") as db:
         db.run(f"CREATE TABLE t AS {rows}", whole[0])

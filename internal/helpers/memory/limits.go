@@ -27,6 +27,9 @@ func Total() int64 {
 // Limited reports whether the process's own limits, as ulimit sets them, leave it less than the machine has.
 func Limited() bool { return Total() < physical() }
 
+// Exhausted reports whether those limits leave too little even for what no budget counts: a thread, and the heap's next step.
+func Exhausted() bool { return hasLimits() && addressRoom() < 12<<20 }
+
 var physical = sync.OnceValue(func() int64 {
 	total := int64(memory.TotalMemory())
 	if total <= 0 {
