@@ -47,27 +47,45 @@ func (s *Snapshot) checkMetIDs(asked []oracle.ID) (err error) {
 		return cmp.Or(failure, err)
 	}
 	known := s.table.Known()
-	compare := func(lookalikes *edgelist.Lookalikes) {
-		for v := s.met.compared; v < known && err == nil; v++ {
-			id := s.table.ID(oracle.Vertex(v))
-			if err = s.columns.CheckID(id); err == nil || !s.isProbedVertex(id) {
-				err = lookalikes.Add(id, s.isProbedVertex)
-			}
-		}
-	}
 	if s.met.compared == known {
 		return nil
 	}
-	if failure := s.table.Prefetch(func() { compare(new(edgelist.Lookalikes)) }); failure != nil {
+	suspects := s.suspectsUpTo(known)
+	judge := func() {
+		err = nil
+		for _, pair := range suspects {
+			if s.isProbedVertex(pair[0]) && s.isProbedVertex(pair[1]) && err == nil {
+				if err = s.columns.CheckID(pair[1]); err == nil {
+					err = edgelist.Clash(pair[0], pair[1])
+				}
+			}
+		}
+	}
+	if failure := s.table.Prefetch(judge); failure != nil {
 		return failure
 	}
-	if failure := oracle.Catch(func() { compare(&s.met.lookalikes) }); failure != nil {
+	if failure := oracle.Catch(judge); failure != nil {
 		return failure
 	}
 	if err == nil {
 		s.met.compared, s.met.tableIsChecked = known, true
 	}
 	return err
+}
+
+// suspectsUpTo returns the twins among the IDs that are new in the cache, and twice each ID that is suspect by itself.
+// They need not be vertices.
+func (s *Snapshot) suspectsUpTo(known int) (pairs [][2]oracle.ID) {
+	for v := s.met.compared; v < known; v++ {
+		id := s.table.ID(oracle.Vertex(v))
+		if s.columns.CheckID(id) != nil {
+			pairs = append(pairs, [2]oracle.ID{id, id})
+		}
+		for _, twin := range s.met.lookalikes.Add(s.table, oracle.Vertex(v)) {
+			pairs = append(pairs, [2]oracle.ID{twin, id})
+		}
+	}
+	return pairs
 }
 
 // mostSearchedIDs bounds the cost of checkSearched.

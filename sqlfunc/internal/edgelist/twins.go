@@ -130,32 +130,45 @@ func repeatedForms(ids iter.Seq[oracle.ID], count int, form func(oracle.ID) orac
 	return repeated
 }
 
-// Lookalikes finds twins among IDs that come one by one, as probes meet them. The zero value has seen none.
+// Lookalikes finds twins among the IDs that probes meet, one by one. The zero value has seen none.
 type Lookalikes struct {
 	folder
-	seen map[uint64][]oracle.ID // by the key of their Plain form
+	last   map[uint32]oracle.Vertex        // by the hash of its Plain form
+	before map[oracle.Vertex]oracle.Vertex // the previous vertex with the same hash
 }
 
-// Add notes an ID, and fails if it and one like it are both vertices. It keeps the ID's memory.
-func (l *Lookalikes) Add(id oracle.ID, isVertex func(oracle.ID) bool) error {
+// MetVertices are numbered as probes meet them.
+type MetVertices interface {
+	Known() int
+	ID(oracle.Vertex) oracle.ID
+}
+
+// Add notes a vertex of a table, and returns its ID's Tidy form and the IDs of earlier ones, if they are its twins.
+func (l *Lookalikes) Add(table MetVertices, v oracle.Vertex) (twins []oracle.ID) {
+	id := table.ID(v)
 	if id.Kind() != oracle.Text {
 		return nil
 	}
-	if l.seen == nil {
-		l.seen = map[uint64][]oracle.ID{}
+	if l.last == nil {
+		l.last, l.before = make(map[uint32]oracle.Vertex, table.Known()), map[oracle.Vertex]oracle.Vertex{}
 	}
-	key := l.plain(id).Key()
-	others := l.seen[key]
-	l.seen[key] = append(others, id)
-	if tidy := Tidy(id); tidy != id && !Missing(tidy) {
-		others = append([]oracle.ID{tidy}, others...)
+	tidy := Tidy(id)
+	if tidy != id && !Missing(tidy) {
+		twins = append(twins, tidy)
 	}
-	for _, other := range others {
-		if other != id && Plain(other) == Plain(id) && isVertex(other) && isVertex(id) {
-			return Clash(other, id)
+	hash := uint32(l.fold(tidy).Key())
+	other, found := l.last[hash]
+	if !found || other < v { // after an error, vertices come again
+		if l.last[hash] = v; found {
+			l.before[v] = other
 		}
 	}
-	return nil
+	for other, found = l.before[v]; found; other, found = l.before[other] {
+		if twin := table.ID(other); Plain(twin) == Plain(id) {
+			twins = append(twins, twin)
+		}
+	}
+	return twins
 }
 
 // UsualTwins returns the twins that a text is likeliest to have, for a table whose IDs can only be looked up one by one.
