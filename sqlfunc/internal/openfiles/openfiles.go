@@ -25,14 +25,17 @@ func (g *Gate) Descriptors() int {
 
 // Remove closes the gate's descriptor, and so lets those who wait go on. It must not be opened first, or the close could
 // free a lock that one of them has just taken. But a forked child may share the descriptor, and would keep the gate shut.
-// So a new one takes over for that moment.
+// So a new one takes over for that moment, which it cannot if a writer is waiting already.
 func (g *Gate) Remove() {
 	if g.file == nil {
 		return
 	}
-	var last Gate
-	last.Shut(Descriptors{int(g.file.Fd())})
-	g.Open()
-	g.file.Close()
-	last.file.Close()
+	var fresh Gate
+	holder, other := g, &fresh
+	if fresh.Shut(Descriptors{int(g.file.Fd())}) && fresh.file != nil {
+		g.Open()
+		holder, other = other, holder
+	}
+	other.file.Close()
+	holder.file.Close()
 }
