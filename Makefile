@@ -21,14 +21,14 @@ configure configure_ci set_duckdb_version set_duckdb_tag:
 release debug:
 	$(PYTHON_BIN) release/make.py "$(PLATFORM)" $(EXTENSION)
 
-# On Linux, their CI asks for the tests both inside its container and outside it.
+# On Linux, their CI asks for the tests both inside its container and outside it, there as a user who cannot write to build/.
 test test_release test_debug:
 ifneq ($(filter 1,$(SKIP_TESTS) $(LINUX_CI_IN_DOCKER)),)
 	@echo "The tests are skipped here."
 else
-	rm -rf build/duckdb
-	$(PYTHON_BIN) -m pip install --quiet --disable-pip-version-check --target build/duckdb $(DUCKDB)
-	PYTHONPATH=build/duckdb $(PYTHON_BIN) tests/sqllogic.py $(EXTENSION) test/sql/*.test
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
+	$(PYTHON_BIN) -m pip install --quiet --disable-pip-version-check --target "$$folder" $(DUCKDB) && \
+	PYTHONPATH="$$folder" $(PYTHON_BIN) -B tests/sqllogic.py $(EXTENSION) test/sql/*.test
 endif
 
 clean:

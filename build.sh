@@ -11,7 +11,7 @@ usage: ./build.sh [COMMAND]
   demo               thin the flights on an embedded SQLite, and print the result
   test               test the behaviour of the product
   test-more          test the packages, the Go drivers, Node.js, older versions of DuckDB and real graphs, and for races and leaks
-  lint               run the linters, and compare the Go API with each release's
+  lint               run the linters
   older [VERSION]    run all of DuckDB's tests on an older version, by default the oldest
   statements [N]     run N generated statements, 100,000 by default, against frozen copies of their tables
   valgrind           run the tests in which SQLite frees what a running statement may use, under valgrind
@@ -24,7 +24,7 @@ END
 }
 
 venv=.cache/venv
-releases=(367b478 a687966 716edb9)
+released=716edb9
 
 # Optimising the Go driver's copy of SQLite takes minutes, for each set of flags, and the checks and the demo have no need of it.
 unoptimised=-O0
@@ -96,6 +96,8 @@ environment() {
     cp requirements-dev.txt $venv/installed
   fi
   export PATH="$PWD/$venv/bin:$PATH" PYTHONPATH="$PWD/python"
+  # The tests start hundreds of Python processes, each of which would otherwise compile its libraries anew.
+  export PYTHONDONTWRITEBYTECODE='' PYTHONPYCACHEPREFIX="$PWD/.cache/pycache"
 }
 
 older_tests() {
@@ -122,13 +124,17 @@ together() {
   return $status
 }
 
-# Vetting is lint's job.
-go_test() { CGO_CFLAGS=$unoptimised go test -vet=off "$@"; }
+# Vetting is lint's job. The tests make much garbage, and need little memory.
+go_test() { GOGC=400 CGO_CFLAGS=$unoptimised go test -vet=off "$@"; }
 
 # The other packages link an engine through its Go driver, which takes longer than their tests do. They run in test-more.
-go_tests() { go_test ./lca/... ./oracle ./internal/... ./sqlfunc/internal/... ./bench/...; }
+go_tests() {
+  # shellcheck disable=SC2046 # the paths have no blanks
+  go_test $(go list ./lca/... ./internal/... ./sqlfunc/internal/... ./bench/... | grep -v '/core$')
+}
 
-python_tests() { python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not more"; }
+# Idle threads of NumPy's would spin in each new process.
+python_tests() { OPENBLAS_NUM_THREADS=1 python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not more"; }
 
 prepare_tests() {
   together build environment
@@ -147,27 +153,8 @@ other_tests() {
   mkdir -p .cache/next
   cp go.mod go.sum .cache/next
   go get -modfile .cache/next/go.mod github.com/duckdb/duckdb-go/v2@v2.20000.0
-  go_test -modfile .cache/next/go.mod ./sqlfunc ./sqlfunc/duckdb
+  go_test -modfile .cache/next/go.mod ./sqlfunc/internal/core ./sqlfunc/duckdb
   python -m pytest --numprocesses 2 --dist loadfile -m more
-}
-
-compare_api() {
-  local module old=.cache/released changes released=$1
-  module=$(go list -m)
-  GOBIN="$PWD/.cache/bin" go install golang.org/x/exp/cmd/apidiff@v0.0.0-20260112195511-716be5621a96
-  if [ ! -s "$old-$released.api" ]; then
-    rm -rf $old && mkdir $old
-    git archive "$released" | tar -x -C $old
-    (cd $old && CGO_CFLAGS=$unoptimised ../bin/apidiff -m -w "../released-$released.api" "$module" 2>/dev/null)
-    rm -rf $old
-  fi
-  changes=$(CGO_CFLAGS=$unoptimised .cache/bin/apidiff -m -incompatible "$old-$released.api" "$module" 2>/dev/null)
-  # A program cannot name a type in internal/, so it does not notice the folder in which that lies.
-  changes=$(sed -E 's#/internal/(helpers|algorithms)/#/internal/#g; /: changed from (.*) to \1$/d' <<<"$changes")
-  if grep -v -e '^$' -e 'sqlfunc.Version: value changed' <<<"$changes"; then
-    echo "build.sh: those changes break Go programs that were written against $released" >&2
-    exit 1
-  fi
 }
 
 # Most of the statements go to SQLite, which runs them several times as fast as DuckDB does.
@@ -205,7 +192,7 @@ platforms() {
 
 lint() {
   environment
-  local unformatted released
+  local unformatted
   unformatted=$(gofmt -l bench cshared examples internal lca oracle sqlfunc)
   [ -z "$unformatted" ] || {
     echo "build.sh: run gofmt on: $unformatted" >&2
@@ -215,9 +202,6 @@ lint() {
   for tool in "go vet" .cache/bin/staticcheck; do
     CGO_CFLAGS=$unoptimised $tool ./...
     CGO_CFLAGS=$unoptimised $tool -tags sqlspanner_cshared ./cshared
-  done
-  for released in "${releases[@]}"; do
-    compare_api "$released"
   done
   ruff check .
   ruff format --check .
@@ -248,7 +232,7 @@ case ${1:-} in
     ;;
   release) need npm npm && environment && python release/make.py ;;
   platforms) platforms "${@:2}" ;;
-  bench) build && environment && SQLSPANNER_RELEASE=${releases[${#releases[@]} - 1]} python -m bench "${@:2}" ;;
+  bench) build && environment && SQLSPANNER_RELEASE=$released python -m bench "${@:2}" ;;
   help | -h | --help) usage ;;
   *) usage >&2 && exit 2 ;;
 esac

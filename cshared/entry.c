@@ -24,7 +24,7 @@ static void stay_loaded(void) {
 
 int sqlspanner_sqlite_init(void *db, char **error, const void *api);
 bool sqlspanner_duckdb_init(void *info, const void *access);
-int sqlspanner_native_step(char *request, void *messages, int count, void *emit);
+int sqlspanner_python_step(char *request, void *messages, int count, void *emit);
 void sqlspanner_use_python(const void *routines);
 
 ENTRY int sqlite3_sqlspanner_init(void *db, char **error, const void *api) {
@@ -39,7 +39,7 @@ ENTRY int sqlite3_extension_init(void *db, char **error, const void *api) { retu
 ENTRY bool sqlspanner_init_c_api(void *info, const void *access) { return sqlspanner_duckdb_init(info, access); }
 
 ENTRY int sqlspanner_step(char *request, void *messages, int count, void *emit) {
-  return sqlspanner_native_step(request, messages, count, emit);
+  return sqlspanner_python_step(request, messages, count, emit);
 }
 
 ENTRY void sqlspanner_python(const void *routines) { sqlspanner_use_python(routines); }

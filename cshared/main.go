@@ -12,7 +12,7 @@ import (
 
 	_ "github.com/sqlspanner/sqlspanner/cshared/sigtable"
 	_ "github.com/sqlspanner/sqlspanner/sqlfunc/duckdb"
-	_ "github.com/sqlspanner/sqlspanner/sqlfunc/native"
+	_ "github.com/sqlspanner/sqlspanner/sqlfunc/python"
 	_ "github.com/sqlspanner/sqlspanner/sqlfunc/sqlite"
 )
 

@@ -29,7 +29,7 @@ func (s shape) run(b *testing.B, bench func(b *testing.B, g *oracle.Graph, p lca
 	})
 }
 
-func built(b *testing.B, builder *oracle.Builder) *oracle.Graph {
+func built(b testing.TB, builder *oracle.Builder) *oracle.Graph {
 	g, err := builder.Build(b.Context(), 1, math.MaxInt64)
 	if err != nil {
 		b.Fatal(err)
@@ -57,7 +57,7 @@ func reportLength(b *testing.B, g *oracle.Graph, has func(u, v oracle.Vertex) bo
 	b.ReportMetric(sum, "length")
 }
 
-func whole(b *testing.B, g *oracle.Graph, p lca.Params) *oracle.EdgeSet {
+func whole(b testing.TB, g *oracle.Graph, p lca.Params) *oracle.EdgeSet {
 	kept, err := lca.Whole(b.Context(), g, p, 1)
 	if err != nil {
 		b.Fatal(err)
@@ -99,7 +99,8 @@ func BenchmarkBest(b *testing.B) {
 func BenchmarkKeep(b *testing.B) {
 	for _, s := range []shape{
 		{"communities", "none", false, 1e5, 3}, {"nearest-2", "uniform", false, 1e5, 1.5}, {"streets", "uniform", true, 1e5, 2},
-		{"grid", "uniform", false, 1e5, 100}, {"layers", "uniform", true, 1e5, 100},
+		{"grid", "uniform", false, 1e5, 100}, {"layers", "uniform", true, 1e5, 100}, {"ring", "uniform", true, 1e5, 100},
+		{"random", "uniform", false, 1e5, 3}, {"grid", "none", false, 1e5, 5}, {"grid", "none", false, 1e5, 20}, {"random", "none", true, 5e4, 8},
 	} {
 		for _, looser := range []float64{1, 2, math.Inf(1)} {
 			b.Run(fmt.Sprint(looser), func(b *testing.B) {

@@ -11,9 +11,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
-	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 var (
@@ -26,9 +27,9 @@ func TestGolden(t *testing.T) {
 	ruletest.SkipIfShort(t)
 	t.Parallel()
 	communities := testgraphs.Communities(12000, 1)
-	var named oracle.Builder
+	var named graph.Builder
 	for i, u := range communities.Src {
-		named.Add([]oracle.ID{oracle.TextID(fmt.Sprint("vertex ", u)), oracle.BlobID(fmt.Sprint(communities.Dst[i]))}, nil)
+		named.Add([]graph.ID{graph.TextID(fmt.Sprint("vertex ", u)), graph.BlobID(fmt.Sprint(communities.Dst[i]))}, nil)
 	}
 	texts, _ := named.Build(context.Background(), 1, 1<<40)
 	band := testgraphs.Sample(3000, 1, func(u, v int) float64 { return 0.7 * float64(oneIf(u-v <= 8)) })
@@ -37,7 +38,7 @@ func TestGolden(t *testing.T) {
 	wide := testgraphs.LeafyClique(12, 16378)
 	hubs := testgraphs.Sample(2600, 1, func(u, v int) float64 { return 0.012 + float64(oneIf(v < 24))*float64(v+4)/30 })
 	groups := testgraphs.Band(330, 330).Weigh(func(u, v int64) float64 { return float64(1+u*v%7) + 9*float64(oneIf(u/110 != v/110)) })
-	graphs := map[string][2]*oracle.Graph{
+	graphs := map[string][2]*graph.Graph{
 		"communities": {communities.Graph(), ruletest.Weigh(communities, 0)},
 		"random":      {testgraphs.Random(400, 0.1, 1).Graph(), ruletest.Weigh(testgraphs.Random(400, 0.1, 1), 2)},
 		"zeros":       {nil, ruletest.Weigh(testgraphs.Random(400, 0.1, 1), 1)},
@@ -65,25 +66,25 @@ func TestGolden(t *testing.T) {
 		constructions := everyConstruction(42)
 		if name == "crowded" {
 			// These values of n put the thresholds for heavy and for super vertices among its degrees.
-			constructions = []Params{{Stretch: 3}, {Stretch: 3, N: 7e4}, {Stretch: 3, N: 2e5}, {Stretch: 5, N: 3e4}, {Stretch: 5, N: 3e7}, {Stretch: 5, N: 1e7, R: 4}}
+			constructions = []methods.Params{{Stretch: 3}, {Stretch: 3, N: 7e4}, {Stretch: 3, N: 2e5}, {Stretch: 5, N: 3e4}, {Stretch: 5, N: 3e7}, {Stretch: 5, N: 1e7, R: 4}}
 			for i := range constructions {
-				constructions[i].Method, constructions[i].Seed = Local, 42
+				constructions[i].Method, constructions[i].Seed = methods.Local, 42
 			}
 		}
 		if strings.HasSuffix(name, "arcs") {
-			constructions = []Params{{Stretch: 3}, {Stretch: 99}, {Stretch: 1, Weighted: true}, {Stretch: 2.5, Weighted: true}}
+			constructions = []methods.Params{{Stretch: 3}, {Stretch: 99}, {Stretch: 1, Weighted: true}, {Stretch: 2.5, Weighted: true}}
 			for i := range constructions {
-				constructions[i].Method, constructions[i].Directed = Greedy, true
+				constructions[i].Method, constructions[i].Directed = methods.Greedy, true
 				constructions = append(constructions, constructions[i])
-				constructions[len(constructions)-1].Method, constructions[len(constructions)-1].Seed = Layered, 42
+				constructions[len(constructions)-1].Method, constructions[len(constructions)-1].Seed = methods.Layered, 42
 			}
 		}
 		if name == "wide" || name == "hubs" || name == "groups" {
-			constructions = slices.DeleteFunc(constructions, func(p Params) bool { return p.Method != Layered || p.Stretch == 99 })
+			constructions = slices.DeleteFunc(constructions, func(p methods.Params) bool { return p.Method != methods.Layered || p.Stretch == 99 })
 		}
 		for _, p := range constructions {
 			g := graphs[name][oneIf(p.Weighted)]
-			if g == nil || g.Size() > 1e5 && (p.Method != Local && p.Method != Layered || p.K > 0) {
+			if g == nil || g.Size() > 1e5 && (p.Method != methods.Local && p.Method != methods.Layered || p.K > 0) {
 				continue
 			}
 			h, digest := whole(t, g, p, 2), sha256.New()
@@ -111,7 +112,7 @@ func TestGolden(t *testing.T) {
 }
 
 // writeGraphs writes a line for each edge, in the order of the digests: the two IDs as they are hashed, and the length.
-func writeGraphs(t *testing.T, graphs map[string][2]*oracle.Graph) {
+func writeGraphs(t *testing.T, graphs map[string][2]*graph.Graph) {
 	for name, both := range graphs {
 		for _, g := range both {
 			if g == nil {

@@ -5,15 +5,16 @@ import (
 	"math"
 	"testing"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
-	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-func sizeOf(t *testing.T, g *oracle.Graph, method Method, stretch float64, seed int64) float64 {
+func sizeOf(t *testing.T, g *graph.Graph, method methods.Method, stretch float64, seed int64) float64 {
 	t.Helper()
-	p := Params{Method: method, Stretch: stretch, Seed: seed, Weighted: g.Weighted(), Directed: g.Directed()}
-	kept, err := Whole(context.Background(), g, p, 2)
+	p := methods.Params{Method: method, Stretch: stretch, Seed: seed, Weighted: g.Weighted(), Directed: g.Directed()}
+	kept, err := methods.Whole(context.Background(), g, p, 2)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,7 +44,7 @@ func TestLayeredIsNearGreedy(t *testing.T) {
 	} {
 		g := c.edges.Graph()
 		for _, stretch := range c.stretches {
-			if ratio := sizeOf(t, g, Layered, stretch, 1) / sizeOf(t, g, Greedy, stretch, 0); ratio > c.most {
+			if ratio := sizeOf(t, g, methods.Layered, stretch, 1) / sizeOf(t, g, methods.Greedy, stretch, 0); ratio > c.most {
 				t.Errorf("%s at stretch %v: %.2f times greedy's edges", c.name, stretch, ratio)
 			}
 		}
@@ -57,7 +58,7 @@ func TestLayeredIsNearGreedyOnRealGraphs(t *testing.T) {
 		logSum := 0.0
 		for name, sizes := range realSizes {
 			g := testgraphs.Real(t, name, false)
-			ratio := 100 * sizeOf(t, g, Layered, stretch, 1) / float64(g.Size()) / sizes[i][1]
+			ratio := 100 * sizeOf(t, g, methods.Layered, stretch, 1) / float64(g.Size()) / sizes[i][1]
 			if logSum += math.Log(ratio); ratio > 1.5 {
 				t.Errorf("%s at stretch %v: %.2f times greedy's edges", name, stretch, ratio)
 			}
@@ -78,8 +79,8 @@ func TestNumberingMattersToLayeredNoMoreThanTheSeed(t *testing.T) {
 		g := edges.Graph()
 		var inOrder, renumbered float64
 		for i := range tries {
-			inOrder += sizeOf(t, g, Layered, 3, int64(i))
-			renumbered += sizeOf(t, edges.Renumber(n, i).Graph(), Layered, 3, 0)
+			inOrder += sizeOf(t, g, methods.Layered, 3, int64(i))
+			renumbered += sizeOf(t, edges.Renumber(n, i).Graph(), methods.Layered, 3, 0)
 		}
 		if ratio := inOrder / renumbered; ratio > 1.2 || ratio < 1/1.2 {
 			t.Errorf("%d vertices: %.0f edges on average in order, and %.0f renumbered", n, inOrder/tries, renumbered/tries)

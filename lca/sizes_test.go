@@ -4,9 +4,10 @@ import (
 	"math"
 	"testing"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
 	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
-	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 // The percentages of edges that the plain hub rule and the hub-first greedy spanner keep, at stretch 3 and 5.
@@ -16,7 +17,7 @@ var realSizes = map[string][2][2]float64{
 	"p_hat700": {{0.8, 0.6}, {0.6, 0.6}},
 }
 
-func percent(t *testing.T, g *oracle.Graph, p Params) float64 {
+func percent(t *testing.T, g *graph.Graph, p methods.Params) float64 {
 	return 100 * float64(whole(t, g, p, 2).Size(g)) / float64(g.Size())
 }
 
@@ -27,12 +28,12 @@ func TestSizesOnRealGraphs(t *testing.T) {
 		for name, sizes := range realSizes {
 			g, hubRule, greedy := testgraphs.Real(t, name, false), sizes[i][0], sizes[i][1]
 			for seed := range int64(3) {
-				got := percent(t, g, Params{Method: Local, Stretch: stretch, Seed: seed})
+				got := percent(t, g, methods.Params{Method: methods.Local, Stretch: stretch, Seed: seed})
 				if logSum += math.Log(got/greedy) / 3; got > 1.1*hubRule {
 					t.Errorf("%s at stretch %v: local keeps %.2f%%", name, stretch, got)
 				}
 			}
-			if got := percent(t, g, Params{Method: Greedy, Stretch: stretch}); got > greedy+0.1 {
+			if got := percent(t, g, methods.Params{Method: methods.Greedy, Stretch: stretch}); got > greedy+0.1 {
 				t.Errorf("%s at stretch %v: greedy keeps %.2f%%", name, stretch, got)
 			}
 		}
@@ -47,7 +48,7 @@ func TestSizesWithoutHubs(t *testing.T) {
 	for seed := range 5 {
 		g := testgraphs.Random(2000, 0.05, seed).Graph()
 		for stretch, most := range map[float64]float64{3: 40, 5: 7} {
-			if got := percent(t, g, Params{Method: Local, Stretch: stretch, Seed: int64(seed)}); got > most {
+			if got := percent(t, g, methods.Params{Method: methods.Local, Stretch: stretch, Seed: int64(seed)}); got > most {
 				t.Errorf("at stretch %v, local keeps %.2f%%", stretch, got)
 			}
 		}
@@ -57,7 +58,9 @@ func TestSizesWithoutHubs(t *testing.T) {
 func TestLargerRKeepsFewerEdgesOfADenseGraph(t *testing.T) {
 	ruletest.SkipIfShort(t)
 	g := testgraphs.Random(900, 0.25, 1).Graph()
-	size := func(r int) int { return whole(t, g, Params{Method: Paper, Stretch: 5, R: r}, 2).Size(g) }
+	size := func(r int) int {
+		return whole(t, g, methods.Params{Method: methods.Paper, Stretch: 5, R: r}, 2).Size(g)
+	}
 	if three, six := size(3), size(6); six >= three {
 		t.Errorf("r=6 keeps %d edges, and r=3 keeps %d", six, three)
 	}
@@ -66,8 +69,8 @@ func TestLargerRKeepsFewerEdgesOfADenseGraph(t *testing.T) {
 func TestK2DropsEdgesOfALargeGraph(t *testing.T) {
 	ruletest.SkipIfShort(t)
 	g := testgraphs.Grid(317).Graph()
-	for _, method := range []Method{Local, Paper} {
-		if kept := whole(t, g, Params{Method: method, K: 4}, 2).Size(g); kept > g.Size()*95/100 {
+	for _, method := range []methods.Method{methods.Local, methods.Paper} {
+		if kept := whole(t, g, methods.Params{Method: method, K: 4}, 2).Size(g); kept > g.Size()*95/100 {
 			t.Errorf("%s keeps %d of %d edges", method, kept, g.Size())
 		}
 	}

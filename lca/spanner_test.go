@@ -6,20 +6,21 @@ import (
 	"math"
 	"testing"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
-	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
+	"github.com/sqlspanner/sqlspanner/lca/internal/local/rule"
 	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
-	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
-func everyConstruction(seed int64) (all []Params) {
-	for _, p := range []Params{
-		{Method: Local, Stretch: 2}, {Method: Local, Stretch: 3}, {Method: Local, Stretch: 5}, {Method: Local, Stretch: 5, R: 4},
-		{Method: Local, Stretch: 99}, {Method: Paper, Stretch: 3}, {Method: Paper, Stretch: 5}, {Method: Paper, Stretch: 5, R: 4},
-		{Method: Local, K: 2}, {Method: Paper, K: 3}, {Method: Greedy, Stretch: 3}, {Method: Greedy, Stretch: 99},
-		{Method: Local, Stretch: 1.5, Weighted: true}, {Method: Local, Stretch: 5, Weighted: true}, {Method: Greedy, Stretch: 2.5, Weighted: true},
-		{Method: Layered, Stretch: 2}, {Method: Layered, Stretch: 3}, {Method: Layered, Stretch: 5}, {Method: Layered, Stretch: 99},
-		{Method: Layered, Stretch: 1.1, Weighted: true}, {Method: Layered, Stretch: 3, Weighted: true},
+func everyConstruction(seed int64) (all []methods.Params) {
+	for _, p := range []methods.Params{
+		{Method: methods.Local, Stretch: 2}, {Method: methods.Local, Stretch: 3}, {Method: methods.Local, Stretch: 5}, {Method: methods.Local, Stretch: 5, R: 4},
+		{Method: methods.Local, Stretch: 99}, {Method: methods.Paper, Stretch: 3}, {Method: methods.Paper, Stretch: 5}, {Method: methods.Paper, Stretch: 5, R: 4},
+		{Method: methods.Local, K: 2}, {Method: methods.Paper, K: 3}, {Method: methods.Greedy, Stretch: 3}, {Method: methods.Greedy, Stretch: 99},
+		{Method: methods.Local, Stretch: 1.5, Weighted: true}, {Method: methods.Local, Stretch: 5, Weighted: true}, {Method: methods.Greedy, Stretch: 2.5, Weighted: true},
+		{Method: methods.Layered, Stretch: 2}, {Method: methods.Layered, Stretch: 3}, {Method: methods.Layered, Stretch: 5}, {Method: methods.Layered, Stretch: 99},
+		{Method: methods.Layered, Stretch: 1.1, Weighted: true}, {Method: methods.Layered, Stretch: 3, Weighted: true},
 	} {
 		p.Seed = seed
 		all = append(all, p)
@@ -37,7 +38,7 @@ func TestLowerBoundGraphs(t *testing.T) {
 			edges := testgraphs.Regular(102, 5+2*(seed%8), seed, split)
 			plain, weighted := edges.Graph(), ruletest.Weigh(edges, seed)
 			for _, p := range everyConstruction(int64(seed)) {
-				g := map[bool]*oracle.Graph{false: plain, true: weighted}[p.Weighted]
+				g := map[bool]*graph.Graph{false: plain, true: weighted}[p.Weighted]
 				h := whole(t, g, p, 1)
 				if ruletest.MaxStretch(t, g, h); split && !h.Has(0, 1) {
 					t.Fatalf("%+v drops the bridge", p)
@@ -56,11 +57,11 @@ func TestWholeStopsWhenCancelled(t *testing.T) {
 	cancel()
 	g := ruletest.Weigh(testgraphs.Random(50, 0.5, 1), 0)
 	arcs, all := testgraphs.Random(50, 0.5, 1).Orient(1).Graph(), everyConstruction(1)
-	for _, m := range methods {
-		all = append(all, Params{Method: m.name, Stretch: 3, Directed: m.arcs})
+	for _, m := range table {
+		all = append(all, methods.Params{Method: m.Name, Stretch: 3, Directed: m.Arcs})
 	}
 	for _, p := range all {
-		if _, err := Whole(ctx, map[bool]*oracle.Graph{false: g, true: arcs}[p.Directed], p, 2); !errors.Is(err, context.Canceled) {
+		if _, err := methods.Whole(ctx, map[bool]*graph.Graph{false: g, true: arcs}[p.Directed], p, 2); !errors.Is(err, context.Canceled) {
 			t.Errorf("%+v: got %v", p, err)
 		}
 	}
@@ -68,13 +69,13 @@ func TestWholeStopsWhenCancelled(t *testing.T) {
 
 func TestArcsAndEdgesAreNotMistakenForEachOther(t *testing.T) {
 	edges := testgraphs.Random(20, 0.5, 1)
-	for _, method := range Methods() {
-		for g, directed := range map[*oracle.Graph]bool{edges.Graph(): true, edges.Orient(1).Graph(): false} {
-			p := Params{Method: method, Stretch: 3, Directed: directed}
-			if _, err := New(&oracle.Counter{Oracle: g}, p); err == nil {
+	for _, m := range table {
+		for g, directed := range map[*graph.Graph]bool{edges.Graph(): true, edges.Orient(1).Graph(): false} {
+			p := methods.Params{Method: m.Name, Stretch: 3, Directed: directed}
+			if _, err := methods.New(&graph.Counter{Oracle: g}, p); err == nil {
 				t.Errorf("New accepts %+v", p)
 			}
-			if _, err := Whole(context.Background(), g, p, 1); err == nil {
+			if _, err := methods.Whole(context.Background(), g, p, 1); err == nil {
 				t.Errorf("Whole accepts %+v", p)
 			}
 		}
@@ -82,9 +83,9 @@ func TestArcsAndEdgesAreNotMistakenForEachOther(t *testing.T) {
 }
 
 func TestPairsThatAreNoEdges(t *testing.T) {
-	spanner, _ := New(testgraphs.Grid(3).Graph(), Params{Method: Local, Stretch: 3})
-	for _, e := range []rule.Edge{{To: 0}, {To: 8}, {To: oracle.None}} {
-		if got := spanner.Decide(e.From, e.To); got.Kept || got.Rule != NotAnEdge || spanner.Path(e.From, e.To) != nil {
+	spanner, _ := methods.New(testgraphs.Grid(3).Graph(), methods.Params{Method: methods.Local, Stretch: 3})
+	for _, e := range []rule.Edge{{To: 0}, {To: 8}, {To: graph.None}} {
+		if got := spanner.Decide(e.From, e.To); got.Kept || got.Rule != methods.NotAnEdge || spanner.Path(e.From, e.To) != nil {
 			t.Errorf("%v: got %+v", e, got)
 		}
 	}
@@ -92,8 +93,8 @@ func TestPairsThatAreNoEdges(t *testing.T) {
 
 func TestStretchOneKeepsEverything(t *testing.T) {
 	g := testgraphs.Random(30, 0.5, 1).Graph()
-	for _, method := range []Method{Local, Layered, Greedy, Best} {
-		if kept := whole(t, g, Params{Method: method, Stretch: 1}, 2).Size(g); kept != g.Size() {
+	for _, method := range []methods.Method{methods.Local, methods.Layered, methods.Greedy, methods.Best} {
+		if kept := whole(t, g, methods.Params{Method: method, Stretch: 1}, 2).Size(g); kept != g.Size() {
 			t.Errorf("%s keeps %d of %d edges", method, kept, g.Size())
 		}
 	}
@@ -104,7 +105,7 @@ func TestAnyNKeepsTheStretch(t *testing.T) {
 	t.Parallel()
 	g := ruletest.Uneven(1)
 	for _, n := range []int{1, 2, 1 << 31, 1 << 53, math.MaxInt} {
-		for _, p := range append(everyConstruction(1), Params{Method: Paper, K: 1}) {
+		for _, p := range append(everyConstruction(1), methods.Params{Method: methods.Paper, K: 1}) {
 			if p.N = n; !p.Weighted {
 				if most := ruletest.MaxStretch(t, g, whole(t, g, p, 1)); p.K == 0 && float64(most) > p.Stretch {
 					t.Errorf("%+v: stretch %d", p, most)
@@ -114,9 +115,9 @@ func TestAnyNKeepsTheStretch(t *testing.T) {
 	}
 }
 
-func whole(t testing.TB, g *oracle.Graph, p Params, workers int) ruletest.Edges {
+func whole(t testing.TB, g *graph.Graph, p methods.Params, workers int) ruletest.Edges {
 	t.Helper()
-	kept, err := Whole(context.Background(), g, p, workers)
+	kept, err := methods.Whole(context.Background(), g, p, workers)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -2,162 +2,111 @@ package oracle
 
 import (
 	"cmp"
-	"iter"
-	"slices"
-	"sort"
+	"context"
+
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
-// Graph is a graph in memory. It never changes, so any number of goroutines may use it.
+// Builder collects the rows of an edge table and makes a Graph of them. It drops self-loops, and keeps the lightest
+// of the rows that name one edge. It serves one goroutine. The zero value builds an undirected graph without weights.
+type Builder struct {
+	// Weighted says that every row comes with a weight. Set it before the first row.
+	Weighted bool
+	// Directed says that a row is an arc from its first endpoint to its second.
+	Directed bool
+
+	rows graph.Builder
+}
+
+func (b *Builder) inner() *graph.Builder {
+	b.rows.Weighted, b.rows.Directed = b.Weighted, b.Directed
+	return &b.rows
+}
+
+// Add adds the rows (ends[2i], ends[2i+1]).
+func (b *Builder) Add(ends []ID, weights []float64) {
+	inner := make([]graph.ID, len(ends))
+	for i, id := range ends {
+		inner[i] = graph.ID(id)
+	}
+	b.inner().Add(inner, weights)
+}
+
+// AddInts adds the rows (src[i], dst[i]), faster than Add does.
+func (b *Builder) AddInts(src, dst []int64, weights []float64) { b.inner().AddInts(src, dst, weights) }
+
+// Build empties the builder and returns the graph, with at most workers goroutines.
+// It fails if ctx ends, or if the graph and a local method's spanner would take more than budget bytes.
+func (b *Builder) Build(ctx context.Context, workers int, budget int64) (*Graph, error) {
+	g, err := b.inner().Build(ctx, workers, budget)
+	return (*Graph)(g), err
+}
+
+// Graph is a graph in memory, and a Directed oracle. It never changes, so any number of goroutines may use it.
 // Its vertices are the numbers below Order, in ID order.
-type Graph struct {
-	names     names
-	offsets   []int // v's neighbours are neighbors[offsets[v]:offsets[v+1]]
-	neighbors []Vertex
-	weights   []float64 // beside neighbors; nil if unweighted
-	rows      [][]Vertex
-	batches   map[uint64]struct{}
-	reverse   *Graph // nil if undirected
-	inwards   bool   // whether a row is listed at its second endpoint, in a directed graph
-}
+type Graph graph.Graph
 
-// direct makes a graph that has no lists yet a directed one.
-func (g *Graph) direct() { g.reverse = &Graph{names: g.names, reverse: g, inwards: true} }
+func (g *Graph) inner() *graph.Graph { return (*graph.Graph)(g) }
 
-// sides returns g, and its reverse if it has one.
-func (g *Graph) sides() []*Graph {
-	if g.reverse == nil {
-		return []*Graph{g}
-	}
-	return []*Graph{g, g.reverse}
-}
+// Find returns the vertex with that ID, or None.
+func (g *Graph) Find(id ID) Vertex { return Vertex(g.inner().Find(graph.ID(id))) }
 
-// Directed reports whether the edges are arcs. A vertex's neighbours are then the heads of the arcs that leave it.
-func (g *Graph) Directed() bool { return g.reverse != nil }
+// ID returns v's ID.
+func (g *Graph) ID(v Vertex) ID { return ID(g.inner().ID(graph.Vertex(v))) }
 
-// Reverse implements Directed.
-func (g *Graph) Reverse() Oracle {
-	if g.reverse == nil {
-		return nil
-	}
-	return g.reverse
-}
-
-// Transpose returns the graph with every arc turned round, at no cost. An undirected graph is its own.
-func (g *Graph) Transpose() *Graph { return cmp.Or(g.reverse, g) }
+// Size returns the number of edges. Two arcs that join the same vertices in opposite ways count as two.
+func (g *Graph) Size() int { return g.inner().Size() }
 
 // Degree implements Oracle.
-func (g *Graph) Degree(v Vertex) int { return g.offsets[v+1] - g.offsets[v] }
-
-// List returns all of v's neighbours.
-func (g *Graph) List(v Vertex) []Vertex { return g.neighbors[g.offsets[v]:g.offsets[v+1]] }
+func (g *Graph) Degree(v Vertex) int { return g.inner().Degree(graph.Vertex(v)) }
 
 // Neighbors implements Oracle.
-func (g *Graph) Neighbors(v Vertex, from, to int) []Vertex { return clip(g.List(v), from, to) }
+func (g *Graph) Neighbors(v Vertex, from, to int) []Vertex {
+	return graph.Recast[Vertex](g.inner().Neighbors(graph.Vertex(v), from, to))
+}
 
 // Weights implements Oracle.
 func (g *Graph) Weights(v Vertex, from, to int) []float64 {
-	if g.weights == nil {
-		return nil
-	}
-	return clip(g.weights[g.offsets[v]:g.offsets[v+1]], from, to)
+	return g.inner().Weights(graph.Vertex(v), from, to)
 }
 
 // Adjacency implements Oracle.
 func (g *Graph) Adjacency(u, v Vertex) int {
-	if i, found := slices.BinarySearch(g.List(u), v); found {
-		return i
-	}
-	return -1
+	return g.inner().Adjacency(graph.Vertex(u), graph.Vertex(v))
 }
 
 // Edge implements Oracle.
 func (g *Graph) Edge(u, v Vertex) (float64, bool) {
-	if back := g.Transpose(); g.Degree(u) > back.Degree(v) {
-		g, u, v = back, v, u
-	}
-	i := g.Adjacency(u, v)
-	if i < 0 || g.weights == nil {
-		return 1, i >= 0
-	}
-	return g.weights[g.offsets[u]+i], true
+	return g.inner().Edge(graph.Vertex(u), graph.Vertex(v))
 }
 
 // Order implements Oracle.
-func (g *Graph) Order() int { return g.names.count() }
+func (g *Graph) Order() int { return g.inner().Order() }
 
 // Compare implements Oracle.
 func (g *Graph) Compare(u, v Vertex) int { return cmp.Compare(u, v) }
 
 // Key implements Oracle.
-func (g *Graph) Key(v Vertex) uint64 { return g.names.id(v).Key() }
+func (g *Graph) Key(v Vertex) uint64 { return g.ID(v).Key() }
 
-// Size returns m, the number of edges. Two arcs that join the same vertices in opposite ways count as two.
-func (g *Graph) Size() int {
-	if g.Directed() {
-		return len(g.neighbors)
+// Reverse implements Directed.
+func (g *Graph) Reverse() Oracle {
+	if !g.inner().Directed() {
+		return nil
 	}
-	return len(g.neighbors) / 2
+	return (*Graph)(g.inner().Transpose())
 }
 
-// Weighted reports whether the edges have weights.
-func (g *Graph) Weighted() bool { return g.weights != nil }
+// EdgeSet is a subset of a Graph's edges or arcs. It never changes, so any number of goroutines may use it.
+type EdgeSet graph.EdgeSet
 
-// ID returns v's ID.
-func (g *Graph) ID(v Vertex) ID { return g.names.id(v) }
-
-// Find returns the vertex with that ID, or None.
-func (g *Graph) Find(id ID) Vertex { return g.names.find(id) }
-
-// FindAll sets found[i] to Find(ids[i]), faster.
-func (g *Graph) FindAll(ids []ID, found []Vertex) { g.names.findAll(ids, found) }
-
-// FindInts is FindAll for integers.
-func (g *Graph) FindInts(numbers []int64, found []Vertex) {
-	if dense, ok := g.names.(*denseNames); ok {
-		dense.findInts(numbers, found)
-		return
-	}
-	ids := make([]ID, min(len(numbers), run))
-	for from := 0; from < len(numbers); from += run {
-		part := numbers[from:min(from+run, len(numbers))]
-		for i, number := range part {
-			ids[i] = IntID(number)
-		}
-		g.FindAll(ids[:len(part)], found[from:])
-	}
+// Has reports whether the edge (u, v) is in the set. Either may be None.
+func (s *EdgeSet) Has(u, v Vertex) bool {
+	return (*graph.EdgeSet)(s).Has(graph.Vertex(u), graph.Vertex(v))
 }
 
-// AppendIDs appends the ID of each vertex, faster than ID gives them.
-func (g *Graph) AppendIDs(ids []ID, vertices []Vertex) []ID { return g.names.appendIDs(ids, vertices) }
-
-// Rows returns the rows that are edges, in the order in which they were added, as blocks of endpoint
-// pairs. It returns nil unless the Builder had KeepRows set.
-func (g *Graph) Rows() [][]Vertex { return g.rows }
-
-// Arcs yields those of the 2m ordered pairs of neighbours whose position, in ID order, is in [from, to).
-// A directed graph has m such pairs.
-func (g *Graph) Arcs(from, to int) iter.Seq2[Vertex, Vertex] {
-	return func(yield func(u, v Vertex) bool) {
-		u := sort.SearchInts(g.offsets, from+1) - 1
-		for i := from; i < min(to, len(g.neighbors)); i++ {
-			for g.offsets[u+1] <= i {
-				u++
-			}
-			if !yield(Vertex(u), g.neighbors[i]) {
-				return
-			}
-		}
-	}
-}
-
-// Bytes returns the memory that the graph holds.
-func (g *Graph) Bytes() int64 {
-	bytes := 0
-	for _, side := range g.sides() {
-		bytes += 8*len(side.offsets) + 4*cap(side.neighbors) + 8*len(side.weights)
-	}
-	for _, block := range g.rows {
-		bytes += 4 * cap(block)
-	}
-	return g.names.size() + int64(bytes)
+// Graph returns the set as a graph without weights, with the vertices and the direction of the graph that it came from.
+func (s *EdgeSet) Graph(ctx context.Context, workers int) (*Graph, error) {
+	g, err := (*graph.EdgeSet)(s).Graph(ctx, workers)
+	return (*Graph)(g), err
 }

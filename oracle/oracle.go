@@ -1,12 +1,8 @@
 // Package oracle gives a spanner construction its view of a graph: the Degree, Neighbor and
 // Adjacency probes of "Local Computation Algorithms for Spanners" (section 1).
 //
-// Graph answers them from memory, and Table by queries against a host's edge table. In both, the
-// graph is simple, and neighbour lists are in ID order, so that an answer depends on the edge set
-// alone. A graph is undirected unless IsDirected says otherwise.
+// A Graph answers them from memory, and a program may answer them from a store of its own.
 package oracle
-
-import "github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 
 // Vertex is an oracle's handle for a vertex. It means nothing to another oracle, and its numeric
 // order need not be the ID order.
@@ -15,7 +11,7 @@ type Vertex int32
 // None is the absence of a vertex.
 const None Vertex = -1
 
-// Oracle answers probes. Probes return no error: one that fails unwinds to the nearest Catch.
+// Oracle answers probes about a simple graph. Neighbour lists must be in ID order, so that an answer depends on the edge set alone.
 type Oracle interface {
 	// Degree is the Degree probe.
 	Degree(v Vertex) int
@@ -26,11 +22,10 @@ type Oracle interface {
 	Weights(v Vertex, from, to int) []float64
 	// Adjacency is the Adjacency probe: v's index among u's neighbours, or -1.
 	Adjacency(u, v Vertex) int
-	// Edge is an Adjacency probe that returns the weight (1 if unweighted) instead of the index,
-	// which spares a table the counting.
+	// Edge is an Adjacency probe that returns the weight (1 if unweighted) instead of the index.
 	Edge(u, v Vertex) (weight float64, ok bool)
 
-	// Order returns n, the number of vertices that have an edge. It may cost a scan.
+	// Order returns n, the number of vertices that have an edge.
 	Order() int
 	// Compare orders vertices by ID.
 	Compare(u, v Vertex) int
@@ -42,25 +37,6 @@ type Oracle interface {
 // the out-degree, and Edge(u, v) asks for the arc from u to v.
 type Directed interface {
 	Oracle
-	// Reverse returns the oracle whose probes follow arcs inwards, with the same vertices and Keys.
-	// It returns nil if the graph is undirected, since Graph, Table and Counter serve both kinds.
+	// Reverse returns the oracle whose probes follow arcs inwards, with the same vertices and Keys, or nil if the graph is undirected.
 	Reverse() Oracle
-}
-
-// IsDirected reports whether g's edges are arcs. An Oracle that wraps a directed one must forward Reverse.
-func IsDirected(g Oracle) bool {
-	directed, ok := g.(Directed)
-	return ok && directed.Reverse() != nil
-}
-
-// Catch runs query and returns the error of the probe that failed in it, if any.
-func Catch(query func()) (err error) {
-	defer parallel.Recover(&err)
-	query()
-	return nil
-}
-
-func clip[T any](list []T, from, to int) []T {
-	to = min(to, len(list))
-	return list[min(from, to):to:to]
 }

@@ -1,4 +1,4 @@
-"""Follow each error's advice to its end, as a new user would. It leads to the true graph, or to the right recipe."""
+"""Follow each error's advice to its end, as a new user would. It leads to the true graph, or to the manual."""
 
 import re
 
@@ -6,6 +6,7 @@ import dask.dataframe as dd
 import pandas as pd
 import pytest
 
+import sqlspanner
 from sqlspanner.dask import spanner
 from support import RECIPES, Error, shell
 
@@ -18,7 +19,7 @@ def lines(row, start="", names=None):
 
 
 def follow(engine, folder, content, separator=None, options=""):
-    """Return the rows of the graph in which the advice ends, or else the sections that it points to."""
+    """Return the rows of the graph in which the advice ends, the sections that it points to, or else the error."""
     (folder / "g.txt").write_text(content)
     first = f'.mode csv\n.separator "{separator}"\n.import g.txt t' if separator else ".import --csv g.txt t"
     script, table = first if engine == "sqlite" else "CREATE TABLE t AS FROM read_csv('g.txt');", "t"
@@ -29,13 +30,14 @@ def follow(engine, folder, content, separator=None, options=""):
             return [line.split("|") for line in done.stdout.splitlines()]
         error = done.stderr[done.stderr.index("spanner_edges: ") :].split("\n\n")[0].split("\nhint:")[0].strip()
         assert len(error) < 900
-        if command := re.search(r"(?s)(CREATE (?:TABLE|VIEW) |\.mode csv\n|\.import --csv \"\|).*", error):
-            script += "\n" + command[0].replace("FILE", "g.txt") + ";" * (command[0].startswith("CREATE VIEW"))
-            table = re.search(r"\bg\d*\b", command[0].replace("/g", ""))[0]
+        if command := re.search(r"(?s)CREATE VIEW (g\d*) .*", error):
+            script, table = f"{script}\n{command[0]};", command[1]
         elif "'weighted=false'" in error:
             options += ", weighted=false"
         elif named := re.search(r"'(src=[^<]*?)'", error):
             options += ", " + named[1]
+        elif "docs/data.md shows how to import" in error:
+            return error
         else:
             sections = re.findall(r'"([^"]+)"(?= or "| in the manual)', error)
             assert sections and set(sections) <= {title.replace("`", "") for title in RECIPES}, error
@@ -51,20 +53,7 @@ def is_true_graph(rows, names=None):
 @pytest.mark.parametrize(
     "content",
     [
-        lines("{},{}"),
-        lines("{};{}"),
-        lines("{} {}"),
-        lines("{:>3} {:>3} {} "),
-        lines("{}\t{}", "# Undirected graph: g.txt\n# Nodes: 4 Edges: 4\n# FromNodeId\tToNodeId\n"),
-        lines("{} {} 1 1234567", "% sym unweighted\n% 4 4 4\n"),
-        lines("{} {} {}", "% asym posweighted\n"),
-        lines("{} {} {}", "%%MatrixMarket matrix coordinate real symmetric\n10 10 4\n"),
-        lines("{} {}", "%%MatrixMarket matrix coordinate pattern symmetric\n10 10 4\n"),
-        lines("a {} {} {}", "c A challenge\np sp 4 4\nc and more\n"),
-        lines("e {} {}", "p edge 4 4\n"),
-        lines("{} {} {}", "src dst score\n"),
-        lines("{};{};{}", "origin;destination;km\n"),
-        lines("{},{},{}", "# source, target, weight\n"),
+        lines("{},{},{}", "origin,destination,km\n"),
         lines("KNOWS,{1},{0}", ":TYPE,:END_ID(Person),:START_ID(Person)\n"),
         lines("{},{}", "who:START_ID,:END_ID\n"),
     ],
@@ -74,54 +63,60 @@ def test_advice_leads_to_the_true_graph(engine, tmp_path, content):
     assert is_true_graph(follow(engine, tmp_path, content))
 
 
-@pytest.mark.parametrize("row", ["{},{}", "{};{}", "{},{},{}", "{};{};{}", "{}\t{}\t{}"])
-@pytest.mark.parametrize("given", [True, False])
-@pytest.mark.parametrize("names", [None, TREES], ids=["numbers", "names"])
-def test_no_header_and_any_separator(engine, tmp_path, row, names, given):
-    found = follow(engine, tmp_path, lines(row, names=names), given and row[2].replace("\t", r"\t"))
-    if engine == "duckdb" and row.count("{") == 3:  # its own names for the columns show nothing
-        assert found == ["A matrix", "No header"]
-    else:
-        assert is_true_graph(found, names)
-
-
-def test_decimal_commas_that_have_split_the_first_line(tmp_path):
-    assert is_true_graph(follow("sqlite", tmp_path, lines("{};{};{}").replace(".", ",")))
-
-
 def matrix(n, cell=lambda i, j: abs(i - j) * 7, label=None, corner=""):
     rows = [[*([label(i)] if label else []), *(str(cell(i, j)) for j in range(n))] for i in range(n)]
     return "".join(",".join(row) + "\n" for row in ([[corner, *map(label, range(n))]] if label else []) + rows)
 
 
+UNSPLIT, DATA = "has not been split into columns", "look like data"
+
+
 @pytest.mark.parametrize(
-    ("content", "section"),
+    ("content", "remark"),
     [
-        (matrix(4), "A matrix"),
-        (matrix(3), "A matrix"),
-        (matrix(3, lambda i, j: {0: 0, 1: 10, 2: 2.5}[abs(i - j)]), "A matrix"),
-        (matrix(3, lambda i, j: {0: 1, 1: 0, 2: 0.5}[abs(i - j)]), "A matrix"),
-        (matrix(300), "A matrix"),
-        (matrix(5).replace(",", " "), "A matrix"),
-        (matrix(5).replace(",", ";"), "A matrix"),
-        ("# distances\n" + matrix(4).replace(",", " "), "A matrix"),
-        ("%%MatrixMarket matrix array real general\n2 2\n0\n5\n5\n0\n", "A matrix"),
-        (matrix(4, label="ABCD".__getitem__), "A matrix with labels"),
-        (matrix(300, label="gene{}".format, corner="name"), "A matrix with labels"),
-        (matrix(4, label=["Rome", "Oslo", "Bern", "Riga"].__getitem__, corner="city"), "A matrix with labels"),
-        (lines("{}\tpp\t{}", names=TREES), "SIF: a relation between the endpoints"),
-        (lines("{} pd {}"), "SIF: a relation between the endpoints"),
-        (lines("{}\tbinds\t{}", names=TREES), "SIF: a relation between the endpoints"),
-        ("7,1,2\n8,2,3\n9,1,3\n", "A matrix"),
-        (lines("{} {}", "% bip unweighted\n"), "Two kinds of vertex whose IDs overlap"),
-        (lines("p,{},{},0,{}", "id,from_stop_id,to_stop_id,is_bidirectional,length\n"), "One-way flags"),
-        (lines("{},{},-1,{}", "a_node,b_node,direction,distance\n"), "One-way flags"),
-        ("c d\nd e\ne a\na c\n", "SNAP: comment lines and tabs"),
+        (lines("{},{}"), DATA),
+        (lines("{},{},{}", names=TREES), DATA),
+        (lines("{},{}", names=TREES), None),
+        (lines("{};{}"), UNSPLIT),
+        (lines("{};{};{}").replace(".", ","), UNSPLIT),
+        (lines("{} {}"), UNSPLIT),
+        (lines("{};{};{}", "origin;destination;km\n"), UNSPLIT),
+        (lines("{}\t{}", "# Undirected graph: g.txt\n"), UNSPLIT),
+        (lines("a {} {} {}", "c A challenge\np sp 4 4\n"), UNSPLIT),
+        (lines("{},{}", "Links of 1990,\nsrc,dst\n"), None),
+        (matrix(300), DATA),
+        (matrix(300, label="gene{}".format, corner="name"), None),
+        ("id,geometry,name\n1,LINESTRING,High Street\n", None),
     ],
-    ids=lambda text: repr(text[:18]),
+    ids=lambda text: repr(text)[:20],
 )
-def test_no_command_is_proposed_where_it_would_be_a_guess(engine, tmp_path, content, section):
-    assert section in follow(engine, tmp_path, content)
+def test_a_failed_import_gets_one_plain_error(tmp_path, content, remark):
+    error = follow("sqlite", tmp_path, content)
+    assert f'its columns are "{content.split(",")[0].splitlines()[0]}"' in error
+    assert "the options 'src=<column>, dst=<column>'" in error
+    assert [known for known in (UNSPLIT, DATA) if known in error] == ([remark] if remark else [])
+
+
+@pytest.mark.parametrize("content", [lines("{},{}"), lines("{} {}"), matrix(4), matrix(4, label="ABCD".__getitem__)])
+def test_duckdb_gets_the_same_error(tmp_path, content):
+    assert "the options 'src=<column>, dst=<column>'" in follow("duckdb", tmp_path, content)
+
+
+@pytest.mark.parametrize("names", [("a", "b"), ("origin", "destination")])
+def test_python_is_told_its_own_syntax(names):
+    frame = pd.DataFrame([edge[:2] for edge in EDGES], columns=names)
+    shown = ("<column>", "<column>") if "a" in names else names
+    with pytest.raises(ValueError, match='the keywords src="{}", dst="{}"'.format(*shown)):
+        sqlspanner.spanner(frame, 3)
+    with pytest.raises(ValueError, match="the options 'src={}, dst={}'".format(*shown)):
+        spanner(dd.from_pandas(frame), 3, 42)
+
+
+@pytest.mark.parametrize(
+    "header", ["id,from_stop_id,to_stop_id,is_bidirectional,length", "id,a_node,b_node,direction,km"]
+)
+def test_a_flag_that_no_option_reads(engine, tmp_path, header):
+    assert follow(engine, tmp_path, lines("p,{},{},0,{}", header + "\n")) == ["One-way flags"]
 
 
 @pytest.mark.parametrize(

@@ -83,8 +83,10 @@ def test_any_other_write_of_our_tables(edit):
         assert not assert_probes_as_a_scan(db)
 
 
-def test_degrees_without_guards_are_used_until_the_first_write():
+def test_degrees_without_guards_are_not_used_until_they_are_made_again():
     with indexed(guarded=False) as db:
+        assert not assert_probes_as_a_scan(db)
+        db.run("SELECT spanner_index()")
         assert assert_probes_as_a_scan(db)
 
 

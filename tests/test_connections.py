@@ -1,11 +1,12 @@
 """SQLite connections that are busy, restricted, or behind on the schema."""
 
 import sqlite3
-import threading
+from contextlib import closing
 
 import apsw
 import pytest
 
+import sqlspanner
 from support import Database, skewed, spanner_of, with_weights
 
 ROWS = with_weights(skewed(300, 3000))
@@ -76,12 +77,21 @@ def test_indexing_waits_for_a_lock(tmp_path, journal, begin):
 
 
 def test_indexing_honours_busy_timeout(tmp_path):
-    with Database("sqlite", tmp_path / "g.db") as db, Database("sqlite", tmp_path / "g.db") as other:
+    class Sleeper(apsw.VFS):
+        def xSleep(self, microseconds):
+            """The lock goes only once SQLite sleeps for it."""
+            other.run("COMMIT")
+            return microseconds
+
+    sleeper = Sleeper("sleeper", "")
+    with Database("apsw", tmp_path / "g.db") as other:
         other.table(ROWS).run("BEGIN IMMEDIATE")
-        release = threading.Timer(0.3, other.run, ["COMMIT"])
-        release.start()
-        assert db.value("SELECT spanner_index()") == "indexes and stored degrees"
-        release.join()
+        with closing(apsw.Connection(str(tmp_path / "g.db"), vfs="sleeper")) as con:
+            con.enable_load_extension(True)
+            con.load_extension(sqlspanner.loadable_path())
+            assert con.execute("PRAGMA busy_timeout = 9; SELECT spanner_index()").get[1] == "indexes and stored degrees"
+        assert not other.con.in_transaction
+    sleeper.unregister()
 
 
 def test_an_authorizer_is_told_what_to_allow(sqlite):

@@ -30,6 +30,8 @@ def client(scratch):
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": scratch, "silence_logs": 50}
     # Without the first setting, the cluster gives a worker up if it is down 15 seconds after an earlier death.
     settings = {"distributed.deploy.lost-worker-timeout": "1h", "distributed.comm.timeouts.connect": "5s"}
+    # A worker that replaces a killed one need not import the libraries anew.
+    settings["distributed.worker.multiprocessing-method"] = "forkserver"
     with (
         dask.config.set(settings),
         LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
@@ -160,6 +162,19 @@ class Killer(WorkerPlugin):
             signal.raise_signal(signal.SIGKILL)
 
 
+class Witness(WorkerPlugin):
+    """Leaves a mark once a worker has a scratch file."""
+
+    name = "witness"
+
+    def __init__(self, mark):
+        self.mark = mark
+
+    def transition(self, key, start, finish, **_):
+        if finish == "executing" and open_files():
+            self.mark.touch()
+
+
 def open_files():
     """Those of this process that have no name."""
     links = []
@@ -196,18 +211,23 @@ def test_a_worker_is_killed_in_each_round(client, scratch, data, tmp_path, step)
 
 @pytest.mark.skipif(not psutil.LINUX, reason="only Linux shows the files that have no name")
 def test_scratch_files_go_with_a_failed_job(client, scratch, tmp_path):
-    def note_and_fail(share):
-        (tmp_path / "seen").write_text(repr(open_files()))
+    def fail(_):
         raise KeyError("on purpose")
 
     frame = spanner(as_frame(ROWS, 6), 3, 42)
-    with pytest.raises(KeyError, match="on purpose"):
-        frame.map_partitions(note_and_fail, meta=frame).compute()
-    assert_no_scratch_files(client, scratch)
-    # These IDs fail the job at its third step, when the first has left files.
-    with pytest.raises(ValueError, match="differ only"):
-        spanner(as_frame([*((str(u), str(v)) for u, v in ROWS), ("7 ", "8")], 6), 3, 42).compute()
-    assert_no_scratch_files(client, scratch)
+    client.register_plugin(Witness(tmp_path / "seen"))
+    try:
+        with pytest.raises(KeyError, match="on purpose"):
+            frame.map_partitions(fail, meta=frame).compute()
+        (tmp_path / "seen").unlink()
+        assert_no_scratch_files(client, scratch)
+        # These IDs fail the job at its third step, when the first has left files.
+        with pytest.raises(ValueError, match="differ only"):
+            spanner(as_frame([*((str(u), str(v)) for u, v in ROWS), ("7 ", "8")], 6), 3, 42).compute()
+        assert (tmp_path / "seen").exists()
+        assert_no_scratch_files(client, scratch)
+    finally:
+        client.unregister_worker_plugin("witness")
 
 
 @pytest.mark.skipif(not psutil.LINUX, reason="only Linux shows the files that have no name")
@@ -232,6 +252,7 @@ def test_scratch_files_go_after_a_broken_transfer(client, scratch, received):
     client.sync(fetch_and_die)
     while failures() == before:
         assert time.monotonic() < deadline
+    assert any(client.run(open_files).values())
     piece.release()
     assert_no_scratch_files(client, scratch)
     assert failures() == before + 1

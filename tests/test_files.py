@@ -38,9 +38,9 @@ def test_many_graphs_in_one_table_each_keep_their_own_distances(db):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("Road report,,\nfrom,to,km\n1,2,3\n", "title"),
-        ("sep=,\nfrom,to,km\n1,2,3\n", "title"),
-        ("from,to,km\r1,2,3\r", "line ends"),
+        ("Road report,,\nfrom,to,km\n1,2,3\n", 'columns are "Road report"'),
+        ("sep=,\nfrom,to,km\n1,2,3\n", 'columns are "sep="'),
+        ("from,to,km\r1,2,3\r", "not been split"),
     ],
 )
 def test_a_bad_first_line_is_named_with_named_columns_too(tmp_path, content, cause):

@@ -261,7 +261,7 @@ def test_a_schema_cannot_call_what_writes(sqlite, function):
 def test_stored_formats_open_and_are_brought_up_to_date(any_sqlite, version):
     db = any_sqlite
     db.script((ROOT / "tests" / "data" / f"index-format-{version}.sql").read_text())
-    # Its triggers follow these writes, and its degrees are used once probes have earned the scan that verifies them.
+    # Its triggers follow these writes. Its indexes are used, and its degrees are not.
     db.run(f"INSERT INTO edges SELECT src + 10, dst + 10 FROM ({banded(300, 6)})", "DELETE FROM edges WHERE src = 2")
     rows, seen = db.rows("SELECT * FROM edges WHERE src IS NOT NULL"), []
     want = spanner_of(rows)
@@ -269,9 +269,13 @@ def test_stored_formats_open_and_are_brought_up_to_date(any_sqlite, version):
     for row in rows[::40]:
         db.run("INSERT INTO keyed VALUES (random(), 1, 1, NULL)")
         assert db.value("SELECT in_spanner3(?, ?, 42)", *row) == (frozenset(row) in want)
-    assert any("SELECT degree FROM" in sql for sql in seen)
+    assert not any("SELECT degree FROM" in sql for sql in seen)
+    assert db.kept("in_spanner3(src, dst, 42, 'edges', 'memory=1KB')") == want
     for table, columns in [("edges", "src, dst"), ("keyed", "source, target")]:
         db.rows("SELECT spanner_index(?)", table)
+        seen.clear()
+        db.rows(f"SELECT in_spanner3({columns}, 42, ?, 'weighted=false, memory=1KB') FROM {table} LIMIT 40", table)
+        assert table == "keyed" or any("SELECT degree FROM" in sql for sql in seen)
         assert_degrees_right(db.con, table, columns)
         assert db.value("SELECT spanner_drop_index(?)", table) == 19
     if version == 2:

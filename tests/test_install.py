@@ -84,10 +84,19 @@ def test_go_program_in_another_module(driver, other, tmp_path):
 def test_what_the_community_extensions_run(tmp_path):
     """This also runs test/sql on DuckDB 1.4, whose interface differs most."""
     library = tmp_path / "sqlspanner.duckdb_extension"
-    command = ["make", "configure_ci", "release", "test_release", f"EXTENSION={library}", "DUCKDB_TEST_VERSION=1.4.5"]
-    assert re.search(
-        r"sqllogictest: \d+ passed, 0 failed", output([*command, f"PYTHON_BIN={sys.executable}"], cwd=ROOT, env=CLEAN)
+    make = ["make", f"EXTENSION={library}", "DUCKDB_TEST_VERSION=1.4.5", f"PYTHON_BIN={sys.executable}"]
+    output([*make, "configure_ci", "release"], cwd=ROOT, env=CLEAN)
+    # Their tests run as a user who cannot write to build/. Not even root can make a folder in a file.
+    checkout = tmp_path / "checkout"
+    for folder in ("test", "tests"):
+        shutil.copytree(ROOT / folder, checkout / folder)
+    (checkout / "build").touch()
+    before, printed = (
+        set(checkout.rglob("*")),
+        output([*make, "-f", ROOT / "Makefile", "test_release"], cwd=checkout, env=CLEAN),
     )
+    assert re.search(r"sqllogictest: \d+ passed, 0 failed", printed)
+    assert set(checkout.rglob("*")) == before
 
 
 def test_one_version_everywhere():

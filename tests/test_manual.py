@@ -124,6 +124,7 @@ def shown(notebook):
     return [(item.get("text") or item.data["text/plain"], "image/png" in item.get("data", {})) for item in items]
 
 
+@pytest.mark.more
 def test_the_notebook_is_committed_with_its_results(tmp_path):
     notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
     committed = shown(notebook)

@@ -1,5 +1,6 @@
 """In DuckDB, a statement reuses the graph and spanners of an earlier one on the same rows, and nobody can tell."""
 
+import json
 import re
 import threading
 import time
@@ -8,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import sqlspanner
+from sqlspanner._native import Call
 from support import Database, Error, hops_unless_said, output, pairs, python, skewed, spanner_of, with_weights
 
 ROWS = with_weights(skewed(60, 700))
@@ -173,34 +175,48 @@ def test_another_connections_commit_is_seen(duck):
     assert duck.kept() == changed == spanner_of([row for row in ROWS if row[0] != 0])
 
 
-def test_an_interrupt_harms_neither_another_connection_nor_a_rerun(duck):
-    create = f"CREATE TABLE edges AS SELECT *, 1 + hash(src, dst) % 99 AS weight FROM ({generated(40_000, 4000)})"
-    ask = "SELECT count(*), sum(hash(src, dst)) FROM spanner_edges(3, {}, 'edges', 'weighted=true, method=layered')"
-    with Database("duckdb") as fresh:
+def builds():
+    """The tasks that are building a spanner by the method layered."""
+    tasks = json.loads(Call("", 1, 0, "", "", []).run("progress", {}, bytes)[0])
+    return {task["id"] for task in tasks if task["name"].startswith("layered")}
+
+
+@pytest.mark.parametrize("followed", [False, True])
+def test_an_interrupt_harms_neither_another_connection_nor_a_rerun(duck, followed):
+    create = f"CREATE TABLE t AS SELECT *, 1 + hash(src, dst) % 99 AS weight FROM ({generated(40_000, 4000)})"
+    ask = "SELECT count(*), sum(hash(src, dst)) FROM spanner_edges(3, {}, '{}', 'weighted=true, method=layered')"
+    ended, has_read = threading.Event(), threading.Event()
+    duck.run(create, "SELECT in_spanner3(1, 1, 3, 't', 'weighted=true')")
+    duck.con.create_function("seen", lambda column: has_read.set() or column, ["INTEGER"], "INTEGER", type="arrow")
+    duck.run("CREATE VIEW watched AS SELECT seen(src) AS src, dst, weight FROM t")
+
+    def until_interrupted(seed):
+        try:
+            with pytest.raises(Error, match=r"(?i)interrupt"):
+                victim.rows(f"SELECT max(hash(i)) FROM ({ask.format(seed, 't')}), range(1_000_000_000_000) t(i)")
+        finally:
+            ended.set()
+
+    def interrupt_during_a_build(seed):
+        """Return whether the build was still under way, with the other connection's query under way too."""
+        ended.clear(), has_read.clear()
+        running, deadline = pool.submit(until_interrupted, seed), time.process_time() + 5
+        while not builds() and time.process_time() < deadline:
+            time.sleep(0.001)
+        beside = followed and pool.submit(duck.rows, ask.format(seed, "watched"))
+        assert not followed or has_read.wait(60)
+        overlapped = bool(builds())
+        victim.con.interrupt()
+        while not ended.wait(0.02):
+            victim.con.interrupt()
+        running.result()
+        want = fresh.rows(ask.format(seed, "t"))
+        assert (not followed or beside.result() == want) and victim.rows(ask.format(seed, "t")) == want
+        return overlapped
+
+    with Database("duckdb") as fresh, another(duck) as victim, ThreadPoolExecutor(2) as pool:
         fresh.run(create)
-        wants = [fresh.rows(ask.format(seed)) for seed in range(2)]
-    duck.run(create, "SELECT in_spanner3(1, 1, 3, 'edges', 'weighted=true')")
-    with another(duck) as victim, ThreadPoolExecutor(1) as pool:
-        ended = threading.Event()
-
-        def until_interrupted(seed):
-            try:
-                with pytest.raises(Error, match=r"(?i)interrupt"):
-                    victim.rows(f"SELECT max(hash(i)) FROM ({ask.format(seed)}), range(1_000_000_000_000) t(i)")
-            finally:
-                ended.set()
-
-        for seed, want in enumerate(wants):
-            ended.clear()
-            with ThreadPoolExecutor(1) as second:
-                running = pool.submit(until_interrupted, seed)
-                beside = second.submit(duck.rows, ask.format(seed)) if seed else None
-                time.sleep(0.05)
-                while not ended.wait(0.02):
-                    victim.con.interrupt()
-                running.result()
-                assert beside is None or beside.result() == want
-            assert victim.rows(ask.format(seed)) == want
+        assert any(map(interrupt_during_a_build, range(10)))
 
 
 MEMORY = f"""

@@ -64,6 +64,12 @@ CASES = {
         None,
     ),
     "KONECT: comment lines and spaces": ("% a\n" + text(PLAIN, None, " "), arcs(), "'konect', 'weighted=true'", None),
+    "DIMACS: a letter before each line": (
+        "c a 1 2 3\np sp 9 9\n" + text([("a", *row) for row in PLAIN], None, " "),
+        arcs(backwards=()),
+        "'dimacs', 'weighted=true, directed=true'",
+        None,
+    ),
     "SIF: a relation between the endpoints": (
         "".join(f"{u}  pp {' '.join(str(v) for a, v, _ in PLAIN if a == u)}\n" for u in LABELS),
         HOPS,

@@ -10,11 +10,13 @@ import (
 	"os"
 	"runtime"
 
-	"github.com/sqlspanner/sqlspanner/internal/algorithms/check"
+	_ "github.com/sqlspanner/sqlspanner/lca" // registers the methods
+
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
-	"github.com/sqlspanner/sqlspanner/lca"
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/verify"
 )
 
 const (
@@ -26,31 +28,31 @@ const (
 
 var constructions = []struct {
 	name   string
-	params lca.Params
+	params methods.Params
 	// The bounds are for the worst graph, so each n gets the degrees n^exponent, and the worst result counts.
 	exponents []float64
 }{
-	{"3-spanner", lca.Params{Stretch: 3}, []float64{0.5, 0.56, 0.62, 0.75, 0.9}},
-	{"5-spanner", lca.Params{Stretch: 5}, []float64{0.34, 0.42, 0.5, 0.62, 0.8, 0.9}},
-	{"5-spanner, r = 4", lca.Params{Stretch: 5, R: 4}, []float64{0.42, 0.5, 0.62, 0.8, 0.9}},
-	{"O(k²), k = 2", lca.Params{K: 2}, []float64{0, 0.25, 0.34, 0.42}},
-	{"O(k²), k = 3", lca.Params{K: 3}, []float64{0, 0.25, 0.34}},
+	{"3-spanner", methods.Params{Stretch: 3}, []float64{0.5, 0.56, 0.62, 0.75, 0.9}},
+	{"5-spanner", methods.Params{Stretch: 5}, []float64{0.34, 0.42, 0.5, 0.62, 0.8, 0.9}},
+	{"5-spanner, r = 4", methods.Params{Stretch: 5, R: 4}, []float64{0.42, 0.5, 0.62, 0.8, 0.9}},
+	{"O(k²), k = 2", methods.Params{K: 2}, []float64{0, 0.25, 0.34, 0.42}},
+	{"O(k²), k = 3", methods.Params{K: 3}, []float64{0, 0.25, 0.34}},
 }
 
 // sample estimates the spanner's size, and returns the most probes of a query from cold.
-func sample(g oracle.Oracle, p lca.Params, cold, warm int) (kept float64, probes int) {
+func sample(g graph.Oracle, p methods.Params, cold, warm int) (kept float64, probes int) {
 	r := testgraphs.Rand(1)
-	shared, _ := lca.New(g, p)
+	shared, _ := methods.New(g, p)
 	for i := range warm {
-		u := oracle.Vertex(r.IntN(g.Order()))
+		u := graph.Vertex(r.IntN(g.Order()))
 		index := r.IntN(g.Degree(u))
 		v := g.Neighbors(u, index, index+1)[0]
 		if shared.Decide(u, v).Kept {
 			kept += float64(g.Order()) * float64(g.Degree(u)) / 2 / float64(warm)
 		}
 		if i < cold {
-			counter := &oracle.Counter{Oracle: g}
-			fresh, _ := lca.New(counter, p)
+			counter := &graph.Counter{Oracle: g}
+			fresh, _ := methods.New(counter, p)
 			fresh.Decide(u, v)
 			probes = max(probes, counter.Probes.Total())
 		}
@@ -68,7 +70,7 @@ func main() {
 			log.Fatal(err)
 		}
 	}
-	for _, method := range []lca.Method{lca.Paper, lca.Local} {
+	for _, method := range []methods.Method{methods.Paper, methods.Local} {
 		for _, c := range constructions {
 			p := c.params
 			p.Method, p.Seed = method, 42
@@ -91,24 +93,24 @@ func main() {
 		"grid": testgraphs.Grid(317), "communities": testgraphs.Communities(2e6, 1), "8-regular": testgraphs.Regular(1e5, 8, 1, false),
 	} {
 		g := edges.Graph()
-		for _, method := range []lca.Method{lca.Paper, lca.Local} {
+		for _, method := range []methods.Method{methods.Paper, methods.Local} {
 			for _, k := range []int{2, 3, 5} {
-				report, err := measure(ctx, g, lca.Params{Method: method, K: k, Seed: 42})
+				report, err := measure(ctx, g, methods.Params{Method: method, K: k, Seed: 42})
 				emit(map[string]any{"graph": name, "method": method, "k": k, "report": report}, err)
 			}
 		}
 	}
 }
 
-func measure(ctx context.Context, g *oracle.Graph, p lca.Params) (check.Report, error) {
+func measure(ctx context.Context, g *graph.Graph, p methods.Params) (verify.Report, error) {
 	workers := runtime.GOMAXPROCS(0)
-	kept, err := lca.Whole(ctx, g, p, workers)
+	kept, err := methods.Whole(ctx, g, p, workers)
 	if err != nil {
-		return check.Report{}, err
+		return verify.Report{}, err
 	}
 	lists, err := kept.Graph(ctx, workers)
 	if err != nil {
-		return check.Report{}, err
+		return verify.Report{}, err
 	}
-	return check.Spanner(ctx, g, lists, false, math.Inf(1), workers)
+	return verify.Spanner(ctx, g, lists, false, math.Inf(1), workers)
 }

@@ -5,15 +5,15 @@ import (
 	"math"
 	"testing"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
-	"github.com/sqlspanner/sqlspanner/lca"
-	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 func TestSamplingAnImplicitGraphMatchesTheStoredOne(t *testing.T) {
 	lift := testgraphs.Lift{Groups: 32, Bits: 5}
 	var edges testgraphs.Edges
-	for u := range oracle.Vertex(lift.Order()) {
+	for u := range graph.Vertex(lift.Order()) {
 		for i, v := range lift.Neighbors(u, 0, math.MaxInt) {
 			if edges.Add(int(u), int(v)); lift.Adjacency(u, v) != i || lift.Adjacency(v, u) < 0 {
 				t.Fatalf("the edge (%d, %d) is not symmetric", u, v)
@@ -22,7 +22,7 @@ func TestSamplingAnImplicitGraphMatchesTheStoredOne(t *testing.T) {
 	}
 	for _, c := range constructions {
 		p := c.params
-		p.Method = lca.Local
+		p.Method = methods.Local
 		report, err := measure(context.Background(), edges.Graph(), p)
 		if err != nil || !report.OK {
 			t.Fatal(report, err)
@@ -37,7 +37,7 @@ func TestSamplingAnImplicitGraphMatchesTheStoredOne(t *testing.T) {
 func TestProbesAreSublinearInTheDegree(t *testing.T) {
 	g := testgraphs.Lift{Groups: 1 << 19, Bits: 1}
 	for _, stretch := range []float64{3, 5} {
-		if _, probes := sample(g, lca.Params{Method: lca.Paper, Stretch: stretch}, 5, 5); probes >= g.Groups {
+		if _, probes := sample(g, methods.Params{Method: methods.Paper, Stretch: stretch}, 5, 5); probes >= g.Groups {
 			t.Errorf("%d probes at stretch %v", probes, stretch)
 		}
 	}

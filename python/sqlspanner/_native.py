@@ -1,4 +1,4 @@
-"""Calls the library's steps without a database. They are in sqlfunc/internal/shares, behind sqlfunc/native."""
+"""Calls the library's functions without a database. sqlfunc/python is the other end."""
 
 from __future__ import annotations
 
@@ -103,14 +103,16 @@ class Call:
     options: str
     table: str
     columns: Sequence[str]
-    scores: bool = False
-    """Whether the function is spanner_importance, and not in_spanner."""
+    entry: str = "in_spanner"
+    """The SQL function that gives the answers."""
     numbered: bool = False
     """Whether the vertices are positions."""
     others: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The columns of the tables of keep and pairs."""
     bothways: Sequence[str] = ()
     """Those of the two that come from an undirected graph."""
+    keywords: bool = False
+    """Whether the user has given the options as keywords."""
 
     def run(
         self, step: str, messages: Mapping[str, Sequence[Any]], keep: Callable[[memoryview], _Result], **details: int
@@ -119,9 +121,9 @@ class Call:
         if not isinstance(self.options, str):
             given = reprlib.repr(self.options)
             raise TypeError(f"{self.function}: options must be text, such as 'weight=km', got {given}")
-        shared = ("options", "table", "columns", "scores", "numbered", "others", "bothways")
+        shared = ("options", "table", "columns", "entry", "numbered", "others", "bothways", "keywords")
         request = {"step": step, **{name: getattr(self, name) for name in shared}, **details}
-        named = {**messages, "choice": encode([self.stretch, self.seed])}
+        named = {**messages, "stretch": encode([self.stretch]), "seed": encode([self.seed])}
         listed = [_Message(name.encode(), *_locate(buffer)) for name, buffers in named.items() for buffer in buffers]
         results: list[_Result] = []
         failures: list[BaseException] = []
@@ -176,6 +178,8 @@ class Plan:
     """The positions of src, dst and, if it is read, the weight."""
     others: dict[str, list[int]]
     """Those of src and dst in the tables of keep and pairs."""
+    filters: bool
+    """Whether an answer is true or false, and not a number."""
     rounds: bool
     rows: int
     """How many fit in the budget."""

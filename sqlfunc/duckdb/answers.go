@@ -7,17 +7,17 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
 // workspace holds the buffers for one chunk.
 type workspace struct {
 	integers [2][]int64
-	vertices [2][]oracle.Vertex
+	vertices [2][]graph.Vertex
 	values   [2][]value
-	ids      [2][]oracle.ID
+	ids      [2][]graph.ID
 	rows     []int // those of the run that have all their vertices
 	results  []value
 	vector   result.Vector
@@ -48,7 +48,7 @@ func (w *workspace) takeAll(r *run) {
 func (c *invocation) scalar() error {
 	w := workspaces.Get().(*workspace)
 	defer w.release()
-	ends, kind := c.vertices(), c.serves.Returns()
+	ends, kind := c.vertices(), c.serves.Returns
 	var us, vs []int64
 	if c.serves.HasBulk() {
 		us, vs = ends[0].ints(&w.integers[0]), ends[1].ints(&w.integers[1])
@@ -95,12 +95,12 @@ func (c *invocation) checkMixing() error {
 	if !c.serves.IsFilter() || !slices.ContainsFunc(c.settings(), varies) {
 		return nil
 	}
-	var mixing sqlfunc.Mixing
+	var mixing core.Mixing
 	ends := c.vertices()
 	err := c.eachRun(func(r *run) error {
 		for row := r.from; row < r.to; row++ {
 			src, dst := ends[0].value(row), ends[1].value(row)
-			u, v, ok, err := sqlfunc.Endpoints(&src, &dst)
+			u, v, ok, err := core.Endpoints(&src, &dst)
 			if ok {
 				err = mixing.Add(r.Call, r.Graph(), u, v)
 			}
@@ -117,7 +117,7 @@ func (c *invocation) checkMixing() error {
 }
 
 // checkRows fails if one of the workspace's pairs must be a row of the table, and is not.
-func (w *workspace) checkRows(r *run, ids func(i int) (u, v oracle.ID)) error {
+func (w *workspace) checkRows(r *run, ids func(i int) (u, v graph.ID)) error {
 	if !r.NeedsRows() {
 		return nil
 	}
@@ -131,8 +131,8 @@ func (w *workspace) checkRows(r *run, ids func(i int) (u, v oracle.ID)) error {
 }
 
 // inBulk gives the results for the workspace's vertices.
-func (c *invocation) inBulk(bulk *sqlfunc.Bulk, w *workspace, row func(i int) int, r *run) (err error) {
-	us, vs, kind := w.vertices[0], w.vertices[1], c.serves.Returns()
+func (c *invocation) inBulk(bulk *core.Bulk, w *workspace, row func(i int) int, r *run) (err error) {
+	us, vs, kind := w.vertices[0], w.vertices[1], c.serves.Returns
 	switch kind {
 	case result.Boolean:
 		out := elements[bool](c.out)
@@ -171,9 +171,9 @@ func (w *workspace) findInts(r *run, us, vs []int64) (err error) {
 	for end, ints := range [2][]int64{us[r.from:r.to], vs[r.from:r.to]} {
 		w.vertices[end] = resized(&w.vertices[end], len(ints))
 		r.Graph().Graph().FindInts(ints, w.vertices[end])
-		err = cmp.Or(err, r.checkAbsent(w.vertices[end], func(i int) oracle.ID { return oracle.IntID(ints[i]) }))
+		err = cmp.Or(err, r.checkAbsent(w.vertices[end], func(i int) graph.ID { return graph.IntID(ints[i]) }))
 	}
-	return cmp.Or(err, w.checkRows(r, func(i int) (u, v oracle.ID) { return oracle.IntID(us[r.from+i]), oracle.IntID(vs[r.from+i]) }))
+	return cmp.Or(err, w.checkRows(r, func(i int) (u, v graph.ID) { return graph.IntID(us[r.from+i]), graph.IntID(vs[r.from+i]) }))
 }
 
 // findIDs sets the vertices to those of the IDs that readVertices has left.
@@ -181,14 +181,14 @@ func (w *workspace) findIDs(r *run) (err error) {
 	for end, ids := range w.ids {
 		w.vertices[end] = resized(&w.vertices[end], len(ids))
 		r.Graph().Graph().FindAll(ids, w.vertices[end])
-		err = cmp.Or(err, r.checkAbsent(w.vertices[end], func(i int) oracle.ID { return ids[i] }))
+		err = cmp.Or(err, r.checkAbsent(w.vertices[end], func(i int) graph.ID { return ids[i] }))
 	}
-	return cmp.Or(err, w.checkRows(r, func(i int) (u, v oracle.ID) { return w.ids[0][i], w.ids[1][i] }))
+	return cmp.Or(err, w.checkRows(r, func(i int) (u, v graph.ID) { return w.ids[0][i], w.ids[1][i] }))
 }
 
-func (r *run) checkAbsent(vertices []oracle.Vertex, id func(i int) oracle.ID) error {
+func (r *run) checkAbsent(vertices []graph.Vertex, id func(i int) graph.ID) error {
 	for i, v := range vertices {
-		if v == oracle.None {
+		if v == graph.None {
 			if err := r.Graph().CheckAbsent(r.Call, id(i)); err != nil {
 				return err
 			}
@@ -219,12 +219,12 @@ func (w *workspace) readVertices(r *run, ends []*vector, missing func(row int)) 
 		}
 		values[end] = resized(&w.values[end], size)
 		for i := range values[end] {
-			values[end][i] = value{Kind: sqlfunc.Integer}
+			values[end][i] = value{Kind: core.Integer}
 		}
 	}
 	w.rows, w.ids[0], w.ids[1] = w.rows[:0], w.ids[0][:0], w.ids[1][:0]
 	for i := range size {
-		u, v, ok, err := sqlfunc.Endpoints(&values[0][i], &values[1][i])
+		u, v, ok, err := core.Endpoints(&values[0][i], &values[1][i])
 		switch {
 		case err != nil:
 			return err

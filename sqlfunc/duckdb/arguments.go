@@ -7,7 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/version"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/extsort"
 )
@@ -39,7 +40,7 @@ type tableRequest struct {
 	Room    extsort.Room `json:",omitzero"`
 	Threads int          `json:",omitempty"`
 
-	call sqlfunc.Call // for Options
+	call core.Call // for Options
 }
 
 // sorts reports whether the rows go to spanner_adjacency's sorting, and not into a graph.
@@ -51,19 +52,19 @@ func parseRequest(text value) (*tableRequest, error) {
 		return r, errInternal
 	}
 	var err error
-	r.call, err = r.parse(value{Kind: sqlfunc.Text, Bytes: r.Options})
+	r.call, err = r.parse(value{Kind: core.Text, Bytes: r.Options})
 	return r, err
 }
 
-var functions = sqlfunc.Functions()
+var functions = core.Functions()
 
 // parse returns the call with some options, and with the mapping for the request's table.
-func (r *tableRequest) parse(options value) (sqlfunc.Call, error) {
-	at := slices.IndexFunc(functions, func(f sqlfunc.Function) bool { return f.Name == r.Function })
-	if at < 0 {
-		return sqlfunc.Call{}, errInternal
+func (r *tableRequest) parse(options value) (core.Call, error) {
+	f := core.Named(functions, r.Function)
+	if f == nil {
+		return core.Call{}, errInternal
 	}
-	call, err := functions[at].Call(options)
+	call, err := f.Call(options)
 	table, _ := call.Table(r.Role, value{})
 	call.Mapping = table.Mapping
 	return call, err
@@ -84,15 +85,15 @@ func (r *tableRequest) tableName(argument, constantOptions value) ([]string, err
 	if !named {
 		return nil, errInternal
 	}
-	return sqlfunc.TableName(r.Role, table.Name)
+	return core.TableName(r.Role, table.Name)
 }
 
 // Until its constants are folded, one call's scan looks to the optimiser just like another's.
 var errMergedCalls = errors.New("DuckDB has taken two calls with different options for one; take expression_rewriter out of disabled_optimizers")
 
 // callWith returns the call with one row's options.
-func (r *tableRequest) callWith(options value) (sqlfunc.Call, error) {
-	if options.Kind == sqlfunc.Text && options.Bytes == r.Options {
+func (r *tableRequest) callWith(options value) (core.Call, error) {
+	if options.Kind == core.Text && options.Bytes == r.Options {
 		return r.call, nil
 	}
 	call, err := r.parse(options)
@@ -103,7 +104,7 @@ func (r *tableRequest) callWith(options value) (sqlfunc.Call, error) {
 }
 
 // sameTables reports whether the options of two calls name the same ones.
-func sameTables(a, b *sqlfunc.Call) bool {
+func sameTables(a, b *core.Call) bool {
 	return !slices.ContainsFunc(a.Roles(), func(role string) bool {
 		x, _ := a.Table(role, value{})
 		y, _ := b.Table(role, value{})
@@ -121,7 +122,7 @@ func (r *tableRequest) columns(m edgelist.Mapping) (edgelist.Columns, error) {
 			names = append(names, name)
 		}
 	}
-	columns, err := m.Find(edgelist.DuckDB, sqlfunc.QuoteAll(r.Table...), names)
+	columns, err := m.Find(edgelist.DuckDB, core.QuoteAll(r.Table...), names)
 	if err != nil && r.Varying && !m.Weighted {
 		err = fmt.Errorf("%w; %w", err, errVaryingColumns)
 	}
@@ -157,7 +158,7 @@ func (c *invocation) eachRequest(visit func(row int, r *tableRequest) error) err
 }
 
 func (c *invocation) version() error {
-	return c.eachText(func(int) (string, error) { return sqlfunc.Version, nil })
+	return c.eachText(func(int) (string, error) { return version.Number, nil })
 }
 
 func (c *invocation) yes() error {
@@ -172,7 +173,7 @@ func (c *invocation) yes() error {
 func (c *invocation) table() error {
 	return c.eachText(func(row int) (string, error) {
 		parts, err := c.requestAt(row).tableName(c.in[2].value(row), c.in[2].value(row))
-		return "FROM " + sqlfunc.QuoteAll(parts...), err
+		return "FROM " + core.QuoteAll(parts...), err
 	})
 }
 
@@ -204,7 +205,7 @@ func (c *invocation) besides() error {
 		options, _ := constantIn(constant)
 		// Bad options are for the request to report.
 		if call, err := r.parse(options); err == nil && len(call.OptionTables()) > 0 {
-			return optionTicketsSQL(&call.Function, call.OptionTables(), constant.Bytes), nil
+			return optionTicketsSQL(call.Function, call.OptionTables(), constant.Bytes), nil
 		}
 		parts, err := r.tableName(c.in[2].value(row), value{})
 		return locateSQL(parts), err

@@ -13,11 +13,11 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
@@ -40,13 +40,13 @@ type collection struct {
 
 	integers [2][]int64
 	values   [3][]value
-	ends     []oracle.ID
+	ends     []graph.ID
 }
 
 // load is the rows of a collection as one graph has them.
 type load struct {
 	columns edgelist.Columns
-	loader  *sqlfunc.Loader
+	loader  *core.Loader
 	err     error // kept until a call wants this graph
 }
 
@@ -76,7 +76,7 @@ func newCollection(r *tableRequest, usage *scanUsage) (*collection, error) {
 		return nil, errors.New("the table is an adjacency table already; pass the table of edges")
 	case making:
 		c.maker = adjacency.NewMaker(columns, r.Room, r.Threads)
-		c.loads = []*load{{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, &usage.bytes).Divert(c.maker.Add)}}
+		c.loads = []*load{{columns: columns, loader: core.NewLoader(columns, budget, &usage.bytes).Divert(c.maker.Add)}}
 		return c, nil
 	case columns.Adjacency:
 		c.stored = &adjacency.Scan{}
@@ -85,10 +85,10 @@ func newCollection(r *tableRequest, usage *scanUsage) (*collection, error) {
 		// Each row's own options are checked against the graph that is built.
 		budget, columns.ExactIDs = memory.MaxBudget(), true
 	}
-	c.loads = []*load{{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, &usage.bytes).Reusing()}}
+	c.loads = []*load{{columns: columns, loader: core.NewLoader(columns, budget, &usage.bytes).Reusing()}}
 	if r.Varying && columns.Weight >= 0 {
 		columns.Weighted = true
-		c.loads = append(c.loads, &load{columns: columns, loader: sqlfunc.LoaderOf(columns, budget, &usage.bytes).Reusing()})
+		c.loads = append(c.loads, &load{columns: columns, loader: core.NewLoader(columns, budget, &usage.bytes).Reusing()})
 	}
 	return c, nil
 }
@@ -236,12 +236,12 @@ func duckdbCollect(db C.uintptr_t, info, input C.dk_handle, states **C.uintptr_t
 		return nil
 	}()
 	if err != nil {
-		C.dk_aggregate_function_set_error(info, cText(sqlfunc.ErrorText(request.Function, overBudget(&request.call, request, err))))
+		C.dk_aggregate_function_set_error(info, cText(core.ErrorText(request.Function, overBudget(&request.call, request, err))))
 	}
 }
 
-func overBudget(call *sqlfunc.Call, r *tableRequest, err error) error {
-	if r.sorts() && err == oracle.ErrBudget {
+func overBudget(call *core.Call, r *tableRequest, err error) error {
+	if r.sorts() && err == graph.ErrBudget {
 		return errors.New("the edges do not fit in memory, and DuckDB has no temp_directory to sort them in; set one")
 	}
 	if call.Local() && !call.Probe {

@@ -7,15 +7,15 @@ import (
 	"encoding/json"
 	"math"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // sqlspanner_note(x) looks at its argument while it is bound. sqlspanner_constant is bound next, on the same
 // thread, and gives what the note has seen: a constantValue as JSON, or NULL if x may vary.
 
 type constantValue struct {
-	Kind  sqlfunc.Kind
+	Kind  core.Kind
 	Int   int64  `json:",omitempty"`
 	Float uint64 `json:",omitempty"` // as bits
 	Text  string `json:",omitempty"`
@@ -34,11 +34,11 @@ func duckdbNote(info C.dk_handle) *C.char {
 //
 //export duckdbCheckSeed
 func duckdbCheckSeed(info C.dk_handle) *C.char {
-	if seed, _ := constantArgument(info, 1); seed.Kind == sqlfunc.Text {
+	if seed, _ := constantArgument(info, 1); seed.Kind == core.Text {
 		name, _ := constantArgument(info, 0)
 		for _, f := range functions {
 			if _, err := f.Seed(seed); err != nil && f.Name == name.Bytes {
-				return C.CString(sqlfunc.ErrorText(f.Name, err))
+				return C.CString(core.ErrorText(f.Name, err))
 			}
 		}
 	}
@@ -63,11 +63,11 @@ func constantArgument(info C.dk_handle, index C.uint64_t) (v value, known bool) 
 	switch kind := int(C.dk_get_type_id(C.dk_get_value_type(folded))); {
 	case bool(C.dk_is_null_value(folded)):
 	case kind == typeVarchar || kind == typeEnum:
-		v = value{Kind: sqlfunc.Text, Bytes: takeString(C.dk_get_varchar(folded))}
+		v = value{Kind: core.Text, Bytes: takeString(C.dk_get_varchar(folded))}
 	case isInteger(kind):
-		v = sqlfunc.ValueOf(oracle.TextID(takeString(C.dk_get_varchar(folded))))
+		v = core.ValueOf(graph.TextID(takeString(C.dk_get_varchar(folded))))
 	case kind == typeFloat || kind == typeDouble || kind == typeDecimal:
-		v = value{Kind: sqlfunc.Float, Float: float64(C.dk_get_double(folded))}
+		v = value{Kind: core.Float, Float: float64(C.dk_get_double(folded))}
 		// Beyond this, a DECIMAL may not be the double that it is rounded to.
 		return v, math.Abs(v.Float) <= 1e15 || kind != typeDecimal
 	default:
@@ -97,7 +97,7 @@ func (c *invocation) constant() error {
 // constantIn reads a result of sqlspanner_constant.
 func constantIn(result value) (v value, known bool) {
 	var c constantValue
-	if result.Kind != sqlfunc.Text || json.Unmarshal([]byte(result.Bytes), &c) != nil {
+	if result.Kind != core.Text || json.Unmarshal([]byte(result.Bytes), &c) != nil {
 		return v, false
 	}
 	return value{Kind: c.Kind, Int: c.Int, Float: math.Float64frombits(c.Float), Bytes: c.Text}, true

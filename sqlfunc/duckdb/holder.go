@@ -11,7 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
 
@@ -52,7 +52,7 @@ func (h *holder) releaseUpTo(last int64) {
 	h.tickets = slices.DeleteFunc(h.tickets, func(ticket int64) bool {
 		if ticket <= last {
 			g, _ := graphs.LoadAndDelete(ticket)
-			g.(*graph).stop()
+			g.(*source).stop()
 		}
 		return ticket <= last
 	})
@@ -70,9 +70,9 @@ func (c *invocation) hold() error {
 			return err
 		}
 		c.function = request.Function
-		g := &graph{
+		g := &source{
 			request: request, watch: h.watch, db: c.db, file: locationIn(c.in[5], row), others: optionTablesIn(c.in[5], row, &request.call),
-			host:  sqlfunc.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, ShortWaits: true},
+			host:  core.Host{Workers: int(min(max(c.in[3].value(row).Int, 1), 256)), Interrupted: h.watch.interrupted, ShortWaits: true},
 			built: map[*load]*parallel.Job[*reuse.Entry]{}, views: map[viewKey]*view{},
 		}
 		ticket := c.in[1].value(row).Int
@@ -90,7 +90,7 @@ func (c *invocation) hold() error {
 }
 
 // optionTablesIn returns the tickets of the tables that a call's options name.
-func optionTablesIn(besides *vector, row int, call *sqlfunc.Call) (tickets []int64) {
+func optionTablesIn(besides *vector, row int, call *core.Call) (tickets []int64) {
 	fields, _ := besides.fields()
 	for i, field := range fields {
 		if call.NamedByOption(field) {
@@ -100,13 +100,13 @@ func optionTablesIn(besides *vector, row int, call *sqlfunc.Call) (tickets []int
 	return tickets
 }
 
-func (h *holder) add(ticket int64, g *graph) {
+func (h *holder) add(ticket int64, g *source) {
 	graphs.Store(ticket, g)
 	h.tickets = append(h.tickets, ticket)
 }
 
 // holdRows holds the graph of a finished aggregate.
-func (h *holder) holdRows(ticket int64, g *graph) error {
+func (h *holder) holdRows(ticket int64, g *source) error {
 	if !h.claim(ticket, g) {
 		// The optimiser may have copied the call or given its rows to another, and that one has come first.
 		_, err := graphOf(value{Int: ticket})
@@ -122,7 +122,7 @@ func (h *holder) holdRows(ticket int64, g *graph) error {
 var claiming sync.Mutex
 
 // claim gives g the rows of a ticket and holds it, unless another call has taken them.
-func (h *holder) claim(ticket int64, g *graph) bool {
+func (h *holder) claim(ticket int64, g *source) bool {
 	claiming.Lock()
 	defer claiming.Unlock()
 	found, ok := finished.LoadAndDelete(ticket)
@@ -135,13 +135,13 @@ func (h *holder) claim(ticket int64, g *graph) bool {
 }
 
 // holdOnce holds the graph of an empty or a probed table, unless an earlier run has left one like it.
-func (h *holder) holdOnce(g *graph) (ticket int64, err error) {
+func (h *holder) holdOnce(g *source) (ticket int64, err error) {
 	if g.rows, err = newCollection(g.request, &scanUsage{}); err != nil {
 		return 0, err
 	}
 	// With options that vary, whether a file will be probed is not known yet.
 	reusable := g.file == location{} || !g.request.Varying
-	probed := func(g *graph) (file *probedFile, err error) {
+	probed := func(g *source) (file *probedFile, err error) {
 		if !g.request.call.Probe {
 			return nil, nil
 		}
@@ -166,9 +166,9 @@ func (h *holder) holdOnce(g *graph) (ticket int64, err error) {
 	return ticket, nil
 }
 
-func graphOf(ticket value) (*graph, error) {
+func graphOf(ticket value) (*source, error) {
 	if g, ok := graphs.Load(ticket.Int); ok {
-		return g.(*graph), nil
+		return g.(*source), nil
 	}
 	return nil, errInternal
 }

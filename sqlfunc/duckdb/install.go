@@ -18,7 +18,8 @@ import (
 
 	_ "github.com/sqlspanner/sqlspanner/internal/helpers/entry" // defines sqlspanner_refusal
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/reuse"
 )
@@ -44,7 +45,7 @@ type scalar struct {
 	result    func() C.dk_handle
 	run       func(*invocation) error
 	binding   C.int
-	serves    *sqlfunc.Function // nil if it serves all
+	serves    *core.Function // nil if it serves all
 	db        *database
 }
 
@@ -54,7 +55,7 @@ type invocation struct {
 	info     C.dk_handle
 	in       []*vector
 	out      *vector
-	serves   *sqlfunc.Function
+	serves   *core.Function
 	function string // the name for its errors: that of the SQL function, once known
 }
 
@@ -121,25 +122,25 @@ func scalars() []scalar {
 
 const anyNumber = -1
 
-func nativeName(f *sqlfunc.Function) string { return "sqlspanner_" + f.Name }
+func nativeName(f *core.Function) string { return "sqlspanner_" + f.Name }
 
 // nativesOf returns the native functions that a function's macro gets its result from.
-func nativesOf(f *sqlfunc.Function) []scalar {
+func nativesOf(f *core.Function) []scalar {
 	types := map[result.Type]func() C.dk_handle{
 		result.Boolean: plain(typeBoolean), result.Integer: plain(typeBigint), result.Double: plain(typeDouble),
 		result.Text: plain(typeVarchar), result.JSON: jsonType, result.ID: plain(typeVarchar),
 	}
-	native := scalar{name: nativeName(f), serves: f, arguments: 2 + len(f.Settings()) + f.Vertices()}
-	if f.ResultColumns() == nil {
-		native.result, native.run = types[f.Returns()], (*invocation).scalar
+	native := scalar{name: nativeName(f), serves: f, arguments: 2 + len(f.Settings) + f.Vertices}
+	if f.Columns == nil {
+		native.result, native.run = types[f.Returns], (*invocation).scalar
 		return []scalar{native}
 	}
 	var fields []func() C.dk_handle
-	for _, column := range f.ResultColumns() {
+	for _, column := range f.Columns {
 		fields = append(fields, types[column.Type])
 	}
-	native.result, native.run = listOf(structOf(f.Columns(), fields...)), (*invocation).list
-	if f.Vertices() > 0 {
+	native.result, native.run = listOf(structOf(f.ColumnNames(), fields...)), (*invocation).list
+	if f.Vertices > 0 {
 		return []scalar{native}
 	}
 	parts := native
@@ -170,19 +171,19 @@ func (c connection) install() (err error) {
 	if err := c.exec("ATTACH ':memory:' AS sqlspanner (READ_WRITE)"); err != nil {
 		return fmt.Errorf("%w (they need the database name sqlspanner for themselves)", err)
 	}
-	if c.exec("SELECT system.main."+sqlfunc.Quote(loadedName)+"()") != nil {
+	if c.exec("SELECT system.main."+edgelist.Quote(loadedName)+"()") != nil {
 		if err := c.addNatives(); err != nil {
 			return err
 		}
 	}
 	// A macro is bound when it is created, so the default table must exist for the moment.
-	if err := c.exec("CREATE TEMP TABLE " + sqlfunc.DefaultTable + " (src INTEGER, dst INTEGER)"); err != nil {
+	if err := c.exec("CREATE TEMP TABLE " + core.DefaultTable + " (src INTEGER, dst INTEGER)"); err != nil {
 		return err
 	}
 	for _, f := range functions {
 		err = errors.Join(err, c.exec(macro(&f)), c.exec(description(&f)))
 	}
-	return errors.Join(err, c.exec("DROP TABLE temp.main."+sqlfunc.DefaultTable),
+	return errors.Join(err, c.exec("DROP TABLE temp.main."+core.DefaultTable),
 		c.exec("CREATE MACRO sqlspanner.main.spanner_version() AS system.main.spanner_version()"),
 		c.exec(comment("MACRO", "spanner_version", "The version of the extension.", "SELECT spanner_version()")))
 }
@@ -217,7 +218,7 @@ func (c connection) addNatives() error {
 	}
 	for _, f := range functions {
 		message := fmt.Sprintf("%s: write sqlspanner.%[1]s(...). To do without the prefix on this one connection, first run: %s;", f.Name, extendSearchPath)
-		if f.Columns() == nil {
+		if f.ColumnNames() == nil {
 			signposts[f.Name] = message
 			continue
 		}
@@ -299,6 +300,6 @@ func duckdbScalar(handle C.uintptr_t, info, input, output C.dk_handle) {
 		return s.run(call)
 	}()
 	if err != nil {
-		C.dk_scalar_function_set_error(info, cText(sqlfunc.ErrorText(call.function, err)))
+		C.dk_scalar_function_set_error(info, cText(core.ErrorText(call.function, err)))
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 const (
@@ -59,7 +59,7 @@ func (w *watch) interrupted() error {
 	defer w.mu.Unlock()
 	if now := time.Now(); now.Sub(w.looked) >= lookInterval {
 		if w.hearsCtrlC && ctrlCPresses() > w.presses {
-			return sqlfunc.ErrInterrupted
+			return core.ErrInterrupted
 		}
 		var result C.dk_handle
 		failure := C.dk_expression_fold(w.context, w.test, &result)
@@ -73,7 +73,7 @@ func (w *watch) interrupted() error {
 		w.looked = now
 	}
 	if !w.seen.IsZero() && w.looked.Sub(w.seen) >= grace {
-		return sqlfunc.ErrInterrupted
+		return core.ErrInterrupted
 	}
 	return nil
 }

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
@@ -48,7 +48,7 @@ func (l *lookup) query(sql string, keys []string, tiers int, visit func([]*vecto
 func (l *lookup) selection(tiers int) string {
 	list := edgelist.AdjacencyVertex + ", " + edgelist.AdjacencyGraph
 	for _, name := range adjacency.TierNames[:tiers] {
-		list += ", " + sqlfunc.QuoteAll(edgelist.AdjacencyNeighbors, name)
+		list += ", " + core.QuoteAll(edgelist.AdjacencyNeighbors, name)
 	}
 	return "SELECT " + list + " FROM " + l.table
 }
@@ -82,7 +82,7 @@ func (l *lookup) describe() (g *adjacency.Graph, err error) {
 }
 
 // fetch is an adjacency.Fetch. DuckDB uses an index only for a list of constants, which bound parameters count as.
-func (l *lookup) fetch(vertices []oracle.ID, tiers int, visit func(*adjacency.Stored) error) error {
+func (l *lookup) fetch(vertices []graph.ID, tiers int, visit func(*adjacency.Stored) error) error {
 	if vertices == nil {
 		return l.eachRow(l.selection(tiers), nil, tiers, func(stored *adjacency.Stored) error { return cmp.Or(visit(stored), l.interrupted()) })
 	}
@@ -97,7 +97,7 @@ func (l *lookup) fetch(vertices []oracle.ID, tiers int, visit func(*adjacency.St
 		}
 		var keys, terms []string
 		for _, id := range some {
-			if n := id.Int(); plain && id.Kind() == oracle.Integer && (idType == "BIGINT" || n > -1<<31 && n < 1<<31) && n != -1<<63 {
+			if n := id.Int(); plain && id.Kind() == graph.Integer && (idType == "BIGINT" || n > -1<<31 && n < 1<<31) && n != -1<<63 {
 				terms = append(terms, strconv.FormatInt(n, 10))
 			} else {
 				keys = append(keys, castable(id))
@@ -112,7 +112,7 @@ func (l *lookup) fetch(vertices []oracle.ID, tiers int, visit func(*adjacency.St
 }
 
 // snapshot returns the table as a call sees it. seen, unless it is empty, is what the caller's own plan has found there.
-func (l *lookup) snapshot(call *sqlfunc.Call, host sqlfunc.Host, seen string) (*sqlfunc.Snapshot, error) {
+func (l *lookup) snapshot(call *core.Call, host core.Host, seen string) (*core.Snapshot, error) {
 	g, err := l.describe()
 	found := "0 "
 	if g != nil {
@@ -124,7 +124,7 @@ func (l *lookup) snapshot(call *sqlfunc.Call, host sqlfunc.Host, seen string) (*
 	case seen != "" && seen != found:
 		return nil, fmt.Errorf("probe=true finds other rows in the file %s than this statement does under that name", l.table)
 	case g == nil:
-		return sqlfunc.Empty(call, host)
+		return core.Empty(call, host)
 	}
 	columns, err := g.Columns(call.Mapping)
 	if err == nil {
@@ -134,7 +134,7 @@ func (l *lookup) snapshot(call *sqlfunc.Call, host sqlfunc.Host, seen string) (*
 		return nil, err
 	}
 	columns.NoText = l.idType != "VARCHAR" && probeableType.MatchString(l.idType)
-	return sqlfunc.LookedUp(adjacency.NewTable(g, l.fetch, columns.Weighted, l.budget), l.budget, host).Of(columns), nil
+	return core.LookedUp(adjacency.NewTable(g, l.fetch, columns.Weighted, l.budget), l.budget, host).Of(columns), nil
 }
 
 // isParquet reports whether a table's name is that of a Parquet file.

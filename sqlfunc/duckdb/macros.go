@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
@@ -62,12 +62,12 @@ func (t templates) expand(text string) string {
 }
 
 // hasOwnMacro reports whether there is a file of the function's name, which then takes the place of a body.
-func hasOwnMacro(f *sqlfunc.Function) bool { return templates{}.read(f.Name) }
+func hasOwnMacro(f *core.Function) bool { return templates{}.read(f.Name) }
 
-func templatesOf(f *sqlfunc.Function) templates {
+func templatesOf(f *core.Function) templates {
 	t := templates{
 		"function": f.Name, "native": nativeName(f), "arguments": strings.Join(append(f.Arguments, ""), ", "),
-		"default_table": sqlfunc.DefaultTable, "loaded_name": loadedName,
+		"default_table": core.DefaultTable, "loaded_name": loadedName,
 		"column_prefix": columnPrefix, "text_column": textColumn, "integer_column": integerColumn,
 	}
 	t.read("parts")
@@ -75,13 +75,13 @@ func templatesOf(f *sqlfunc.Function) templates {
 }
 
 // macro returns the statement that defines a function.
-func macro(f *sqlfunc.Function) string {
+func macro(f *core.Function) string {
 	t := templatesOf(f)
 	switch {
 	case t.read(f.Name):
-	case f.ResultColumns() == nil:
+	case f.Columns == nil:
 		t.read("scalar")
-	case f.Vertices() > 0:
+	case f.Vertices > 0:
 		t.read("list")
 	default:
 		t.read("table")
@@ -93,8 +93,8 @@ func macro(f *sqlfunc.Function) string {
 }
 
 // description returns the statement that puts a function's summary and example into duckdb_functions().
-func description(f *sqlfunc.Function) string {
-	if f.Columns() == nil {
+func description(f *core.Function) string {
+	if f.ColumnNames() == nil {
 		return comment("MACRO", f.Name, f.Summary, f.Example)
 	}
 	return comment("MACRO TABLE", f.Name, f.Summary, f.Example)
@@ -106,18 +106,18 @@ func comment(kind, name, summary, example string) string {
 	return "COMMENT ON " + kind + " sqlspanner.main." + name + " IS " + edgelist.Literal(text)
 }
 
-func (t templates) describeArguments(f *sqlfunc.Function) {
+func (t templates) describeArguments(f *core.Function) {
 	t["passed"], t["renaming"], t["renamed"], t["known"], t["checked"] = "", "", "", "", "{loaded}"
-	if f.Takes("seed") {
+	if f.Seeded() {
 		// The default lets a call without a seed come to our own error.
 		t["arguments"], t["checked"] = strings.Replace(t["arguments"], "seed", "seed := 'none'", 1), "{seeded}"
 	}
-	for _, name := range slices.Concat(f.Settings(), f.Arguments[:f.Vertices()]) {
+	for _, name := range slices.Concat(f.Settings, f.Arguments[:f.Vertices]) {
 		t["passed"] += ", " + name
 		t["renaming"] += ", " + name + " AS sqlspanner_" + name
 		t["renamed"] += ", sqlspanner_" + name
 	}
-	for _, name := range f.Settings() {
+	for _, name := range f.Settings {
 		if f.PreparesBy(name) {
 			t["known"] += ", {constant x=" + name + "}"
 		}
@@ -125,7 +125,7 @@ func (t templates) describeArguments(f *sqlfunc.Function) {
 }
 
 // describeTables leaves the variables of a table set for the edges.
-func (t templates) describeTables(f *sqlfunc.Function) {
+func (t templates) describeTables(f *core.Function) {
 	var columns, others []string
 	for i, role := range slices.Backward(argumentRoles(f)) {
 		t["role"], t["name"], t["known_name"] = role, role, "{constant x="+role+"}"
@@ -140,12 +140,12 @@ func (t templates) describeTables(f *sqlfunc.Function) {
 }
 
 // argumentRoles returns the roles of the tables that arguments name. They come first.
-func argumentRoles(f *sqlfunc.Function) []string {
+func argumentRoles(f *core.Function) []string {
 	return slices.DeleteFunc(f.Roles(), f.NamedByOption)
 }
 
 // optionTicketsSQL returns the query of {besides} for the tables that the options name, given the options as a {constant}.
-func optionTicketsSQL(f *sqlfunc.Function, roles []string, constantOptions string) string {
+func optionTicketsSQL(f *core.Function, roles []string, constantOptions string) string {
 	// The user's text goes in last, so that nothing in it is taken for a placeholder or a call.
 	const mark = "\x00"
 	t, fields := templatesOf(f), []string{}
@@ -156,7 +156,7 @@ func optionTicketsSQL(f *sqlfunc.Function, roles []string, constantOptions strin
 	return strings.ReplaceAll(builtIn("SELECT struct_pack("+strings.Join(fields, ", ")+") AS sqlspanner_besides"), mark, edgelist.Literal(constantOptions))
 }
 
-func (t templates) describeResult(f *sqlfunc.Function) {
+func (t templates) describeResult(f *core.Function) {
 	typed := func(expression string, kind result.Type) string {
 		if kind == result.ID {
 			return "cast_to_type(" + expression + ", {id_type})"
@@ -164,10 +164,10 @@ func (t templates) describeResult(f *sqlfunc.Function) {
 		return expression
 	}
 	var columns []string
-	for _, column := range f.ResultColumns() {
-		columns = append(columns, typed("struct_extract(sqlspanner_new, '"+column.Name+"')", column.Type)+" AS "+sqlfunc.Quote(column.Name))
+	for _, column := range f.Columns {
+		columns = append(columns, typed("struct_extract(sqlspanner_new, '"+column.Name+"')", column.Type)+" AS "+edgelist.Quote(column.Name))
 	}
-	t["result"] = cmp.Or(strings.Join(columns, ", "), typed("{value}", f.Returns()))
+	t["result"] = cmp.Or(strings.Join(columns, ", "), typed("{value}", f.Returns))
 }
 
 // builtIn has each call in our own SQL go to the system's function, which a user's macro of that name would otherwise hide.

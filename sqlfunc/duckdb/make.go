@@ -11,8 +11,8 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/extsort"
 )
 
@@ -31,7 +31,7 @@ func (c *invocation) spilling() error {
 			return errWholeTable
 		}
 		bytes := min(r.call.Memory/2, mostSortBytes)
-		if limit, err := r.parse(value{Kind: sqlfunc.Text, Bytes: "memory=" + c.in[2].value(row).Bytes}); err == nil {
+		if limit, err := r.parse(value{Kind: core.Text, Bytes: "memory=" + c.in[2].value(row).Bytes}); err == nil {
 			bytes = min(bytes, limit.Memory/4)
 		}
 		r.Room = extsort.Room{Bytes: int(bytes), Folder: strings.Clone(c.in[1].value(row).Bytes)}
@@ -43,7 +43,7 @@ func (c *invocation) spilling() error {
 }
 
 // making returns the work on the table, which it starts if need be.
-func (g *graph) making() (*parallel.Job[*adjacency.Made], error) {
+func (g *source) making() (*parallel.Job[*adjacency.Made], error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.rows.maker == nil {
@@ -59,7 +59,7 @@ func (g *graph) making() (*parallel.Job[*adjacency.Made], error) {
 }
 
 // stopMaking frees the scratch files. The caller holds g.mu.
-func (g *graph) stopMaking() {
+func (g *source) stopMaking() {
 	job := g.made
 	if job == nil {
 		g.rows.discard()
@@ -90,7 +90,7 @@ func (c *invocation) eachMade(visit func(row int, made *adjacency.Made) error) e
 			err = visit(row, made)
 		}
 		if errors.Is(err, context.Canceled) {
-			return sqlfunc.ErrInterrupted
+			return core.ErrInterrupted
 		} else if err != nil {
 			return overBudget(&g.request.call, g.request, err)
 		}

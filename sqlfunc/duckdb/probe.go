@@ -10,9 +10,9 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
@@ -35,7 +35,7 @@ func locateSQL(parts []string) string {
 	if isParquet(parts) {
 		parquet = fmt.Sprintf(builtIn(`CASE WHEN current_setting('enable_external_access') THEN concat((SELECT count_star() FROM %s), ' ',
 			(SELECT COALESCE(*COLUMNS('^(%s|sqlspanner_none)$'), NULL) FROM (SELECT *, NULL AS sqlspanner_none FROM %[1]s) LIMIT 1)) END`),
-			sqlfunc.QuoteAll(parts...), edgelist.AdjacencyGraph)
+			core.QuoteAll(parts...), edgelist.AdjacencyGraph)
 	}
 	return fmt.Sprintf(builtIn("SELECT struct_pack(database := %s, parquet := %s) AS sqlspanner_besides"), database, parquet)
 }
@@ -50,7 +50,7 @@ func locationIn(v *vector, row int) location {
 var errWholeTable = errors.New("probe=true is for single edges and vertices, and this call reads the whole table; leave it out")
 
 // probe returns a view that queries the table, if it is certain to see what the caller would.
-func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
+func (g *source) probe(call *core.Call) (_ *view, err error) {
 	parts, budget := g.request.Table, call.Memory
 	parquet := g.file.database == "" && isParquet(parts)
 	switch {
@@ -64,7 +64,7 @@ func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
 			"since a shorter one might mean a temporary table or a CTE")
 	case g.file.database == "":
 		return nil, fmt.Errorf("probe=true needs %s to be a DuckDB file that is attached read-only and not encrypted, "+
-			"since its queries have neither this transaction nor the key", sqlfunc.Quote(parts[0]))
+			"since its queries have neither this transaction nor the key", edgelist.Quote(parts[0]))
 	}
 	source := &prober{interrupted: g.host.Interrupted, buffers: buffersFor(budget)}
 	if source.file, err = g.db.openProbed(g.file.database, g.host.Workers); err != nil {
@@ -72,12 +72,12 @@ func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
 	}
 	seen := ""
 	if parquet {
-		source.table, seen = sqlfunc.QuoteAll(parts...), g.file.parquet
+		source.table, seen = core.QuoteAll(parts...), g.file.parquet
 		if source.columns, err = g.request.columns(call.Mapping); err == nil && !source.columns.Adjacency {
 			err = errPlainParquet
 		}
 	} else {
-		source.table = sqlfunc.QuoteAll(probedName, parts[1], parts[2])
+		source.table = core.QuoteAll(probedName, parts[1], parts[2])
 		err = source.describe(parts, call.Mapping)
 	}
 	if err != nil {
@@ -86,7 +86,7 @@ func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
 	if g.request.Varying && g.rows.loadOf(source.columns) == nil {
 		return nil, errVaryingColumns
 	}
-	var snapshot *sqlfunc.Snapshot
+	var snapshot *core.Snapshot
 	if source.columns.Adjacency {
 		l := &lookup{file: source.file, table: source.table, budget: budget, parquet: parquet, rowsRead: &source.rowsRead, interrupted: source.interrupted}
 		if snapshot, err = l.snapshot(call, g.host, seen); err != nil {
@@ -98,15 +98,15 @@ func (g *graph) probe(call *sqlfunc.Call) (_ *view, err error) {
 		}
 		host := g.host
 		host.HasRow = source.hasRow
-		var sides []oracle.Source
+		var sides []graph.Source
 		for _, listings := range source.columns.Sides() {
 			sides = append(sides, side{source, listings})
 		}
-		snapshot = sqlfunc.Probed(source.columns.Oracle(sides, budget), budget, host).Of(source.columns)
+		snapshot = core.Probed(source.columns.Oracle(sides, budget), budget, host).Of(source.columns)
 	}
 	return &view{
 		probed: source.file, rowsRead: func() int { return int(source.rowsRead.Load()) },
-		snapshot: parallel.Start(func(context.Context) (*sqlfunc.Snapshot, error) { return snapshot, nil }),
+		snapshot: parallel.Start(func(context.Context) (*core.Snapshot, error) { return snapshot, nil }),
 	}, nil
 }
 
@@ -133,7 +133,7 @@ func (p *prober) describe(parts []string, m edgelist.Mapping) (err error) {
 	if err != nil {
 		return err
 	} else if !stored {
-		return fmt.Errorf("probe=true needs a stored table, which %s is not: a view might read data from elsewhere", sqlfunc.QuoteAll(parts...))
+		return fmt.Errorf("probe=true needs a stored table, which %s is not: a view might read data from elsewhere", core.QuoteAll(parts...))
 	}
 	var names, types []string
 	err = p.file.query(lookupBuffers, "DESCRIBE FROM "+p.table, parameters{}, func(columns []*vector) error {
@@ -146,7 +146,7 @@ func (p *prober) describe(parts []string, m edgelist.Mapping) (err error) {
 	if err != nil {
 		return err
 	}
-	if p.columns, err = m.Find(edgelist.DuckDB, sqlfunc.QuoteAll(parts...), names); err != nil || p.columns.Adjacency {
+	if p.columns, err = m.Find(edgelist.DuckDB, core.QuoteAll(parts...), names); err != nil || p.columns.Adjacency {
 		return err
 	}
 	if p.idType = types[p.columns.Src]; p.idType != types[p.columns.Dst] || !probeableType.MatchString(p.idType) {
@@ -182,13 +182,13 @@ func (p *prober) checkRows() error {
 }
 
 // hasRow is Host.HasRow.
-func (p *prober) hasRow(u, v oracle.ID) (found bool, err error) {
+func (p *prober) hasRow(u, v graph.ID) (found bool, err error) {
 	sql := fmt.Sprintf("SELECT %s, %s FROM %s WHERE %[1]s = TRY_CAST($1 AS %[4]s) AND %[2]s = TRY_CAST($2 AS %[4]s)",
 		p.column(p.columns.Src), p.column(p.columns.Dst), p.table, p.idType)
 	err = p.file.query(p.buffers, sql, parameters{texts: []string{castable(u), castable(v)}}, func(columns []*vector) error {
 		for i := range columns[0].size {
 			src, dst := columns[0].value(i), columns[1].value(i)
-			a, b, ok, _ := sqlfunc.Endpoints(&src, &dst)
+			a, b, ok, _ := core.Endpoints(&src, &dst)
 			found = found || ok && a == u && b == v
 		}
 		return p.interrupted()
@@ -200,27 +200,27 @@ var probeableType = regexp.MustCompile(`^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|D
 
 func (p *prober) column(index int) string { return p.columns.Name(index) }
 
-// side is the oracle.BatchSource of one kind of neighbour list: the only one, or for arcs the outward or the inward one.
+// side is the graph.BatchSource of one kind of neighbour list: the only one, or for arcs the outward or the inward one.
 type side struct {
 	*prober
 	listings []edgelist.Listing
 }
 
-// Rows implements oracle.Source.
-func (p side) Rows(v oracle.ID) ([]oracle.Row, error) {
-	rows, err := p.RowsOfAll([]oracle.ID{v}, math.MaxInt32)
+// Rows implements graph.Source.
+func (p side) Rows(v graph.ID) ([]graph.Row, error) {
+	rows, err := p.RowsOfAll([]graph.ID{v}, math.MaxInt32)
 	if err != nil {
 		return nil, err
 	}
 	return rows[0], nil
 }
 
-// RowsOfAll implements oracle.BatchSource.
-func (p side) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, error) {
+// RowsOfAll implements graph.BatchSource.
+func (p side) RowsOfAll(vertices []graph.ID, limit int) ([][]graph.Row, error) {
 	if err := p.interrupted(); err != nil {
 		return nil, err
 	}
-	keys, position := make([]string, len(vertices)), make(map[oracle.ID]int, len(vertices))
+	keys, position := make([]string, len(vertices)), make(map[graph.ID]int, len(vertices))
 	for i, id := range vertices {
 		keys[i], position[id] = castable(id), i
 	}
@@ -236,16 +236,16 @@ func (p side) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, error)
 	}
 	sql := fmt.Sprintf("FROM (%s) LIMIT %d", strings.Join(arms, " UNION ALL "), max(limit, 0)+1)
 
-	rows, count := make([][]oracle.Row, len(vertices)), 0
+	rows, count := make([][]graph.Row, len(vertices)), 0
 	src, dst := "column "+p.column(p.columns.Src), "column "+p.column(p.columns.Dst)
 	err := p.file.query(p.buffers, sql, parameters{texts: keys, asList: true}, func(columns []*vector) error {
 		p.rowsRead.Add(int64(columns[0].size))
 		if count += columns[0].size; count > limit {
-			return oracle.ErrBudget
+			return graph.ErrBudget
 		}
 		for i := range columns[0].size {
 			a, b := columns[0].value(i), columns[1].value(i)
-			if a.Kind == sqlfunc.Null || b.Kind == sqlfunc.Null {
+			if a.Kind == core.Null || b.Kind == core.Null {
 				continue
 			}
 			near, errNear := a.ID(src)
@@ -253,7 +253,7 @@ func (p side) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, error)
 			if err := cmp.Or(errNear, errFar); err != nil {
 				return err
 			}
-			row, isEdge := oracle.Row{}, near != far && !edgelist.Missing(near) && !edgelist.Missing(far)
+			row, isEdge := graph.Row{}, near != far && !edgelist.Missing(near) && !edgelist.Missing(far)
 			if isEdge && p.columns.Weighted {
 				weight := columns[2].value(i)
 				if row.Weight, isEdge, errNear = weight.Length(&p.columns, near, far); errNear != nil {
@@ -273,7 +273,7 @@ func (p side) RowsOfAll(vertices []oracle.ID, limit int) ([][]oracle.Row, error)
 	return rows, err
 }
 
-// Order implements oracle.Source.
+// Order implements graph.Source.
 func (p *prober) Order() (n int, err error) {
 	src, dst := p.column(p.columns.Src), p.column(p.columns.Dst)
 	isEdge := ""

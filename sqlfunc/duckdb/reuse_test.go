@@ -12,8 +12,8 @@ import (
 
 	duckdbgo "github.com/duckdb/duckdb-go/v2"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 func TestStatementsOnTheSameRowsBuildOnce(t *testing.T) {
@@ -59,7 +59,7 @@ func TestStatementsOnTheSameRowsBuildOnce(t *testing.T) {
 }
 
 // peek is a SQL function that notes the 3-spanner for the seed 42 that each running statement has ready.
-type peek []*oracle.EdgeSet
+type peek []*graph.EdgeSet
 
 func (*peek) Config() duckdbgo.ScalarFuncConfig {
 	number, _ := duckdbgo.NewTypeInfo(duckdbgo.TYPE_BIGINT)
@@ -69,9 +69,9 @@ func (*peek) Config() duckdbgo.ScalarFuncConfig {
 func (p *peek) Executor() duckdbgo.ScalarFuncExecutor {
 	return duckdbgo.ScalarFuncExecutor{RowExecutor: func(arguments []driver.Value) (any, error) {
 		for _, g := range graphs.Range {
-			call := g.(*graph).request.call
-			in, _, err := tables{g.(*graph)}.input(&call, nil)
-			if err = cmp.Or(err, call.Choose(value{}, value{Kind: sqlfunc.Integer, Int: 42})); err != nil {
+			call := g.(*source).request.call
+			in, _, err := tables{g.(*source)}.input(&call, nil)
+			if err = cmp.Or(err, call.Set([]value{{Kind: core.Integer, Int: 42}})); err != nil {
 				return nil, err
 			}
 			whole, err := in.Graph().Whole(&call, 0)

@@ -1,8 +1,8 @@
 package duckdb
 
 import (
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // These give the rows of any table function, as lists that its macro unnests.
@@ -29,7 +29,7 @@ func (c *invocation) list() error {
 // parts gives the number of parts of any other.
 func (c *invocation) parts() error {
 	return c.eachRun(func(r *run) error {
-		rows, err := r.Rows(oracle.ID{}, oracle.ID{})
+		rows, err := r.Rows(graph.ID{}, graph.ID{})
 		for row := r.from; row < r.to; row++ {
 			elements[int64](c.out)[row] = int64(rows.Parts)
 		}
@@ -40,7 +40,7 @@ func (c *invocation) parts() error {
 // part gives the rows in the part whose number is the last argument.
 func (c *invocation) part() error {
 	return c.lists(func(r *run, _ *workspace, add adder) error {
-		rows, err := r.Rows(oracle.ID{}, oracle.ID{})
+		rows, err := r.Rows(graph.ID{}, graph.ID{})
 		for row := r.from; row < r.to && err == nil; row++ {
 			part := c.in[len(c.in)-1].value(row).Int
 			if part < 0 || part >= int64(rows.Parts) {
@@ -53,7 +53,7 @@ func (c *invocation) part() error {
 }
 
 // adder appends a part to the list in a row of the chunk. The rows must come in order.
-type adder func(row int, rows sqlfunc.Rows, part int) error
+type adder func(row int, rows core.Rows, part int) error
 
 // batchCells is how many cells are gathered before they go to DuckDB: few enough to stay in the processor's cache.
 const batchCells = 4096
@@ -62,7 +62,7 @@ const batchCells = 4096
 func (c *invocation) lists(fill func(r *run, w *workspace, add adder) error) error {
 	w := workspaces.Get().(*workspace)
 	defer w.release()
-	columns, lengths, written := c.serves.ResultColumns(), make([]int, c.out.size), 0
+	columns, lengths, written := c.serves.Columns, make([]int, c.out.size), 0
 	flush := func() error {
 		list, err := c.out.growLists(written + len(w.results)/len(columns))
 		if err != nil {
@@ -78,7 +78,7 @@ func (c *invocation) lists(fill func(r *run, w *workspace, add adder) error) err
 		w.results, written = w.results[:0], list.size
 		return nil
 	}
-	add := func(row int, rows sqlfunc.Rows, part int) error {
+	add := func(row int, rows core.Rows, part int) error {
 		before := len(w.results)
 		w.results = rows.Append(w.results, part)
 		lengths[row] += (len(w.results) - before) / len(columns)

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // The native function behind a macro takes the tickets of its tables, the options, the settings, and then the vertices.
@@ -12,16 +12,16 @@ import (
 // run is a range of rows that share their tables, options and settings: nearly always a whole chunk.
 type run struct {
 	from, to int
-	sqlfunc.Input
+	core.Input
 }
 
 // vertices returns the arguments that are vertices.
 func (c *invocation) vertices() []*vector {
-	return c.in[2+len(c.serves.Settings()):][:c.serves.Vertices()]
+	return c.in[2+len(c.serves.Settings):][:c.serves.Vertices]
 }
 
 // settings returns the arguments that are settings.
-func (c *invocation) settings() []*vector { return c.in[2:][:len(c.serves.Settings())] }
+func (c *invocation) settings() []*vector { return c.in[2:][:len(c.serves.Settings)] }
 
 // tickets returns a vector for each table. Several come as one struct.
 func (c *invocation) tickets() ([]*vector, error) {
@@ -91,7 +91,7 @@ func valuesAt(vectors []*vector, row int) []value {
 }
 
 // tables are those of a call. The first has the edges.
-type tables []*graph
+type tables []*source
 
 func tablesAt(tickets []*vector, row int) (all tables, err error) {
 	all = make(tables, len(tickets))
@@ -106,9 +106,9 @@ func tablesAt(tickets []*vector, row int) (all tables, err error) {
 }
 
 // input starts to build the tables' graphs, and waits for them. If isBuilt is given, it may say not to wait, and ready is then false.
-func (all tables) input(call *sqlfunc.Call, isBuilt func(*view) bool) (in sqlfunc.Input, ready bool, err error) {
+func (all tables) input(call *core.Call, isBuilt func(*view) bool) (in core.Input, ready bool, err error) {
 	roles := call.Roles()
-	in = sqlfunc.Input{Call: call, Snapshots: make([]*sqlfunc.Snapshot, len(roles)), Work: &all[0].work}
+	in = core.Input{Call: call, Snapshots: make([]*core.Snapshot, len(roles)), Work: &all[0].work}
 	switch named := len(call.OptionTables()); {
 	case named > 0 && all[0].request.Varying:
 		return in, false, errors.New("in DuckDB, options that name a table must be a constant or a parameter")

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/adjacency"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
@@ -18,17 +18,17 @@ func eachStored(vertices, graphs *vector, tiers []*vector, from, to int, visit f
 		return errColumnTypes
 	}
 	var vertex value
-	stored := adjacency.Stored{Tiers: make([]string, len(tiers)), IsVertex: func(id oracle.ID) bool {
+	stored := adjacency.Stored{Tiers: make([]string, len(tiers)), IsVertex: func(id graph.ID) bool {
 		named, err := vertex.ID("")
 		// Where one end is a blob and the other is not, the column has both as text.
-		return err == nil && (named == id || vertex.Kind == sqlfunc.Text && vertex.Bytes == castable(id))
+		return err == nil && (named == id || vertex.Kind == core.Text && vertex.Bytes == castable(id))
 	}}
 	for row := from; row < to; row++ {
 		vertex, stored.Graph = vertices.value(row), graphs.value(row).Bytes
 		for i, blobs := range tiers {
 			stored.Tiers[i] = blobs.value(row).Bytes
 		}
-		if err := visit(&stored); err != nil && vertex.Kind == sqlfunc.Float && math.Abs(vertex.Float) >= 1<<53 {
+		if err := visit(&stored); err != nil && vertex.Kind == core.Float && math.Abs(vertex.Float) >= 1<<53 {
 			return errRoundedIDs
 		} else if err != nil {
 			return err
@@ -52,7 +52,7 @@ func (c *collection) addStored(row *vector, from, to int) error {
 	for i := range tiers {
 		tiers[i] = neighbors.field(i)
 	}
-	pass := func(ends []oracle.ID, weights []float64) error {
+	pass := func(ends []graph.ID, weights []float64) error {
 		c.edges += len(weights)
 		// A loader may overwrite the ends.
 		return c.eachLoad(func(l *load) error {

@@ -16,12 +16,12 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
-type value = sqlfunc.Value
+type value = core.Value
 
 // DuckDB's numbers for its types.
 const (
@@ -197,10 +197,10 @@ func (v *vector) values(from, to int, buffer *[]value) []value {
 func (v *vector) allText() bool { return v.kind == typeVarchar && !v.hasNulls() }
 
 // textIDs puts the IDs of a vector that is allText, from a row on, in every stride-th element of ids. It reports whether one is empty.
-func (v *vector) textIDs(from int, ids []oracle.ID, stride int) (empty bool) {
+func (v *vector) textIDs(from int, ids []graph.ID, stride int) (empty bool) {
 	for i := 0; i < len(ids); i, from = i+stride, from+1 {
 		text := v.text(from)
-		ids[i], empty = oracle.TextID(text), empty || text == ""
+		ids[i], empty = graph.TextID(text), empty || text == ""
 	}
 	return empty
 }
@@ -246,7 +246,7 @@ func (v *vector) integer(i int) wideInteger {
 }
 
 func (v *vector) value(i int) value {
-	other := func(text string) value { return value{Kind: sqlfunc.Other, Bytes: text} }
+	other := func(text string) value { return value{Kind: core.Other, Bytes: text} }
 	switch {
 	case v.null(i) || v.kind == typeNull:
 		return value{}
@@ -255,20 +255,20 @@ func (v *vector) value(i int) value {
 	}
 	switch v.kind {
 	case typeVarchar:
-		return value{Kind: sqlfunc.Text, Bytes: v.text(i)}
+		return value{Kind: core.Text, Bytes: v.text(i)}
 	case typeBlob:
-		return value{Kind: sqlfunc.Blob, Bytes: v.text(i)}
+		return value{Kind: core.Blob, Bytes: v.text(i)}
 	case typeFloat:
 		x := float64(elements[float32](v)[i])
-		return value{Kind: sqlfunc.Float, Float: x, Coarse: math.Abs(x) >= 1<<24}
+		return value{Kind: core.Float, Float: x, Coarse: math.Abs(x) >= 1<<24}
 	case typeDouble:
-		return value{Kind: sqlfunc.Float, Float: elements[float64](v)[i]}
+		return value{Kind: core.Float, Float: elements[float64](v)[i]}
 	case typeEnum:
-		return value{Kind: sqlfunc.Text, Bytes: v.label(int64(v.integer(i).low))}
+		return value{Kind: core.Text, Bytes: v.label(int64(v.integer(i).low))}
 	case typeUUID:
 		stored := v.integer(i)
 		digits := hex.EncodeToString(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(make([]byte, 0, 16), uint64(stored.high)^1<<63), stored.low))
-		return value{Kind: sqlfunc.Text, Bytes: digits[:8] + "-" + digits[8:12] + "-" + digits[12:16] + "-" + digits[16:20] + "-" + digits[20:]}
+		return value{Kind: core.Text, Bytes: digits[:8] + "-" + digits[8:12] + "-" + digits[12:16] + "-" + digits[16:20] + "-" + digits[20:]}
 	case typeBoolean:
 		return other(strconv.FormatBool(elements[bool](v)[i]))
 	case typeDate:
@@ -285,13 +285,13 @@ func (v *vector) number(n wideInteger) value {
 		unit := int64(math.Pow10(v.scale))
 		switch {
 		case unit == 1 || small%unit == 0:
-			return value{Kind: sqlfunc.Integer, Int: small / unit}
+			return value{Kind: core.Integer, Int: small / unit}
 		case -1e15 < small && small < 1e15:
-			return value{Kind: sqlfunc.Float, Float: float64(small) / float64(unit)}
+			return value{Kind: core.Float, Float: float64(small) / float64(unit)}
 		}
 	}
 	if n.high == 0 && v.scale == 0 {
-		return value{Kind: sqlfunc.Text, Bytes: strconv.FormatUint(n.low, 10)}
+		return value{Kind: core.Text, Bytes: strconv.FormatUint(n.low, 10)}
 	}
 	digits := big.NewInt(n.high)
 	if v.kind == typeUHugeint {
@@ -300,10 +300,10 @@ func (v *vector) number(n wideInteger) value {
 	digits.Lsh(digits, 64).Add(digits, new(big.Int).SetUint64(n.low))
 	exact := new(big.Rat).SetFrac(digits, new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(v.scale)), nil))
 	if exact.IsInt() && (exact.Num().IsInt64() || exact.Num().IsUint64()) {
-		return sqlfunc.ValueOf(oracle.TextID(exact.Num().String()))
+		return core.ValueOf(graph.TextID(exact.Num().String()))
 	}
 	rounded, _ := exact.Float64()
-	return value{Kind: sqlfunc.Float, Float: rounded, Bytes: exact.FloatString(v.scale)}
+	return value{Kind: core.Float, Float: rounded, Bytes: exact.FloatString(v.scale)}
 }
 
 func (v *vector) label(index int64) string {
@@ -339,7 +339,7 @@ func (v *vector) setText(i int, text string) {
 // set writes a result of a type. An ID goes as text, which the macro casts to the type of the endpoints.
 func (v *vector) set(i int, kind result.Type, x *value) {
 	switch {
-	case x.Kind == sqlfunc.Null:
+	case x.Kind == core.Null:
 		v.setNull(i)
 	case kind == result.Boolean:
 		elements[bool](v)[i] = x.Int != 0
@@ -347,10 +347,10 @@ func (v *vector) set(i int, kind result.Type, x *value) {
 		elements[int64](v)[i] = x.Int
 	case kind == result.Double:
 		elements[float64](v)[i] = x.Float
-	case x.Kind == sqlfunc.Integer:
-		v.setText(i, castable(oracle.IntID(x.Int)))
-	case x.Kind == sqlfunc.Blob:
-		v.setText(i, castable(oracle.BlobID(x.Bytes)))
+	case x.Kind == core.Integer:
+		v.setText(i, castable(graph.IntID(x.Int)))
+	case x.Kind == core.Blob:
+		v.setText(i, castable(graph.BlobID(x.Bytes)))
 	default:
 		v.setText(i, x.Bytes)
 	}
@@ -374,11 +374,11 @@ func (v *vector) growLists(total int) (*vector, error) {
 }
 
 // castable returns the text that DuckDB casts to an ID, in a column of the ID's type.
-func castable(id oracle.ID) string {
+func castable(id graph.ID) string {
 	switch id.Kind() {
-	case oracle.Integer:
+	case graph.Integer:
 		return strconv.FormatInt(id.Int(), 10)
-	case oracle.Blob:
+	case graph.Blob:
 		var escaped []byte
 		for _, b := range []byte(id.Bytes()) {
 			escaped = fmt.Appendf(escaped, `\x%02x`, b)

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/index"
 )
@@ -173,9 +173,9 @@ func (c caller) scans(readers ...*bytecode.Program) bool {
 }
 
 // draws reports whether the caller takes a setting of a function from random().
-func (c caller) draws(f *sqlfunc.Function) bool {
+func (c caller) draws(f *core.Function) bool {
 	var settings []int
-	for _, name := range f.Settings() {
+	for _, name := range f.Settings {
 		settings = append(settings, slices.Index(f.Arguments, name))
 	}
 	return slices.ContainsFunc(c, func(u *userStatement) bool {

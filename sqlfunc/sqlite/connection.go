@@ -8,13 +8,12 @@ import "C"
 import (
 	"errors"
 	"runtime"
-	"slices"
 	"strings"
 	"sync"
 	"unsafe"
 
 	_ "github.com/sqlspanner/sqlspanner/internal/helpers/entry" // defines sqlspanner_refusal
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // connection is the binding's state for one SQLite connection. SQLite lets one thread at a time use it.
@@ -34,12 +33,12 @@ type connection struct {
 }
 
 var (
-	functions = sqlfunc.Functions()
+	functions = core.Functions()
 	// connections holds the *C.sq_db of those that have the functions.
 	connections sync.Map
 )
 
-// The functions that are not in sqlfunc.Functions.
+// The functions that are not in core.Functions.
 const (
 	versionID = -1 - iota
 	indexID
@@ -55,23 +54,15 @@ func nameOf(id int) string {
 	return functions[id].Name
 }
 
-// functionNamed returns one of the functions about a graph, or nil.
-func functionNamed(name string) *sqlfunc.Function {
-	if at := slices.IndexFunc(functions, func(f sqlfunc.Function) bool { return f.Name == name }); at >= 0 {
-		return &functions[at]
-	}
-	return nil
-}
-
 // resultColumns returns the columns of a table function, and nil for any other.
 func resultColumns(id int) []string {
 	if id < 0 {
 		return nil
 	}
-	return functions[id].Columns()
+	return functions[id].ColumnNames()
 }
 
-func readsGraph(name string) bool { return functionNamed(name) != nil }
+func readsGraph(name string) bool { return core.Named(functions, name) != nil }
 
 //export sqliteOpen
 func sqliteOpen(owner *C.connection) (code C.int) {
@@ -143,7 +134,7 @@ func (conn *connection) errorFor(code C.int) error {
 	case C.SQ_OK, C.SQ_ROW, C.SQ_DONE:
 		return nil
 	case C.SQ_INTERRUPT:
-		return sqlfunc.ErrInterrupted
+		return core.ErrInterrupted
 	}
 	message := C.GoString(C.sq_errmsg(conn.c.api, conn.c.db))
 	if code&0xff == C.SQ_AUTH || strings.HasPrefix(message, "not authorized") {
@@ -159,7 +150,7 @@ const authorizerAdvice = "; the function reads the table by queries of its own, 
 func codeOf(err error) C.int {
 	var fromHost hostError
 	switch {
-	case errors.Is(err, sqlfunc.ErrInterrupted):
+	case errors.Is(err, core.ErrInterrupted):
 		return C.SQ_INTERRUPT
 	case errors.As(err, &fromHost):
 		return fromHost.code
@@ -174,8 +165,8 @@ func (conn *connection) interrupted() error {
 	return err
 }
 
-func (conn *connection) host() sqlfunc.Host {
-	return sqlfunc.Host{Workers: runtime.GOMAXPROCS(0), Interrupted: conn.interrupted}
+func (conn *connection) host() core.Host {
+	return core.Host{Workers: runtime.GOMAXPROCS(0), Interrupted: conn.interrupted}
 }
 
 func (conn *connection) autocommits() bool { return C.sq_get_autocommit(conn.c.api, conn.c.db) != 0 }

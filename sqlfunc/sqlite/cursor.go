@@ -9,7 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // cursor produces the rows of a table function.
@@ -20,7 +20,7 @@ type cursor struct {
 	id        int
 	arguments *C.batch // for the hidden columns
 
-	rows     sqlfunc.Rows
+	rows     core.Rows
 	part     int     // the next one
 	cells    []value // of the last part, of which so many are taken
 	taken    int
@@ -60,7 +60,7 @@ func sqliteFill(handle unsafe.Pointer, arguments *C.cell, count C.int, rows *C.b
 	if err == nil {
 		return C.SQ_OK
 	}
-	*message = C.CString(sqlfunc.ErrorText(functions[c.id].Name, err))
+	*message = C.CString(core.ErrorText(functions[c.id].Name, err))
 	return codeOf(err)
 }
 
@@ -71,7 +71,7 @@ func (c *cursor) fill(arguments *C.cell, count int, rows *C.batch) (err error) {
 			return err
 		}
 	}
-	columns, cells := functions[c.id].ResultColumns(), unsafe.Slice(rows.cells, rows.capacity*rows.width)
+	columns, cells := functions[c.id].Columns, unsafe.Slice(rows.cells, rows.capacity*rows.width)
 	for rows.count < rows.capacity {
 		if c.taken == len(c.cells) {
 			if c.part == c.rows.Parts {
@@ -92,7 +92,7 @@ func (c *cursor) fill(arguments *C.cell, count int, rows *C.batch) (err error) {
 }
 
 func (c *cursor) start(cells []C.cell) (err error) {
-	c.rows, c.part, c.cells, c.taken = sqlfunc.Rows{}, 0, c.cells[:0], 0
+	c.rows, c.part, c.cells, c.taken = core.Rows{}, 0, c.cells[:0], 0
 	if err := functions[c.id].InSQLite(); err != nil {
 		return err
 	}
@@ -109,7 +109,7 @@ func (c *cursor) start(cells []C.cell) (err error) {
 	if !ok {
 		return err
 	}
-	return site.run(func(in *sqlfunc.Input) (err error) {
+	return site.run(func(in *core.Input) (err error) {
 		c.rows, err = in.Rows(u, v)
 		c.spelling = site.reader.spelling
 		return err

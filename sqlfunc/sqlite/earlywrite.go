@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
 
@@ -21,7 +21,7 @@ const earlyWrite = "SQLite can change the edge table before this call reads the 
 	"For a call in RETURNING or in a trigger, pass a copy of the table as the argument edges"
 
 // reading describes the call in progress to the bytecode's reader. Its Graph is yet to be set.
-func (s *scope) reading(f *sqlfunc.Function, wanted sqlfunc.Table) bytecode.Reading {
+func (s *scope) reading(f *core.Function, wanted core.Table) bytecode.Reading {
 	// A view's calls are made on behalf of one in the statement.
 	if len(s.conn.reading) == 0 || s.opening.Compare == nil {
 		s.opening = bytecode.Reading{Function: f.Name, First: len(s.readers) == 0, Compare: request(wanted).compare}
@@ -29,11 +29,11 @@ func (s *scope) reading(f *sqlfunc.Function, wanted sqlfunc.Table) bytecode.Read
 	return s.opening
 }
 
-type request sqlfunc.Table
+type request core.Table
 
 // compare tells whether a call in the bytecode reads this table, in the same role.
 func (r request) compare(function string, arguments []bytecode.Argument) bytecode.Likeness {
-	f := functionNamed(function)
+	f := core.Named(functions, function)
 	if f == nil {
 		return bytecode.NoGraph
 	}
@@ -41,7 +41,7 @@ func (r request) compare(function string, arguments []bytecode.Argument) bytecod
 	if len(arguments) < required {
 		return bytecode.Maybe
 	}
-	defaults := []bytecode.Argument{{Constant: true, Literal: true, Text: sqlfunc.DefaultTable}, {Constant: true, Literal: true}}
+	defaults := []bytecode.Argument{{Constant: true, Literal: true, Text: core.DefaultTable}, {Constant: true, Literal: true}}
 	arguments = slices.Concat(arguments, defaults[min(len(arguments)-required, 2):])
 	options := arguments[required+1]
 	table := options

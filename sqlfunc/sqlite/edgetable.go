@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
@@ -22,8 +22,8 @@ type edgeTable struct {
 	signature string
 	users     int // readers, and the connection's memory
 
-	snapshot *sqlfunc.Snapshot // nil until it is needed
-	prober   *prober           // nil unless snapshot probes
+	snapshot *core.Snapshot // nil until it is needed
+	prober   *prober        // nil unless snapshot probes
 	tooLarge bool
 	spelling spelling
 	rowsRead int
@@ -33,26 +33,26 @@ type edgeTable struct {
 type spelling uint8
 
 func (s *spelling) note(v *value) {
-	if *s&(1<<v.Kind) == 0 && (v.Kind == sqlfunc.Integer || v.Kind == sqlfunc.Float ||
-		v.Kind == sqlfunc.Text && oracle.TextID(v.Bytes).Kind() == oracle.Integer) {
+	if *s&(1<<v.Kind) == 0 && (v.Kind == core.Integer || v.Kind == core.Float ||
+		v.Kind == core.Text && graph.TextID(v.Bytes).Kind() == graph.Integer) {
 		*s |= 1 << v.Kind
 	}
 }
 
-func (s spelling) spell(id oracle.ID) value {
+func (s spelling) spell(id graph.ID) value {
 	switch {
-	case id.Kind() == oracle.Integer && s == 1<<sqlfunc.Text:
+	case id.Kind() == graph.Integer && s == 1<<core.Text:
 		return text(strconv.FormatInt(id.Int(), 10))
-	case id.Kind() == oracle.Integer && s == 1<<sqlfunc.Float:
-		return value{Kind: sqlfunc.Float, Float: float64(id.Int())}
+	case id.Kind() == graph.Integer && s == 1<<core.Float:
+		return value{Kind: core.Float, Float: float64(id.Int())}
 	}
-	return sqlfunc.ValueOf(id)
+	return core.ValueOf(id)
 }
 
 // inType spells a result as the table does, if it is an ID.
 func (s spelling) inType(t result.Type, v value) value {
-	if t == result.ID && v.Kind == sqlfunc.Integer {
-		return s.spell(oracle.IntID(v.Int))
+	if t == result.ID && v.Kind == core.Integer {
+		return s.spell(graph.IntID(v.Int))
 	}
 	return v
 }
@@ -129,12 +129,12 @@ func (conn *connection) nested(r relation, queries func() error) error {
 // load reads the whole table, and replaces the snapshot.
 func (t *edgeTable) load() error {
 	if t.tooLarge {
-		return oracle.ErrBudget
+		return graph.ErrBudget
 	}
 	g, err := t.scan()
-	if t.tooLarge = err == oracle.ErrBudget; err == nil {
+	if t.tooLarge = err == graph.ErrBudget; err == nil {
 		t.prober.close()
-		t.snapshot, t.prober = sqlfunc.Loaded(g, t.budget, t.conn.host()).Of(t.columns), nil
+		t.snapshot, t.prober = core.Loaded(g, t.budget, t.conn.host()).Of(t.columns), nil
 	}
 	return err
 }

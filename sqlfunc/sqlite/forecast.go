@@ -6,8 +6,8 @@ import "C"
 import (
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
@@ -23,8 +23,8 @@ type forecaster struct {
 	first  int
 	misses int
 
-	us, vs  []oracle.Vertex
-	ids     []oracle.ID
+	us, vs  []graph.Vertex
+	ids     []graph.ID
 	results result.Vector
 	text    []byte
 }
@@ -36,7 +36,7 @@ const (
 )
 
 // follow brings the forecast up to the row after (u, v), which it did not foresee.
-func (s *site) follow(u, v oracle.Vertex) {
+func (s *site) follow(u, v graph.Vertex) {
 	f, rows := &s.forecaster, s.graph.Rows()
 	find := func(block, from, count int) int {
 		pairs := rows[block]
@@ -75,7 +75,7 @@ func (s *site) follow(u, v oracle.Vertex) {
 	}
 }
 
-func (s *site) foresee(pairs []oracle.Vertex) {
+func (s *site) foresee(pairs []graph.Vertex) {
 	f := &s.forecaster
 	pairs = pairs[:min(len(pairs), 2*forecastRows)]
 	f.us, f.vs = f.us[:0], f.vs[:0]
@@ -91,11 +91,11 @@ func (s *site) foresee(pairs []oracle.Vertex) {
 		return
 	}
 	cells := unsafe.Slice(b.cells, forecastRows*C.FORECAST_CELLS)
-	booleans := s.call.Returns() == result.Boolean
+	booleans := s.call.Returns == result.Boolean
 	for row := range rows {
 		cell := &cells[row*C.FORECAST_CELLS+2]
 		if !booleans {
-			writeCell(cell, sqlfunc.DistanceValue(f.results.Doubles[row]))
+			writeCell(cell, core.DistanceValue(f.results.Doubles[row]))
 			continue
 		}
 		var bit int64
@@ -109,9 +109,9 @@ func (s *site) foresee(pairs []oracle.Vertex) {
 	for i := range f.ids {
 		id, cell := &f.ids[i], &cells[i/2*C.FORECAST_CELLS+i%2]
 		switch {
-		case id.Kind() == oracle.Integer && style&(1<<sqlfunc.Integer) != 0:
+		case id.Kind() == graph.Integer && style&(1<<core.Integer) != 0:
 			cell._type, *bits(cell) = C.SQ_INTEGER, id.Int()
-		case id.Kind() == oracle.Text:
+		case id.Kind() == graph.Text:
 			f.setBytes(cell, C.SQ_TEXT, id.Bytes())
 		default:
 			v := style.spell(*id)
@@ -120,7 +120,7 @@ func (s *site) foresee(pairs []oracle.Vertex) {
 			}
 		}
 	}
-	if keepText(b, new(C.cell), value{Kind: sqlfunc.Blob, Bytes: unsafe.String(unsafe.SliceData(f.text), len(f.text))}) {
+	if keepText(b, new(C.cell), value{Kind: core.Blob, Bytes: unsafe.String(unsafe.SliceData(f.text), len(f.text))}) {
 		b.count = C.int(rows)
 	}
 }

@@ -6,7 +6,8 @@ import "C"
 import (
 	"fmt"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/index"
 )
 
@@ -18,7 +19,7 @@ type indexing struct {
 }
 
 // createIndex is spanner_index.
-func (conn *connection) createIndex(name value, call *sqlfunc.Call) (result value, err error) {
+func (conn *connection) createIndex(name value, call *core.Call) (result value, err error) {
 	defer C.sq_set_last_insert_rowid(conn.c.api, conn.c.db, C.sq_last_insert_rowid(conn.c.api, conn.c.db))
 	if err := conn.lockBeforeReading(name); err != nil {
 		return result, err
@@ -58,7 +59,7 @@ func (conn *connection) createIndex(name value, call *sqlfunc.Call) (result valu
 // lock takes the lock for writing a schema, by a write that has nothing to do. SQLite waits for that
 // lock as busy_timeout says, but only if the transaction has not read yet. Other faults show later.
 func (conn *connection) lock(schema string) error {
-	_, err := conn.query("PRAGMA " + sqlfunc.Quote(schema) + ".incremental_vacuum(1)")
+	_, err := conn.query("PRAGMA " + edgelist.Quote(schema) + ".incremental_vacuum(1)")
 	if code := codeOf(err) & 0xff; code == C.SQ_BUSY || code == C.SQ_INTERRUPT {
 		return err
 	}
@@ -82,7 +83,7 @@ func (conn *connection) lockBeforeReading(name value) error {
 }
 
 // planIndex keeps stored degrees only if a scan shows them to be right.
-func (conn *connection) planIndex(r relation, call *sqlfunc.Call) (*indexing, error) {
+func (conn *connection) planIndex(r relation, call *core.Call) (*indexing, error) {
 	columns, err := conn.columns(r, call.Mapping)
 	if err != nil {
 		return nil, err
@@ -138,7 +139,7 @@ func (work *indexing) storeDegrees() error {
 }
 
 // dropIndex is spanner_drop_index. It works after the table itself has been dropped or renamed.
-func (conn *connection) dropIndex(name value, call *sqlfunc.Call) (value, error) {
+func (conn *connection) dropIndex(name value, call *core.Call) (value, error) {
 	if err := conn.lockBeforeReading(name); err != nil {
 		return value{}, err
 	}

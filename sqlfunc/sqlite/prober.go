@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
@@ -34,7 +34,7 @@ type prober struct {
 	betweenSQL string
 }
 
-// side is the oracle.Source of one kind of neighbour list: the only one, or for arcs the outward or the inward one.
+// side is the graph.Source of one kind of neighbour list: the only one, or for arcs the outward or the inward one.
 type side struct {
 	*prober
 	listings []edgelist.Listing
@@ -117,17 +117,12 @@ func (p *side) rowsQuery(weight, condition string, asText bool) string {
 	return strings.Join(arms, " UNION ALL ")
 }
 
-// hasDegrees reports whether the degrees that the graph needs are stored, and known to be right.
-func (p *prober) hasDegrees() bool {
-	return p.trusted && (!p.table.columns.Directed || p.index.ArcsSQL != nil)
-}
-
-func (p *prober) oracle() *oracle.Table {
+func (p *prober) oracle() *graph.Table {
 	columns := &p.table.columns
-	sources := make([]oracle.Source, len(p.sides))
+	sources := make([]graph.Source, len(p.sides))
 	for i, s := range p.sides {
 		switch {
-		case !p.hasDegrees():
+		case !p.trusted:
 			sources[i] = s
 		case columns.Directed:
 			sources[i] = indexedSide{s, p.index.ArcsSQL[i]}
@@ -160,11 +155,11 @@ func (p *prober) statement(sql string) (st *statement, err error) {
 }
 
 // spellings returns the values that an ID may be stored as.
-func (p *prober) spellings(id oracle.ID) []value {
-	if id.Kind() == oracle.Integer && !p.typed {
-		return []value{sqlfunc.ValueOf(id), text(strconv.FormatInt(id.Int(), 10))}
+func (p *prober) spellings(id graph.ID) []value {
+	if id.Kind() == graph.Integer && !p.typed {
+		return []value{core.ValueOf(id), text(strconv.FormatInt(id.Int(), 10))}
 	}
-	return []value{sqlfunc.ValueOf(id)}
+	return []value{core.ValueOf(id)}
 }
 
 func everyRow() int { return math.MaxInt }
@@ -178,10 +173,10 @@ func (p *prober) run(sql string, parameters []value, wanted func() int, visit fu
 	if err := st.bind(parameters...); err != nil {
 		return err
 	}
-	rows, limit := 0, oracle.RowLimit(p.table.budget)
+	rows, limit := 0, graph.RowLimit(p.table.budget)
 	err = st.each(wanted, func(a, b, c value) error {
 		if rows++; rows > limit {
-			return oracle.ErrBudget
+			return graph.ErrBudget
 		}
 		return visit(a, b, c)
 	})
@@ -197,7 +192,7 @@ func (p *prober) run(sql string, parameters []value, wanted func() int, visit fu
 }
 
 // row converts a row at v, unless it is no edge. column is that of the far end.
-func (p *prober) row(v oracle.ID, far, weight value, column int) (row oracle.Row, isEdge bool, err error) {
+func (p *prober) row(v graph.ID, far, weight value, column int) (row graph.Row, isEdge bool, err error) {
 	columns := &p.table.columns
 	p.table.spelling.note(&far)
 	if row.Neighbor, err = far.ID(""); err != nil {
@@ -217,9 +212,9 @@ func (p *prober) row(v oracle.ID, far, weight value, column int) (row oracle.Row
 }
 
 // collect appends the edges that a rowsQuery gives for one spelling of v. It calls seen, if given, on each.
-func (p *prober) collect(rows []oracle.Row, sql [2]string, v oracle.ID, spelled value, wanted func() int, seen func(value, oracle.ID)) ([]oracle.Row, error) {
+func (p *prober) collect(rows []graph.Row, sql [2]string, v graph.ID, spelled value, wanted func() int, seen func(value, graph.ID)) ([]graph.Row, error) {
 	query := sql[0]
-	if spelled.Kind == sqlfunc.Text {
+	if spelled.Kind == core.Text {
 		query = sql[1]
 	}
 	err := p.run(query, []value{spelled}, wanted, func(far, weight, column value) error {
@@ -234,8 +229,8 @@ func (p *prober) collect(rows []oracle.Row, sql [2]string, v oracle.ID, spelled 
 	return rows, err
 }
 
-// Rows implements oracle.Source.
-func (p *side) Rows(v oracle.ID) (rows []oracle.Row, err error) {
+// Rows implements graph.Source.
+func (p *side) Rows(v graph.ID) (rows []graph.Row, err error) {
 	for _, spelled := range p.spellings(v) {
 		if rows, err = p.collect(rows, p.rowsSQL, v, spelled, everyRow, nil); err != nil {
 			break
@@ -244,7 +239,7 @@ func (p *side) Rows(v oracle.ID) (rows []oracle.Row, err error) {
 	return rows, err
 }
 
-// Order implements oracle.Source.
+// Order implements graph.Source.
 func (p *prober) Order() (int, error) {
 	t := p.table
 	switch {
@@ -271,32 +266,32 @@ type indexedSide struct {
 	degreeSQL string
 }
 
-// Degree implements oracle.IndexedSource.
-func (p indexedSide) Degree(v oracle.ID) (int, error) {
+// Degree implements graph.IndexedSource.
+func (p indexedSide) Degree(v graph.ID) (int, error) {
 	st, err := p.statement(p.degreeSQL)
 	if err != nil {
 		return 0, err
 	}
 	p.table.rowsRead++
-	return st.count(sqlfunc.ValueOf(v))
+	return st.count(core.ValueOf(v))
 }
 
-// FirstRows implements oracle.IndexedSource. The indexes are in ID order, but for integers stored as
+// FirstRows implements graph.IndexedSource. The indexes are in ID order, but for integers stored as
 // text, which they sort among the other text.
-func (p indexedSide) FirstRows(v oracle.ID, count int) (rows []oracle.Row, err error) {
+func (p indexedSide) FirstRows(v graph.ID, count int) (rows []graph.Row, err error) {
 	if !p.index.UTF8 {
 		return p.Rows(v)
 	}
-	rows = make([]oracle.Row, 0, count+1)
+	rows = make([]graph.Row, 0, count+1)
 	for _, spelled := range p.spellings(v) {
 		distinct, last, lastValue := 0, v, value{}
-		rows, err = p.collect(rows, p.firstRowsSQL, v, spelled, func() int { return count + 1 - distinct }, func(far value, id oracle.ID) {
-			if misplaced := far.Kind == sqlfunc.Text && id.Kind() == oracle.Integer; !misplaced && id != last {
+		rows, err = p.collect(rows, p.firstRowsSQL, v, spelled, func() int { return count + 1 - distinct }, func(far value, id graph.ID) {
+			if misplaced := far.Kind == core.Text && id.Kind() == graph.Integer; !misplaced && id != last {
 				distinct, last = distinct+1, id
 			}
 			lastValue = far
 		})
-		pastDigits := lastValue.Kind == sqlfunc.Blob || lastValue.Kind == sqlfunc.Text && lastValue.Bytes >= ":"
+		pastDigits := lastValue.Kind == core.Blob || lastValue.Kind == core.Text && lastValue.Bytes >= ":"
 		if err == nil && distinct > count && !pastDigits && p.index.Integers {
 			rows, err = p.collect(rows, p.digitsSQL, v, spelled, everyRow, nil)
 		}
@@ -307,8 +302,8 @@ func (p indexedSide) FirstRows(v oracle.ID, count int) (rows []oracle.Row, err e
 	return rows, err
 }
 
-// Between implements oracle.IndexedSource.
-func (p indexedSide) Between(u, v oracle.ID) (rows []oracle.Row, err error) {
+// Between implements graph.IndexedSource.
+func (p indexedSide) Between(u, v graph.ID) (rows []graph.Row, err error) {
 	for _, listing := range p.listings {
 		src, dst := u, v
 		if listing.Near == p.table.columns.Dst {
@@ -317,7 +312,7 @@ func (p indexedSide) Between(u, v oracle.ID) (rows []oracle.Row, err error) {
 		err := p.eachRowOf(src, dst, func(far, weight value) error {
 			row, isEdge, err := p.row(src, far, weight, p.table.columns.Dst)
 			if isEdge {
-				rows = append(rows, oracle.Row{Neighbor: v, Weight: row.Weight})
+				rows = append(rows, graph.Row{Neighbor: v, Weight: row.Weight})
 			}
 			return err
 		})
@@ -329,7 +324,7 @@ func (p indexedSide) Between(u, v oracle.ID) (rows []oracle.Row, err error) {
 }
 
 // hasRow is Host.HasRow.
-func (p *prober) hasRow(u, v oracle.ID) (found bool, err error) {
+func (p *prober) hasRow(u, v graph.ID) (found bool, err error) {
 	err = p.eachRowOf(u, v, func(_, _ value) error {
 		found = true
 		return nil
@@ -338,9 +333,9 @@ func (p *prober) hasRow(u, v oracle.ID) (found bool, err error) {
 }
 
 // eachRowOf visits the rows from u to v.
-func (p *prober) eachRowOf(u, v oracle.ID, visit func(dst, weight value) error) error {
+func (p *prober) eachRowOf(u, v graph.ID, visit func(dst, weight value) error) error {
 	matching := func(src, dst, weight value) error {
-		if a, b, ok, _ := sqlfunc.Endpoints(&src, &dst); !ok || a != u || b != v {
+		if a, b, ok, _ := core.Endpoints(&src, &dst); !ok || a != u || b != v {
 			return nil
 		}
 		return visit(dst, weight)

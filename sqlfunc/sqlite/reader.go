@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
@@ -16,7 +16,7 @@ import (
 type reader struct {
 	*edgeTable
 	caller   caller
-	requests []sqlfunc.Table // those that it serves
+	requests []core.Table // those that it serves
 	guard    *statement
 	watch    *watch // nil unless it probes without a revision, for a statement that only reads
 
@@ -73,15 +73,15 @@ func (r *reader) close() {
 }
 
 // begin fixes the graph for a call that has nothing to ask. Later calls count on its having done so.
-func (r *reader) begin(c *sqlfunc.Call) error {
+func (r *reader) begin(c *core.Call) error {
 	if r.started || r.loaded() {
 		return nil
 	}
-	return r.answer(c, func(*sqlfunc.Snapshot) error { return nil })
+	return r.answer(c, func(*core.Snapshot) error { return nil })
 }
 
 // answer runs a query on the table's snapshot.
-func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) error {
+func (r *reader) answer(c *core.Call, query func(*core.Snapshot) error) error {
 	if r.loaded() {
 		return c.OverBudget(query(r.snapshot), "")
 	}
@@ -96,7 +96,7 @@ func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) er
 		defer func() { p.call = nil }()
 		err := query(r.snapshot)
 		if errors.Is(err, errScanIsCheaper) {
-			if err = r.load(); err == oracle.ErrBudget {
+			if err = r.load(); err == graph.ErrBudget {
 				// Now the prober knows that there is no other way.
 				err = query(r.snapshot)
 			}
@@ -111,14 +111,14 @@ func (r *reader) answer(c *sqlfunc.Call, query func(*sqlfunc.Snapshot) error) er
 		err = query(r.snapshot)
 	}
 	alternative := ""
-	if c.Local() && r.plain && !r.loaded() && (r.prober == nil || !r.prober.hasDegrees()) {
+	if c.Local() && r.plain && !r.loaded() && (r.prober == nil || !r.prober.trusted) {
 		alternative = "run spanner_index on the table, so that it can be probed instead"
 	}
 	return c.OverBudget(err, alternative)
 }
 
 // prepare leaves a snapshot that can answer the call.
-func (r *reader) prepare(c *sqlfunc.Call) (err error) {
+func (r *reader) prepare(c *core.Call) (err error) {
 	if r.prober == nil && c.Local() {
 		if r.prober, err = newProber(r.edgeTable); r.prober != nil {
 			r.startProbing()
@@ -146,7 +146,7 @@ func (r *reader) prepare(c *sqlfunc.Call) (err error) {
 	}
 	// Probes can go on through the statement's own writes only if there is a revision to tell when they would go wrong.
 	if needed := !c.Local() || r.writes && !r.hasRevision(); wanted || needed {
-		if err := r.load(); err != oracle.ErrBudget || needed {
+		if err := r.load(); err != graph.ErrBudget || needed {
 			return err
 		}
 	}
@@ -154,7 +154,7 @@ func (r *reader) prepare(c *sqlfunc.Call) (err error) {
 }
 
 // start prepares for the statement's first probes, and reports whether a scan would serve it better.
-func (r *reader) start(c *sqlfunc.Call) (scan bool, err error) {
+func (r *reader) start(c *core.Call) (scan bool, err error) {
 	programs := append(r.prober.programs, r.program)
 	r.writes = r.caller.mayWrite(programs...)
 	scan = policy.ScansAtOnce(r.writes, c.HasBulk(), func() bool { return r.caller.scans(programs...) })
@@ -171,7 +171,7 @@ func (r *reader) start(c *sqlfunc.Call) (scan bool, err error) {
 func (r *reader) startProbing() {
 	host := r.conn.host()
 	host.Interrupted, host.HasRow = r.prober.interrupted, r.prober.hasRow
-	r.snapshot = sqlfunc.Probed(r.prober.oracle(), r.budget, host).Of(r.columns)
+	r.snapshot = core.Probed(r.prober.oracle(), r.budget, host).Of(r.columns)
 }
 
 // hasRevision reports whether spanner_index's triggers note every change of the graph.

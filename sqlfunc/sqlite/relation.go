@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/index"
 )
@@ -16,7 +16,7 @@ type relation struct {
 	plain        bool // neither a view nor a virtual table
 }
 
-func (r relation) String() string { return sqlfunc.QuoteAll(r.schema, r.name) }
+func (r relation) String() string { return core.QuoteAll(r.schema, r.name) }
 
 func (r relation) table() index.Table { return index.Table{Schema: r.schema, Name: r.name} }
 
@@ -76,7 +76,7 @@ func (conn *connection) databases() ([]database, error) {
 // candidates returns what a name might mean, the likeliest first. A dot may be part of a name that
 // is not in quotes, if nothing else fits.
 func (conn *connection) candidates(argument string, name value) (found []relation, err error) {
-	parts, err := sqlfunc.TableName(argument, name)
+	parts, err := core.TableName(argument, name)
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func (conn *connection) candidates(argument string, name value) (found []relatio
 
 // lookUp completes a candidate, and reports whether it exists.
 func (conn *connection) lookUp(r *relation) (bool, error) {
-	rows, err := conn.query("SELECT name, rootpage FROM "+sqlfunc.Quote(r.schema)+
+	rows, err := conn.query("SELECT name, rootpage FROM "+edgelist.Quote(r.schema)+
 		".sqlite_master WHERE type IN ('table', 'view') AND name = ?1 COLLATE NOCASE", text(r.name))
 	if len(rows) > 0 {
 		r.name, r.plain = rows[0][0].Bytes, rows[0][1].Int > 0

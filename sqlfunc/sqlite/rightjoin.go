@@ -9,13 +9,13 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // On the right of a RIGHT JOIN, SQLite 3.40 first runs a table function without its arguments, and compares its
 // hidden columns with them. It gives the arguments in a second pass only. For the first, the bytecode has them.
 
-func errWithheld(f *sqlfunc.Function) error {
+func errWithheld(f *core.Function) error {
 	return fmt.Errorf("got no arguments; write %s. On the right of a RIGHT JOIN, some versions of SQLite withhold them: "+
 		"write RIGHT JOIN (SELECT * FROM %s(...)), or use LEFT JOIN", f.Usage(), f.Name)
 }
@@ -48,7 +48,7 @@ func (c *cursor) keepArguments(s *scope, cells []C.cell) ([]C.cell, error) {
 	}
 	cells = slices.Clone(kept)
 	for i := range cells {
-		if arguments[i].Kind == sqlfunc.Text {
+		if arguments[i].Kind == core.Text {
 			*bits(&cells[i]) += int64(uintptr(unsafe.Pointer(b.text)))
 		}
 	}
@@ -68,5 +68,5 @@ func (s *scope) withheldArguments(id int) []value {
 }
 
 func roundsTo(a, b value) bool {
-	return a == b || a.Kind == sqlfunc.Float && b.Kind == sqlfunc.Float && math.Abs(a.Float-b.Float) < 1e-13*math.Abs(a.Float)
+	return a == b || a.Kind == core.Float && b.Kind == core.Float && math.Abs(a.Float-b.Float) < 1e-13*math.Abs(a.Float)
 }

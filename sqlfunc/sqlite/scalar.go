@@ -7,9 +7,10 @@ import (
 	"errors"
 	"unsafe"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/version"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
@@ -21,10 +22,10 @@ func sqliteCall(handle unsafe.Pointer, id C.int, context *C.sq_context, argument
 	api := s.conn.c.api
 	switch {
 	case err != nil:
-		message := sqlfunc.ErrorText(nameOf(int(id)), err)
+		message := core.ErrorText(nameOf(int(id)), err)
 		C.sq_result_error(api, context, cBytes(message), C.int(len(message)))
 		C.sq_result_error_code(api, context, codeOf(err))
-	case result.Kind == sqlfunc.Integer && uint64(result.Int) <= C.RESULT_TRUE:
+	case result.Kind == core.Integer && uint64(result.Int) <= C.RESULT_TRUE:
 		return C.int(result.Int)
 	default:
 		cell := new(C.cell)
@@ -58,13 +59,13 @@ func (s *scope) call(id int, context *C.sq_context, cells []C.cell, count int) (
 }
 
 // checkMixing fails if a filter has had another spanner for each row. SQLite has a context for each call in the statement's text.
-func (s *scope) checkMixing(context *C.sq_context, site *site, u, v oracle.ID) error {
+func (s *scope) checkMixing(context *C.sq_context, site *site, u, v graph.ID) error {
 	if s.mixing == nil {
-		s.mixing = map[*C.sq_context]*sqlfunc.Mixing{}
+		s.mixing = map[*C.sq_context]*core.Mixing{}
 	}
 	mixing := s.mixing[context]
 	if mixing == nil {
-		mixing = &sqlfunc.Mixing{Drawn: func() bool { return s.caller.draws(&functions[site.id]) }}
+		mixing = &core.Mixing{Drawn: func() bool { return s.caller.draws(&functions[site.id]) }}
 		s.mixing[context] = mixing
 	}
 	if mixing.Done() {
@@ -75,25 +76,25 @@ func (s *scope) checkMixing(context *C.sq_context, site *site, u, v oracle.ID) e
 }
 
 // ask answers one call, unless it gives the site a bulk.
-func (s *site) ask(u, v oracle.ID) (result value, err error) {
-	err = s.run(func(in *sqlfunc.Input) (err error) {
+func (s *site) ask(u, v graph.ID) (result value, err error) {
+	err = s.run(func(in *core.Input) (err error) {
 		s.asked++
 		readsAll := s.asked == policy.ScanEvidence && s.reader.loaded() && in.HasBulk() && s.reader.caller.scans(s.reader.program)
 		if s.bulk, err = in.Bulk(1, readsAll); s.bulk != nil || err != nil {
-			s.graph, s.source = in.Graph().Graph(), oracle.None
+			s.graph, s.source = in.Graph().Graph(), graph.None
 			return err
 		}
 		result, err = in.Value(u, v)
 		return err
 	})
-	return s.reader.spelling.inType(s.call.Returns(), result), err
+	return s.reader.spelling.inType(s.call.Returns, result), err
 }
 
 // inBulk answers a call that no forecast has foreseen, and makes a forecast for the next ones if it can.
-func (s *scope) inBulk(site *site, u, v oracle.ID) (value, error) {
+func (s *scope) inBulk(site *site, u, v graph.ID) (value, error) {
 	from, to := site.graph.Find(u), site.graph.Find(v)
 	switch bulk := site.bulk; {
-	case from == oracle.None || to == oracle.None:
+	case from == graph.None || to == graph.None:
 		if err := site.reader.snapshot.CheckAbsent(&site.call, u, v); err != nil {
 			return value{}, err
 		}
@@ -102,12 +103,12 @@ func (s *scope) inBulk(site *site, u, v oracle.ID) (value, error) {
 	case bulk.From != nil:
 		if all := bulk.From(from); all != nil {
 			s.noteSource(site, from, all)
-			return sqlfunc.DistanceValue(all[to]), nil
+			return core.DistanceValue(all[to]), nil
 		}
 	}
 	result, err := site.bulk.One(from, to)
-	if mayBeAbsent := result.Int == 0 && result.Kind != sqlfunc.Float; site.needsRows && mayBeAbsent && err == nil &&
-		(from == oracle.None || site.graph.Adjacency(from, to) < 0) {
+	if mayBeAbsent := result.Int == 0 && result.Kind != core.Float; site.needsRows && mayBeAbsent && err == nil &&
+		(from == graph.None || site.graph.Adjacency(from, to) < 0) {
 		err = site.reader.snapshot.CheckRow(&site.call, u, v)
 	}
 	return result, err
@@ -116,17 +117,17 @@ func (s *scope) inBulk(site *site, u, v oracle.ID) (value, error) {
 func (s *scope) callOther(id int, cells []C.cell) (value, error) {
 	switch {
 	case id == versionID && len(cells) == 0:
-		return text(sqlfunc.Version), nil
+		return text(version.Number), nil
 	case id == versionID:
 		return value{}, errors.New("takes no arguments")
 	case len(cells) > 2:
 		return value{}, errors.New("takes at most two arguments, the name of the edge table and the options")
 	}
-	arguments := []value{text(sqlfunc.DefaultTable), text("")}
+	arguments := []value{text(core.DefaultTable), text("")}
 	for i := range cells {
 		arguments[i] = readCell(&cells[i], nil)
 	}
-	call, err := sqlfunc.Function{}.Call(arguments[1])
+	call, err := new(core.Function).Call(arguments[1])
 	if err != nil {
 		return value{}, err
 	}

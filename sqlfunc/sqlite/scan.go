@@ -10,10 +10,10 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // scanned is a copy of a batch.
@@ -31,7 +31,7 @@ func sqliteFlush(handle unsafe.Pointer) C.int {
 }
 
 // scan reads the table on the caller's thread, while another turns the rows into a graph.
-func (t *edgeTable) scan() (*oracle.Graph, error) {
+func (t *edgeTable) scan() (*graph.Graph, error) {
 	conn := t.conn
 	reading, end := progress.Begin(context.Background(), conn.host().Watcher, "reading")
 	defer end()
@@ -43,9 +43,9 @@ func (t *edgeTable) scan() (*oracle.Graph, error) {
 	var style spelling
 	var complete atomic.Bool
 	failed := make(chan struct{})
-	loader, weighted := sqlfunc.LoaderOf(t.columns, t.budget, new(atomic.Int64)), t.columns.Weighted
+	loader, weighted := core.NewLoader(t.columns, t.budget, new(atomic.Int64)), t.columns.Weighted
 	loader.KeepRows()
-	job := parallel.Start(func(ctx context.Context) (*oracle.Graph, error) {
+	job := parallel.Start(func(ctx context.Context) (*graph.Graph, error) {
 		defer close(failed)
 		var rows rowBuffer
 		for batch := range full {
@@ -100,27 +100,27 @@ func (t *edgeTable) scan() (*oracle.Graph, error) {
 // rowBuffer passes batches to a loader, by a shortcut as long as rows are all integers or all text.
 type rowBuffer struct {
 	integers [2][]int64
-	ends     []oracle.ID
+	ends     []graph.ID
 	values   [C.EDGE_CELLS][]value
 }
 
-func (r *rowBuffer) feed(loader *sqlfunc.Loader, batch scanned, weighted bool, style *spelling) error {
+func (r *rowBuffer) feed(loader *core.Loader, batch scanned, weighted bool, style *spelling) error {
 	src, dst, cells := r.integers[0][:0], r.integers[1][:0], batch.cells
 	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_INTEGER && cells[1]._type == C.SQ_INTEGER; cells = cells[C.EDGE_CELLS:] {
 		src, dst = append(src, *bits(&cells[0])), append(dst, *bits(&cells[1]))
 	}
 	if r.integers = [2][]int64{src, dst}; len(src) > 0 {
-		*style |= 1 << sqlfunc.Integer
+		*style |= 1 << core.Integer
 		if err := loader.AddInts(src, dst); err != nil {
 			return err
 		}
 	}
 	r.ends = r.ends[:0]
 	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_TEXT && cells[1]._type == C.SQ_TEXT; cells = cells[C.EDGE_CELLS:] {
-		r.ends = append(r.ends, oracle.TextID(cellText(&cells[0], batch.texts)), oracle.TextID(cellText(&cells[1], batch.texts)))
+		r.ends = append(r.ends, graph.TextID(cellText(&cells[0], batch.texts)), graph.TextID(cellText(&cells[1], batch.texts)))
 	}
-	if slices.ContainsFunc(r.ends, func(id oracle.ID) bool { return id.Kind() == oracle.Integer }) {
-		*style |= 1 << sqlfunc.Text
+	if slices.ContainsFunc(r.ends, func(id graph.ID) bool { return id.Kind() == graph.Integer }) {
+		*style |= 1 << core.Text
 	}
 	if err := loader.AddIDs(r.ends); err != nil {
 		return err

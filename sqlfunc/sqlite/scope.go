@@ -11,7 +11,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
 
@@ -34,7 +34,7 @@ type scope struct {
 	queried *bytecode.Reading // the call in progress, if it has run queries that may have reloaded a schema
 
 	answered bool // whether a call has succeeded
-	mixing   map[*C.sq_context]*sqlfunc.Mixing
+	mixing   map[*C.sq_context]*core.Mixing
 	unmixed  *C.sq_context // the last that was found to need no more watching
 
 	withheld     []value // arguments that were read from the bytecode, and their function
@@ -160,7 +160,7 @@ var errAmbiguousCaller = errors.New("cannot tell which of several unfinished sta
 	"since one of them began; fetch all the rows of one before you go on with another")
 
 // reader returns the statement's reader of a table, for a call of a function.
-func (s *scope) reader(f *sqlfunc.Function, wanted sqlfunc.Table, budget int64) (*reader, error) {
+func (s *scope) reader(f *core.Function, wanted core.Table, budget int64) (*reader, error) {
 	for _, r := range s.readers {
 		if slices.Contains(r.requests, wanted) {
 			return r, nil

@@ -11,7 +11,7 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
 
@@ -29,7 +29,7 @@ func (conn *connection) signature(r relation, p *bytecode.Program) (string, erro
 	for _, db := range databases {
 		// EXPLAIN rounds and cuts a view's constants. A temporary view may be made of any other.
 		if !r.plain && (db.name == r.schema || r.schema == "temp") {
-			views, err := conn.query("SELECT sql FROM " + sqlfunc.Quote(db.name) + ".sqlite_master WHERE type = 'view'")
+			views, err := conn.query("SELECT sql FROM " + edgelist.Quote(db.name) + ".sqlite_master WHERE type = 'view'")
 			if err != nil {
 				return "", err
 			}

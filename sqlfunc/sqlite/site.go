@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // site is a call with all its arguments parsed but the vertices. Most statements repeat a few of them for every row.
@@ -16,19 +16,19 @@ type site struct {
 	id        int
 	vertices  int // how many of the arguments are
 	arguments []value
-	call      sqlfunc.Call
+	call      core.Call
 	// What the call says of itself, for the path that each row takes.
 	isFilter, needsRows bool
 	readers             []*reader // for each of the function's roles; nil for a table that is not named
 	reader              *reader   // the first, for the edges
-	work                sqlfunc.Work
+	work                core.Work
 	asked               int // calls so far or, once there is a bulk, those with the present source
 
 	// Once there is a bulk, a row needs nothing else.
-	graph      *oracle.Graph
-	bulk       *sqlfunc.Bulk
+	graph      *graph.Graph
+	bulk       *core.Bulk
 	forecaster forecaster
-	source     oracle.Vertex
+	source     graph.Vertex
 }
 
 // A statement keeps up to maxSites. But for the latest few, it drops those that would hold on to a spanner beyond the budget.
@@ -46,15 +46,15 @@ func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 		}
 	}
 
-	found := &site{id: id, vertices: f.Vertices()}
-	named := map[string]value{"edges": text(sqlfunc.DefaultTable), "options": text("")}
+	found := &site{id: id, vertices: f.Vertices}
+	named := map[string]value{"edges": text(core.DefaultTable), "options": text("")}
 	for i, name := range allArguments(f)[found.vertices:count] {
 		argument := readCell(&cells[found.vertices+i], nil)
 		argument.Bytes = strings.Clone(argument.Bytes)
 		found.arguments, named[name] = append(found.arguments, argument), argument
 	}
 	var settings []value
-	for _, name := range f.Settings() {
+	for _, name := range f.Settings {
 		settings = append(settings, named[name])
 	}
 	var err error
@@ -87,7 +87,7 @@ func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 	return found, nil
 }
 
-func allArguments(f *sqlfunc.Function) []string {
+func allArguments(f *core.Function) []string {
 	return slices.Concat(f.Arguments, []string{"edges", "options"})
 }
 
@@ -97,7 +97,7 @@ func (s *site) matches(cells []C.cell) bool {
 	}
 	for i := range cells {
 		known := &s.arguments[i]
-		if cells[i]._type == C.SQ_INTEGER && known.Kind == sqlfunc.Integer && *bits(&cells[i]) == known.Int {
+		if cells[i]._type == C.SQ_INTEGER && known.Kind == core.Integer && *bits(&cells[i]) == known.Int {
 			continue
 		}
 		if readCell(&cells[i], nil) != *known {
@@ -109,12 +109,12 @@ func (s *site) matches(cells []C.cell) bool {
 
 // endpoints reads a call's vertices. If one is missing, ok is false, and the tables are fixed all the same:
 // later calls count on that.
-func (s *site) endpoints(cells []C.cell) (u, v oracle.ID, ok bool, err error) {
+func (s *site) endpoints(cells []C.cell) (u, v graph.ID, ok bool, err error) {
 	ends := [2]value{integer(0), integer(0)}
 	for i := range s.vertices {
 		ends[i] = readCell(&cells[i], nil)
 	}
-	if u, v, ok, err = sqlfunc.Endpoints(&ends[0], &ends[1]); !ok {
+	if u, v, ok, err = core.Endpoints(&ends[0], &ends[1]); !ok {
 		for _, r := range s.readers {
 			if r != nil && err == nil {
 				err = r.begin(&s.call)
@@ -125,16 +125,16 @@ func (s *site) endpoints(cells []C.cell) (u, v oracle.ID, ok bool, err error) {
 }
 
 // run gives a body its input. It may do so twice: on a probed table, and then on the loaded one.
-func (s *site) run(body func(*sqlfunc.Input) error) error {
+func (s *site) run(body func(*core.Input) error) error {
 	before := s.reader.rowsRead
-	in := &sqlfunc.Input{Call: &s.call, Snapshots: make([]*sqlfunc.Snapshot, len(s.readers)), Work: &s.work}
+	in := &core.Input{Call: &s.call, Snapshots: make([]*core.Snapshot, len(s.readers)), Work: &s.work}
 	in.RowsRead = func() int { return s.reader.rowsRead - before }
 	// A call that has other tables loads them all, so only the edges can be probed.
 	for i, r := range slices.Backward(s.readers) {
 		if r == nil {
 			continue
 		}
-		err := r.answer(&s.call, func(snapshot *sqlfunc.Snapshot) error {
+		err := r.answer(&s.call, func(snapshot *core.Snapshot) error {
 			if in.Snapshots[i] = snapshot; i == 0 {
 				return body(in)
 			}

@@ -9,31 +9,31 @@ import (
 	"strings"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
-type value = sqlfunc.Value
+type value = core.Value
 
-func text(s string) value   { return value{Kind: sqlfunc.Text, Bytes: s} }
-func integer(n int) value   { return value{Kind: sqlfunc.Integer, Int: int64(n)} }
+func text(s string) value   { return value{Kind: core.Text, Bytes: s} }
+func integer(n int) value   { return value{Kind: core.Integer, Int: int64(n)} }
 func bits(c *C.cell) *int64 { return (*int64)(unsafe.Pointer(&c.as)) }
 
 var cellTypes = [...]C.int{
-	sqlfunc.Null: C.SQ_NULL, sqlfunc.Integer: C.SQ_INTEGER, sqlfunc.Float: C.SQ_FLOAT, sqlfunc.Text: C.SQ_TEXT, sqlfunc.Blob: C.SQ_BLOB,
+	core.Null: C.SQ_NULL, core.Integer: C.SQ_INTEGER, core.Float: C.SQ_FLOAT, core.Text: C.SQ_TEXT, core.Blob: C.SQ_BLOB,
 }
 
 // readCell converts a cell. texts is the text of its batch, or nil for an argument.
 func readCell(c *C.cell, texts *string) value {
-	kind := sqlfunc.Text
+	kind := core.Text
 	switch c._type {
 	case C.SQ_INTEGER:
-		return value{Kind: sqlfunc.Integer, Int: *bits(c)}
+		return value{Kind: core.Integer, Int: *bits(c)}
 	case C.SQ_FLOAT:
-		return value{Kind: sqlfunc.Float, Float: math.Float64frombits(uint64(*bits(c)))}
+		return value{Kind: core.Float, Float: math.Float64frombits(uint64(*bits(c)))}
 	case C.SQ_NULL:
 		return value{}
 	case C.SQ_BLOB:
-		kind = sqlfunc.Blob
+		kind = core.Blob
 	}
 	if texts != nil {
 		return value{Kind: kind, Bytes: cellText(c, *texts)}
@@ -46,7 +46,7 @@ func cellText(c *C.cell, texts string) string { return texts[*bits(c):][:c.lengt
 // writeCell converts a value, but for its bytes.
 func writeCell(c *C.cell, v value) {
 	c._type, c.length, *bits(c) = C.int32_t(cellTypes[v.Kind]), C.int32_t(len(v.Bytes)), v.Int
-	if v.Kind == sqlfunc.Float {
+	if v.Kind == core.Float {
 		*bits(c) = int64(math.Float64bits(v.Float))
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // transaction is a change to the schema that is made whole or not at all.
@@ -55,7 +55,7 @@ func (t *transaction) undo(outermost bool) bool {
 		statements = []string{"ROLLBACK"}
 	}
 	for _, sql := range statements {
-		if _, err := t.conn.query(sql); errors.Is(err, sqlfunc.ErrInterrupted) && !t.conn.autocommits() {
+		if _, err := t.conn.query(sql); errors.Is(err, core.ErrInterrupted) && !t.conn.autocommits() {
 			_ = t.tripwire.step()
 			return t.conn.autocommits()
 		}
@@ -80,8 +80,9 @@ func (t *transaction) alter(sql string) error {
 	return t.arm()
 }
 
-// create is alter with no moment unguarded: a statement that has begun does not expire, and one is paused
-// until the new tripwire is there. SQLite would refuse a DROP meanwhile, but only those in temp expire anything.
+// create runs a CREATE statement. Between that and the arming of a new tripwire, an interrupt would find none that
+// works. So a spare one is held half run, in which state SQLite does not expire it. A DROP cannot be guarded so, since
+// SQLite refuses it while a statement runs, but only one in the schema temp expires the tripwire.
 func (t *transaction) create(sql string) error {
 	paused, err := t.conn.prepare("EXPLAIN " + tripwireSQL)
 	if err != nil {
@@ -91,7 +92,7 @@ func (t *transaction) create(sql string) error {
 	if err = paused.step(); err == nil {
 		err = t.alter(sql)
 	}
-	if errors.Is(err, sqlfunc.ErrInterrupted) {
+	if errors.Is(err, core.ErrInterrupted) {
 		_ = paused.step()
 	}
 	return err

@@ -1,19 +1,17 @@
 package sqlite
 
 import (
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/policy"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/index"
 )
 
 // verification is a connection's record of stored degrees that are not sealed: after VACUUM, a restore or a rebuild of the
-// table, and in an index of an earlier version. Probes go by the indexes alone until they have cost as much as a scan, which then checks the degrees.
+// table. Probes go by the indexes alone until they have cost as much as a scan, which then checks the degrees.
 type verification struct {
 	schemas string // it holds until one of them changes
 	meter   policy.Meter
 	passed  bool
-	// signature is the table's when it passed. Degrees without guards may go wrong at any later write.
-	signature string
 }
 
 // verification returns nil unless the prober has degrees that it does not trust.
@@ -43,8 +41,7 @@ func (r *reader) verifyIfDue() error {
 		return nil
 	}
 	// Another database can take the place of an attached or a deserialized one, and look the same.
-	v.passed = v.passed && (p.index.Guarded || v.signature == r.signature) &&
-		(r.schema == "main" || r.schema == "temp") && !r.conn.replaceable(r.schema)
+	v.passed = v.passed && (r.schema == "main" || r.schema == "temp") && !r.conn.replaceable(r.schema)
 	if p.trusted = v.passed; !p.trusted {
 		due, err := v.meter.ScanIsDue(r.countRows)
 		if !due {
@@ -55,7 +52,7 @@ func (r *reader) verifyIfDue() error {
 		}
 		// A rollback could bring wrong degrees back.
 		passed := p.trusted && r.signature != "" && !r.conn.writing(r.schema)
-		p.verified, *v = true, verification{schemas: v.schemas, signature: r.signature, passed: passed}
+		p.verified, *v = true, verification{schemas: v.schemas, passed: passed}
 	}
 	if p.trusted {
 		r.startProbing()
@@ -80,14 +77,14 @@ func (t *edgeTable) verify(stored *index.Degrees) (bool, error) {
 }
 
 // scanForDegrees returns the graph without its lengths and directions, or nil if it is over the budget.
-func (t *edgeTable) scanForDegrees() (*oracle.Graph, error) {
+func (t *edgeTable) scanForDegrees() (*graph.Graph, error) {
 	if t.tooLarge {
 		return nil, nil
 	}
 	plain := &edgeTable{relation: t.relation, conn: t.conn, columns: t.columns, budget: t.budget}
 	plain.columns.Weighted, plain.columns.Directed = t.columns.Similarity, false
 	g, err := plain.scan()
-	if t.rowsRead += plain.rowsRead; err == oracle.ErrBudget {
+	if t.rowsRead += plain.rowsRead; err == graph.ErrBudget {
 		return nil, nil
 	}
 	return g, err

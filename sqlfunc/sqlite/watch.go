@@ -6,7 +6,7 @@ import "C"
 import (
 	"fmt"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/sqlite/internal/bytecode"
 )
 
@@ -68,7 +68,7 @@ func (r *reader) watched() (sources []string, err error) {
 	}
 	databases, err := r.conn.databases()
 	for _, db := range databases {
-		tables, err := r.conn.query("SELECT tbl_name, rootpage FROM " + sqlfunc.Quote(db.name) + ".sqlite_master WHERE rootpage > 0")
+		tables, err := r.conn.query("SELECT tbl_name, rootpage FROM " + edgelist.Quote(db.name) + ".sqlite_master WHERE rootpage > 0")
 		if err != nil {
 			return nil, err
 		}
@@ -81,7 +81,7 @@ func (r *reader) watched() (sources []string, err error) {
 			if err != nil {
 				return nil, err
 			}
-			sources = append(sources, fmt.Sprintf("typeof(e.%s) FROM %v AS e NOT INDEXED", sqlfunc.Quote(names[0]), base))
+			sources = append(sources, fmt.Sprintf("typeof(e.%s) FROM %v AS e NOT INDEXED", edgelist.Quote(names[0]), base))
 		}
 	}
 	return sources, err

@@ -7,7 +7,7 @@ import (
 	"log"
 	"os"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/internal/version"
 )
 
 func main() {
@@ -19,7 +19,7 @@ func main() {
 		log.Fatal(err)
 	}
 	library = append(library, "\x00\x93\x04\x10duckdb_signature\x80\x04"...)
-	for _, text := range []string{"", "", "", "C_STRUCT", "v" + sqlfunc.Version, "v1.2.0", os.Args[2], "4"} {
+	for _, text := range []string{"", "", "", "C_STRUCT", "v" + version.Number, "v1.2.0", os.Args[2], "4"} {
 		var field [32]byte
 		copy(field[:], text)
 		library = append(library, field[:]...)

@@ -10,8 +10,8 @@ import (
 // Its helpers stay awake for a moment after each. It serves one goroutine, which must Dismiss it.
 type Crew struct {
 	loop atomic.Pointer[loop]
-	// bells wake the helpers, which are started when they are first needed.
-	bells []chan struct{}
+	// wakers wake the helpers, which are started when they are first needed.
+	wakers []chan struct{}
 }
 
 type loop struct {
@@ -21,8 +21,8 @@ type loop struct {
 	failure        atomic.Pointer[error]
 }
 
-// vigil is how long a goroutine waits without sleeping.
-const vigil = 300 * time.Microsecond
+// spinTime is how long a goroutine waits without sleeping.
+const spinTime = 300 * time.Microsecond
 
 // For calls work(worker, task) for every task below tasks, on at most workers goroutines.
 // Calls with the same worker never overlap. It stops early at a panic.
@@ -30,18 +30,18 @@ func (c *Crew) For(workers, tasks int, work func(worker, task int)) error {
 	l := &loop{work: work, workers: min(workers, tasks), tasks: tasks}
 	c.loop.Store(l)
 	for helper := 1; helper < l.workers; helper++ {
-		if helper > len(c.bells) {
-			c.bells = append(c.bells, make(chan struct{}, 1))
-			go c.help(helper, c.bells[helper-1])
+		if helper > len(c.wakers) {
+			c.wakers = append(c.wakers, make(chan struct{}, 1))
+			go c.help(helper, c.wakers[helper-1])
 		}
 		select {
-		case c.bells[helper-1] <- struct{}{}:
+		case c.wakers[helper-1] <- struct{}{}:
 		default:
 		}
 	}
 	// A helper that is slow to wake finds no task left, and nobody waits for it.
-	for l.run(0); !watch(func() bool { return l.done.Load() == int64(tasks) }); {
-		time.Sleep(vigil)
+	for l.run(0); !spinUntil(func() bool { return l.done.Load() == int64(tasks) }); {
+		time.Sleep(spinTime)
 	}
 	if err := l.failure.Load(); err != nil {
 		return *err
@@ -51,17 +51,17 @@ func (c *Crew) For(workers, tasks int, work func(worker, task int)) error {
 
 // Dismiss lets the helpers end.
 func (c *Crew) Dismiss() {
-	for _, bell := range c.bells {
-		close(bell)
+	for _, waker := range c.wakers {
+		close(waker)
 	}
-	c.bells = nil
+	c.wakers = nil
 }
 
-func (c *Crew) help(worker int, bell chan struct{}) {
-	for range bell {
+func (c *Crew) help(worker int, waker chan struct{}) {
+	for range waker {
 		if l := c.loop.Load(); worker < l.workers {
 			l.run(worker)
-			watch(func() bool { return c.loop.Load() != l && len(bell) > 0 })
+			spinUntil(func() bool { return c.loop.Load() != l && len(waker) > 0 })
 		}
 	}
 }
@@ -84,9 +84,9 @@ func (l *loop) run(worker int) {
 
 func (l *loop) fail(err error) { l.failure.CompareAndSwap(nil, &err) }
 
-// watch reports whether something comes about within the vigil.
-func watch(happened func() bool) bool {
-	for start := time.Now(); time.Since(start) < vigil; runtime.Gosched() {
+// spinUntil reports whether something comes about within the spinTime.
+func spinUntil(happened func() bool) bool {
+	for start := time.Now(); time.Since(start) < spinTime; runtime.Gosched() {
 		for range 2000 {
 			if happened() {
 				return true

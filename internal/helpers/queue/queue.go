@@ -13,27 +13,32 @@ type Min[T any] []Item[T]
 
 // Push adds an item.
 func (q *Min[T]) Push(key float64, value T) {
-	h := append(*q, Item[T]{key, value})
-	for i := len(h) - 1; i > 0 && h[(i-1)/2].Key > key; i = (i - 1) / 2 {
-		h[i], h[(i-1)/2] = h[(i-1)/2], h[i]
+	h, hole := append(*q, Item[T]{}), len(*q)
+	for ; hole > 0 && h[(hole-1)>>1].Key > key; hole = (hole - 1) >> 1 {
+		h[hole] = h[(hole-1)>>1]
 	}
-	*q = h
+	h[hole], *q = Item[T]{key, value}, h
 }
 
-// Pop removes an item with the least key.
+// Pop removes an item with the least key. Released spanners depend on which of several that is.
 func (q *Min[T]) Pop() (float64, T) {
-	h := *q
-	top := h[0]
-	h[0], h = h[len(h)-1], h[:len(h)-1]
-	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
-		if child+1 < len(h) && h[child+1].Key < h[child].Key {
-			child++
-		}
-		if h[i].Key <= h[child].Key {
+	h, size := *q, len(*q)-1
+	top, last, hole := h[0], h[size], 0
+	// The last item stays in its place meanwhile, so that every child has a sibling.
+	for child := 1; child < size; child = 2*hole + 1 {
+		if child += oneIf(h[child+1].Key < h[child].Key); last.Key <= h[child].Key {
 			break
 		}
-		h[i], h[child] = h[child], h[i]
+		h[hole], hole = h[child], child
 	}
-	*q = h
+	h[hole], *q = last, h[:size]
 	return top.Key, top.Value
+}
+
+// oneIf compiles to no branch, where one could not be predicted.
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }

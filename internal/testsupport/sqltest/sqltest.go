@@ -10,8 +10,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
-	"github.com/sqlspanner/sqlspanner/lca"
 )
 
 // state is a version of the table, with a digest of its spanner that SQL can compute too.
@@ -23,7 +23,7 @@ type state struct {
 func newState(t *testing.T, seed int) state {
 	edges := testgraphs.Random(80, 0.3, seed)
 	g := edges.Graph()
-	kept, err := lca.Whole(context.Background(), g, lca.Params{Method: lca.Local, Stretch: 3, Seed: 42}, 1)
+	kept, err := methods.Whole(context.Background(), g, methods.Params{Method: methods.Local, Stretch: 3, Seed: 42}, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

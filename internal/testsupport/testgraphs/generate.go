@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // Edges is an edge table with integer IDs. Weights is nil or as long as the others.
@@ -47,8 +47,8 @@ func (e Edges) Orient(seed int) Edges {
 }
 
 // Graph builds the graph of the rows.
-func (e Edges) Graph() *oracle.Graph {
-	b := oracle.Builder{Weighted: e.Weights != nil, Directed: e.Directed}
+func (e Edges) Graph() *graph.Graph {
+	b := graph.Builder{Weighted: e.Weights != nil, Directed: e.Directed}
 	for from := 0; from < len(e.Src); from += 2048 {
 		to := min(from+2048, len(e.Src))
 		b.AddInts(e.Src[from:to], e.Dst[from:to], e.Weights[min(from, len(e.Weights)):])
@@ -56,7 +56,7 @@ func (e Edges) Graph() *oracle.Graph {
 	return build(&b)
 }
 
-func build(b *oracle.Builder) *oracle.Graph {
+func build(b *graph.Builder) *graph.Graph {
 	g, err := b.Build(context.Background(), 2, math.MaxInt64)
 	if err != nil {
 		panic(err)

@@ -3,7 +3,7 @@ package testgraphs
 import (
 	"cmp"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // Lift is an implicit oracle: it computes edges from a hash, and so can be far too large to store.
@@ -18,7 +18,7 @@ type Lift struct {
 const factor, inverse = 0x9e3779b97f4a7c15, 0xf1de83e19937733d
 
 // partner returns v's neighbour in another group.
-func (l Lift) partner(v oracle.Vertex, group int) oracle.Vertex {
+func (l Lift) partner(v graph.Vertex, group int) graph.Vertex {
 	own, mask, half := int(v>>l.Bits), uint64(1)<<l.Bits-1, (l.Bits+1)/2
 	key := (uint64(min(own, group))<<32 | uint64(max(own, group))) * factor
 	key = (key ^ key>>29) * 0xbf58476d1ce4e5b9
@@ -30,15 +30,15 @@ func (l Lift) partner(v oracle.Vertex, group int) oracle.Vertex {
 		x = (x ^ after) & mask
 		x = (x^x>>half)*inverse ^ before
 	}
-	return oracle.Vertex(uint64(group)<<l.Bits | x&mask)
+	return graph.Vertex(uint64(group)<<l.Bits | x&mask)
 }
 
-// Degree implements oracle.Oracle.
-func (l Lift) Degree(oracle.Vertex) int { return l.Groups - 1 }
+// Degree implements graph.Oracle.
+func (l Lift) Degree(graph.Vertex) int { return l.Groups - 1 }
 
-// Neighbors implements oracle.Oracle.
-func (l Lift) Neighbors(v oracle.Vertex, from, to int) []oracle.Vertex {
-	neighbors := make([]oracle.Vertex, max(min(to, l.Groups-1)-from, 0))
+// Neighbors implements graph.Oracle.
+func (l Lift) Neighbors(v graph.Vertex, from, to int) []graph.Vertex {
+	neighbors := make([]graph.Vertex, max(min(to, l.Groups-1)-from, 0))
 	for i := range neighbors {
 		group := from + i
 		if group >= int(v>>l.Bits) {
@@ -49,8 +49,8 @@ func (l Lift) Neighbors(v oracle.Vertex, from, to int) []oracle.Vertex {
 	return neighbors
 }
 
-// Adjacency implements oracle.Oracle.
-func (l Lift) Adjacency(u, v oracle.Vertex) int {
+// Adjacency implements graph.Oracle.
+func (l Lift) Adjacency(u, v graph.Vertex) int {
 	own, group := int(u>>l.Bits), int(v>>l.Bits)
 	switch {
 	case own == group || l.partner(u, group) != v:
@@ -61,17 +61,17 @@ func (l Lift) Adjacency(u, v oracle.Vertex) int {
 	return group
 }
 
-// Edge implements oracle.Oracle.
-func (l Lift) Edge(u, v oracle.Vertex) (float64, bool) { return 1, l.Adjacency(u, v) >= 0 }
+// Edge implements graph.Oracle.
+func (l Lift) Edge(u, v graph.Vertex) (float64, bool) { return 1, l.Adjacency(u, v) >= 0 }
 
-// Weights implements oracle.Oracle.
-func (l Lift) Weights(oracle.Vertex, int, int) []float64 { return nil }
+// Weights implements graph.Oracle.
+func (l Lift) Weights(graph.Vertex, int, int) []float64 { return nil }
 
-// Order implements oracle.Oracle.
+// Order implements graph.Oracle.
 func (l Lift) Order() int { return l.Groups << l.Bits }
 
-// Compare implements oracle.Oracle.
-func (l Lift) Compare(u, v oracle.Vertex) int { return cmp.Compare(u, v) }
+// Compare implements graph.Oracle.
+func (l Lift) Compare(u, v graph.Vertex) int { return cmp.Compare(u, v) }
 
-// Key implements oracle.Oracle.
-func (l Lift) Key(v oracle.Vertex) uint64 { return uint64(v) }
+// Key implements graph.Oracle.
+func (l Lift) Key(v graph.Vertex) uint64 { return uint64(v) }

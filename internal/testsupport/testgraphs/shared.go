@@ -9,12 +9,12 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // Real loads a real graph from the folder that SQLSPANNER_GRAPHS names, by default ../shared/graphs
 // beside the checkout. It skips the test if the file is absent.
-func Real(t testing.TB, name string, weighted bool) *oracle.Graph {
+func Real(t testing.TB, name string, weighted bool) *graph.Graph {
 	t.Helper()
 	folder := os.Getenv("SQLSPANNER_GRAPHS")
 	if folder == "" {
@@ -34,7 +34,7 @@ func Real(t testing.TB, name string, weighted bool) *oracle.Graph {
 	if err != nil {
 		t.Fatal(err)
 	}
-	b := oracle.Builder{Weighted: weighted}
+	b := graph.Builder{Weighted: weighted}
 	for _, row := range rows[1:] {
 		var weight float64
 		if weighted {
@@ -42,7 +42,7 @@ func Real(t testing.TB, name string, weighted bool) *oracle.Graph {
 				t.Fatal(err)
 			}
 		}
-		b.Add([]oracle.ID{oracle.TextID(row[0]), oracle.TextID(row[1])}, []float64{weight})
+		b.Add([]graph.ID{graph.TextID(row[0]), graph.TextID(row[1])}, []float64{weight})
 	}
 	return build(&b)
 }

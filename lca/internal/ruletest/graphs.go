@@ -3,12 +3,12 @@ package ruletest
 import (
 	"math"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
-	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 // Weigh gives weights of a kind that depends on the seed: with ties, zeros, rounding or extremes.
-func Weigh(edges testgraphs.Edges, seed int) *oracle.Graph {
+func Weigh(edges testgraphs.Edges, seed int) *graph.Graph {
 	r := testgraphs.Rand(seed)
 	kinds := []func() float64{
 		r.Float64,
@@ -25,7 +25,7 @@ func Weigh(edges testgraphs.Edges, seed int) *oracle.Graph {
 var WeightedStretches = []float64{3, 1.5, 1, 5, 2.1, 1e300, 3}
 
 // HeavyGraph has 24 vertices above the real threshold for heavy ones, adjacent to each other beyond their windows.
-func HeavyGraph() *oracle.Graph {
+func HeavyGraph() *graph.Graph {
 	var e testgraphs.Edges
 	const heavy, leaves = 24, 4200
 	for u := range heavy {
@@ -40,7 +40,7 @@ func HeavyGraph() *oracle.Graph {
 }
 
 // Uneven returns a graph whose expected degrees are spread widely, in no order.
-func Uneven(seed int) *oracle.Graph {
+func Uneven(seed int) *graph.Graph {
 	r := testgraphs.Rand(seed)
 	pull, spread := make([]float64, 40+r.IntN(40)), 0.3+2*r.Float64()
 	for v := range pull {
@@ -51,7 +51,7 @@ func Uneven(seed int) *oracle.Graph {
 
 // CrowdedGraph has 90 vertices with degrees on both sides of the real thresholds. Their first neighbours
 // are leaves, some of them shared, or each other.
-func CrowdedGraph() *oracle.Graph {
+func CrowdedGraph() *graph.Graph {
 	var e testgraphs.Edges
 	r := testgraphs.Rand(1)
 	oneIf := map[bool]int{true: 1}

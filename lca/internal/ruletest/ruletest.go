@@ -8,33 +8,34 @@ import (
 	"maps"
 	"testing"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
-	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/lca/internal/local/rule"
 )
 
-type vertex = oracle.Vertex
+type vertex = graph.Vertex
 
 // Edges is the tests' own form of a subgraph: a set of arcs, in which an undirected edge is two.
 type Edges map[rule.Edge]bool
 
 // Add adds an undirected edge.
-func (h Edges) Add(u, v oracle.Vertex) {
+func (h Edges) Add(u, v graph.Vertex) {
 	h[rule.Edge{From: u, To: v}], h[rule.Edge{From: v, To: u}] = true, true
 }
 
 // AddOf adds an edge of g: an arc if g is directed.
-func (h Edges) AddOf(g *oracle.Graph, e rule.Edge) {
+func (h Edges) AddOf(g *graph.Graph, e rule.Edge) {
 	if h[e] = true; !g.Directed() {
 		h.Add(e.From, e.To)
 	}
 }
 
 // Has reports whether one can go from u to v.
-func (h Edges) Has(u, v oracle.Vertex) bool { return h[rule.Edge{From: u, To: v}] }
+func (h Edges) Has(u, v graph.Vertex) bool { return h[rule.Edge{From: u, To: v}] }
 
 // Size returns how many of g's edges h has.
-func (h Edges) Size(g *oracle.Graph) int {
+func (h Edges) Size(g *graph.Graph) int {
 	if g.Directed() {
 		return len(h)
 	}
@@ -42,7 +43,7 @@ func (h Edges) Size(g *oracle.Graph) int {
 }
 
 // Lists returns the neighbour lists of n vertices.
-func (h Edges) Lists(n int) [][]oracle.Vertex {
+func (h Edges) Lists(n int) [][]graph.Vertex {
 	lists := make([][]vertex, n)
 	for e := range h {
 		lists[e.From] = append(lists[e.From], e.To)
@@ -51,7 +52,7 @@ func (h Edges) Lists(n int) [][]oracle.Vertex {
 }
 
 // EdgesOf returns each edge or arc of g once.
-func EdgesOf(g *oracle.Graph) (edges []rule.Edge) {
+func EdgesOf(g *graph.Graph) (edges []rule.Edge) {
 	for u, v := range g.Arcs(0, 2*g.Size()) {
 		if u < v || g.Directed() {
 			edges = append(edges, rule.Edge{From: u, To: v})
@@ -61,7 +62,7 @@ func EdgesOf(g *oracle.Graph) (edges []rule.Edge) {
 }
 
 // Collect returns the edges of g that are in kept.
-func Collect(g *oracle.Graph, kept *oracle.EdgeSet) Edges {
+func Collect(g *graph.Graph, kept *graph.EdgeSet) Edges {
 	h := Edges{}
 	for _, e := range EdgesOf(g) {
 		if kept.Has(e.From, e.To) {
@@ -72,7 +73,7 @@ func Collect(g *oracle.Graph, kept *oracle.EdgeSet) Edges {
 }
 
 // Whole returns the whole spanner of a local construction.
-func Whole(t testing.TB, g *oracle.Graph, maker rule.Maker, workers int) Edges {
+func Whole(t testing.TB, g *graph.Graph, maker rule.Maker, workers int) Edges {
 	t.Helper()
 	precomputed, err := rule.Precompute(context.Background(), g, maker, workers)
 	if err != nil {
@@ -99,7 +100,7 @@ func (o Outcomes) Require(t *testing.T, wanted ...string) {
 }
 
 // CheckLocal requires the same spanner from every way of asking, with valid paths, and returns it.
-func CheckLocal(t *testing.T, g *oracle.Graph, p rule.Params, maker rule.Maker, seen Outcomes) Edges {
+func CheckLocal(t *testing.T, g *graph.Graph, p methods.Params, maker rule.Maker, seen Outcomes) Edges {
 	t.Helper()
 	h := Whole(t, g, maker, 1)
 	if !maps.Equal(h, Whole(t, g, maker, 3)) {

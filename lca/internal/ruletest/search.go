@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sqlspanner/sqlspanner/lca/internal/rule"
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/lca/internal/local/rule"
 )
 
 // Hops returns the distances from source by breadth-first search, -1 where there is no path.
@@ -24,7 +24,7 @@ func Hops(lists [][]vertex, source vertex) []int {
 }
 
 // MaxStretch returns the most hops that an edge of g needs in h. It fails the test if h disconnects an edge of g.
-func MaxStretch(t testing.TB, g *oracle.Graph, h Edges) (most int) {
+func MaxStretch(t testing.TB, g *graph.Graph, h Edges) (most int) {
 	t.Helper()
 	lists := h.Lists(g.Order())
 	for u := range vertex(g.Order()) {
@@ -40,15 +40,15 @@ func MaxStretch(t testing.TB, g *oracle.Graph, h Edges) (most int) {
 }
 
 // ExactWeight returns the weight of an edge.
-func ExactWeight(g *oracle.Graph, u, v vertex) *big.Rat {
+func ExactWeight(g *graph.Graph, u, v vertex) *big.Rat {
 	weight, _ := g.Edge(u, v)
 	return new(big.Rat).SetFloat64(weight)
 }
 
 // Lengths returns the distances from source by Dijkstra's algorithm in exact arithmetic, nil where there is no path.
-func Lengths(g *oracle.Graph, lists [][]vertex, source vertex) []*big.Rat {
+func Lengths(g *graph.Graph, lists [][]vertex, source vertex) []*big.Rat {
 	distance, done := make([]*big.Rat, len(lists)), make([]bool, len(lists))
-	for at := source; at != oracle.None; {
+	for at := source; at != graph.None; {
 		if done[at] = true; at == source {
 			distance[at] = new(big.Rat)
 		}
@@ -57,9 +57,9 @@ func Lengths(g *oracle.Graph, lists [][]vertex, source vertex) []*big.Rat {
 				distance[v] = length
 			}
 		}
-		at = oracle.None
+		at = graph.None
 		for v, length := range distance {
-			if length != nil && !done[v] && (at == oracle.None || length.Cmp(distance[at]) < 0) {
+			if length != nil && !done[v] && (at == graph.None || length.Cmp(distance[at]) < 0) {
 				at = vertex(v)
 			}
 		}
@@ -68,12 +68,12 @@ func Lengths(g *oracle.Graph, lists [][]vertex, source vertex) []*big.Rat {
 }
 
 // Limit returns how long a detour for e may be.
-func Limit(g *oracle.Graph, e rule.Edge, stretch float64) *big.Rat {
+func Limit(g *graph.Graph, e rule.Edge, stretch float64) *big.Rat {
 	return new(big.Rat).Mul(new(big.Rat).SetFloat64(stretch), ExactWeight(g, e.From, e.To))
 }
 
 // CheckPath requires a simple path in h between e's ends, within the stretch.
-func CheckPath(t *testing.T, g *oracle.Graph, h Edges, e rule.Edge, stretch float64, path []vertex) {
+func CheckPath(t *testing.T, g *graph.Graph, h Edges, e rule.Edge, stretch float64, path []vertex) {
 	t.Helper()
 	if len(path) < 2 || path[0] != e.From || path[len(path)-1] != e.To || h.Has(e.From, e.To) != (len(path) == 2) {
 		t.Fatalf("%v has the path %v", e, path)
@@ -91,7 +91,7 @@ func CheckPath(t *testing.T, g *oracle.Graph, h Edges, e rule.Edge, stretch floa
 }
 
 // CheckWeightedStretch requires by Dijkstra's algorithm that h gives every edge of g a path within the stretch.
-func CheckWeightedStretch(t *testing.T, g *oracle.Graph, h Edges, stretch float64) {
+func CheckWeightedStretch(t *testing.T, g *graph.Graph, h Edges, stretch float64) {
 	t.Helper()
 	lists := h.Lists(g.Order())
 	for u := range vertex(g.Order()) {

@@ -92,7 +92,9 @@ def importance(
     from sqlspanner._direct.job import Job, Reading
 
     reading = Reading(src, dst, None if weight is UNSAID else weight, similarity, directed, ids, weight is not UNSAID)
-    return _solve(Job("sqlspanner.importance", reading, {"memory": memory}, progress, scores=True), graph)
+    return _solve(
+        Job("sqlspanner.importance", reading, {"memory": memory}, progress, entry="spanner_importance"), graph
+    )
 
 
 def _solve(job: Job, graph: Any) -> Any:

@@ -53,7 +53,7 @@ def solve(job: Job, graph: Any) -> Any:
 
     with _lists.naming_edges(job.function, lists, attribute):
         ends, scores = planned.run("lists", _lists.messages(lists, attribute), encode)
-    if job.scores:
+    if not planned.plan.filters:
         return dict(zip(_lists.edges(lists, ends), memoryview(scores).cast("d"), strict=True))
     return _lists.subgraph(type(graph)(), graph, lists, ends)
 

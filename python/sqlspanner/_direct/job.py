@@ -75,7 +75,8 @@ class Job:
     progress: bool | None
     stretch: float = 1
     seed: int = 0
-    scores: bool = False
+    entry: str = "in_spanner"
+    """The SQL function that gives the answers."""
     others: Mapping[str, Any] = field(default_factory=dict)
     """The arguments keep and pairs."""
 
@@ -131,7 +132,7 @@ class Job:
         both_ways = [role for role, ends in others.items() if ends.both_ways]
         numbered = shape is not None
         call = Call(
-            self.function, self.stretch, self.seed, text, table, columns, self.scores, numbered, names, both_ways
+            self.function, self.stretch, self.seed, text, table, columns, self.entry, numbered, names, both_ways, True
         )
         return Planned(call, Plan.of(call), others, is_seen() if self.progress is None else self.progress)
 
@@ -155,6 +156,6 @@ class Planned:
 
     def answer_rows(self, columns: Sequence[list[Any]], encode: Encoder) -> NDArray[Any]:
         """Given src, dst and perhaps weight, return whether each row is kept, or its score or NaN."""
-        answers: NDArray[Any] = np.zeros(len(columns[0][0]), np.float64 if self.call.scores else np.bool_)
+        answers: NDArray[Any] = np.zeros(len(columns[0][0]), np.bool_ if self.plan.filters else np.float64)
         self.run("rows", dict(zip(("src", "dst", "weight"), columns, strict=False), answers=[answers]), encode)
         return answers

@@ -40,7 +40,7 @@ def solve(job: Job, matrix: Any) -> Any:
     answers = planned.answer_rows(list(map(encode_numbers, columns)), partial(_encode_positions, job, matrix.shape[0]))
     if not directed:
         answers = answers[edge_of_cell]
-    return like(matrix, Cells(cells.rows, cells.columns, answers) if job.scores else cells.where(answers))
+    return like(matrix, cells.where(answers) if planned.plan.filters else Cells(cells.rows, cells.columns, answers))
 
 
 def _rounding(values: Array) -> float:

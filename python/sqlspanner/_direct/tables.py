@@ -35,7 +35,7 @@ def solve(job: Job, frame: nw.DataFrame[Any]) -> Any:
         answers = planned.answer_rows(columns, lambda _, ends: encode(ends))
     except ValueError as error:
         raise ValueError(_in_terms_of(frame, str(error))) from None
-    if not job.scores:
+    if planned.plan.filters:
         return _take(frame, np.flatnonzero(answers))
     scores = nw.new_series("importance", answers, backend=frame.implementation).fill_nan(None).to_native()
     if (index := nw.maybe_get_index(frame)) is not None:

@@ -1,4 +1,4 @@
-"""A job's tasks. sqlfunc/internal/shares says what each of the library's steps does."""
+"""A job's tasks. sqlfunc/python/internal/dask says what each of the library's steps does."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ import pyarrow as pa
 from sqlspanner._native import Call, Plan
 from sqlspanner.dask._columns import encode
 from sqlspanner.dask._parquet import Parquet
-from sqlspanner.dask._pieces import Piece, mapped
+from sqlspanner.dask._pieces import Piece, Pieces, mapped
 from sqlspanner.dask._sources import NAME, Source
 from sqlspanner.dask._sqlite import SQLite
 
@@ -71,7 +71,7 @@ class Job:
     def run(self, step: str, number: int, messages: dict[str, Any], origin: tuple[int, ...]) -> Any:
         try:
             keep = partial(Piece, origin=origin)
-            return self.call.run(step, messages, keep, number=number, count=self.count, threads=_threads())
+            return Pieces(self.call.run(step, messages, keep, number=number, count=self.count, threads=_threads()))
         except MemoryError as error:
             if isinstance(self.source, SQLite):
                 return _TooLarge(str(error))
@@ -86,7 +86,7 @@ class Job:
         arrays = iter(mapped(pieces))
         messages = {name: [next(arrays) for _ in group] for name, group in zip(names, groups, strict=True)}
         if step == "join":
-            return [Piece(np.concatenate(messages["parts"]), origin)]
+            return Pieces([Piece(np.concatenate(messages["parts"]), origin)])
         results = self.run(step, number, messages, origin)
         if step == "whole" and not isinstance(results, _TooLarge):
             for piece, checksum in zip(results, origin, strict=True):
@@ -133,7 +133,7 @@ class Job:
         results = self.run("read", number, messages, (checksum,))
         del messages
         pa.default_memory_pool().release_unused()
-        return results if self.source else [*results, Piece(pickle.dumps(frame, 5), (checksum,))]
+        return results if self.source else Pieces([*results, Piece(pickle.dumps(frame, 5), (checksum,))])
 
     def finish(self, number: int, kept: Piece | _TooLarge, rows: Piece | None = None) -> pd.DataFrame:
         if rows:

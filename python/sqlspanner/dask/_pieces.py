@@ -8,8 +8,6 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import gc
-import logging
 import mmap
 import pickle
 import tempfile
@@ -77,8 +75,14 @@ class Piece:
         return self.size  # what it costs to move, by which Dask places tasks
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        (data,) = mapped([self])
-        return Piece, (pickle.PickleBuffer(data) if int(protocol) >= 5 else data.tobytes(), self.origin)
+        if self.file:
+            _note_sent(self)
+        data = mapped([self])[0].tobytes()  # a map would keep the file for as long as anything keeps the message
+        return Piece, (pickle.PickleBuffer(data) if int(protocol) >= 5 else data, self.origin)
+
+
+class Pieces(list[Piece]):
+    """The results of a step."""
 
 
 def mapped(pieces: Iterable[Piece]) -> list[Any]:
@@ -92,26 +96,37 @@ def mapped(pieces: Iterable[Piece]) -> list[Any]:
     return arrays
 
 
-def _release_after_transfer(record: logging.LogRecord) -> bool:
-    """A worker keeps its log records, and that of a broken transfer has the pieces among its traceback's variables.
-
-    So once the transfer's task has ended, the record keeps only the traceback's text.
-    """
-
-    def release(_: object) -> None:
-        if record.exc_info:
-            record.exc_text = record.exc_text or logging.Formatter().formatException(record.exc_info)
-            error, record.exc_info = record.exc_info[1], None
-            # The first cause also stays with the broken connection, which Dask never frees.
-            while error:
-                error = error.with_traceback(None).__cause__
-            gc.collect()  # the frames are in cycles, and an idle worker may never collect those
-
-    if record.exc_info and record.funcName in ("get_data", "gather_dep"):
-        with contextlib.suppress(RuntimeError):  # outside an event loop
-            if task := asyncio.current_task():
-                task.add_done_callback(release)
-    return True
+_sent: weakref.WeakSet[Piece] = weakref.WeakSet()
+_sweeping: weakref.WeakSet[distributed.Worker] = weakref.WeakSet()
 
 
-logging.getLogger("distributed.worker").addFilter(_release_after_transfer)
+def _note_sent(piece: Piece) -> None:
+    """If a transfer breaks, the sender's log keeps the traceback for good, and through it the piece and its file."""
+    with _lock:
+        for worker in _workers():
+            _sent.add(piece)
+            if worker not in _sweeping:
+                _sweeping.add(worker)
+                worker.loop.add_callback(_sweep, worker)
+
+
+async def _sweep(worker: distributed.Worker) -> None:
+    """Wait until this process's workers have no more use for any piece, and take the files from those that are left."""
+    await asyncio.sleep(1)
+    while _sent and worker in _workers() and any(map(_may_use_pieces, _workers())):
+        await asyncio.sleep(1)
+    with _lock:
+        _sweeping.discard(worker)
+        if worker in _workers():
+            for piece in list(_sent):
+                piece.file = None
+            _sent.clear()
+
+
+def _workers() -> list[distributed.Worker]:
+    return [worker for worker in distributed.Worker._instances if worker.status.name in ("running", "paused")]
+
+
+def _may_use_pieces(worker: distributed.Worker) -> bool:
+    held = (task.type for task in worker.state.tasks.values() if task.state == "memory")
+    return bool(worker.state.executing) or any(kind in (Piece, Pieces) for kind in held)

@@ -10,18 +10,18 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
-	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/extsort"
 )
 
 func TestKeysSortAsIDsDo(t *testing.T) {
-	var ids []oracle.ID
+	var ids []graph.ID
 	for _, n := range []int64{math.MinInt64, -65537, -257, -256, -2, -1, 0, 1, 255, 256, 1 << 40, math.MaxInt64} {
-		ids = append(ids, oracle.IntID(n))
+		ids = append(ids, graph.IntID(n))
 	}
-	for _, kind := range []func(string) oracle.ID{oracle.TextID, oracle.BlobID} {
+	for _, kind := range []func(string) graph.ID{graph.TextID, graph.BlobID} {
 		for _, text := range []string{"", "\x00", "\x00\x00", "\x00\x01", "\x01", "a", "a\x00", "a\x00b", "ab", "\xff"} {
 			ids = append(ids, kind(text))
 		}
@@ -37,7 +37,7 @@ func TestKeysSortAsIDsDo(t *testing.T) {
 // stored is a table in memory.
 type stored struct {
 	graph *Graph
-	rows  map[oracle.ID][]string
+	rows  map[graph.ID][]string
 	// deepest is the most tiers that a look-up has asked for.
 	deepest int
 	lookups int
@@ -46,9 +46,9 @@ type stored struct {
 func storedOf(t testing.TB, e testgraphs.Edges) *stored {
 	columns := edgelist.Columns{Names: []string{"a", "b", "w"}, Dst: 1, Weight: 2, Rules: edgelist.Rules{Weighted: e.Weights != nil, Directed: e.Directed}}
 	m := NewMaker(columns, extsort.Room{Folder: t.TempDir()}, 1)
-	var ends []oracle.ID
+	var ends []graph.ID
 	for i, u := range e.Src {
-		ends = append(ends, oracle.IntID(u), oracle.IntID(e.Dst[i]))
+		ends = append(ends, graph.IntID(u), graph.IntID(e.Dst[i]))
 	}
 	if err := m.Add(ends, e.Weights); err != nil {
 		t.Fatal(err)
@@ -58,7 +58,7 @@ func storedOf(t testing.TB, e testgraphs.Edges) *stored {
 		t.Fatal(err)
 	}
 	defer made.Close()
-	s := &stored{graph: made.Graph, rows: map[oracle.ID][]string{}}
+	s := &stored{graph: made.Graph, rows: map[graph.ID][]string{}}
 	for part := range made.Parts() {
 		rows, err := made.AppendPart(nil, part)
 		if err != nil {
@@ -71,14 +71,14 @@ func storedOf(t testing.TB, e testgraphs.Edges) *stored {
 	return s
 }
 
-func (s *stored) row(id oracle.ID, tiers int) *Stored {
-	return &Stored{IsVertex: func(named oracle.ID) bool { return named == id }, Graph: s.graph.text, Tiers: slices.Clone(s.rows[id][:tiers])}
+func (s *stored) row(id graph.ID, tiers int) *Stored {
+	return &Stored{IsVertex: func(named graph.ID) bool { return named == id }, Graph: s.graph.text, Tiers: slices.Clone(s.rows[id][:tiers])}
 }
 
 func (s *stored) table() *Table { return s.tableWithin(1 << 30) }
 
 func (s *stored) tableWithin(budget int64) *Table {
-	return NewTable(s.graph, func(vertices []oracle.ID, tiers int, visit func(*Stored) error) (err error) {
+	return NewTable(s.graph, func(vertices []graph.ID, tiers int, visit func(*Stored) error) (err error) {
 		if s.deepest, s.lookups = max(s.deepest, tiers), s.lookups+1; vertices == nil {
 			vertices = slices.Collect(maps.Keys(s.rows))
 		}
@@ -94,7 +94,7 @@ func (s *stored) tableWithin(budget int64) *Table {
 func (s *stored) scan() error {
 	scan := Scan{Graph: s.graph}
 	for id := range s.rows {
-		if err := scan.Add(s.row(id, len(tierEnds)), func([]oracle.ID, []float64) error { return nil }); err != nil {
+		if err := scan.Add(s.row(id, len(tierEnds)), func([]graph.ID, []float64) error { return nil }); err != nil {
 			return err
 		}
 	}
@@ -126,7 +126,7 @@ func TestAnyNeighbourIsFoundWithinThreeTiers(t *testing.T) {
 		g, s := e.Graph(), storedOf(t, e)
 		for _, u := range append(asked, 0, short, long+10) {
 			for _, v := range append(asked, 0, short, long+10) {
-				table, a, b := s.table(), oracle.IntID(int64(u)), oracle.IntID(int64(v))
+				table, a, b := s.table(), graph.IntID(int64(u)), graph.IntID(int64(v))
 				weight, ok := table.Edge(table.Find(a), table.Find(b))
 				wantWeight, wantOK := g.Edge(g.Find(a), g.Find(b))
 				index, want := table.Adjacency(table.Find(a), table.Find(b)), g.Adjacency(g.Find(a), g.Find(b))
@@ -150,11 +150,11 @@ func TestLookupsGiveWayToFetchingEveryRowIfThatFits(t *testing.T) {
 	for budget, most := range map[int64]int{1 << 30: 2 * leastLookups, 2 << 20: steps} {
 		s := storedOf(t, path)
 		table := s.tableWithin(budget)
-		at := table.Find(oracle.IntID(0))
+		at := table.Find(graph.IntID(0))
 		for range steps {
 			at = slices.MaxFunc(table.Neighbors(at, 0, 2), table.Compare)
 		}
-		if table.ID(at) != oracle.IntID(steps) || s.lookups > most || s.lookups < most/2 {
+		if table.ID(at) != graph.IntID(steps) || s.lookups > most || s.lookups < most/2 {
 			t.Errorf("with %d bytes, the walk came to %v in %d look-ups", budget, table.ID(at), s.lookups)
 		}
 	}
@@ -164,15 +164,15 @@ func TestLookupsGiveWayToFetchingEveryRowIfThatFits(t *testing.T) {
 func (s *stored) forge(v int64, degree int, neighbors ...int64) {
 	var w rowWriter
 	for _, neighbor := range neighbors {
-		w.add(s.graph, 0, &entry{id: oracle.IntID(neighbor), degrees: [2]int{degree}})
+		w.add(s.graph, 0, &entry{id: graph.IntID(neighbor), degrees: [2]int{degree}})
 	}
-	w.finish(s.graph, oracle.IntID(v), func(blob []byte) { s.rows[oracle.IntID(v)][0] = string(blob) })
+	w.finish(s.graph, graph.IntID(v), func(blob []byte) { s.rows[graph.IntID(v)][0] = string(blob) })
 }
 
 // walk reads every list through a table.
 func (s *stored) walk() error {
 	table := s.table()
-	return oracle.Catch(func() {
+	return graph.Catch(func() {
 		for id := range s.rows {
 			for _, v := range table.Neighbors(table.Find(id), 0, math.MaxInt) {
 				table.Adjacency(v, table.Find(id))
@@ -204,7 +204,7 @@ func TestForgedListsAreErrors(t *testing.T) {
 }
 
 func FuzzRow(f *testing.F) {
-	id, s := oracle.IntID(2), ring(f)
+	id, s := graph.IntID(2), ring(f)
 	first := s.rows[id][0]
 	f.Add([]byte(first[:len(first)-4]))
 	f.Fuzz(func(t *testing.T, content []byte) {

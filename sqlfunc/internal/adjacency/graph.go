@@ -11,7 +11,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/jsontext"
 )
@@ -85,14 +85,14 @@ func (g *Graph) sides() int {
 func (g *Graph) opposite(side int) int { return g.sides() - 1 - side }
 
 // leads reports whether an entry in u's list on a side is the first of its edge's two.
-func (g *Graph) leads(side int, u, v *oracle.ID) bool {
+func (g *Graph) leads(side int, u, v *graph.ID) bool {
 	if g.Directed {
 		return side == 0
 	}
 	return u.Compare(*v) < 0
 }
 
-func hashOf(u, v *oracle.ID, weight float64) (hash uint64) {
+func hashOf(u, v *graph.ID, weight float64) (hash uint64) {
 	for _, word := range [...]uint64{u.Key(), v.Key(), math.Float64bits(weight)} {
 		hash = (hash ^ word ^ 0x9e3779b97f4a7c15) * 0xbf58476d1ce4e5b9
 		hash = (hash ^ hash>>32) * 0x94d049bb133111eb

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )
 
@@ -17,9 +17,9 @@ const (
 	blobKey = 33
 )
 
-func appendKey(key []byte, id oracle.ID) []byte {
-	if id.Kind() != oracle.Integer {
-		key = append(key, textKey+byte(id.Kind()-oracle.Text))
+func appendKey(key []byte, id graph.ID) []byte {
+	if id.Kind() != graph.Integer {
+		key = append(key, textKey+byte(id.Kind()-graph.Text))
 		return append(append(key, strings.ReplaceAll(id.Bytes(), "\x00", "\x00\x01")...), 0, 0)
 	}
 	n := id.Int()
@@ -45,17 +45,17 @@ func cutKey(record []byte) (key, rest []byte) {
 }
 
 // idOf may return an ID that shares the key's memory.
-func idOf(key []byte) oracle.ID {
+func idOf(key []byte) graph.ID {
 	if key[0] >= textKey {
 		content := strings.ReplaceAll(packed.Text(key[1:len(key)-2]), "\x00\x01", "\x00")
 		if key[0] == blobKey {
-			return oracle.BlobID(content)
+			return graph.BlobID(content)
 		}
-		return oracle.TextID(content)
+		return graph.TextID(content)
 	}
 	n := int64(int(key[0])-zeroKey) >> 63
 	for _, b := range key[1:] {
 		n = n<<8 | int64(b)
 	}
-	return oracle.IntID(n)
+	return graph.IntID(n)
 }

@@ -4,7 +4,7 @@ import (
 	"io"
 	"math"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/extsort"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )
@@ -26,7 +26,7 @@ func newMade(g *Graph, room extsort.Room) *Made {
 	return &Made{Graph: g, spool: extsort.Spool{Room: room}}
 }
 
-func (m *Made) add(id oracle.ID, row *rowWriter) error {
+func (m *Made) add(id graph.ID, row *rowWriter) error {
 	if last := len(m.starts) - 1; last < 0 || m.spool.Size()-m.starts[last] >= partBytes {
 		m.starts = append(m.starts, m.spool.Size())
 	}
@@ -44,7 +44,7 @@ func (m *Made) Parts() int { return len(m.starts) }
 
 // NewRow is a row of a Made table. A tier that it does not need is empty.
 type NewRow struct {
-	Vertex oracle.ID
+	Vertex graph.ID
 	Degree int
 	Tiers  [len(tierEnds)]string
 }

@@ -8,7 +8,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/extsort"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
@@ -44,7 +44,7 @@ func NewMaker(c edgelist.Columns, room extsort.Room, makers int) *Maker {
 }
 
 // Add adds the rows (ends[2i], ends[2i+1]).
-func (m *Maker) Add(ends []oracle.ID, weights []float64) error {
+func (m *Maker) Add(ends []graph.ID, weights []float64) error {
 	for i, u := range ends {
 		if u == ends[i^1] {
 			continue
@@ -169,7 +169,7 @@ func (m *Maker) turnRound(ctx context.Context, entries *extsort.Sorter) error {
 func (m *Maker) writeRows(ctx context.Context, entries *extsort.Sorter, made *Made) error {
 	g := &m.graph
 	var row rowWriter
-	var lookalikes []oracle.ID
+	var lookalikes []graph.ID
 	visit := func(side int, neighbor, known []byte) {
 		e, r := entry{id: idOf(neighbor)}, packed.Reader{Rest: packed.Text(known)}
 		if side == untidy {

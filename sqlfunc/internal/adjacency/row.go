@@ -6,7 +6,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )
 
@@ -35,7 +35,7 @@ func tierOf(index int) (tier int) {
 
 // entry is a neighbour in a list.
 type entry struct {
-	id      oracle.ID
+	id      graph.ID
 	degrees [2]int
 	// position is that of the list's vertex in the neighbour's own list, if that is longer than short.
 	position int
@@ -72,7 +72,7 @@ func (g *Graph) readEntry(r *packed.Reader, side int, e *entry) {
 }
 
 // sealOf ties a tier's content to its graph, its vertex and its number.
-func (g *Graph) sealOf(id oracle.ID, tier int, content []byte) uint32 {
+func (g *Graph) sealOf(id graph.ID, tier int, content []byte) uint32 {
 	key := id.Key()
 	return crc32.Update(g.checksum^uint32(key)^uint32(key>>32)^uint32(tier)<<29, castagnoli, content)
 }
@@ -97,7 +97,7 @@ func (w *rowWriter) add(g *Graph, side int, e *entry) {
 }
 
 // finish calls visit on the blob of each tier that the row has, and empties the writer.
-func (w *rowWriter) finish(g *Graph, id oracle.ID, visit func(blob []byte)) {
+func (w *rowWriter) finish(g *Graph, id graph.ID, visit func(blob []byte)) {
 	for tier := range tierOf(max(w.degrees[0], w.degrees[1], 1)-1) + 1 {
 		if w.blob.Reset(); tier == 0 {
 			w.blob.ID(id)
@@ -120,7 +120,7 @@ func (w *rowWriter) finish(g *Graph, id oracle.ID, visit func(blob []byte)) {
 // Stored is a row as a table has it. Its text may be the host's memory.
 type Stored struct {
 	// IsVertex reports whether the row's first column names that vertex.
-	IsVertex func(oracle.ID) bool
+	IsVertex func(graph.ID) bool
 	Graph    string
 	// Tiers are the first few blobs, or all. One that is NULL is empty.
 	Tiers []string
@@ -128,7 +128,7 @@ type Stored struct {
 
 // row is a vertex with the first few tiers of its lists, not yet decoded.
 type row struct {
-	id       oracle.ID
+	id       graph.ID
 	degrees  [2]int
 	far      [2]string
 	tiers    int

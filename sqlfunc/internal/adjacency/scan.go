@@ -1,6 +1,6 @@
 package adjacency
 
-import "github.com/sqlspanner/sqlspanner/oracle"
+import "github.com/sqlspanner/sqlspanner/internal/graph"
 
 // Scan turns all the rows of a table back into edges. It serves one goroutine; parallel scans have one each, and Merge them.
 type Scan struct {
@@ -10,7 +10,7 @@ type Scan struct {
 	rows int
 	// Each edge has two entries. sums has the hashes of the first ones, and of the second.
 	sums    [2]uint64
-	ends    []oracle.ID
+	ends    []graph.ID
 	weights []float64
 }
 
@@ -23,7 +23,7 @@ func (s *Scan) Begin(text string) (err error) {
 }
 
 // Add reads a row with all its tiers, after Begin. It may pass some edges (ends[2i], ends[2i+1]) on, and keeps the others for Flush.
-func (s *Scan) Add(stored *Stored, pass func(ends []oracle.ID, weights []float64) error) error {
+func (s *Scan) Add(stored *Stored, pass func(ends []graph.ID, weights []float64) error) error {
 	g := s.Graph
 	var r row
 	if err := g.parse(stored, &r); err != nil {
@@ -51,7 +51,7 @@ func (s *Scan) Add(stored *Stored, pass func(ends []oracle.ID, weights []float64
 }
 
 // Flush passes on the edges that are left. Call it while the rows' memory lasts.
-func (s *Scan) Flush(pass func(ends []oracle.ID, weights []float64) error) error {
+func (s *Scan) Flush(pass func(ends []graph.ID, weights []float64) error) error {
 	err := pass(s.ends, s.weights)
 	clear(s.ends)
 	s.ends, s.weights = s.ends[:0], s.weights[:0]

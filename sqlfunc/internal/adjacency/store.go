@@ -3,14 +3,14 @@ package adjacency
 import (
 	"strings"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
-	"github.com/sqlspanner/sqlspanner/oracle"
 )
 
 // Fetch calls visit on the rows of some vertices, with so many tiers. It may come across other rows too.
 // If vertices is nil, it visits all.
-type Fetch func(vertices []oracle.ID, tiers int, visit func(*Stored) error) error
+type Fetch func(vertices []graph.ID, tiers int, visit func(*Stored) error) error
 
 // store holds the rows that a Table has fetched, and decodes their lists as far as they are read.
 type store struct {
@@ -20,17 +20,17 @@ type store struct {
 	budget   int64
 
 	vertices []vertex
-	integers map[int64]oracle.Vertex
-	others   map[oracle.ID]oracle.Vertex
+	integers map[int64]graph.Vertex
+	others   map[graph.ID]graph.Vertex
 	bytes    int64
 	// lookups counts the fetches since the cache was emptied, or filled with all the rows.
 	lookups int
 	// missed has the highest tier that a dry run has wanted of each vertex. It is nil outside one.
-	missed map[oracle.Vertex]int
+	missed map[graph.Vertex]int
 }
 
 type vertex struct {
-	id      oracle.ID
+	id      graph.ID
 	degrees [2]int // -1 if unknown
 	row     *fetched
 }
@@ -43,7 +43,7 @@ type fetched struct {
 // list is the start of a vertex's neighbours on one side.
 type list struct {
 	cursor
-	neighbors []oracle.Vertex
+	neighbors []graph.Vertex
 	positions []int32
 	weights   []float64
 }
@@ -64,14 +64,14 @@ const (
 
 func (s *store) charge(bytes int) {
 	if s.bytes += int64(bytes); s.bytes > s.budget+memory.Allowance {
-		parallel.AbortOn(oracle.ErrBudget)
+		parallel.AbortOn(graph.ErrBudget)
 	}
 }
 
 // Forget empties the cache. Every Vertex handed out so far becomes invalid.
 func (s *store) Forget() {
 	s.lookups = 0
-	s.vertices, s.integers, s.others, s.bytes = nil, map[int64]oracle.Vertex{}, map[oracle.ID]oracle.Vertex{}, 0
+	s.vertices, s.integers, s.others, s.bytes = nil, map[int64]graph.Vertex{}, map[graph.ID]graph.Vertex{}, 0
 }
 
 // Full reports whether it is time to Forget.
@@ -81,12 +81,12 @@ func (s *store) Full() bool { return s.bytes > s.budget*3/4 }
 func (s *store) Known() int { return len(s.vertices) }
 
 // ID returns v's ID.
-func (s *store) ID(v oracle.Vertex) oracle.ID { return s.vertices[v].id }
+func (s *store) ID(v graph.Vertex) graph.ID { return s.vertices[v].id }
 
 // Find returns the handle for an ID, whether or not the table has it.
-func (s *store) Find(id oracle.ID) oracle.Vertex {
-	next := oracle.Vertex(len(s.vertices))
-	if id.Kind() == oracle.Integer {
+func (s *store) Find(id graph.ID) graph.Vertex {
+	next := graph.Vertex(len(s.vertices))
+	if id.Kind() == graph.Integer {
 		if v, known := s.integers[id.Int()]; known {
 			return v
 		}
@@ -101,7 +101,7 @@ func (s *store) Find(id oracle.ID) oracle.Vertex {
 	return next
 }
 
-func (s *store) noteDegrees(v oracle.Vertex, degrees [2]int) {
+func (s *store) noteDegrees(v graph.Vertex, degrees [2]int) {
 	known := &s.vertices[v]
 	switch {
 	case known.degrees[0] < 0 || known.degrees == degrees:
@@ -114,19 +114,19 @@ func (s *store) noteDegrees(v oracle.Vertex, degrees [2]int) {
 }
 
 // row returns v's row as far as a tier. In a dry run it may have less, or be nil.
-func (s *store) row(v oracle.Vertex, tier int) *fetched {
+func (s *store) row(v graph.Vertex, tier int) *fetched {
 	if r := s.vertices[v].row; r == nil || r.tiers <= tier {
 		if s.missed != nil {
 			s.missed[v] = max(s.missed[v], tier)
 		} else {
-			s.fetchAll([]oracle.Vertex{v}, tier)
+			s.fetchAll([]graph.Vertex{v}, tier)
 		}
 	}
 	return s.vertices[v].row
 }
 
-func (s *store) fetchAll(vertices []oracle.Vertex, tier int) {
-	ids, waiting := make([]oracle.ID, len(vertices)), make(map[oracle.ID]oracle.Vertex, len(vertices))
+func (s *store) fetchAll(vertices []graph.Vertex, tier int) {
+	ids, waiting := make([]graph.ID, len(vertices)), make(map[graph.ID]graph.Vertex, len(vertices))
 	for i, v := range vertices {
 		ids[i], waiting[s.ID(v)] = s.ID(v), v
 	}
@@ -168,7 +168,7 @@ func (s *store) scanIsDue() bool {
 	return s.lookups > max((s.graph.Vertices+s.graph.Edges/8)/rowsPerLookup, leastLookups) && s.bytes+bytes < s.budget/2
 }
 
-func (s *store) keep(v oracle.Vertex, r row) {
+func (s *store) keep(v graph.Vertex, r row) {
 	s.noteDegrees(v, r.degrees)
 	if s.vertices[v].row == nil {
 		s.charge(rowBytes)
@@ -178,7 +178,7 @@ func (s *store) keep(v oracle.Vertex, r row) {
 }
 
 // list returns at least the first count of v's neighbours on a side, or all. In a dry run it may have fewer.
-func (s *store) list(v oracle.Vertex, side, count int) *list {
+func (s *store) list(v graph.Vertex, side, count int) *list {
 	tier := 0
 	if degree := s.vertices[v].degrees[side]; degree > 0 {
 		tier = tierOf(max(min(count, degree), 1) - 1)
@@ -206,22 +206,22 @@ func (s *store) list(v oracle.Vertex, side, count int) *list {
 	return l
 }
 
-// Prefetch fills the cache with what query will probe, by dry runs as oracle.Table does, with one look-up for each frontier and tier.
+// Prefetch fills the cache with what query will probe, by dry runs as graph.Table does, with one look-up for each frontier and tier.
 func (s *store) Prefetch(query func()) error {
 	for {
-		missed := map[oracle.Vertex]int{}
+		missed := map[graph.Vertex]int{}
 		s.missed = missed
-		err := oracle.Catch(query)
+		err := graph.Catch(query)
 		if s.missed = nil; len(missed) == 0 {
 			return err
 		}
-		var byTier [len(tierEnds)][]oracle.Vertex
+		var byTier [len(tierEnds)][]graph.Vertex
 		for v, tier := range missed {
 			byTier[tier] = append(byTier[tier], v)
 		}
 		for tier, vertices := range byTier {
 			if len(vertices) > 0 {
-				if err := oracle.Catch(func() { s.fetchAll(vertices, tier) }); err != nil {
+				if err := graph.Catch(func() { s.fetchAll(vertices, tier) }); err != nil {
 					return err
 				}
 			}

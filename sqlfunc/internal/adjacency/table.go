@@ -3,12 +3,12 @@ package adjacency
 import (
 	"slices"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
-	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/packed"
 )
 
-// Table is an oracle that looks a stored table's rows up by key. It has the methods of oracle.Table, and serves one goroutine.
+// Table is an oracle that looks a stored table's rows up by key. It has the methods of graph.Table, and serves one goroutine.
 type Table struct {
 	*store
 	side    int
@@ -25,29 +25,29 @@ func NewTable(g *Graph, fetch Fetch, weighted bool, budget int64) *Table {
 	return t
 }
 
-// Reverse implements oracle.Directed.
-func (t *Table) Reverse() oracle.Oracle {
+// Reverse implements graph.Directed.
+func (t *Table) Reverse() graph.Oracle {
 	if t.reverse == t {
 		return nil
 	}
 	return t.reverse
 }
 
-// Degree implements oracle.Oracle. It takes no look-up for a vertex that has been seen in a list.
-func (t *Table) Degree(v oracle.Vertex) int {
+// Degree implements graph.Oracle. It takes no look-up for a vertex that has been seen in a list.
+func (t *Table) Degree(v graph.Vertex) int {
 	if t.vertices[v].degrees[0] < 0 {
 		t.row(v, 0)
 	}
 	return max(t.vertices[v].degrees[t.side], 0)
 }
 
-// Neighbors implements oracle.Oracle.
-func (t *Table) Neighbors(v oracle.Vertex, from, to int) []oracle.Vertex {
+// Neighbors implements graph.Oracle.
+func (t *Table) Neighbors(v graph.Vertex, from, to int) []graph.Vertex {
 	return clip(t.list(v, t.side, to).neighbors, from, to)
 }
 
-// Weights implements oracle.Oracle.
-func (t *Table) Weights(v oracle.Vertex, from, to int) []float64 {
+// Weights implements graph.Oracle.
+func (t *Table) Weights(v graph.Vertex, from, to int) []float64 {
 	return clip(t.list(v, t.side, to).weights, from, to)
 }
 
@@ -56,14 +56,14 @@ func clip[T any](list []T, from, to int) []T {
 	return list[min(from, to):to:to]
 }
 
-// Adjacency implements oracle.Oracle.
-func (t *Table) Adjacency(u, v oracle.Vertex) int {
+// Adjacency implements graph.Oracle.
+func (t *Table) Adjacency(u, v graph.Vertex) int {
 	index, _ := t.find(u, v, true)
 	return index
 }
 
-// Edge implements oracle.Oracle.
-func (t *Table) Edge(u, v oracle.Vertex) (float64, bool) {
+// Edge implements graph.Oracle.
+func (t *Table) Edge(u, v graph.Vertex) (float64, bool) {
 	index, weight := t.find(u, v, false)
 	if index < 0 || !t.weighted {
 		return 1, index >= 0
@@ -72,7 +72,7 @@ func (t *Table) Edge(u, v oracle.Vertex) (float64, bool) {
 }
 
 // find returns v's index in u's list, or -1, and the edge's weight. Unless the index must be exact, any other may stand for it.
-func (t *Table) find(u, v oracle.Vertex, exact bool) (index int, weight float64) {
+func (t *Table) find(u, v graph.Vertex, exact bool) (index int, weight float64) {
 	index, weight = t.findOnOneSide(u, v, exact)
 	if t.missed == nil && t.vertices[u].row != nil && t.vertices[v].row != nil && max(t.Degree(u), t.reverse.Degree(v)) <= short {
 		// Both lists are at hand.
@@ -83,7 +83,7 @@ func (t *Table) find(u, v oracle.Vertex, exact bool) (index int, weight float64)
 	return index, weight
 }
 
-func (t *Table) findOnOneSide(u, v oracle.Vertex, exact bool) (index int, weight float64) {
+func (t *Table) findOnOneSide(u, v graph.Vertex, exact bool) (index int, weight float64) {
 	back := t.reverse
 	own, other := t.Degree(u), back.Degree(v)
 	switch {
@@ -108,7 +108,7 @@ func (t *Table) findOnOneSide(u, v oracle.Vertex, exact bool) (index int, weight
 }
 
 // search looks for v among at most so many of u's first neighbours. It reads no tier that begins after v.
-func (t *Table) search(u, v oracle.Vertex, most int) (l *list, index int) {
+func (t *Table) search(u, v graph.Vertex, most int) (l *list, index int) {
 	most = min(most, t.Degree(u))
 	for count := 64; ; count *= 2 {
 		count = min(count, most)
@@ -123,7 +123,7 @@ func (t *Table) search(u, v oracle.Vertex, most int) (l *list, index int) {
 }
 
 // findFar is find for two long lists, if v is not among the first of u's.
-func (t *Table) findFar(u oracle.Vertex, side int, v oracle.Vertex) (index int, weight float64) {
+func (t *Table) findFar(u graph.Vertex, side int, v graph.Vertex) (index int, weight float64) {
 	if r := t.row(u, 0); r != nil {
 		for reader := (packed.Reader{Rest: r.far[side]}); reader.Rest != ""; {
 			var e entry
@@ -138,11 +138,11 @@ func (t *Table) findFar(u oracle.Vertex, side int, v oracle.Vertex) (index int, 
 	return -1, 0
 }
 
-// Order implements oracle.Oracle.
+// Order implements graph.Oracle.
 func (t *Table) Order() int { return t.graph.Vertices }
 
-// Compare implements oracle.Oracle.
-func (t *Table) Compare(u, v oracle.Vertex) int { return t.ID(u).Compare(t.ID(v)) }
+// Compare implements graph.Oracle.
+func (t *Table) Compare(u, v graph.Vertex) int { return t.ID(u).Compare(t.ID(v)) }
 
-// Key implements oracle.Oracle.
-func (t *Table) Key(v oracle.Vertex) uint64 { return t.ID(v).Key() }
+// Key implements graph.Oracle.
+func (t *Table) Key(v graph.Vertex) uint64 { return t.ID(v).Key() }

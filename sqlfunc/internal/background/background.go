@@ -6,12 +6,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
-	"github.com/sqlspanner/sqlspanner/lca"
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
+	"github.com/sqlspanner/sqlspanner/internal/paths"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
 )
 
@@ -19,30 +19,29 @@ import (
 type Stage int
 
 // The stages: a set of edges, neighbour lists, and those with lengths and room for searches.
-// Scores stands apart, as the one stage of the method budget.Importance.
+// The scores have only the first.
 const (
 	Whole Stage = iota
 	Lists
 	Network
-	Scores
 )
 
 // HasLists reports whether a stage includes Lists.
 func (s Stage) HasLists() bool { return s == Lists || s == Network }
 
 // AllEdges stands for the graph itself, which has no stage but a Network.
-var AllEdges = lca.Params{Stretch: 1}
+var AllEdges = budget.Product{Params: methods.Params{Stretch: 1}}
 
 // Begun counts the stages that the process has started, by their Stage. Tests hold it against the spanners that a statement needs.
-var Begun [Scores + 1]atomic.Int64
+var Begun [Network + 1]atomic.Int64
 
 // Build is the stages of building one spanner. Each is nil until it is started, and waits for the one before it.
 type Build struct {
-	Survey  *parallel.Job[*lca.Survey]
-	Whole   *parallel.Job[*oracle.EdgeSet]
-	Lists   *parallel.Job[*oracle.Graph]
+	Survey  *parallel.Job[methods.Survey]
+	Whole   *parallel.Job[*graph.EdgeSet]
+	Lists   *parallel.Job[*graph.Graph]
 	Network *parallel.Job[*paths.Network]
-	Scores  *parallel.Job[*lca.Scores]
+	Scores  *parallel.Job[methods.Scores]
 
 	workers      int // those of the survey, which the whole spanner is then built with
 	networkBytes int64
@@ -50,31 +49,31 @@ type Build struct {
 
 // Has reports whether a stage has been started.
 func (b Build) Has(stage Stage) bool {
-	return [...]bool{Whole: b.Whole != nil, Lists: b.Lists != nil, Network: b.Network != nil, Scores: b.Scores != nil}[stage]
+	return [...]bool{Whole: b.Whole != nil || b.Scores != nil, Lists: b.Lists != nil, Network: b.Network != nil}[stage]
 }
 
 // Start starts a stage, and those before it that have not been. Workers decide the edges, and threads do the rest.
 // Other spanners hold so many bytes of the budget, which leaves less for whatever only makes this one faster.
-func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stage, workers, threads int, watcher progress.Watcher) {
+func (b *Build) Start(room budget.Budget, others int64, p budget.Product, stage Stage, workers, threads int, watcher progress.Watcher) {
 	g, subset := room.Graph, p != AllEdges
-	if stage == Scores {
-		Begun[Scores].Add(1)
+	if p.Scores {
+		Begun[Whole].Add(1)
 		spare := room.Spare(p, workers) - others
-		b.Scores = start(room.Working(p, workers), progress.Task(watcher, "importance", func(ctx context.Context) (*lca.Scores, error) {
-			return lca.Importance(memory.WithSpare(ctx, spare), g, workers)
+		b.Scores = start(room.Working(p, workers), progress.Task(watcher, "importance", func(ctx context.Context) (methods.Scores, error) {
+			return methods.Importance(memory.WithSpare(ctx, spare), g, workers)
 		}))
 		return
 	}
 	if subset && b.Whole == nil {
 		if b.Survey == nil || b.workers != workers {
-			b.Survey = start(room.Working(p, workers), progress.Task(watcher, string(p.Method)+", vertices", func(ctx context.Context) (*lca.Survey, error) {
-				return lca.NewSurvey(ctx, g, p, workers)
+			b.Survey = start(room.Working(p, workers), progress.Task(watcher, string(p.Method)+", vertices", func(ctx context.Context) (methods.Survey, error) {
+				return methods.NewSurvey(ctx, g, p.Params, workers)
 			}))
 			b.workers = workers
 		}
 		Begun[Whole].Add(1)
 		spare := room.Spare(p, workers) - others
-		b.Whole = after(b.Survey, room.Working(p, workers), func(survey *lca.Survey, ctx context.Context) (*oracle.EdgeSet, error) {
+		b.Whole = after(b.Survey, room.Working(p, workers), func(survey methods.Survey, ctx context.Context) (*graph.EdgeSet, error) {
 			ctx, end := progress.Begin(ctx, watcher, string(p.Method))
 			defer end()
 			return survey.Whole(memory.WithSpare(ctx, spare))
@@ -82,14 +81,14 @@ func (b *Build) Start(room budget.Budget, others int64, p lca.Params, stage Stag
 	}
 	if subset && stage.HasLists() && b.Lists == nil {
 		Begun[Lists].Add(1)
-		b.Lists = after(b.Whole, room.BuildingLists(), func(kept *oracle.EdgeSet, ctx context.Context) (*oracle.Graph, error) {
+		b.Lists = after(b.Whole, room.BuildingLists(), func(kept *graph.EdgeSet, ctx context.Context) (*graph.Graph, error) {
 			return kept.Graph(ctx, threads)
 		})
 	}
 	if stage == Network {
 		Begun[Network].Add(1)
 		plan := paths.PlanFor(g, threads, room.ForSearches(p, subset)/2-others)
-		network := func(kept *oracle.Graph, ctx context.Context) (*paths.Network, error) {
+		network := func(kept *graph.Graph, ctx context.Context) (*paths.Network, error) {
 			return paths.New(ctx, g, kept, plan, threads)
 		}
 		if b.networkBytes = room.Network(subset) + plan.Bytes; subset {
@@ -148,7 +147,7 @@ func succeeded[T any](job *parallel.Job[T]) *parallel.Job[T] {
 }
 
 // Surveyed returns the survey if it is ready, and otherwise nil.
-func (b Build) Surveyed() (survey *lca.Survey) {
+func (b Build) Surveyed() (survey methods.Survey) {
 	if job := succeeded(b.Survey); job != nil {
 		survey, _ = job.Result()
 	}
@@ -156,7 +155,7 @@ func (b Build) Surveyed() (survey *lca.Survey) {
 }
 
 // Bytes returns what the stages hold, or are expected to once they have finished.
-func (b Build) Bytes(estimates budget.Budget, p lca.Params) (bytes int64) {
+func (b Build) Bytes(estimates budget.Budget, p budget.Product) (bytes int64) {
 	if job := succeeded(b.Whole); job != nil {
 		kept, _ := job.Result()
 		bytes = estimates.Built(p, kept)
@@ -164,7 +163,7 @@ func (b Build) Bytes(estimates budget.Budget, p lca.Params) (bytes int64) {
 		bytes = estimates.Whole(p)
 	}
 	// The Params by which they are remembered hold on to these.
-	for _, g := range []*oracle.Graph{p.Keep, p.Pairs} {
+	for _, g := range []*graph.Graph{p.Keep, p.Pairs} {
 		if g != nil && b.Survey != nil {
 			bytes += g.Bytes()
 		}

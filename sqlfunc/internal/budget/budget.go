@@ -1,27 +1,30 @@
-// Package budget estimates the memory of spanners, from each method's lca.Cost, and says what fits.
+// Package budget estimates the memory of spanners, from each method's methods.Cost, and says what fits.
 package budget
 
 import (
 	"context"
 
-	"github.com/sqlspanner/sqlspanner/internal/algorithms/paths"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
-	"github.com/sqlspanner/sqlspanner/lca"
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
+	"github.com/sqlspanner/sqlspanner/internal/paths"
 )
 
 // What a spanner's neighbour lists take: while they are made, and afterwards.
 var (
-	buildingLists = lca.Bytes{Vertex: 8, Edge: 16}
-	builtLists    = lca.Bytes{Vertex: 8, Edge: 8}
+	buildingLists = methods.Bytes{Vertex: 8, Edge: 16}
+	builtLists    = methods.Bytes{Vertex: 8, Edge: 8}
 )
 
-// Importance stands in for a method in the lca.Params of the edges' scores, which are charged and remembered as a spanner is.
-const Importance lca.Method = "importance"
+// Product is what a build makes of a graph, and the key by which that is remembered: the spanner of some Params, or else the edges' scores.
+type Product struct {
+	methods.Params
+	Scores bool
+}
 
-func costOf(p lca.Params) lca.Cost {
-	if p.Method == Importance {
-		return lca.ImportanceCost(p.Weighted, p.Directed)
+func (p Product) cost() methods.Cost {
+	if p.Scores {
+		return methods.ImportanceCost(p.Weighted, p.Directed)
 	}
 	return p.Cost()
 }
@@ -33,28 +36,28 @@ const probeBytes = 16
 type Budget struct {
 	Bytes int64
 	// Graph is nil for a probed table, which has no whole spanners.
-	Graph *oracle.Graph
+	Graph *graph.Graph
 }
 
 // Workers returns how many workers, up to most, can build a whole spanner and, if asked, its
-// neighbour lists. It fails with oracle.ErrBudget if none can.
-func (b Budget) Workers(p lca.Params, lists bool, most int) (int, error) {
-	room, perWorker := b.Bytes+memory.Allowance-b.Peak(p, lists, 0), costOf(p).Worker.Of(b.Graph)
+// neighbour lists. It fails with graph.ErrBudget if none can.
+func (b Budget) Workers(p Product, lists bool, most int) (int, error) {
+	room, perWorker := b.Bytes+memory.Allowance-b.Peak(p, lists, 0), p.cost().Worker.Of(b.Graph)
 	if room < perWorker {
-		return 0, oracle.ErrBudget
+		return 0, graph.ErrBudget
 	}
 	return int(max(min(int64(most), room/max(perWorker, 1)), 1)), nil
 }
 
 // Spare returns what is left while so many workers build a whole spanner.
-func (b Budget) Spare(p lca.Params, workers int) int64 {
+func (b Budget) Spare(p Product, workers int) int64 {
 	return b.Bytes + memory.Allowance - b.Peak(p, false, workers)
 }
 
 // Peak returns what the graph and such a build take together.
-func (b Budget) Peak(p lca.Params, lists bool, workers int) int64 {
-	g, cost := b.Graph, costOf(p)
-	bytes := oracle.Footprint(g.Size(), g.Order(), g.Weighted()) + cost.Building.Of(g) + int64(workers)*cost.Worker.Of(g)
+func (b Budget) Peak(p Product, lists bool, workers int) int64 {
+	g, cost := b.Graph, p.cost()
+	bytes := graph.Footprint(g.Size(), g.Order(), g.Weighted()) + cost.Building.Of(g) + int64(workers)*cost.Worker.Of(g)
 	if p.Pairs != nil {
 		bytes += cost.Pair * int64(p.Pairs.Size())
 	}
@@ -65,40 +68,40 @@ func (b Budget) Peak(p lca.Params, lists bool, workers int) int64 {
 }
 
 // Working returns what such a build takes besides the graph.
-func (b Budget) Working(p lca.Params, workers int) int64 {
+func (b Budget) Working(p Product, workers int) int64 {
 	return b.Peak(p, false, workers) - b.Graph.Bytes()
 }
 
-// Reserving returns work that fails with oracle.ErrBudget unless the process's own limits leave it so many bytes.
+// Reserving returns work that fails with graph.ErrBudget unless the process's own limits leave it so many bytes.
 func Reserving[T any](bytes int64, work func(context.Context) (T, error)) func(context.Context) (T, error) {
 	return func(ctx context.Context) (result T, err error) {
 		release, fits := memory.Reserve(bytes)
 		defer release()
 		if !fits {
-			return result, oracle.ErrBudget
+			return result, graph.ErrBudget
 		}
 		return work(ctx)
 	}
 }
 
-// Check fails with oracle.ErrBudget if a spanner holds too much in the middle of a query.
-func (b Budget) Check(s *lca.Spanner) error { return b.CheckWith(s, 0) }
+// Check fails with graph.ErrBudget if a spanner holds too much in the middle of a query.
+func (b Budget) Check(s methods.Spanner) error { return b.CheckWith(s, 0) }
 
 // CheckWith is Check for a query that holds so many bytes of its own.
-func (b Budget) CheckWith(s *lca.Spanner, bytes int64) error {
+func (b Budget) CheckWith(s methods.Spanner, bytes int64) error {
 	room := b.Bytes / 2
 	if b.Graph != nil {
 		room = max(b.Bytes-b.Graph.Bytes(), 0)
 	}
 	// What it holds grows by doubling.
 	if held := s.Bytes() + bytes; held > room+memory.Allowance || !memory.Fits(held) {
-		return oracle.ErrBudget
+		return graph.ErrBudget
 	}
 	return nil
 }
 
 // ForOthers returns how much a statement's other spanners may hold while the one for p is built.
-func (b Budget) ForOthers(p lca.Params, workers int) int64 {
+func (b Budget) ForOthers(p Product, workers int) int64 {
 	if b.Graph == nil {
 		return b.ForCache()
 	}
@@ -114,11 +117,11 @@ func (b Budget) ForCache() int64 {
 }
 
 // Whole returns what a whole spanner holds once it is built.
-func (b Budget) Whole(p lca.Params) int64 { return costOf(p).Built.Of(b.Graph) }
+func (b Budget) Whole(p Product) int64 { return p.cost().Built.Of(b.Graph) }
 
 // Built is Whole once the kept edges are known, which may be more than the method usually keeps.
-func (b Budget) Built(p lca.Params, kept *oracle.EdgeSet) int64 {
-	return max(b.Whole(p), lca.Bytes{Vertex: costOf(p).Built.Vertex}.Of(b.Graph)+kept.Bytes())
+func (b Budget) Built(p Product, kept *graph.EdgeSet) int64 {
+	return max(b.Whole(p), methods.Bytes{Vertex: p.cost().Built.Vertex}.Of(b.Graph)+kept.Bytes())
 }
 
 // BuildingLists returns what making a whole spanner's neighbour lists takes.
@@ -130,13 +133,13 @@ func (b Budget) Lists() int64 { return builtLists.Of(b.Graph) }
 // Network returns the least that searches hold, in a subset of the edges or in all.
 func (b Budget) Network(subset bool) int64 {
 	if subset && b.Graph.Weighted() {
-		return lca.Bytes{Vertex: paths.LeastPerVertex, Edge: paths.PerEdge}.Of(b.Graph)
+		return methods.Bytes{Vertex: paths.LeastPerVertex, Edge: paths.PerEdge}.Of(b.Graph)
 	}
-	return lca.Bytes{Vertex: paths.LeastPerVertex}.Of(b.Graph)
+	return methods.Bytes{Vertex: paths.LeastPerVertex}.Of(b.Graph)
 }
 
 // ForSearches returns what is left for searches beyond that least. It is negative if not even that fits.
-func (b Budget) ForSearches(p lca.Params, subset bool) int64 {
+func (b Budget) ForSearches(p Product, subset bool) int64 {
 	left := b.Bytes + memory.Allowance - b.Graph.Bytes() - b.Network(subset)
 	if subset {
 		left -= b.Whole(p) + b.Lists()
@@ -144,11 +147,11 @@ func (b Budget) ForSearches(p lca.Params, subset bool) int64 {
 	return left
 }
 
-// Remembered returns what an lca.Spanner holds after so many probes.
-func (b Budget) Remembered(p lca.Params, probes oracle.Probes) int64 {
+// Remembered returns what a methods.Spanner holds after so many probes.
+func (b Budget) Remembered(p Product, probes graph.Probes) int64 {
 	bytes := probeBytes * int64(probes.Total())
 	if b.Graph != nil {
-		return min(bytes, costOf(p).Remembered*int64(b.Graph.Order()))
+		return min(bytes, p.cost().Remembered*int64(b.Graph.Order()))
 	}
 	return bytes
 }

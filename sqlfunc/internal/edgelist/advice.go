@@ -15,9 +15,13 @@ type Engine int
 const (
 	SQLite Engine = iota
 	DuckDB
-	// Python is for rows that come without SQL, such as a dataframe's.
+	// Python and Dask are for rows that come without SQL, such as a dataframe's. The first has keywords in place of options.
 	Python
+	Dask
 )
+
+// HasSQL reports whether advice may have SQL in it.
+func (e Engine) HasSQL() bool { return e == SQLite || e == DuckDB }
 
 // guide points to sections of the manual's page on data. Advice does that wherever a command would be a guess.
 func guide(sections ...string) string {
@@ -26,20 +30,15 @@ func guide(sections ...string) string {
 
 // The sections.
 const (
-	noHeader     = "No header"
-	matrix       = "A matrix"
-	labelled     = "A matrix with labels"
-	commentLines = "SNAP: comment lines and tabs"
-	sif          = "SIF: a relation between the endpoints"
-	oneWay       = "One-way flags"
-	reverseCost  = "pgRouting: reverse_cost"
-	twoKinds     = "Two kinds of vertex whose IDs overlap"
+	oneWay      = "One-way flags"
+	reverseCost = "pgRouting: reverse_cost"
+	twoKinds    = "Two kinds of vertex whose IDs overlap"
 )
 
 // explain says why Find found no graph, and what to do.
 func (m Mapping) explain(c Columns) error {
 	fail := func(cause, remedy string) error {
-		return fmt.Errorf("%s %s; its columns are %s. %s", c.Table, cause, listed(c.Names), remedy)
+		return fmt.Errorf("%s %s; its columns are %s. %s%s", c.Table, cause, listed(c.Names), oddity(c.Names), remedy)
 	}
 	quoted := func(name string) string { return Quote(Shorten(name)) }
 	trimmed := make([]string, len(c.Names))
@@ -53,19 +52,14 @@ func (m Mapping) explain(c Columns) error {
 			return fail("has spaces around its column names", c.inSQL("Trim them, and the IDs", "Pass a view as the table instead: "+m.trimmingView(padded)))
 		}
 	}
-	if min(c.Src, c.Dst) < 0 || strings.Contains(strings.Join(c.Names, ""), "\r") {
-		if cause, remedy := c.importMishap(); cause != "" {
-			return fail("lacks the columns of an edge table, as happens when "+cause, remedy)
-		}
-	}
 	switch missing := m.Dst; {
 	case c.Src >= 0 && c.Src == c.Dst:
-		return fail("cannot have both endpoints in "+quoted(c.Names[c.Src]), "Name two columns in the options src and dst")
+		return fail("cannot have both endpoints in "+quoted(c.Names[c.Src]), c.nameEndpoints())
 	case min(c.Src, c.Dst) < 0 && m.Src != "" && !m.Kept:
 		if c.Src < 0 {
 			missing = m.Src
 		}
-		return fail("has no column "+quoted(missing), "Name two of them in the options src and dst")
+		return fail("has no column "+quoted(missing), c.nameEndpoints())
 	case c.Src < 0 && m.Kept && m.Src != "":
 		return fail(fmt.Sprintf("has neither the columns %s and %s nor standard ones (%s)", quoted(m.Src), quoted(m.Dst), standardNames()),
 			"Give its endpoint columns such names")
@@ -94,7 +88,7 @@ func listed(names []string) (list string) {
 
 // inSQL returns advice that has SQL in it, or plain words where there is no SQL to run.
 func (c *Columns) inSQL(plain, advice string) string {
-	if c.Engine == Python {
+	if !c.Engine.HasSQL() {
 		return plain
 	}
 	return advice
@@ -146,7 +140,25 @@ func standardNames() string {
 	return strings.Join(pairs, " or ")
 }
 
-const nameThem = "name the endpoints with the options 'src=<column>, dst=<column>'"
+// number matches a name that is one, also with the suffix by which a host makes a repeated name unique.
+var number = regexp.MustCompile(`^\s*[-+]?[.,]?\d[\d.,_eE+-]*\s*$`)
+
+// oddity says so if a table's names do not look like a header.
+func oddity(names []string) string {
+	switch {
+	case len(names) == 1 || slices.ContainsFunc(names, func(name string) bool { return strings.ContainsAny(name, "\t;|\r") }):
+		return "That looks like a line of a file that has not been split into columns. "
+	case slices.ContainsFunc(names, number.MatchString):
+		return "Those look like data, as when a file has no header, and a row would then be missing. "
+	}
+	return ""
+}
+
+// nameEndpoints is the advice that guesses nothing.
+func (c *Columns) nameEndpoints() string {
+	return "If those are the names of the columns and each row is one edge, name the endpoints with " + c.endpointSyntax("", "") +
+		". Otherwise the manual's docs/data.md shows how to import the file"
+}
 
 // proposeEndpoints never proposes columns for their position alone.
 func (c Columns) proposeEndpoints() string {
@@ -156,17 +168,13 @@ func (c Columns) proposeEndpoints() string {
 	switch {
 	case flag != "":
 		return fmt.Sprintf("The column %s seems to say which rows lead one way only, and no option reads it. Make a view of the arcs, as under %s. "+
-			"If direction does not matter, %s", Quote(flag), guide(oneWaySection(flag)), nameThem)
+			"If direction does not matter, name the endpoints with %s", Quote(flag), guide(oneWaySection(flag)), c.endpointSyntax("", ""))
 	case plain && c.namesTwoIDSpaces():
 		return "Its header names two ID spaces, in which one ID may stand for two vertices. " + c.prefixAdvice("src", "dst")
-	case plain:
-		return "Name them in the options, as in " + endpointOptions(src, dst)
-	case inSeries(c.Names) || len(c.Names) > 2 && unnamed.MatchString(c.Names[0]):
-		return "If it is a matrix, see " + guide(labelled) + ". If each row is one edge, " + nameThem
-	case c.Engine != Python && isEdgeRow(c.Names, true):
-		return "If those are names of columns, " + nameThem + ". If they are the first edge, " + c.restoreFirstRow()
+	case plain && oddity(c.Names) == "":
+		return "Name the endpoints with " + c.endpointSyntax(src, dst)
 	}
-	return "If each row is one edge, " + nameThem + ". If those names are data, see " + guide(noHeader, labelled, sif)
+	return c.nameEndpoints()
 }
 
 func oneWaySection(flag string) string {
@@ -174,6 +182,16 @@ func oneWaySection(flag string) string {
 		return reverseCost
 	}
 	return oneWay
+}
+
+// endpointSyntax names two columns, or any two if the names are empty, as the engine has it.
+func (c *Columns) endpointSyntax(src, dst string) string {
+	if c.Engine == Python {
+		return fmt.Sprintf("the keywords src=%q, dst=%q", cmp.Or(src, "<column>"), cmp.Or(dst, "<column>"))
+	} else if src == "" {
+		return "the options 'src=<column>, dst=<column>'"
+	}
+	return "the options " + endpointOptions(src, dst)
 }
 
 func endpointOptions(src, dst string) string {

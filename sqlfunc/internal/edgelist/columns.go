@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // Quote makes any text an identifier.
@@ -105,11 +105,11 @@ func (c *Columns) Sides() [][]Listing {
 }
 
 // Oracle returns the oracle that probes the sources, one for each of the Sides.
-func (c *Columns) Oracle(sources []oracle.Source, budget int64) *oracle.Table {
+func (c *Columns) Oracle(sources []graph.Source, budget int64) *graph.Table {
 	if c.Directed {
-		return oracle.NewDirectedTable(sources[0], sources[1], c.Weighted, budget)
+		return graph.NewDirectedTable(sources[0], sources[1], c.Weighted, budget)
 	}
-	return oracle.NewTable(sources[0], c.Weighted, budget)
+	return graph.NewTable(sources[0], c.Weighted, budget)
 }
 
 // StandardEndpoints are the pairs of columns that need no option, the preferred first.

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // Missing reports whether an ID is empty text, which is how an import stores an empty cell. It counts as NULL.
-func Missing(id oracle.ID) bool { return id.Kind() == oracle.Text && id.Bytes() == "" }
+func Missing(id graph.ID) bool { return id.Kind() == graph.Text && id.Bytes() == "" }
 
 // isBlank includes the spaces of no width, which Unicode does not count as white space.
 func isBlank(r rune) bool {
@@ -23,9 +23,9 @@ func isBlank(r rune) bool {
 var decimal = regexp.MustCompile(`^-?(0|[1-9]\d{0,19})(\.\d{0,24}([eE]\+?\d\d?)?|[eE]\+\d\d?)$`)
 
 // Tidy returns an ID without its surrounding blanks, and with a whole number as an integer.
-func Tidy(id oracle.ID) oracle.ID {
+func Tidy(id graph.ID) graph.ID {
 	text := id.Bytes()
-	if id.Kind() != oracle.Text || text == "" {
+	if id.Kind() != graph.Text || text == "" {
 		return id
 	}
 	if first, last := text[0], text[len(text)-1]; first <= ' ' || first >= 0x80 || last <= ' ' || last >= 0x80 {
@@ -38,11 +38,11 @@ func Tidy(id oracle.ID) oracle.ID {
 			text = number.Num().String()
 		}
 	}
-	return oracle.TextID(text)
+	return graph.TextID(text)
 }
 
 // Clash returns the error for two vertices that have the same Plain form.
-func Clash(a, b oracle.ID) error {
+func Clash(a, b graph.ID) error {
 	if left, right := Tidy(a).Bytes(), Tidy(b).Bytes(); left != shown(left) || right != shown(right) {
 		return fmt.Errorf("the IDs %s and %s differ in characters that do not show. If they are one vertex, take those out of both endpoint columns, "+
 			"with replace(); if they are two, add the option 'ids=exact'", escapedID(a), escapedID(b))
@@ -60,20 +60,20 @@ func Clash(a, b oracle.ID) error {
 }
 
 // escapedID writes out the characters of an ID that do not show, as Go does.
-func escapedID(id oracle.ID) string {
+func escapedID(id graph.ID) string {
 	quoted := strconv.Quote(id.String())
 	return Shorten(quoted[1 : len(quoted)-1])
 }
 
 // Misspelt returns the error for an argument that is no vertex, but has the Tidy form of one.
-func Misspelt(argument, vertex oracle.ID) error {
+func Misspelt(argument, vertex graph.ID) error {
 	how, mend := difference(argument, vertex)
 	return fmt.Errorf("the IDs %s, which is no vertex, and %s, which is, differ only %s. If they are one vertex, put %s in place of each endpoint column "+
 		"or argument that holds text; if they are two, add the option 'ids=exact'", shortID(argument), shortID(vertex), how, mend)
 }
 
 // difference says how two such IDs differ, and gives an expression that mends one of that kind and changes no other ID.
-func difference(a, b oracle.ID) (how, mend string) {
+func difference(a, b graph.ID) (how, mend string) {
 	both := a.Bytes() + b.Bytes()
 	blanks, unusual := " ", ""
 	for _, r := range both {
@@ -85,11 +85,11 @@ func difference(a, b oracle.ID) (how, mend string) {
 	if unusual != "" {
 		column = "trim(<column>, " + Literal(blanks) + ")"
 	}
-	trimmed := func(id oracle.ID) oracle.ID {
-		if id.Kind() != oracle.Text {
+	trimmed := func(id graph.ID) graph.ID {
+		if id.Kind() != graph.Text {
 			return id
 		}
-		return oracle.TextID(strings.TrimFunc(id.Bytes(), isBlank))
+		return graph.TextID(strings.TrimFunc(id.Bytes(), isBlank))
 	}
 	if trimmed(a) == trimmed(b) {
 		return "by the blanks around them" + unusual, column
@@ -108,8 +108,8 @@ func difference(a, b oracle.ID) (how, mend string) {
 var exponentMark = regexp.MustCompile(`[eE]\+?`)
 
 // Untidy returns the vertices of a graph that are not in their Tidy form, by that form.
-func Untidy(g *oracle.Graph) map[oracle.ID]oracle.ID {
-	untidy := map[oracle.ID]oracle.ID{}
+func Untidy(g *graph.Graph) map[graph.ID]graph.ID {
+	untidy := map[graph.ID]graph.ID{}
 	for id := range idsOf(g) {
 		if tidy := Tidy(id); tidy != id {
 			untidy[tidy] = id
@@ -119,24 +119,24 @@ func Untidy(g *oracle.Graph) map[oracle.ID]oracle.ID {
 }
 
 // Spellings returns the usual ways to write an ID's Tidy form, for a table whose IDs can only be looked up one by one.
-func Spellings(id oracle.ID) []oracle.ID {
+func Spellings(id graph.ID) []graph.ID {
 	tidy := Tidy(id)
-	if tidy.Kind() == oracle.Blob || Missing(tidy) {
+	if tidy.Kind() == graph.Blob || Missing(tidy) {
 		return nil
 	}
 	text := tidy.Bytes()
-	if tidy.Kind() == oracle.Integer {
+	if tidy.Kind() == graph.Integer {
 		text = tidy.String()
 	}
-	all := []oracle.ID{tidy, oracle.TextID(" " + text + " "), oracle.TextID("\t" + text), oracle.TextID(ByteOrderMark + text)}
+	all := []graph.ID{tidy, graph.TextID(" " + text + " "), graph.TextID("\t" + text), graph.TextID(ByteOrderMark + text)}
 	for _, end := range []string{"\t", "\r", "\u00a0", ".0", ".00", ".000000"} {
-		if spelt := oracle.TextID(text + end); Tidy(spelt) == tidy {
+		if spelt := graph.TextID(text + end); Tidy(spelt) == tidy {
 			all = append(all, spelt)
 		}
 	}
 	const widestColumn = 32
 	for blanks := " "; blanks == " " || len(blanks+text) <= widestColumn; blanks += " " {
-		all = append(all, oracle.TextID(text+blanks), oracle.TextID(blanks+text))
+		all = append(all, graph.TextID(text+blanks), graph.TextID(blanks+text))
 	}
 	return all
 }

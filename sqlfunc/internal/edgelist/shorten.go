@@ -3,7 +3,7 @@ package edgelist
 import (
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // Shorten cuts a user's text to the length at which an error repeats it.
@@ -15,4 +15,4 @@ func Shorten(text string) string {
 	return strings.ToValidUTF8(text[:most], "") + "…"
 }
 
-func shortID(id oracle.ID) string { return Shorten(id.String()) }
+func shortID(id graph.ID) string { return Shorten(id.String()) }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // neo4jEnd matches the header of an endpoint in Neo4j's import files, with its ID space.
@@ -44,21 +44,21 @@ func (c *Columns) prefixAdvice(src, dst string) string {
 }
 
 // Overlap returns the error for an ID that stands in both of TwoIDSpaces.
-func (c *Columns) Overlap(id oracle.ID) error {
+func (c *Columns) Overlap(id graph.ID) error {
 	return fmt.Errorf("the ID %s is in both %s and %s, whose ID spaces make it two vertices; if it is one, add the option 'ids=exact'. %s",
 		shortID(id), c.Name(c.Src), c.Name(c.Dst), c.prefixAdvice(c.Name(c.Src), c.Name(c.Dst)))
 }
 
 // IDSpaces finds an ID that stands in both endpoint columns. The zero value has seen none.
 type IDSpaces struct {
-	column  map[oracle.ID]int
-	overlap *oracle.ID
+	column  map[graph.ID]int
+	overlap *graph.ID
 }
 
 // Add notes an ID in the first or the second column.
-func (s *IDSpaces) Add(id oracle.ID, column int) {
+func (s *IDSpaces) Add(id graph.ID, column int) {
 	if s.column == nil {
-		s.column = map[oracle.ID]int{}
+		s.column = map[graph.ID]int{}
 	}
 	if known, seen := s.column[id]; !seen {
 		s.column[id.Clone()] = column

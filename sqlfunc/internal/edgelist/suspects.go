@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // These checks find IDs that are most likely no vertices, or not as many as they seem. The option ids=exact turns them off.
@@ -17,12 +17,12 @@ import (
 var MissingValues = []string{"NA", "N/A", "#N/A", "<NA>", "NULL", "null", "NaN", "nan", "None", `\N`, " "}
 
 // CheckID fails if an ID spells a missing value, or a float too large to be exact.
-func (c *Columns) CheckID(id oracle.ID) error {
-	if id.Kind() != oracle.Text || Missing(id) {
+func (c *Columns) CheckID(id graph.ID) error {
+	if id.Kind() != graph.Text || Missing(id) {
 		return nil
 	}
 	tidy := Tidy(id)
-	if text := tidy.Bytes(); tidy.Kind() == oracle.Text && len(text) <= len("<NA>") && (text == "" || slices.Contains(MissingValues, text)) {
+	if text := tidy.Bytes(); tidy.Kind() == graph.Text && len(text) <= len("<NA>") && (text == "" || slices.Contains(MissingValues, text)) {
 		remedy := c.inSQL("make such cells null", "put nullif(<column>, "+Shorten(id.String())+") in place of each endpoint column, by an UPDATE or in a view")
 		return fmt.Errorf("%s has the ID %s, which spells a missing value, and would join all the rows that have it. "+
 			"If it means that, %s; if it is a vertex, add the option 'ids=exact'", c.Table, shortID(id), remedy)
@@ -37,7 +37,7 @@ func (c *Columns) CheckID(id oracle.ID) error {
 }
 
 // CheckIDs is CheckID for all of a table's IDs, of which there are count, in order. It also fails if two are twins.
-func (c *Columns) CheckIDs(ids iter.Seq[oracle.ID], count int) error {
+func (c *Columns) CheckIDs(ids iter.Seq[graph.ID], count int) error {
 	if c.ExactIDs {
 		return nil
 	}
@@ -53,7 +53,7 @@ func (c *Columns) CheckIDs(ids iter.Seq[oracle.ID], count int) error {
 }
 
 // CheckGraph makes all the checks, on the graph of a whole table.
-func (c *Columns) CheckGraph(g *oracle.Graph) error {
+func (c *Columns) CheckGraph(g *graph.Graph) error {
 	if err := c.CheckHeader(g); err != nil {
 		return err
 	}
@@ -62,8 +62,8 @@ func (c *Columns) CheckGraph(g *oracle.Graph) error {
 
 // Graph is what CheckHeader needs of a loaded or a probed one.
 type Graph interface {
-	oracle.Directed
-	Find(oracle.ID) oracle.Vertex
+	graph.Directed
+	Find(graph.ID) graph.Vertex
 }
 
 // CheckHeader fails if an edge is the table's header. So it does for a standard header that another file has brought
@@ -73,8 +73,8 @@ func (c *Columns) CheckHeader(g Graph) error {
 	if c.ExactIDs || c.Weighted {
 		return nil
 	}
-	degree := func(v oracle.Vertex) int {
-		if v == oracle.None {
+	degree := func(v graph.Vertex) int {
+		if v == graph.None {
 			return 0
 		} else if inwards := g.Reverse(); inwards != nil {
 			return g.Degree(v) + inwards.Degree(v)
@@ -82,8 +82,8 @@ func (c *Columns) CheckHeader(g Graph) error {
 		return g.Degree(v)
 	}
 	for i, names := range c.headers() {
-		src, dst := oracle.TextID(names[0]), oracle.TextID(names[1])
-		if u := g.Find(src); degree(u) > 0 && src.Kind() == oracle.Text {
+		src, dst := graph.TextID(names[0]), graph.TextID(names[1])
+		if u := g.Find(src); degree(u) > 0 && src.Kind() == graph.Text {
 			if v := g.Find(dst); degree(v) > 0 && (i < ownHeaders || degree(u)+degree(v) == 2) {
 				if _, isEdge := g.Edge(u, v); isEdge {
 					return c.RepeatedHeader(src, dst)
@@ -112,15 +112,15 @@ func (c *Columns) headers() [][2]string {
 }
 
 // IsHeader reports whether a row's endpoints are the names of their columns. Numbers as names are no sign of that.
-func (c *Columns) IsHeader(src, dst oracle.ID) bool {
-	is := func(id oracle.ID, column int) bool {
-		return id.Kind() == oracle.Text && strings.TrimPrefix(id.Bytes(), ByteOrderMark) == strings.TrimPrefix(c.Names[column], ByteOrderMark)
+func (c *Columns) IsHeader(src, dst graph.ID) bool {
+	is := func(id graph.ID, column int) bool {
+		return id.Kind() == graph.Text && strings.TrimPrefix(id.Bytes(), ByteOrderMark) == strings.TrimPrefix(c.Names[column], ByteOrderMark)
 	}
 	return is(src, c.Src) && is(dst, c.Dst)
 }
 
 // RepeatedHeader returns the error for such a row.
-func (c *Columns) RepeatedHeader(src, dst oracle.ID) error {
+func (c *Columns) RepeatedHeader(src, dst graph.ID) error {
 	return fmt.Errorf("%s has the row (%s, %s), which repeats a header, as happens when files are joined or imported into a table that exists. "+
 		"Delete that row, or leave it out; if it is an edge, add the option 'ids=exact'", c.Table, shortID(src), shortID(dst))
 }

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // Twins are two IDs that have one form, and so are probably one vertex written in two ways.
@@ -35,53 +35,53 @@ func shown(text string) string {
 }
 
 // fold takes out of an ID its letter case, Unicode form and width, what is unseen, and a final full stop.
-func (f *folder) fold(id oracle.ID) oracle.ID {
+func (f *folder) fold(id graph.ID) graph.ID {
 	text := id.Bytes()
-	if id.Kind() != oracle.Text {
+	if id.Kind() != graph.Text {
 		return id
 	}
 	f.buffer = append(f.buffer[:0], text...)
 	for i, b := range f.buffer {
 		if b >= utf8.RuneSelf || b < ' ' {
-			return oracle.TextID(strings.TrimSuffix(norm.NFKC.String(cases.Fold().String(norm.NFKC.String(shown(text)))), "."))
+			return graph.TextID(strings.TrimSuffix(norm.NFKC.String(cases.Fold().String(norm.NFKC.String(shown(text)))), "."))
 		} else if b-'A' < 26 {
 			f.buffer[i] += 'a' - 'A'
 		}
 	}
-	return oracle.TextID(strings.TrimSuffix(unsafe.String(unsafe.SliceData(f.buffer), len(f.buffer)), "."))
+	return graph.TextID(strings.TrimSuffix(unsafe.String(unsafe.SliceData(f.buffer), len(f.buffer)), "."))
 }
 
-func (f *folder) plain(id oracle.ID) oracle.ID { return f.fold(Tidy(id)) }
+func (f *folder) plain(id graph.ID) graph.ID { return f.fold(Tidy(id)) }
 
 // Plain returns the form that an ID has in common with its twins: Tidy, and then folded as for Similar.
-func Plain(id oracle.ID) oracle.ID { return new(folder).plain(id) }
+func Plain(id graph.ID) graph.ID { return new(folder).plain(id) }
 
 // Similar returns at most so many pairs of a graph's IDs that differ only in what fold takes out.
 // Those with the lowest IDs come first.
-func Similar(g *oracle.Graph, most int) [][2]oracle.ID {
+func Similar(g *graph.Graph, most int) [][2]graph.ID {
 	pairs := twins(idsOf(g), g.Order(), new(folder).fold)
 	return pairs[:min(most, len(pairs))]
 }
 
 // idsOf yields a graph's IDs, or none if all are integers, which come first in it.
-func idsOf(g *oracle.Graph) iter.Seq[oracle.ID] {
-	return func(yield func(oracle.ID) bool) {
-		last := oracle.Vertex(g.Order()) - 1
-		if last < 0 || g.ID(last).Kind() == oracle.Integer {
+func idsOf(g *graph.Graph) iter.Seq[graph.ID] {
+	return func(yield func(graph.ID) bool) {
+		last := graph.Vertex(g.Order()) - 1
+		if last < 0 || g.ID(last).Kind() == graph.Integer {
 			return
 		}
-		for v := oracle.Vertex(0); v <= last && yield(g.ID(v)); v++ {
+		for v := graph.Vertex(0); v <= last && yield(g.ID(v)); v++ {
 		}
 	}
 }
 
 // twins returns pairs of IDs of one form, in order. There are count IDs, in order too. It holds 16 bytes for each at most.
-func twins(ids iter.Seq[oracle.ID], count int, form func(oracle.ID) oracle.ID) (pairs [][2]oracle.ID) {
+func twins(ids iter.Seq[graph.ID], count int, form func(graph.ID) graph.ID) (pairs [][2]graph.ID) {
 	suspects := repeatedForms(ids, count, form)
 	if len(suspects) == 0 {
 		return nil
 	}
-	groups := map[oracle.ID][]oracle.ID{}
+	groups := map[graph.ID][]graph.ID{}
 	for id := range ids {
 		if shared := form(id); suspects[shared.Key()] {
 			groups[shared.Clone()] = append(groups[shared], id)
@@ -92,18 +92,18 @@ func twins(ids iter.Seq[oracle.ID], count int, form func(oracle.ID) oracle.ID) (
 		at := slices.Index(group, shared)
 		for i, id := range group {
 			if at >= 0 && i != at {
-				pairs = append(pairs, [2]oracle.ID{group[min(i, at)], group[max(i, at)]})
+				pairs = append(pairs, [2]graph.ID{group[min(i, at)], group[max(i, at)]})
 			} else if at < 0 && i > 0 {
-				pairs = append(pairs, [2]oracle.ID{group[i-1], id})
+				pairs = append(pairs, [2]graph.ID{group[i-1], id})
 			}
 		}
 	}
-	slices.SortFunc(pairs, func(a, b [2]oracle.ID) int { return cmp.Or(a[0].Compare(b[0]), a[1].Compare(b[1])) })
+	slices.SortFunc(pairs, func(a, b [2]graph.ID) int { return cmp.Or(a[0].Compare(b[0]), a[1].Compare(b[1])) })
 	return pairs
 }
 
 // repeatedForms returns the keys of the forms that several IDs have, and rarely of others.
-func repeatedForms(ids iter.Seq[oracle.ID], count int, form func(oracle.ID) oracle.ID) map[uint64]bool {
+func repeatedForms(ids iter.Seq[graph.ID], count int, form func(graph.ID) graph.ID) map[uint64]bool {
 	changes := false
 	for id := range ids {
 		if changes = form(id) != id; changes {
@@ -133,24 +133,24 @@ func repeatedForms(ids iter.Seq[oracle.ID], count int, form func(oracle.ID) orac
 // Lookalikes finds twins among the IDs that probes meet, one by one. The zero value has seen none.
 type Lookalikes struct {
 	folder
-	last   map[uint32]oracle.Vertex        // by the hash of its Plain form
-	before map[oracle.Vertex]oracle.Vertex // the previous vertex with the same hash
+	last   map[uint32]graph.Vertex       // by the hash of its Plain form
+	before map[graph.Vertex]graph.Vertex // the previous vertex with the same hash
 }
 
 // MetVertices are numbered as probes meet them.
 type MetVertices interface {
 	Known() int
-	ID(oracle.Vertex) oracle.ID
+	ID(graph.Vertex) graph.ID
 }
 
 // Add notes a vertex of a table, and returns its ID's Tidy form and the IDs of earlier ones, if they are its twins.
-func (l *Lookalikes) Add(table MetVertices, v oracle.Vertex) (twins []oracle.ID) {
+func (l *Lookalikes) Add(table MetVertices, v graph.Vertex) (twins []graph.ID) {
 	id := table.ID(v)
-	if id.Kind() != oracle.Text {
+	if id.Kind() != graph.Text {
 		return nil
 	}
 	if l.last == nil {
-		l.last, l.before = make(map[uint32]oracle.Vertex, table.Known()), map[oracle.Vertex]oracle.Vertex{}
+		l.last, l.before = make(map[uint32]graph.Vertex, table.Known()), map[graph.Vertex]graph.Vertex{}
 	}
 	tidy := Tidy(id)
 	if tidy != id && !Missing(tidy) {
@@ -172,9 +172,9 @@ func (l *Lookalikes) Add(table MetVertices, v oracle.Vertex) (twins []oracle.ID)
 }
 
 // UsualTwins returns the twins that a text is likeliest to have, for a table whose IDs can only be looked up one by one.
-func UsualTwins(id oracle.ID) (all []oracle.ID) {
+func UsualTwins(id graph.ID) (all []graph.ID) {
 	text := id.Bytes()
-	if id.Kind() != oracle.Text || !strings.ContainsFunc(text, unicode.IsLetter) {
+	if id.Kind() != graph.Text || !strings.ContainsFunc(text, unicode.IsLetter) {
 		return nil
 	}
 	stopped, hasStop := strings.CutSuffix(text, ".")
@@ -182,7 +182,7 @@ func UsualTwins(id oracle.ID) (all []oracle.ID) {
 		stopped += "."
 	}
 	for _, spelt := range append(inCases(text), stopped, shown(text), norm.NFC.String(text), norm.NFD.String(text)) {
-		if twin := oracle.TextID(spelt); twin != id && !slices.Contains(all, twin) {
+		if twin := graph.TextID(spelt); twin != id && !slices.Contains(all, twin) {
 			all = append(all, twin)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // Pairs is a set of rows' endpoints, held by their 64-bit hashes. Once Has has been called, it must not change. nil is empty.
@@ -16,10 +16,10 @@ type Pairs struct {
 
 var pairSeed = maphash.MakeSeed()
 
-func hashOf(u, v oracle.ID) uint64 { return maphash.Comparable(pairSeed, [2]oracle.ID{u, v}) }
+func hashOf(u, v graph.ID) uint64 { return maphash.Comparable(pairSeed, [2]graph.ID{u, v}) }
 
 // Add adds a pair.
-func (p *Pairs) Add(u, v oracle.ID) { p.hashes = append(p.hashes, hashOf(u, v)) }
+func (p *Pairs) Add(u, v graph.ID) { p.hashes = append(p.hashes, hashOf(u, v)) }
 
 // Merge moves other's pairs to p.
 func (p *Pairs) Merge(other *Pairs) { p.hashes, other.hashes = append(p.hashes, other.hashes...), nil }
@@ -28,7 +28,7 @@ func (p *Pairs) Merge(other *Pairs) { p.hashes, other.hashes = append(p.hashes, 
 func (p *Pairs) Bytes() int64 { return 8 * int64(len(p.hashes)) }
 
 // Has reports whether a pair has been added in this order.
-func (p *Pairs) Has(u, v oracle.ID) bool {
+func (p *Pairs) Has(u, v graph.ID) bool {
 	if p == nil {
 		return false
 	}

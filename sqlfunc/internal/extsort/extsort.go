@@ -1,4 +1,10 @@
 // Package extsort sorts more records than fit in memory, by their bytes.
+//
+// It serves spanner_adjacency, which DuckDB's own sort cannot serve under the same settings. That sort is quick: for
+// 10 million edges in 300 MB, two of them take about half the time of the whole call. But the second sort's records
+// are made in Go from the first's, and the C interface cannot run a query within the caller's. A database of our own
+// would obey neither the caller's memory_limit nor its limits on files. Nor can plain SQL in the macro do it all:
+// DuckDB's lists do not spill, so it runs out of memory on that graph, and the option memory could not bound it.
 package extsort
 
 import (

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 func TestAnyRoomGivesTheSameOrder(t *testing.T) {
@@ -40,7 +40,7 @@ func TestAnyRoomGivesTheSameOrder(t *testing.T) {
 
 func TestWithoutAFolderThereIsOnlyTheRoom(t *testing.T) {
 	s := New(Room{Bytes: 10})
-	if first, second := s.Add([]byte("one")), s.Add([]byte("two")); first != nil || second != oracle.ErrBudget {
+	if first, second := s.Add([]byte("one")), s.Add([]byte("two")); first != nil || second != graph.ErrBudget {
 		t.Errorf("got %v and %v", first, second)
 	}
 }

@@ -11,14 +11,14 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // Room is where work may be kept.
 type Room struct {
 	// Bytes is how much memory it may take.
 	Bytes int
-	// Folder is for the rest. If it is empty, the work fails with oracle.ErrBudget instead.
+	// Folder is for the rest. If it is empty, the work fails with graph.ErrBudget instead.
 	Folder string
 }
 
@@ -56,7 +56,7 @@ func (s *Spool) Write(data []byte) (int, error) {
 
 func (s *Spool) open() (err error) {
 	if s.Room.Folder == "" {
-		return oracle.ErrBudget
+		return graph.ErrBudget
 	}
 	// The host makes and removes its folder as it needs it, so it is not for us to make.
 	folder := s.Room.Folder

@@ -17,7 +17,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 var pointX, pointY, pointZ, pointS = random(), random(), random(), random()
@@ -39,12 +39,12 @@ type Rows struct{ product element }
 func Empty() *Rows { return &Rows{element{low: 1}} }
 
 // Add adds the rows (ends[2i], ends[2i+1]). weights is empty, or has one for each.
-func (r *Rows) Add(ends []oracle.ID, weights []float64) {
+func (r *Rows) Add(ends []graph.ID, weights []float64) {
 	product := r.product
 	for i := 0; i+1 < len(ends); i += 2 {
 		u, v := &ends[i], &ends[i+1]
 		var row element
-		if u.Kind() == oracle.Integer && v.Kind() == oracle.Integer {
+		if u.Kind() == graph.Integer && v.Kind() == graph.Integer {
 			if u.Int() == v.Int() {
 				continue
 			}
@@ -102,8 +102,8 @@ const (
 
 func ofInteger(n int64) element { return element{uint64(n), integerForm << formShift} }
 
-func ofID(id *oracle.ID) element {
-	if id.Kind() == oracle.Integer {
+func ofID(id *graph.ID) element {
+	if id.Kind() == graph.Integer {
 		return ofInteger(id.Int())
 	}
 	kind, content := uint64(id.Kind()), unsafe.Slice(unsafe.StringData(id.Bytes()), len(id.Bytes()))

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 func (a element) big() *big.Int {
@@ -51,7 +51,7 @@ func TestOrderAndSplitDoNotMatter(t *testing.T) {
 	whole, parts := Empty(), []*Rows{Empty(), Empty()}
 	whole.AddInts(src, dst, weights)
 	for _, i := range r.Perm(len(src)) {
-		parts[r.IntN(2)].Add([]oracle.ID{oracle.IntID(src[i]), oracle.IntID(dst[i])}, weights[i:i+1])
+		parts[r.IntN(2)].Add([]graph.ID{graph.IntID(src[i]), graph.IntID(dst[i])}, weights[i:i+1])
 	}
 	if parts[0].Merge(parts[1]); *parts[0] != *whole {
 		t.Error("the fingerprints differ")
@@ -60,22 +60,22 @@ func TestOrderAndSplitDoNotMatter(t *testing.T) {
 
 func TestDifferentRowsDiffer(t *testing.T) {
 	seen := map[Rows]bool{*Empty(): true}
-	note := func(weights []float64, ends ...oracle.ID) {
+	note := func(weights []float64, ends ...graph.ID) {
 		rows := Empty()
 		if rows.Add(ends, weights); seen[*rows] {
 			t.Errorf("%v with weights %v has the fingerprint of other rows", ends, weights)
 		}
 		seen[*rows] = true
 	}
-	ids := []oracle.ID{oracle.BlobID(""), oracle.BlobID("2"), oracle.TextID("02")}
+	ids := []graph.ID{graph.BlobID(""), graph.BlobID("2"), graph.TextID("02")}
 	for _, n := range []int64{0, 1, 2, -1, 1<<32 - 1, 1 << 32, 1<<32 + 1, -1 << 63} {
-		ids = append(ids, oracle.IntID(n))
+		ids = append(ids, graph.IntID(n))
 	}
 	for length := 1; length <= 32; length++ {
 		zeros := strings.Repeat("\x00", length)
-		ids = append(ids, oracle.TextID(zeros), oracle.BlobID(zeros))
+		ids = append(ids, graph.TextID(zeros), graph.BlobID(zeros))
 		for at := range length {
-			ids = append(ids, oracle.TextID(zeros[:at]+"\xff"+zeros[at+1:]))
+			ids = append(ids, graph.TextID(zeros[:at]+"\xff"+zeros[at+1:]))
 		}
 	}
 	for _, u := range ids {

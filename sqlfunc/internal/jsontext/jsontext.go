@@ -5,21 +5,21 @@ import (
 	"encoding/json"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // Path returns an array of the vertices' IDs, or "" for a nil path.
-func Path(path []oracle.Vertex, idOf func(oracle.Vertex) oracle.ID) string {
+func Path(path []graph.Vertex, idOf func(graph.Vertex) graph.ID) string {
 	if path == nil {
 		return ""
 	}
 	ids := make([]any, len(path))
 	for i, v := range path {
 		switch id := idOf(v); id.Kind() {
-		case oracle.Integer:
+		case graph.Integer:
 			ids[i] = id.Int()
-		case oracle.Blob:
+		case graph.Blob:
 			ids[i] = id.String()
 		default:
 			ids[i] = id.Bytes()

@@ -6,7 +6,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
 // Writer appends to Bytes. The zero value is ready.
@@ -35,17 +35,17 @@ func (w *Writer) Text(text string) {
 }
 
 // ID writes an ID that is above those before it: an integer as the step from the last one. Any other has a zero, its kind and its content.
-func (w *Writer) ID(id oracle.ID) {
+func (w *Writer) ID(id graph.ID) {
 	switch {
-	case id.Kind() != oracle.Integer:
+	case id.Kind() != graph.Integer:
 		w.Bytes = append(w.Bytes, 0, byte(id.Kind()))
 		w.Text(id.Bytes())
 	case w.hasInteger && id.Int() > w.last:
 		w.Bytes = binary.AppendUvarint(w.Bytes, uint64(id.Int()-w.last))
 	default:
-		w.Bytes = binary.AppendVarint(append(w.Bytes, 0, byte(oracle.Integer)), id.Int())
+		w.Bytes = binary.AppendVarint(append(w.Bytes, 0, byte(graph.Integer)), id.Int())
 	}
-	w.last, w.hasInteger = id.Int(), id.Kind() == oracle.Integer
+	w.last, w.hasInteger = id.Int(), id.Kind() == graph.Integer
 }
 
 // Reader reads what a Writer wrote. At bytes that make no sense, it is Broken and gives zeros.
@@ -53,7 +53,7 @@ type Reader struct {
 	Rest   string
 	Broken bool
 
-	last    oracle.ID
+	last    graph.ID
 	started bool
 }
 
@@ -101,25 +101,25 @@ func (r *Reader) Float() float64 {
 func (r *Reader) Text() string { return r.take(r.Number(len(r.Rest))) }
 
 // ID reads an ID, which must be above the last one. Its bytes are a part of Rest.
-func (r *Reader) ID() oracle.ID {
+func (r *Reader) ID() graph.ID {
 	if step := r.unsigned(); step > 0 {
 		next := r.last.Int() + int64(step)
-		if !r.started || r.last.Kind() != oracle.Integer || next <= r.last.Int() {
+		if !r.started || r.last.Kind() != graph.Integer || next <= r.last.Int() {
 			r.fail()
 		}
-		r.last = oracle.IntID(next)
+		r.last = graph.IntID(next)
 		return r.last
 	}
-	var id oracle.ID
-	kind := oracle.Kind(r.Number(int(oracle.Blob)))
+	var id graph.ID
+	kind := graph.Kind(r.Number(int(graph.Blob)))
 	switch kind {
-	case oracle.Integer:
+	case graph.Integer:
 		n := r.unsigned()
-		id = oracle.IntID(int64(n>>1) ^ -int64(n&1))
-	case oracle.Text:
-		id = oracle.TextID(r.Text())
+		id = graph.IntID(int64(n>>1) ^ -int64(n&1))
+	case graph.Text:
+		id = graph.TextID(r.Text())
 	default:
-		id = oracle.BlobID(r.Text())
+		id = graph.BlobID(r.Text())
 	}
 	if id.Kind() != kind || r.started && id.Compare(r.last) <= 0 {
 		r.fail()

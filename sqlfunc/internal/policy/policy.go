@@ -10,8 +10,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/sqlspanner/sqlspanner/lca"
-	"github.com/sqlspanner/sqlspanner/oracle"
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
 )
 
 // Costs are what a host's probes take, in the time of so many rows of its scan.
@@ -31,7 +31,7 @@ func (c Costs) IsSeek(steps, rows int) bool { return steps <= c.StepsPerRow*(row
 // ForCall returns the meter of one call, since even that may come to read the whole table. A search gives way to a scan
 // when it has cost as much. Without lengths that is sooner, as the scan is then cheap beside the search's own work.
 // An edge gives way when it has cost as much as filtering the table, since it may need the whole spanner too.
-func (c Costs) ForCall(p lca.Params, searches bool) *Meter {
+func (c Costs) ForCall(p methods.Params, searches bool) *Meter {
 	m := &Meter{next: c.Negligible}
 	switch {
 	case searches && p.Weighted:
@@ -84,19 +84,21 @@ const ScanEvidence = 4
 const EdgesPerSearch = 4
 
 // EdgesIn returns how many edges could be decided one by one in the time of so many steps of a search.
-func EdgesIn(steps int, p lca.Params) int { return steps / 4 / coldEdge(p) }
+func EdgesIn(steps int, p methods.Params) int { return steps / 4 / coldEdge(p) }
 
-func coldEdge(p lca.Params) int { return max(p.Cost().ColdEdge, 1) }
+func coldEdge(p methods.Params) int { return max(p.Cost().ColdEdge, 1) }
 
 // BuildIsDue reports whether so many edges, decided one by one, cost as much as the whole spanner.
-func BuildIsDue(asked int, g *oracle.Graph, p lca.Params) bool { return asked > 8+g.Size()/coldEdge(p) }
+func BuildIsDue(asked int, g *graph.Graph, p methods.Params) bool {
+	return asked > 8+g.Size()/coldEdge(p)
+}
 
 // An edge is expensive if deciding it alone may take longer than deciding so many in a whole build.
 const expensiveEdge = 8192
 
 // MostProbes returns how many probes single edges may make before the whole spanner is built after all.
 // Unless one edge can be expensive, counting the edges is enough.
-func MostProbes(g *oracle.Graph, p lca.Params) int {
+func MostProbes(g *graph.Graph, p methods.Params) int {
 	if coldEdge(p) <= expensiveEdge {
 		return math.MaxInt
 	}
@@ -105,6 +107,6 @@ func MostProbes(g *oracle.Graph, p lca.Params) int {
 
 // ShortWaits returns how long a call waits for the survey and then for the whole spanner, in a host that wants calls to
 // return soon. It then decides its own edges. If those are expensive, they would hold up the build, and limited is false.
-func ShortWaits(p lca.Params) (survey, whole time.Duration, limited bool) {
+func ShortWaits(p methods.Params) (survey, whole time.Duration, limited bool) {
 	return 600 * time.Millisecond, 300 * time.Millisecond, coldEdge(p) <= expensiveEdge
 }

@@ -8,9 +8,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
-	"github.com/sqlspanner/sqlspanner/lca"
-	"github.com/sqlspanner/sqlspanner/oracle"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/background"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/cache"
@@ -35,7 +34,7 @@ type Store struct {
 
 // Entry is a graph with the finished stages of its spanners. Once its store has forgotten it, it keeps no spanners.
 type Entry struct {
-	Graph *oracle.Graph
+	Graph *graph.Graph
 
 	// Starting is held from finding that a spanner is not under way to starting it.
 	Starting sync.Mutex
@@ -44,8 +43,8 @@ type Entry struct {
 	key   Key
 
 	// Guarded by store.mu.
-	spanners cache.Cache[lca.Params, background.Build]
-	underWay map[lca.Params]background.Build
+	spanners cache.Cache[budget.Product, background.Build]
+	underWay map[budget.Product]background.Build
 }
 
 // Find returns the entry for a key, or nil.
@@ -66,18 +65,18 @@ func (s *Store) find(key Key) *Entry {
 }
 
 // Add returns the entry for a graph that has just been built, and forgets what is then beyond the budget.
-func (s *Store) Add(key Key, g *oracle.Graph, budget int64) *Entry {
+func (s *Store) Add(key Key, g *graph.Graph, room int64) *Entry {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	// Another statement may have been faster.
 	e := s.find(key)
 	if e == nil {
-		e = &Entry{Graph: g, store: s, key: key, underWay: map[lca.Params]background.Build{}}
+		e = &Entry{Graph: g, store: s, key: key, underWay: map[budget.Product]background.Build{}}
 		if !s.closed && g.Size() > 0 {
 			s.graphs = slices.Insert(s.graphs, 0, e)
 		}
 	}
-	memory.Freed(s.trim(budget))
+	memory.Freed(s.trim(room))
 	return e
 }
 
@@ -129,7 +128,7 @@ func (e *Entry) use() bool {
 }
 
 // Spanner returns the finished stages of the spanner for p, which may be none.
-func (e *Entry) Spanner(p lca.Params) background.Build {
+func (e *Entry) Spanner(p budget.Product) background.Build {
 	e.store.mu.Lock()
 	defer e.store.mu.Unlock()
 	if found := e.spanners.Find(p); found != nil {
@@ -139,14 +138,14 @@ func (e *Entry) Spanner(p lca.Params) background.Build {
 }
 
 // Begin notes that a build is under way. Its owner must pass it to Keep when it has ended, or before cancelling it.
-func (e *Entry) Begin(p lca.Params, build background.Build) {
+func (e *Entry) Begin(p budget.Product, build background.Build) {
 	e.store.mu.Lock()
 	defer e.store.mu.Unlock()
 	e.underWay[p] = build
 }
 
 // UnderWay returns the last build for p that has begun, unless it has been passed to Keep.
-func (e *Entry) UnderWay(p lca.Params) (build background.Build, found bool) {
+func (e *Entry) UnderWay(p budget.Product) (build background.Build, found bool) {
 	e.store.mu.Lock()
 	defer e.store.mu.Unlock()
 	build, found = e.underWay[p]
@@ -154,7 +153,7 @@ func (e *Entry) UnderWay(p lca.Params) (build background.Build, found bool) {
 }
 
 // Keep remembers the finished stages of a build, unless it has more of them already, and forgets what is then beyond the budget.
-func (e *Entry) Keep(p lca.Params, build background.Build, b budget.Budget) {
+func (e *Entry) Keep(p budget.Product, build background.Build, b budget.Budget) {
 	e.store.mu.Lock()
 	defer e.store.mu.Unlock()
 	if e.underWay[p] == build {

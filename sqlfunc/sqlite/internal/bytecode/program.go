@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // Temp is the number of the database that holds temporary tables.
@@ -59,7 +59,7 @@ const (
 type Owned func(trigger string) (ours, inner bool)
 
 // Parse reads the rows of EXPLAIN.
-func Parse(rows [][]sqlfunc.Value, owned Owned) *Program {
+func Parse(rows [][]core.Value, owned Owned) *Program {
 	p := &Program{Reads: map[Tree]bool{}, Writes: map[Tree]bool{}}
 	for _, row := range rows {
 		if row[0].Int == 0 {

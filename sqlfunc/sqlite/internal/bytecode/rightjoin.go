@@ -4,13 +4,13 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 )
 
 // WithheldArguments finds the arguments of a table function that is run without them, and whose hidden
 // columns, from the given one on, are then compared with them. It returns nil unless they are
 // literals, and the same wherever that happens.
-func (p *Program) WithheldArguments(function string, hidden int64) (arguments []sqlfunc.Value) {
+func (p *Program) WithheldArguments(function string, hidden int64) (arguments []core.Value) {
 	for _, r := range p.routines {
 		for at, i := range r.code {
 			if !i.is("VFilter") || i.p4 != function || r.code[at-1] != (instruction{opcode: "Integer", p2: i.p3 + 1}) {
@@ -26,7 +26,7 @@ func (p *Program) WithheldArguments(function string, hidden int64) (arguments []
 	return arguments
 }
 
-func (r *routine) comparedWith(filter int, hidden int64) (values []sqlfunc.Value) {
+func (r *routine) comparedWith(filter int, hidden int64) (values []core.Value) {
 	loop := r.code[filter]
 	for at := filter; at < int(loop.p2); at++ {
 		i := r.code[at]
@@ -49,18 +49,18 @@ func (r *routine) comparedWith(filter int, hidden int64) (values []sqlfunc.Value
 	return values
 }
 
-func (i instruction) literal() (v sqlfunc.Value) {
+func (i instruction) literal() (v core.Value) {
 	switch i.opcode {
 	case "Integer":
-		v.Kind, v.Int = sqlfunc.Integer, i.p1
+		v.Kind, v.Int = core.Integer, i.p1
 	case "Int64":
-		v.Kind = sqlfunc.Integer
+		v.Kind = core.Integer
 		v.Int, _ = strconv.ParseInt(i.p4, 10, 64)
 	case "Real":
-		v.Kind = sqlfunc.Float
+		v.Kind = core.Float
 		v.Float, _ = strconv.ParseFloat(i.p4, 64)
 	case "String8":
-		v.Kind, v.Bytes = sqlfunc.Text, i.p4
+		v.Kind, v.Bytes = core.Text, i.p4
 	}
 	return v
 }

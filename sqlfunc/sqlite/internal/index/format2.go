@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // Format 2 is what spanner_index makes.
@@ -49,7 +49,7 @@ func arcs(rows string) string {
 	return fmt.Sprintf("FROM (SELECT %s AS x, %s AS y FROM (%s)) WHERE x <> y AND x <> '' AND y <> ''", canonical("s"), canonical("d"), rows)
 }
 
-func (l *Layout) isEdge() string { return "CAST(" + sqlfunc.Quote(l.weight) + " AS REAL) IS NOT 0" }
+func (l *Layout) isEdge() string { return "CAST(" + edgelist.Quote(l.weight) + " AS REAL) IS NOT 0" }
 
 // degreesQuery returns a query for every vertex, with its numbers of neighbours, successors and predecessors.
 func (l *Layout) degreesQuery() string {
@@ -98,7 +98,7 @@ func (l *Layout) stateTable() object {
 		" writing INTEGER, writing_src, writing_dst, deleting INTEGER, deleting_src, deleting_dst)"}
 }
 
-// format2 returns the tables and triggers, in the order in which they are made.
+// format2 returns the tables and triggers but "state" and the guards, in the order in which they are made.
 func (l *Layout) format2() []object {
 	degrees, state := l.local("degrees"), l.local("state")
 	known := "(SELECT count(*) FROM " + degrees + " WHERE vertex = NEW.a) + (SELECT count(*) FROM " + degrees + " WHERE vertex = NEW.b)"
@@ -123,13 +123,12 @@ func (l *Layout) format2() []object {
 	},
 		l.writeTriggers("INSERT", "", "NEW"),
 		l.writeTriggers("UPDATE", " WHEN "+anyOf(differences), "OLD", "NEW"),
-		l.writeTriggers("DELETE", "", "OLD"),
-		[]object{l.stateTable()})
+		l.writeTriggers("DELETE", "", "OLD"))
 }
 
 // writeTriggers returns the triggers before and after one kind of write, which concerns the given rows.
 func (l *Layout) writeTriggers(verb, when string, rows ...string) []object {
-	table, pending, state := sqlfunc.Quote(l.Name), l.local("pending"), l.local("state")
+	table, pending, state := edgelist.Quote(l.Name), l.local("pending"), l.local("state")
 	forward, backward := l.directions(table, pending)
 	settle := "UPDATE " + pending + " SET forward = " + forward + ", backward = " + backward
 	var affected []string
@@ -167,7 +166,7 @@ func (l *Layout) conflicts() (queries []string) {
 		for _, column := range key {
 			same = append(same, fmt.Sprintf("c.%[1]s = NEW.%[1]s COLLATE %s", column.name, column.collation))
 		}
-		queries = append(queries, l.ends("c")+" FROM "+sqlfunc.Quote(l.Name)+" AS c WHERE "+allOf(same))
+		queries = append(queries, l.ends("c")+" FROM "+edgelist.Quote(l.Name)+" AS c WHERE "+allOf(same))
 	}
 	return queries
 }

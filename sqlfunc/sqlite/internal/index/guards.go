@@ -1,16 +1,15 @@
 package index
 
 import (
-	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 const guardRole = "guard_"
 
 // guards returns the triggers that set "stale" when anything but the triggers of format 2 has written its tables, as a
-// changeset does that was recorded from all the tables of another database. Version 0.2 made format 2 without them.
+// changeset does that was recorded from all the tables of another database.
 //
 // Degrees may change only within the trigger "count", which starts and ends by setting "vertices".
 // The last guard makes "format" negative in between. Without it, every write would look foreign.
@@ -18,7 +17,7 @@ const guardRole = "guard_"
 // A pair in "pending" that is not as noted would move the degrees at the next write, so a guard looks first.
 // SQLite runs the newest trigger first.
 func (l *Layout) guards() (others []object, onState object) {
-	table, degrees, pending, state := sqlfunc.Quote(l.Name), l.local("degrees"), l.local("pending"), l.local("state")
+	table, degrees, pending, state := edgelist.Quote(l.Name), l.local("degrees"), l.local("pending"), l.local("state")
 	stale := "UPDATE " + state + " SET stale = 1 WHERE "
 	changed := anyOf([]string{
 		"NEW.degree IS NOT OLD.degree", "NEW.successors IS NOT OLD.successors",
@@ -46,7 +45,12 @@ func (l *Layout) guards() (others []object, onState object) {
 
 // toMake returns the tables and triggers that spanner_index makes, in order.
 func (l *Layout) toMake() []object {
-	objects := l.format2()
-	guards, last := l.guards()
-	return slices.Concat(objects[:len(objects)-1], guards, []object{l.stateTable(), last})
+	_, last := l.guards()
+	return append(l.beforeState(), l.stateTable(), last)
+}
+
+// beforeState returns those that are made before the table "state".
+func (l *Layout) beforeState() []object {
+	guards, _ := l.guards()
+	return append(l.format2(), guards...)
 }

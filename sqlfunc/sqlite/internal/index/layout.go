@@ -11,17 +11,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // Query runs a statement, and returns its rows.
-type Query func(sql string, parameters ...sqlfunc.Value) ([][]sqlfunc.Value, error)
+type Query func(sql string, parameters ...core.Value) ([][]core.Value, error)
 
 // Table is a table, under the names that the schema has for it.
 type Table struct{ Schema, Name string }
 
-func (t Table) String() string { return sqlfunc.QuoteAll(t.Schema, t.Name) }
+func (t Table) String() string { return core.QuoteAll(t.Schema, t.Name) }
 
 // Layout is the shape of an edge table, which decides the objects that it gets.
 type Layout struct {
@@ -55,7 +55,7 @@ var (
 // newLayout names a table's objects. Those for the endpoint columns that need no option have no suffix.
 func newLayout(query Query, t Table, columns edgelist.Columns) *Layout {
 	names := []string{columns.Names[columns.Src], columns.Names[columns.Dst]}
-	l := &Layout{Table: t, query: query, src: sqlfunc.Quote(names[0]), dst: sqlfunc.Quote(names[1]), similarity: columns.Similarity}
+	l := &Layout{Table: t, query: query, src: edgelist.Quote(names[0]), dst: edgelist.Quote(names[1]), similarity: columns.Similarity}
 	if columns.Weight >= 0 {
 		l.weight = columns.Names[columns.Weight]
 	}
@@ -82,8 +82,8 @@ func Describe(query Query, t Table, columns edgelist.Columns) (*Layout, error) {
 	return l, l.read()
 }
 
-func (l *Layout) pragma(pragma, subject string) ([][]sqlfunc.Value, error) {
-	return l.query(fmt.Sprintf("PRAGMA %s.%s(%s)", sqlfunc.Quote(l.Schema), pragma, sqlfunc.Quote(subject)))
+func (l *Layout) pragma(pragma, subject string) ([][]core.Value, error) {
+	return l.query(fmt.Sprintf("PRAGMA %s.%s(%s)", edgelist.Quote(l.Schema), pragma, edgelist.Quote(subject)))
 }
 
 func (l *Layout) read() error {
@@ -96,9 +96,9 @@ func (l *Layout) read() error {
 	l.Typed = len(rows) > 0
 	rowid, watched := []string{"rowid", "_rowid_", "oid"}, l.watched()
 	for _, row := range rows {
-		name, declared, notNull, hasDefault, generated := row[1].Bytes, row[2].Bytes, row[3].Int != 0, row[4].Kind != sqlfunc.Null, row[6].Int != 0
+		name, declared, notNull, hasDefault, generated := row[1].Bytes, row[2].Bytes, row[3].Int != 0, row[4].Kind != core.Null, row[6].Int != 0
 		rowid = slices.DeleteFunc(rowid, func(alias string) bool { return strings.EqualFold(alias, name) })
-		quoted := sqlfunc.Quote(name)
+		quoted := edgelist.Quote(name)
 		if quoted == l.src || quoted == l.dst {
 			l.Typed = l.Typed && hasAffinity.MatchString(declared)
 		}
@@ -125,7 +125,7 @@ func (l *Layout) readKeys() (withoutRowid bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	slices.SortFunc(indexes, func(a, b []sqlfunc.Value) int { return strings.Compare(a[1].Bytes, b[1].Bytes) })
+	slices.SortFunc(indexes, func(a, b []core.Value) int { return strings.Compare(a[1].Bytes, b[1].Bytes) })
 	for _, index := range indexes {
 		name, unique, primary, partial := index[1].Bytes, index[2].Int != 0, index[3].Bytes == "pk", index[4].Int != 0
 		if !unique {
@@ -138,15 +138,15 @@ func (l *Layout) readKeys() (withoutRowid bool, err error) {
 		var key []keyColumn
 		for _, part := range parts {
 			if inKey := part[5].Int != 0; inKey && (partial || part[1].Int < 0) {
-				l.Obstacle = "the unique index " + sqlfunc.Quote(name) + " is partial or on an expression"
+				l.Obstacle = "the unique index " + edgelist.Quote(name) + " is partial or on an expression"
 			} else if inKey {
-				key = append(key, keyColumn{sqlfunc.Quote(part[2].Bytes), sqlfunc.Quote(part[4].Bytes)})
+				key = append(key, keyColumn{edgelist.Quote(part[2].Bytes), edgelist.Quote(part[4].Bytes)})
 			}
 		}
 		withoutRowid = withoutRowid || primary && parts[len(parts)-1][1].Int != -1
 		l.keys = append(l.keys, key)
 	}
-	rows, err := l.query("SELECT quote(sql) FROM " + sqlfunc.Quote(l.Schema) + ".sqlite_master WHERE " + l.uniqueCondition() + " ORDER BY 1")
+	rows, err := l.query("SELECT quote(sql) FROM " + edgelist.Quote(l.Schema) + ".sqlite_master WHERE " + l.uniqueCondition() + " ORDER BY 1")
 	for _, row := range rows {
 		l.uniqueIndexes = append(l.uniqueIndexes, row[0].Bytes)
 	}
@@ -162,7 +162,7 @@ func (l *Layout) graphColumns() []string {
 	if l.weight == "" {
 		return []string{l.src, l.dst}
 	}
-	return []string{l.src, l.dst, sqlfunc.Quote(l.weight)}
+	return []string{l.src, l.dst, edgelist.Quote(l.weight)}
 }
 
 // watched returns the columns whose update can change the graph.

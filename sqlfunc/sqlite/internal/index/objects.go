@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlspanner/sqlspanner/sqlfunc"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
@@ -21,14 +21,14 @@ func Owned(trigger string) (ours, inner bool) {
 type object struct{ kind, name, definition string }
 
 func (o object) create(qualifier string) string {
-	return "CREATE " + o.kind + " " + qualifier + sqlfunc.Quote(o.name) + o.definition
+	return "CREATE " + o.kind + " " + qualifier + edgelist.Quote(o.name) + o.definition
 }
 
 func (l *Layout) name(role string) string { return prefix + l.Name + ":" + role + l.suffix }
 
 // local and qualified name one of the objects, inside a trigger and outside.
-func (l *Layout) local(role string) string     { return sqlfunc.Quote(l.name(role)) }
-func (l *Layout) qualified(role string) string { return sqlfunc.QuoteAll(l.Schema, l.name(role)) }
+func (l *Layout) local(role string) string     { return edgelist.Quote(l.name(role)) }
+func (l *Layout) qualified(role string) string { return core.QuoteAll(l.Schema, l.name(role)) }
 
 func (l *Layout) trigger(role, event string, statements ...string) object {
 	return object{"TRIGGER", l.name(role), " " + event + " BEGIN\n  " + strings.Join(statements, ";\n  ") + ";\nEND"}
@@ -39,7 +39,7 @@ func (l *Layout) indexes() (objects []object) {
 	columns := l.graphColumns()
 	for _, role := range []string{"forward", "backward"} {
 		list := slices.Concat([]string{columns[0] + " COLLATE BINARY", columns[1] + " COLLATE BINARY"}, columns[2:])
-		objects = append(objects, object{"INDEX", l.name(role), " ON " + sqlfunc.Quote(l.Name) + " (" + strings.Join(list, ", ") + ")"})
+		objects = append(objects, object{"INDEX", l.name(role), " ON " + edgelist.Quote(l.Name) + " (" + strings.Join(list, ", ") + ")"})
 		columns[0], columns[1] = columns[1], columns[0]
 	}
 	return objects
@@ -71,8 +71,8 @@ func foldCase(name string) string {
 
 // All returns the objects made for a table, also under a name that it had before, in the order of their making.
 func All(query Query, t Table) ([]Stored, error) {
-	rows, err := query("SELECT type, name, tbl_name, sql FROM "+sqlfunc.Quote(t.Schema)+
-		".sqlite_master WHERE substr(name, 1, length(?1)) = ?1 ORDER BY rowid", sqlfunc.Value{Kind: sqlfunc.Text, Bytes: prefix})
+	rows, err := query("SELECT type, name, tbl_name, sql FROM "+edgelist.Quote(t.Schema)+
+		".sqlite_master WHERE substr(name, 1, length(?1)) = ?1 ORDER BY rowid", core.Value{Kind: core.Text, Bytes: prefix})
 	var all []Stored
 	names := []string{foldCase(t.Name)}
 	for _, row := range rows {
@@ -138,7 +138,7 @@ func Drops(schema string, objects []Stored) (statements []string) {
 	for _, kind := range []string{"trigger", "index", "table"} {
 		for _, o := range objects {
 			if o.kind == kind {
-				statements = append(statements, "DROP "+kind+" IF EXISTS "+sqlfunc.QuoteAll(schema, o.name))
+				statements = append(statements, "DROP "+kind+" IF EXISTS "+core.QuoteAll(schema, o.name))
 			}
 		}
 	}
@@ -152,7 +152,7 @@ type Plan struct{ Drop, Create, Index []string }
 // Plan returns the plan that keeps the covering indexes, and with keepDegrees all else too.
 func (l *Layout) Plan(keepDegrees bool) (p Plan, err error) {
 	stored, err := l.Stored()
-	qualifier := sqlfunc.Quote(l.Schema) + "."
+	qualifier := edgelist.Quote(l.Schema) + "."
 	for _, index := range l.indexes() {
 		if at := position(stored, index); at >= 0 {
 			stored = slices.Delete(stored, at, at+1)

@@ -1,0 +1,94 @@
+package methods
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+)
+
+// Params picks one spanner of a graph. lca.Params says what the fields mean.
+type Params struct {
+	Method             Method
+	Stretch            float64
+	Seed               int64
+	Weighted, Directed bool
+	K, R, N, Effort    int
+	Keep, Pairs        *graph.Graph
+}
+
+// The bounds of Params.Effort.
+const (
+	// NoEffort has Best only drop the edges of Greedy's that it can do without. It is effort=0 in SQL.
+	NoEffort  = -1
+	MaxEffort = 1000
+)
+
+// Validate says why no construction fits the parameters, if none does.
+func (p Params) Validate() error {
+	m := p.Method.entry()
+	switch {
+	case m == nil:
+		return fmt.Errorf("unknown method %q; use %s", p.Method, Names())
+	case p.K < 0 || p.R < 0 || p.N < 0:
+		return errors.New("k, r and n must be at least 1")
+	case p.Effort < NoEffort || p.Effort > MaxEffort:
+		return fmt.Errorf("effort must be at most %d, and not below NoEffort, got %d", MaxEffort, p.Effort)
+	case p.Effort != 0 && !m.Effort:
+		return fmt.Errorf("method=%s has no option effort; leave it out, or use %s", m.Name, choice("method=", func(m *Entry) bool { return m.Effort }))
+	case (p.Keep != nil || p.Pairs != nil) && !m.Purposes:
+		return fmt.Errorf("method=%s has no options keep and pairs; leave the method out, or use %s", m.Name, choice("method=", func(m *Entry) bool { return m.Purposes }))
+	case p.K > 0 && p.Directed:
+		return fmt.Errorf("the O(k²)-spanner has no directed=true; use in_spanner with %s", choice("method=", takesArcs))
+	case p.K > 0 && (!m.K || p.Weighted || p.R > 0 || p.Stretch != 0):
+		return fmt.Errorf("the O(k²)-spanner has no %s, and no weighted=true or r; use in_spanner for those",
+			choice("method=", func(m *Entry) bool { return !m.K }))
+	case p.K > 0:
+		return nil
+	case !(p.Stretch >= 1):
+		return fmt.Errorf("stretch must be a number of at least 1, got %v", p.Stretch)
+	case math.IsInf(p.Stretch, 1) && !m.Infinite:
+		return fmt.Errorf("stretch must be a finite number for method=%s, got %v; an infinite one needs %s",
+			m.Name, p.Stretch, choice("method=", func(m *Entry) bool { return m.Infinite }))
+	case !p.Weighted && p.Pairs == nil && p.Stretch != math.Trunc(p.Stretch):
+		return fmt.Errorf("stretch must be a whole number, got %v; a fractional stretch needs weighted=true", p.Stretch)
+	case p.Directed && !m.Arcs:
+		return fmt.Errorf("method=%s cannot follow arcs; with directed=true, use %s", m.Name, choice("method=", takesArcs))
+	case p.Weighted && !m.Weights:
+		return fmt.Errorf("method=%s has no weighted construction; use %s", m.Name, choice("method=", func(m *Entry) bool { return m.Weights }))
+	case m.Stretches != nil && !slices.Contains(m.Stretches, p.Stretch):
+		only := strings.ReplaceAll(strings.Trim(fmt.Sprint(m.Stretches), "[]"), " ", " and ")
+		return fmt.Errorf("method=%s has stretch %s only, got %v; use method=local, or in_spanner_k2", m.Name, only, p.Stretch)
+	case p.R > 0 && (p.Stretch != 5 || p.Weighted || !m.R):
+		return fmt.Errorf("option r needs stretch 5, no weights, and %s", choice("method=", func(m *Entry) bool { return m.R }))
+	}
+	return nil
+}
+
+func takesArcs(m *Entry) bool { return m.Arcs }
+
+// fits refuses to take arcs for edges, or edges for arcs.
+func (p Params) fits(g graph.Oracle) error {
+	if graph.IsDirected(g) != p.Directed {
+		return fmt.Errorf("Params.Directed is %v, but not for the graph", p.Directed)
+	}
+	if p.Keep != nil && p.Keep.Directed() != p.Directed || p.Pairs != nil && p.Pairs.Directed() != p.Directed {
+		return fmt.Errorf("Params.Directed is %v, but not for the graph of Keep or of Pairs", p.Directed)
+	}
+	return nil
+}
+
+// Units returns how many units of work Best may spend on its search.
+func (p Params) Units() int { return max(cmp.Or(p.Effort, 1), 0) }
+
+// Order returns the n that a construction goes by. Unless N is set, it may cost a scan.
+func (p Params) Order(g graph.Oracle) int {
+	if p.N > 0 {
+		return p.N
+	}
+	return g.Order()
+}

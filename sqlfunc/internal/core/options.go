@@ -1,0 +1,179 @@
+package core
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+)
+
+const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, absent, effort, keep, pairs, method, weighted, r, n, memory and probe"
+
+// spannerOptions say which spanner is meant, or how it is found, and not what the graph is.
+var spannerOptions = []string{"method", "effort", "r", "n", keepRole, pairsRole}
+
+func (c *Call) parseOptions(text string) error {
+	if memory.Exhausted() {
+		return fmt.Errorf("any work is %w, since the process's limit on memory (ulimit -v or -d) leaves next to no room; raise that limit", graph.ErrBudget)
+	}
+	c.Params.Method, c.Memory = methods.Local, memory.Total()/4
+	seen := map[string]bool{}
+	separates := func(r rune) bool { return r == ',' || unicode.IsSpace(r) }
+	for text = strings.TrimLeftFunc(text, separates); text != ""; {
+		key, value, rest, err := cutOption(text)
+		switch text = strings.TrimLeftFunc(rest, separates); {
+		case err != nil:
+			return err
+		case c.scores && slices.Contains(spannerOptions, key):
+			return fmt.Errorf("option %s picks one spanner, and the scores serve every stretch; leave it out", key)
+		case seen[key]:
+			return fmt.Errorf("option %q is repeated; give it once (%s)", key, validOptions)
+		}
+		seen[key] = true
+		if err := c.setOption(key, value); err != nil {
+			return err
+		}
+	}
+	switch m := &c.Mapping; {
+	case seen["src"] != seen["dst"]:
+		return errors.New("the options src and dst go together, as in 'src=origin, dst=destination'")
+	case seen["weight"] && seen["similarity"]:
+		return errors.New("the options weight and similarity exclude each other; use weight for lengths, and similarity where larger means closer")
+	case m.Weight != "" && seen["weighted"] && !c.Params.Weighted:
+		return errors.New("the option weighted=false contradicts naming a column of weights; leave one out")
+	}
+	c.Params.Weighted = c.Params.Weighted || c.Mapping.Weight != ""
+	c.Mapping.Weighted, c.Mapping.Directed = c.Params.Weighted, c.Params.Directed
+	c.Said = edgelist.Said{Lengths: c.Params.Weighted || seen["weighted"] || c.papers, Direction: seen["directed"]}
+	switch fixed := c.method; {
+	case c.scores:
+		c.Params.Method = ""
+	case fixed != "" && seen["method"] && c.Params.Method != fixed:
+		return fmt.Errorf("the method is always %s, got method=%s; leave that out, or use in_spanner", fixed, c.Params.Method)
+	case fixed != "":
+		c.Params.Method = fixed
+	case (seen[keepRole] || seen[pairsRole]) && !seen["method"]:
+		c.Params.Method = methods.Best
+	case c.Params.Directed && !seen["method"]:
+		c.Params.Method = methods.Layered
+	}
+	return nil
+}
+
+// cutOption returns the first of a list of options, and the rest. A value may be in double quotes.
+func cutOption(text string) (key, value, rest string, err error) {
+	item, rest, _ := strings.Cut(text, ",")
+	key, value, ok := strings.Cut(item, "=")
+	if !ok {
+		return "", "", "", fmt.Errorf("option %q is not of the form key=value; %s", edgelist.Shorten(strings.TrimSpace(item)), validOptions)
+	}
+	if value = strings.TrimSpace(value); strings.HasPrefix(value, `"`) {
+		value, rest = cutPart(strings.TrimSpace(text[len(key)+1:]))
+		if rest = strings.TrimSpace(rest); value == "" || rest != "" && rest[0] != ',' {
+			return "", "", "", fmt.Errorf(`option %s needs one name between its double quotes, with any quote in it doubled: "a ""b"""`, edgelist.Shorten(strings.TrimSpace(key)))
+		}
+	}
+	return strings.ToLower(strings.TrimSpace(key)), value, rest, nil
+}
+
+func (c *Call) setOption(key, value string) error {
+	var ok bool
+	var expected string
+	if column := map[string]*string{"src": &c.Mapping.Src, "dst": &c.Mapping.Dst, "weight": &c.Mapping.Weight, "similarity": &c.Mapping.Weight}[key]; column != nil {
+		if value == "" {
+			return fmt.Errorf("option %s must be the name of a column", key)
+		}
+		*column, c.Mapping.Similarity = strings.Clone(value), c.Mapping.Similarity || key == "similarity"
+		return nil
+	}
+	switch {
+	case key == keepRole && c.stretch == asLimit && !c.NamedByOption(key):
+		// The violations take the options that a spanner was made with.
+		return nil
+	case slices.Contains(purposeRoles, key) && !c.NamedByOption(key):
+		return fmt.Errorf("this function has no option %s; leave it out, or use %s", key, bestFunction)
+	case c.NamedByOption(key):
+		if value == "" {
+			return fmt.Errorf("option %s must be the name of a table or view", key)
+		}
+		if c.tableNames == nil {
+			c.tableNames = map[string]string{}
+		}
+		c.tableNames[key] = strings.Clone(value)
+		return nil
+	}
+	switch value = strings.ToLower(value); key {
+	case "ids":
+		c.Mapping.ExactIDs, ok, expected = true, value == "exact", "exact"
+	case "absent":
+		c.ignoresAbsent, ok, expected = true, value == "ignore", "ignore"
+	case "method":
+		c.Params.Method = methods.Method(strings.Clone(value))
+		ok, expected = c.Params.Method.Exists(), methods.Names()
+	case "effort":
+		c.Params.Effort, ok, expected = parseEffort(value)
+	case "weighted":
+		c.Params.Weighted, ok, expected = parseSwitch(value)
+	case "directed":
+		c.Params.Directed, ok, expected = parseSwitch(value)
+	case "probe":
+		c.Probe, ok, expected = parseSwitch(value)
+	case "r":
+		c.Params.R, ok, expected = parseCount(value)
+	case "n":
+		c.Params.N, ok, expected = parseCount(value)
+	case "memory":
+		c.askedMemory, ok, expected = parseSize(value)
+		c.Memory = min(c.askedMemory, memory.MaxBudget())
+	default:
+		return fmt.Errorf("unknown option %q; %s", edgelist.Shorten(key), validOptions)
+	}
+	if !ok {
+		return fmt.Errorf("option %s must be %s, got %q", key, expected, edgelist.Shorten(value))
+	}
+	return nil
+}
+
+func parseSwitch(text string) (on, ok bool, expected string) {
+	on = text == "true" || text == "1"
+	return on, on || text == "false" || text == "0", "true or false"
+}
+
+func parseCount(text string) (count int, ok bool, expected string) {
+	count, err := strconv.Atoi(text)
+	return count, err == nil && count >= 1, "a whole number of at least 1"
+}
+
+func parseEffort(text string) (effort int, ok bool, expected string) {
+	effort, err := strconv.Atoi(text)
+	return cmp.Or(effort, methods.NoEffort), err == nil && 0 <= effort && effort <= methods.MaxEffort, fmt.Sprintf("a whole number from 0 to %d", methods.MaxEffort)
+}
+
+var sizeUnits = map[string]float64{
+	"": 1, "b": 1, "kb": 1e3, "mb": 1e6, "gb": 1e9, "tb": 1e12, "kib": 1 << 10, "mib": 1 << 20, "gib": 1 << 30, "tib": 1 << 40,
+}
+
+func parseSize(text string) (bytes int64, ok bool, expected string) {
+	unit := strings.TrimLeft(text, "0123456789.")
+	number, err := strconv.ParseFloat(text[:len(text)-len(unit)], 64)
+	size := number * sizeUnits[strings.TrimSpace(unit)]
+	return int64(math.Min(size, 1<<62)), err == nil && size >= 1, "a size such as 256MB or 2GB"
+}
+
+func formatSize(bytes int64) string {
+	for _, unit := range []string{"GB", "MB", "KB"} {
+		if size := float64(bytes) / sizeUnits[strings.ToLower(unit)]; size >= 1 {
+			return strconv.FormatFloat(size, 'g', 3, 64) + unit
+		}
+	}
+	return fmt.Sprintf("%d bytes", bytes)
+}

@@ -1,0 +1,100 @@
+package call
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+)
+
+// untilStopped returns a context that ends once the message stop, if there is one, has been set to 1.
+// The message is no longer read when release returns.
+func (c *Call) untilStopped() (_ context.Context, release func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	stop := One[int32](c, "stop")
+	if stop == nil {
+		return ctx, cancel
+	}
+	ended := make(chan struct{})
+	go func() {
+		defer close(ended)
+		defer cancel()
+		for ctx.Err() == nil && atomic.LoadInt32(&stop[0]) == 0 {
+			select {
+			case <-ctx.Done():
+			case <-time.After(20 * time.Millisecond):
+			}
+		}
+	}()
+	return ctx, func() {
+		cancel()
+		<-ended
+	}
+}
+
+// Solve builds the graph of a loader's rows, and works out the function for all its edges.
+func (c *Call) Solve(loader *core.Loader) (*graph.Graph, *core.Bulk, error) {
+	edges, err := c.snapshotOf(loader, c.Edges)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer edges.Stop()
+	in := core.Input{Call: &c.Parsed, Snapshots: []*core.Snapshot{edges}, Work: &core.Work{}}
+	for _, role := range c.Parsed.Roles()[1:] {
+		table, err := c.optionTable(role, edges.Graph())
+		if err != nil {
+			return nil, nil, err
+		}
+		in.Snapshots = append(in.Snapshots, table)
+	}
+	// So many rows are worth a whole spanner by any method.
+	bulk, err := in.Bulk(math.MaxInt32+edges.Graph().Size(), false)
+	return edges.Graph(), bulk, err
+}
+
+func (c *Call) snapshotOf(loader *core.Loader, columns edgelist.Columns) (*core.Snapshot, error) {
+	ctx, end := progress.Begin(c.Context, c.Watcher, "reading")
+	defer end()
+	g, err := loader.Build(ctx, c.Threads)
+	if err != nil {
+		return nil, err
+	}
+	if columns.Counts, err = loader.Counts(); err != nil {
+		return nil, err
+	}
+	host := core.Host{Workers: c.Threads, Interrupted: c.Context.Err, Watcher: c.Watcher}
+	return core.Loaded(g, c.Parsed.Memory, host).Of(columns), nil
+}
+
+// optionTable reads the table of keep or pairs, from the columns <role>.src and <role>.dst. It returns nil if the call has none.
+func (c *Call) optionTable(role string, g *graph.Graph) (*core.Snapshot, error) {
+	columns, named := c.OtherTables[role]
+	if !named {
+		return nil, nil
+	}
+	columns.BothWays = slices.Contains(c.BothWays, role)
+	t := c.TableOf(role+".", columns)
+	if c.Numbered {
+		t.rewrite = func(u, v *core.Value) (stays bool) {
+			for _, end := range []*core.Value{u, v} {
+				if c.IDs != nil && end.Kind == core.Integer {
+					*end = core.ValueOf(c.IDs[end.Int])
+				}
+			}
+			// A vertex without edges has no path, so its pairs ask for nothing.
+			a, b, ok, _ := core.Endpoints(u, v)
+			return role != "pairs" || !ok || g.Find(a) != graph.None && g.Find(b) != graph.None
+		}
+	}
+	loader, err := c.Load(t)
+	if err != nil {
+		return nil, err
+	}
+	return c.snapshotOf(loader, columns)
+}

@@ -1,0 +1,159 @@
+package call
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
+)
+
+// Table is some rows, in chunks that any worker can read.
+type Table struct {
+	columns edgelist.Columns
+	Chunks  []Chunk
+	// rewrite, if it is set, may change the ends of a row, or leave it out.
+	rewrite func(u, v *core.Value) (stays bool)
+}
+
+// Chunk has src, dst and weight. The last is empty unless it is read.
+type Chunk [3]Batch
+
+// TableOf returns the table whose messages have a prefix.
+func (c *Call) TableOf(prefix string, columns edgelist.Columns) *Table {
+	t, rest := &Table{columns: columns}, Chunk{}
+	for i, name := range []string{"src", "dst", "weight"} {
+		if batches := c.Batches(prefix + name); batches != nil {
+			rest[i] = batches[0]
+		}
+	}
+	for len(rest[0].Kinds) > 0 {
+		t.Chunks = append(t.Chunks, Chunk{rest[0].cut(), rest[1].cut(), rest[2].cut()})
+	}
+	return t
+}
+
+// Reader has one worker's buffers.
+type Reader struct {
+	values   [3][]core.Value
+	lengths  []float64
+	ids      []graph.ID
+	vertices [2][]graph.Vertex
+}
+
+// Load reads a table on all threads. Its error names the first row that is wrong.
+func (c *Call) Load(t *Table) (*core.Loader, error) {
+	ctx, end := progress.Begin(c.Context, c.Watcher, "reading")
+	defer end()
+	readers, loaders, used := make([]Reader, c.Threads), make([]*core.Loader, c.Threads), new(atomic.Int64)
+	for i := range loaders {
+		loaders[i] = core.NewLoader(t.columns, c.Parsed.Memory, used)
+	}
+	failures := make([]error, len(t.Chunks))
+	err := parallel.For(ctx, c.Threads, len(t.Chunks), func(worker, i int) {
+		progress.NoteRows(ctx, len(t.Chunks[i][0].Kinds))
+		failures[i] = readers[worker].add(loaders[worker], t, t.Chunks[i])
+		parallel.AbortOn(failures[i])
+	})
+	// Chunks are begun in order, and each that is begun is finished.
+	if i := slices.IndexFunc(failures, func(err error) bool { return err != nil }); i >= 0 && !c.Numbered && !errors.Is(failures[i], graph.ErrBudget) {
+		return nil, t.blame(i, failures[i])
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, other := range loaders[1:] {
+		loaders[0].Merge(other)
+	}
+	return loaders[0], nil
+}
+
+// blame adds to the failure of a chunk which row has caused it.
+func (t *Table) blame(i int, failure error) error {
+	var r Reader
+	r.read(t.Chunks[i])
+	loader := core.NewLoader(t.columns, math.MaxInt64, new(atomic.Int64))
+	for row := range r.values[0] {
+		if err := loader.Add(r.values[0][row:row+1], r.values[1][row:], r.values[2][min(row, len(r.values[2])):]); err != nil {
+			return fmt.Errorf("in row %d of %s: %w", i*ChunkRows+row, t.columns.Table, err)
+		}
+	}
+	return failure
+}
+
+// room returns the buffer of IDs, with so many.
+func (r *Reader) room(size int) []graph.ID {
+	r.ids = slices.Grow(r.ids[:0], size)[:size]
+	return r.ids
+}
+
+func (r *Reader) read(c Chunk) {
+	for i := range c {
+		r.values[i] = c[i].Values(r.values[i])
+	}
+}
+
+func (r *Reader) add(loader *core.Loader, t *Table, c Chunk) error {
+	if t.rewrite == nil && c[0].Integers() && c[1].Integers() {
+		if !t.columns.Weighted {
+			return loader.AddInts(c[0].Words, c[1].Words)
+		}
+		if lengths, ok := c[2].numbers(&r.lengths); ok {
+			if added, err := loader.AddLengths(c[0].Words, c[1].Words, lengths); added {
+				return err
+			}
+		}
+	}
+	if t.rewrite == nil && !t.columns.Weighted && c[0].texts() && c[1].texts() {
+		ends := r.room(2 * len(c[0].Kinds))
+		c[0].textIDs(ends, 2)
+		c[1].textIDs(ends[1:], 2)
+		return loader.AddIDs(ends)
+	}
+	r.read(c)
+	us, vs := r.values[0], r.values[1]
+	if t.rewrite != nil {
+		us, vs = us[:0], vs[:0]
+		for i, u := range r.values[0] {
+			if v := r.values[1][i]; t.rewrite(&u, &v) {
+				us, vs = append(us, u), append(vs, v)
+			}
+		}
+	}
+	return loader.Add(us, vs, r.values[2])
+}
+
+// Find returns the vertices at one end of a chunk's rows, with graph.None for any that the graph lacks.
+func (r *Reader) Find(g *graph.Graph, c Chunk, end int) []graph.Vertex {
+	column := c[end]
+	found := slices.Grow(r.vertices[end][:0], len(column.Kinds))[:len(column.Kinds)]
+	if r.vertices[end] = found; column.Integers() {
+		g.FindInts(column.Words, found)
+		return found
+	}
+	if column.texts() {
+		ids := r.room(len(found))
+		column.textIDs(ids, 1)
+		g.FindAll(ids, found)
+		return found
+	}
+	r.values[end], r.ids = column.Values(r.values[end]), r.ids[:0]
+	for i := range r.values[end] {
+		// Loading has refused any value that is no ID, unless its row lacks an end. No edge has empty text as one.
+		id := graph.TextID("")
+		if value := &r.values[end][i]; value.Kind != core.Null {
+			if valid, err := value.ID(""); err == nil {
+				id = valid
+			}
+		}
+		r.ids = append(r.ids, id)
+	}
+	g.FindAll(r.ids, found)
+	return found
+}
