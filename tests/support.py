@@ -38,10 +38,10 @@ def lacking(reason):
 
 
 class Database:
-    def __init__(self, engine, path=":memory:", read_only=False):
+    def __init__(self, engine, path=":memory:", read_only=False, con=None):
         self.engine = engine
         if engine == "duckdb":
-            self.con = sqlspanner.connect(path, read_only)
+            self.con = con or sqlspanner.connect(path, read_only)
             self.con.execute("SET enable_progress_bar = false")
             return
         if engine == "apsw":
@@ -125,9 +125,11 @@ WAYS = ["sqlite", "sqlite with own indexes", "sqlite with spanner_index", "duckd
 class Graph:
     """A table, and one of the ways in which it can be read."""
 
-    def __init__(self, way, path, rows, columns, options="", ends=("src", "dst")):
+    def __init__(self, way, path, connect, rows, columns, options="", ends=("src", "dst")):
         self.name, self.options, self.probeable = "t", options, " " in way
-        self.db = Database(way.split()[0], path).table(rows, "t", columns)
+        engine = way.split()[0]
+        con = engine == "duckdb" and (duckdb.connect(path) if self.probeable else connect())
+        self.db = Database(engine, path, con=con).table(rows, "t", columns)
         if "own" in way:
             self.db.run(*(f"CREATE INDEX i{i} ON t({end})" for i, end in enumerate(ends)))
         if "spanner_index" in way:

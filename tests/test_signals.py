@@ -121,7 +121,7 @@ signal.signal(signal.SIGINT, lambda *_: presses.append(1))
 press = f"import os, time\\nwhile os.getppid() == {os.getpid()}: os.kill({os.getpid()}, 2); time.sleep(0.02)"
 with subprocess.Popen([sys.executable, "-S", "-c", press]) as keys:
     while len(presses) < 3:
-        db.kept(call.format(20 + len(presses)))
+        db.kept(call.format(3 + len(presses)))
     keys.kill()
 """
     assert output(python(code), timeout=100) == "True\n"
