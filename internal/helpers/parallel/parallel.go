@@ -34,6 +34,9 @@ func Recover(err *error) {
 // Calls with the same worker never overlap. It stops early at a panic or when ctx ends,
 // but never skips a task that comes before one that it runs.
 func For(ctx context.Context, workers, tasks int, work func(worker, task int)) error {
+	if min(workers, tasks) <= 1 {
+		return inTurn(ctx, tasks, work)
+	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	var next atomic.Int64
@@ -64,6 +67,18 @@ func For(ctx context.Context, workers, tasks int, work func(worker, task int)) e
 	run(0)
 	group.Wait()
 	return context.Cause(ctx)
+}
+
+// inTurn is For on the caller's own goroutine, which spares thousands of tiny graphs a context each.
+func inTurn(ctx context.Context, tasks int, work func(worker, task int)) (err error) {
+	defer Recover(&err)
+	for task := 0; task < tasks && ctx.Err() == nil; task++ {
+		work(0, task)
+	}
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	return nil
 }
 
 // Range is For over the numbers below n, handed out in runs of at most size.

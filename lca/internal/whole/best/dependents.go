@@ -58,7 +58,7 @@ func (p *pool) take(class uint8) (start uint32, ok bool) {
 		}
 		return start, ok
 	case len(p.pages) < p.mostPages:
-		p.pages = append(p.pages, make([]uint32, 1<<pageClass))
+		p.pages = append(p.pages, make([]uint32, min(len(p.pages), 1)<<pageClass))
 		return uint32(len(p.pages)-1) << pageClass, true
 	}
 	return 0, false
@@ -120,6 +120,10 @@ func (s *spanner) makeRoom(list *dependents, mayBeStale bool) bool {
 	class := max(list.class+1, leastClass)
 	for class <= p.mostClass {
 		if start, ok := p.take(class); ok {
+			// The first page grows with its use, which for a tiny graph is little.
+			if end := int(start) + 1<<class; start>>pageClass == 0 && end > len(p.pages[0]) {
+				p.pages[0] = append(p.pages[0], make([]uint32, min(2*end, 1<<pageClass)-len(p.pages[0]))...)
+			}
 			old := *list
 			p.release(list)
 			*list = dependents{start: start, count: old.count, class: class}

@@ -23,7 +23,7 @@ type quickLabel struct {
 
 var unreached = quickLabel{length: [2]float64{math.Inf(1), math.Inf(1)}}
 
-const leastSlotBits = 10
+const leastSlotBits = 6
 
 func (t *labels) clear() {
 	for i := range t.all {

@@ -28,9 +28,9 @@ type landmarks struct {
 
 	wanted        []vertex
 	credit, price int
-	asked, missed int // of the edges that had a detour, lately
-	searches      []fullSearch
-	work          int // of all the measuring
+	asked, missed int           // of the edges that had a detour, lately
+	searches      []*fullSearch // each is nil until it is needed
+	work          int           // of all the measuring
 }
 
 type distances [16]float32
@@ -38,7 +38,7 @@ type distances [16]float32
 func newLandmarks(n int, directed bool, tables, workers int, measure func(*fullSearch, int, vertex, float64) []float32) *landmarks {
 	return &landmarks{
 		n: n, directed: directed, measure: measure,
-		most: len(distances{}) * tables, price: n/4 + 256, searches: make([]fullSearch, min(workers, 8)),
+		most: len(distances{}) * tables, price: n/4 + 256, searches: make([]*fullSearch, min(workers, 8)),
 	}
 }
 
@@ -154,7 +154,10 @@ func (l *landmarks) renew(m *work.Meter, horizon float64) {
 	}
 	l.wanted, l.credit, l.asked, l.missed = l.wanted[:0], 0, l.asked/2, l.missed/2
 	m.For(len(columns), func(_, i int) {
-		s, column := &l.searches[i], columns[i]
+		if l.searches[i] == nil {
+			l.searches[i] = new(fullSearch)
+		}
+		s, column := l.searches[i], columns[i]
 		s.work = 0
 		for way, table := range l.tables[column/len(distances{})] {
 			if way == forwards || l.directed {

@@ -104,16 +104,18 @@ func (o order) edges(m *work.Meter) []edge {
 		}
 	}
 	lightest = min(lightest, heaviest)
-	shift := max(bits.Len64(heaviest-lightest)-maxDigit, 0) & 63
+	digit := min(bits.Len(uint(g.Size())), maxDigit)
+	shift := max(bits.Len64(heaviest-lightest)-digit, 0) & 63
 	bucket := func(weight float64) uint64 {
 		return (min(max(math.Float64bits(weight), lightest), heaviest) - lightest) >> shift
 	}
-	cursors := make([][1 << maxDigit]int, workers)
+	cursors := make([][]int, workers)
 	m.For(workers, func(_, part int) {
+		cursors[part] = make([]int, 1<<digit)
 		each(part, func(_, _ vertex, weight float64) { cursors[part][bucket(weight)]++ })
 	})
-	var starts [1<<maxDigit + 1]int
-	for b := range 1 << maxDigit {
+	starts := make([]int, 1<<digit+1)
+	for b := range 1 << digit {
 		starts[b+1] = starts[b]
 		for part := range cursors {
 			cursors[part][b], starts[b+1] = starts[b+1], starts[b+1]+cursors[part][b]
@@ -131,7 +133,7 @@ func (o order) edges(m *work.Meter) []edge {
 		})
 	})
 	scratch := make([][]edge, workers)
-	m.For(1<<maxDigit, func(worker, b int) {
+	m.For(1<<digit, func(worker, b int) {
 		scratch[worker] = slices.Grow(scratch[worker], starts[b+1]-starts[b])
 		sortByKey(m, edges[starts[b]:starts[b+1]], scratch[worker], 0)
 	})

@@ -11,11 +11,11 @@ import (
 type ties struct {
 	fit, miss bool
 
-	low, high  float64
-	exactLimit *big.Rat
-	weights    []float64
-	counts     []int
-	steps      int
+	low, high float64
+	stretch   float64
+	weights   []float64
+	counts    []int
+	steps     int
 }
 
 // mostSteps bounds the sums that are tried. If there are more, both kinds are taken to be among them.
@@ -27,7 +27,7 @@ func tiesOf(weights []float64, stretch float64) (fit, miss bool) {
 	last := weights[len(weights)-1]
 	t := ties{
 		low: stretch * last * (1 - 3*roundingError), high: stretch * last * (1 + 3*roundingError),
-		exactLimit: new(big.Rat).Mul(exact.Rational(stretch), exact.Rational(last)), weights: weights, counts: make([]int, len(weights)),
+		stretch: stretch, weights: weights, counts: make([]int, len(weights)),
 	}
 	t.try(len(weights)-1, 0)
 	return t.fit, t.miss
@@ -61,6 +61,6 @@ func (t *ties) judge() {
 			sum.Add(sum, term.Mul(term, big.NewRat(int64(count), 1)))
 		}
 	}
-	fits := sum.Cmp(t.exactLimit) <= 0
+	fits := sum.Cmp(new(big.Rat).Mul(exact.Rational(t.stretch), exact.Rational(t.weights[len(t.weights)-1]))) <= 0
 	t.fit, t.miss, t.steps = t.fit || fits, t.miss || !fits, t.steps+100
 }
