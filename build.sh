@@ -172,7 +172,8 @@ run_valgrind() {
   local log=.cache/valgrind.log
   need valgrind valgrind
   PYTHONMALLOC=malloc valgrind --quiet --undef-value-errors=no --error-limit=no --log-file=$log \
-    python -m pytest -p no:cacheprovider tests/test_connections.py tests/test_triggers.py -k "reloaded or trigger or right_join"
+    python -m pytest -p no:cacheprovider tests/test_connections.py tests/test_triggers.py tests/test_virtual_tables.py \
+    -k "reloaded or trigger or right_join or stored_table or may_write or between_fetches"
   if grep -E "free'd|Invalid free" $log; then
     echo "build.sh: valgrind found the use of freed memory; see $log" >&2
     exit 1

@@ -32,6 +32,11 @@ INDEXES = [
     ["SELECT spanner_index()"],
     ["SELECT spanner_index()", "CREATE INDEX c ON edges(mark)"],
 ]
+KEPT = [
+    (3, "method=local, weighted=false"),
+    (1.5, "method=greedy, weighted=true, per=mark"),
+    (2, "effort=0, weighted=true, directed=true, keep={g}_few, absent=ignore"),
+]
 TABLES = ["edges", "other", "log"]
 
 
@@ -61,6 +66,11 @@ class Generator:
     def graph(self):
         return self.pick(*["'{g}'"] * 6, "'{g}_view'", "'other'")
 
+    def kept(self):
+        """A table of the function spanner."""
+        number = self.random.randrange(len(KEPT))
+        return f"{{g}}_kept{number}" if self.sqlite else "spanner('{{g}}', {}, '{}')".format(*KEPT[number])
+
     def call(self, row):
         u, v = f"{row}.src", f"{row}.dst"
         return self.pick(
@@ -83,6 +93,10 @@ class Generator:
             f"((SELECT count(*) FROM spanner_neighbors({v}, 3, 42, <g>, 'weighted=true')) > 2)",
             f"(({u}, {v}) IN (SELECT src, dst FROM spanner_edges(3, 42, <g>, 'weighted=false')))",
             f"({row}.n % 7 > (SELECT count(*) FROM spanner_edges(3, 1, <g>, 'weighted=false')) % 5)",
+            f"({row}.n IN (SELECT n FROM <kept>))",
+            f"EXISTS (SELECT 1 FROM <kept> AS k WHERE k.src = {u} AND k.dst = {v})",
+            f"((SELECT sum(k.n) FROM <kept> AS k WHERE k.src = {v} OR k.dst = {v}) % 2 = 0)",
+            kept=self.kept,
             g=self.graph,
             hops=lambda: "weighted=false, absent=ignore",
             few=lambda: self.pick("{g}_few", "{g}_few", "frozen_few"),
@@ -154,8 +168,10 @@ class Generator:
             "SELECT s.src, s.dst + 1, 1, s.n + <k>, <n> FROM other AS s WHERE <w> ORDER BY s.dst, s.n LIMIT 20",
             "SELECT src, dst + 1, 1, 1000 + src * 50 + dst, 0 "
             + "FROM spanner_edges(3, 42, <g>, 'weighted=false') WHERE true",
+            "SELECT s.src, s.dst + 1, s.weight, s.n + <k>, <n> FROM <rows> AS s WHERE <w>",
             "VALUES (1, 9, 1, 700, 0), (2, 9, 1, 701, CAST(in_spanner3(1, 9, 42, <g>, 'absent=ignore') AS INT))",
             "VALUES (1, 9, 1, 5, CAST(in_spanner3(1, 9, 42, <g>, 'absent=ignore') AS INT))",
+            rows=self.kept,
             k=lambda: self.pick("200", "200", "50"),
             n=lambda: self.number("s"),
             w=lambda: self.where("s"),
@@ -196,6 +212,8 @@ class Generator:
             "SELECT s.n, k.src FROM edges AS s <join> "
             + "spanner_edges(3, 42, <g>, 'weighted=false') AS k USING (src, dst)",
             "SELECT s.src, count(*) FROM edges AS s WHERE <w> GROUP BY 1",
+            "SELECT s.n, k.* FROM edges AS s <join> <kept> AS k ON k.src = s.dst",
+            kept=self.kept,
             join=lambda: self.pick("JOIN", "LEFT JOIN", "RIGHT JOIN"),
             n=lambda: self.number("s"),
             w=lambda: self.condition("s"),
@@ -267,6 +285,12 @@ def prepare(db, case, graph):
     db.run(*(f"CREATE TEMP VIEW {g}_view AS SELECT dst AS u, src AS v, weight FROM {g}" for g in ("edges", "frozen")))
     few = "CREATE TEMP VIEW {0}_few AS SELECT src, dst FROM {0} WHERE n % 9 IN (1, 5) AND n < 90"
     db.run(*map(few.format, ("edges", "frozen")))
+    for number, (stretch, options) in enumerate(KEPT if db.engine == "sqlite" else []):
+        for g in ("edges", "frozen"):
+            if f"_kept{number}" in case.statement + "".join(case.earlier):
+                db.run(
+                    f"CREATE VIRTUAL TABLE temp.{g}_kept{number} USING spanner({g}, {stretch}, {options.format(g=g)})"
+                )
     # The copy is made before the transaction, which may be rolled back, and the trigger after the last change.
     triggers = [sql for sql in case.earlier if "TRIGGER" in sql]
     db.run("INSERT INTO frozen SELECT * FROM edges" + " WHERE n % 9 <> 0" * ("BEGIN" in case.earlier))

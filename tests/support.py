@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import itertools
 import json
 import os
 import random
@@ -29,6 +30,7 @@ REAL_NAMES = ["facebook", "email", "blogcatalog", "wormnet", "flights", "marvel"
 ENGINES = ["sqlite", "duckdb"]
 SQLITES = ["sqlite", "apsw"]  # the system's and the newest
 Error = (sqlite3.Error, apsw.Error, duckdb.Error)
+_NUMBERS = itertools.count()
 SEARCH_PATH = "SET search_path = coalesce(nullif(current_setting('search_path'), ''), 'main') || ',sqlspanner.main';"
 
 
@@ -112,11 +114,24 @@ class Database:
     def kept(self, call="in_spanner3(src, dst, 42)", table="edges"):
         return pairs(self.rows(f"SELECT src, dst FROM {table} WHERE {call}"))
 
+    def spanner(self, table, stretch, options=""):
+        """What stands after FROM for a call of that function."""
+        arguments = ", ".join("'" + str(argument).replace("'", "''") + "'" for argument in (table, stretch, options))
+        if self.engine == "duckdb":
+            return f"spanner({arguments})"
+        name = f"kept{next(_NUMBERS)}"
+        self.run(f"CREATE VIRTUAL TABLE temp.{name} USING spanner({arguments})")
+        return name
+
+    def spanner_fails(self, table, stretch, options, *words):
+        with pytest.raises(Error) as caught:
+            self.rows(f"SELECT * FROM {self.spanner(table, stretch, options)}")
+        assert all(word in str(caught.value) for word in words), caught.value
+
     def fails(self, sql, *words):
         with pytest.raises(Error) as caught:
             self.rows(sql)
-        for word in words:
-            assert word in str(caught.value)
+        assert all(word in str(caught.value) for word in words), caught.value
 
 
 WAYS = ["sqlite", "sqlite with own indexes", "sqlite with spanner_index", "duckdb", "duckdb probing"]

@@ -112,6 +112,7 @@ def test_ids_of_every_type(path, src, dst):
 
 
 @pytest.mark.parametrize(("stretch", "options"), [(3, ""), (5, ""), (3, "method=layered"), (3, "weighted=true")])
+@pytest.mark.more
 def test_a_huge_list_is_not_read_whole(path, stretch, options):
     """Two hubs share 300,000 neighbours, and are each other's last. The ends of their lists are then taken away."""
     db, options = Database("duckdb", path), hops_unless_said(options)
@@ -235,6 +236,7 @@ def test_parquet_is_probed_only_as_the_caller_sees_it(duck, tmp_path, monkeypatc
     duck.fails(ask, "enable_external_access")
 
 
+@pytest.mark.more
 def test_making_spills_under_the_memory_limit(tmp_path):
     code = """
     import psutil, resource

@@ -111,6 +111,7 @@ def crowded():
     return rows
 
 
+@pytest.mark.more
 def test_heavy_vertices(client, tmp_path):
     rows, rules = crowded(), set()
     pd.DataFrame(rows, columns=["src", "dst"]).to_parquet(tmp_path / "g.parquet")
@@ -196,6 +197,7 @@ STEPS = ["read", "merge", "divide", "scatter", "gather", "scouts", "lend", "plac
 
 
 @pytest.mark.parametrize("step", [*STEPS, "rows", "whole"])
+@pytest.mark.more
 def test_a_worker_is_killed_in_each_round(client, scratch, data, tmp_path, step):
     options = "method=greedy" * (step == "whole")
     client.register_plugin(Killer(step, tmp_path / "killed"))

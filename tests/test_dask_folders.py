@@ -147,6 +147,7 @@ def test_files_that_differ_harmlessly(tmp_path):
 
 @pytest.mark.parametrize("above", ["src=osm", "run=7", "SRC=osm/run=7/plain"])
 @pytest.mark.parametrize("keys", [[], ["day"], ["dst", "day"]])
+@pytest.mark.more
 def test_a_folder_above_the_path_is_no_column(tmp_path, above, keys):
     table = pa.table({"id": range(len(ROWS)), "src": [u for u, _ in ROWS], "dst": [v for _, v in ROWS]})
     table = table.append_column("day", [[i % 3 for i in range(len(ROWS))]])

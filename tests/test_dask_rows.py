@@ -35,6 +35,7 @@ def rows_of(frame):
         "md5({}::TEXT)::UUID",
     ],
 )
+@pytest.mark.more
 def test_parquet_comes_back_with_its_values_and_types(duck, tmp_path, end):
     others = """nullif(rowid, 3) + 9007199254740993 AS large, 'text ' || nullif(rowid, 4) AS note, rowid / 3 AS ratio,
         (rowid / 8)::DECIMAL(30, 3) AS exact, DATE '2020-01-01' + rowid::INT AS day, nullif(rowid, 5) % 2 = 0 AS even,

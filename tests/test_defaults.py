@@ -157,7 +157,7 @@ def test_rows_that_only_resemble_a_header(db):
 
 def test_two_pairs_of_endpoint_columns(db):
     db.table([("a", "b", "osm", "new")], columns='"from" TEXT, "to" TEXT, source TEXT, target TEXT')
-    db.fails("SELECT * FROM spanner_edges(3, 0)", "'src=source, dst=target' or 'src=from, dst=to'")
+    db.fails("SELECT * FROM spanner_edges(3, 0)", "'src=source, dst=target' or the options 'src=from, dst=to'")
     assert db.rows("SELECT src, dst FROM spanner_edges(3, 0, 'edges', 'src=from, dst=to')") == [("a", "b")]
     db.table([("a", "b")], "plain").fails("SELECT spanner_check('edges', 3, 'plain')", "two pairs")
     if db.engine == "sqlite":

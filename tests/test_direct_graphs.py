@@ -265,7 +265,7 @@ def with_length(length):
         (with_length(1), {"directed": True}, ValueError, "to_directed"),
         (with_length(1), {"src": "a"}, TypeError, "src has no meaning"),
         (nx.DiGraph([(1, 2)]), {"directed": False}, ValueError, "to_undirected"),
-        (nx.MultiGraph([(1, 2)]), {}, TypeError, "to_pandas_edgelist"),
+        (nx.MultiGraph([(1, 2), (1, 2, {"weight": 3})]), {}, ValueError, "weight=None"),
     ],
 )
 def test_bad_graphs(graph, keywords, kind, message):

@@ -41,8 +41,11 @@ def in_sql(rows, call, **tables):
 
 
 def kept_in_sql(rows, stretch, options, **tables):
-    answers = in_sql(rows, f"in_spanner(src, dst, {stretch}, 7, 'edges', '{hops_unless_said(options)}')", **tables)
-    return [number for number, kept in enumerate(answers) if kept]
+    with Database("sqlite") as db:
+        for name, other in tables.items():
+            db.table(other, name)
+        kept = db.table(rows).spanner("edges", stretch, hops_unless_said(options) + ", seed=7")
+        return [number for (number,) in db.rows(f"SELECT rowid - 1 FROM {kept}")]
 
 
 @pytest.mark.parametrize("make", MAKERS)
@@ -261,7 +264,7 @@ def test_an_error_has_the_index_of_pandas():
         ({"keep": "fixed"}, TypeError, "keep must be a table, a graph or a list of pairs"),
         ({"keep": [(1000, 1001)]}, ValueError, r"keep has the pair \(1000, 1001\).*absent='ignore'"),
         ({"keep": [(1000, 1001)], "absent": "ignore"}, ValueError, "no row of keep is an edge of the table"),
-        ({"pairs": ["ab", "cd"]}, ValueError, "item 0 of pairs is 'ab'.*itertools.combinations"),
+        ({"pairs": ["ab", "cd"]}, ValueError, "item 0 of pairs is 'ab'.*as places"),
         ({"pairs": [(1, 2), (1, 1000)]}, ValueError, "pairs has the vertex 1000"),
         ({"pairs": [(1, 2), (1, 2.5)]}, ValueError, "in row 1 of pairs"),
         ({"pairs": pd.DataFrame({"x": [1], "y": [2]})}, ValueError, "pairs has no endpoint columns"),

@@ -4,7 +4,7 @@ import pytest
 
 from support import SEARCH_PATH, banded, skewed
 
-VALID = "method, weighted, r, n, memory and probe"
+VALID = "method, seed, weighted, r, n, memory and probe"
 NO_SEED = ["the seed is missing", "in_best_spanner"]
 
 

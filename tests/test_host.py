@@ -163,12 +163,15 @@ def test_a_view_of_its_own_spanner_is_an_error(db):
         "SELECT count(*) FROM spanner_violations('edges', 1, 'edges', 'weighted=true, pairs=edges')",
         "SELECT count(*) FROM edges WHERE spanner_path(src, dst, 5, src + dst, 'edges', 'weighted=false') IS NULL",
         "SELECT spanner_check('edges', 3, 'edges', 'weighted=true')",
+        "weighted=true, effort=1000, per=part",
         "SELECT sum(spanner_distance(dst, src, 1, 0, 'edges', 'weighted=true, directed=true')) FROM edges",
     ],
 )
 def test_an_interrupt_stops_a_query_that_would_take_minutes(db, query):
     db.run(f"""CREATE TABLE edges AS SELECT src, (src * 7 + CAST(dst AS BIGINT) * dst % 1000003 * 31) % 60000 AS dst,
-        1 + (CAST(src AS BIGINT) * dst + dst) % 1009 AS weight FROM ({banded(60000, 12)})""")
+        1 + (CAST(src AS BIGINT) * dst + dst) % 1009 AS weight, src / 3000 > 9 AS part FROM ({banded(60000, 12)})""")
+    if not query.startswith("SELECT"):
+        query = f"SELECT count(*) FROM {db.spanner('edges', 4, query)}"
     with ThreadPoolExecutor(1) as pool:
         start, running = time.process_time(), pool.submit(db.rows, query)
         # Processor time shows that the query is under way, however busy the machine is.

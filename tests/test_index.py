@@ -124,7 +124,7 @@ def test_degrees_that_may_be_wrong_are_not_trusted(tmp_path, script):
 def test_keys_that_triggers_cannot_follow(sqlite):
     sqlite.table([(1, 2)]).run("CREATE UNIQUE INDEX u ON edges(min(src, dst), max(src, dst))")
     assert sqlite.value("SELECT spanner_index()").startswith(
-        'indexes only: degrees cannot be kept right, because the unique index "u"'
+        'indexes only: degrees cannot be kept, because the unique index "u"'
     )
     assert sqlite.value("SELECT in_spanner3(2, 1, 1)")
 
@@ -190,6 +190,7 @@ def test_a_failure_leaves_nothing(tmp_path):
     ("table", "function"),
     [("edges", "spanner_index"), ("temp.edges", "spanner_index"), ("edges", "spanner_drop_index")],
 )
+@pytest.mark.more
 def test_an_interrupt_at_any_point_leaves_all_or_nothing(sqlite, table, function, by_handler):
     sqlite.table(skewed(5, 6), table)
     opposite = "spanner_index" if function == "spanner_drop_index" else "spanner_drop_index"

@@ -43,6 +43,7 @@ print("alive")
 
 @pytest.mark.parametrize("host", ["python", "sqlite", "duckdb"])
 @pytest.mark.parametrize(("kind", "megabytes", "memory"), [("AS", 250, ""), ("AS", 250, "8GB"), ("DATA", 150, "8GB")])
+@pytest.mark.more
 def test_a_graph_beyond_the_limit(host, kind, megabytes, memory):
     *refusals, last = output(python(LIMITED, host, kind, megabytes, memory), timeout=100).splitlines()
     assert (set(refusals), last) == ({"True"}, "alive")

@@ -48,17 +48,15 @@ def test_the_readme(engine):
     assert want and re.fullmatch(want, printed), printed
 
 
-def test_the_readmes_jobs(engine, tmp_path):
-    jobs = re.findall(r"(?m)^\| \[.* \| `((?:WHERE|ORDER|SELECT) .*)` \|$", (ROOT / "README.md").read_text())
-    script = f"""{LOAD_FLIGHTS[engine]}
-        CREATE VIEW trips AS SELECT 'SEA' AS src, 'MIA' AS dst;
+def test_the_readmes_jobs(tmp_path):
+    jobs = re.findall(r"(?m)^\| \[.* \| `((?:FROM|SELECT) .*)` \|$", (ROOT / "README.md").read_text())
+    script = f"""{LOAD_FLIGHTS["duckdb"]}
+        CREATE VIEW cities AS SELECT 'SEA' AS id UNION SELECT 'MIA';
+        CREATE VIEW schedule AS FROM flights, range(2) AS days(day);
         CREATE VIEW existing AS SELECT * FROM flights WHERE 'ATL' IN (src, dst);
         CREATE VIEW needs AS SELECT 1 AS src, 2 AS dst UNION SELECT 2, 3 UNION SELECT 1, 3;"""
-    for job in jobs:
-        table = re.search("'(flights|needs)'", job)[1]
-        script += f"SELECT count(*) FROM ({'' if job.startswith('SELECT') else f'SELECT * FROM {table}'} {job});"
-    result = shell(engine, script, tmp_path)
-    assert (result.stderr, result.stdout.split()) == ("", ["643", "600", "1", "736", "2", "1"])
+    result = shell("duckdb", script + "".join(f"SELECT count(*) FROM ({job});" for job in jobs), tmp_path)
+    assert (result.stderr, result.stdout.split()) == ("", ["643", "1286", "600", "1", "736", "2", "1"])
 
 
 def script_of(page, engine):

@@ -253,8 +253,11 @@ def test_in_duckdb_they_may_be_whatever_an_edge_table_may(duck, tmp_path):
         ("in_best_spanner(1, 2, 3, 'edges', 'keep=nowhere')", ["nowhere"]),
         ("in_best_spanner(1, 2, 3, 'edges', 'keep=')", ["option keep", "name of a table"]),
         ("in_best_spanner(1, 2, 1.5, 'edges', 'keep=edges')", ["whole number"]),
-        ("in_spanner3(1, 2, 0, 'edges', 'keep=edges, method=greedy')", ["no options keep and pairs", "method=best"]),
-        ("in_spanner3(1, 2, 0, 'edges', 'pairs=edges, method=local')", ["no options keep and pairs"]),
+        (
+            "in_spanner3(1, 2, 0, 'edges', 'keep=edges, method=greedy')",
+            ["no options keep, pairs and places", "method=best"],
+        ),
+        ("in_spanner3(1, 2, 0, 'edges', 'pairs=edges, method=local')", ["no options keep, pairs and places"]),
         ("in_spanner_k2(1, 2, 2, 0, 'edges', 'pairs=edges')", ["no option pairs", "in_best_spanner"]),
         ("spanner_importance(1, 2, 'edges', 'keep=edges')", ["option keep", "leave it out"]),
         ("count(*) FROM spanner_violations('edges', 0.5)", ["spanner_violations", "at least 1"]),

@@ -69,6 +69,7 @@ def test_one_spanner_whatever_the_order_threads_or_indexes(db, call):
 
 
 @pytest.mark.parametrize("indexes", ["SELECT spanner_index()", "CREATE INDEX b ON edges(dst)"])
+@pytest.mark.more
 def test_one_edge_at_a_time_from_cold(tmp_path, indexes):
     rows, columns = with_weights(skewed(400, 12000)), "src BIGINT, dst BIGINT, km DOUBLE"
     with Database("sqlite", tmp_path / "g.db") as db:

@@ -84,7 +84,7 @@ CASES = {
     ),
     "A matrix with labels": (
         text([["", *LABELS.values()], *([LABELS[u], *(CELLS[u, v] for v in LABELS)] for u in LABELS)]),
-        [(0, LABELS[u], LABELS[v], inverse(cell)) for (u, v), cell in CELLS.items() if float(cell)],
+        [(0, LABELS[u], LABELS[v], 1 / (float(cell) + 2)) for (u, v), cell in CELLS.items()],
         "'positive', 'similarity=r'",
         None,
     ),

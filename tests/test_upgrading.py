@@ -42,6 +42,7 @@ START = """
 import numpy as np, pandas as pd, scipy.sparse as sp
 from sqlspanner import spanner
 table = pd.DataFrame({"src": [0, 1, 0], "dst": [1, 2, 2], "weight": [9, 9, 1]})
+twice = pd.concat([table, table]).drop(columns="weight")
 graph = nx.from_pandas_edgelist(table, "src", "dst", True)
 cells = np.array([[0, 0, 5], [0, 0, 5], [5, 5, 0.0]])
 stored = sp.csr_array((cells.ravel(), np.indices((3, 3)).reshape(2, -1)))
@@ -51,6 +52,7 @@ def without_zeros(matrix):
 """
 PYTHON = [
     ("len(spanner(table, 1, [|weight=None]))", 3),
+    ("len([|twice.merge](spanner(twice, 1).get(['src', 'dst'])))", 6),
     ("spanner(graph, 1, [|weight=None]).size()", 3),
     ("spanner([stored|without_zeros(stored)], 1).sum()", 20),
     ("int(np.count_nonzero(spanner([cells|np.where(cells == 0, np.inf, cells)], 1)))", 4),

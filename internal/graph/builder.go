@@ -41,6 +41,8 @@ type Builder struct {
 	KeepRows bool
 	// KeepBatches makes NonEdges fast for the rows of any one call of Add or AddInts.
 	KeepBatches bool
+	// Grouped says that every row is assigned to a group, and that only those are graphs.
+	Grouped bool
 
 	parts []*part
 }
@@ -54,6 +56,7 @@ type part struct {
 	batches  [][2]int // ranges of rows
 	words    *dictionary
 	min, max uint32
+	labels
 }
 
 const blockCodes = 64 << 10
@@ -190,7 +193,7 @@ func (b *Builder) Merge(other *Builder) {
 // Footprint estimates the memory that the rows so far will need.
 func (b *Builder) Footprint() (bytes int64) {
 	for _, p := range b.parts {
-		bytes += Footprint(p.rows, 0, b.Weighted)
+		bytes += Footprint(p.rows, 0, b.Weighted) + p.labels.bytes()
 		if p.words != nil {
 			bytes += p.words.size()
 		}
@@ -214,7 +217,7 @@ func (b *Builder) MostFootprint() int64 {
 // Bytes returns the memory that the rows so far hold.
 func (b *Builder) Bytes() (bytes int64) {
 	for _, p := range b.parts {
-		if bytes += 8 * int64(p.rows); b.Weighted {
+		if bytes += 8*int64(p.rows) + p.labels.bytes(); b.Weighted {
 			bytes += 8 * int64(p.rows)
 		}
 		if p.words != nil {
@@ -256,27 +259,25 @@ func (b *Builder) Build(ctx context.Context, workers int, budget int64) (*Graph,
 		}
 		weights = append(weights, p.weights...)
 	}
-	if b.KeepRows {
+	if g.labels = mergeLabels(parts, b.Grouped); b.KeepRows || g.labels.tags != nil {
 		g.rows = edges
+	}
+	if b.Directed {
+		g.direct()
+	}
+	if b.Grouped {
+		return g, g.group(edges, weights, b.Weighted)
 	}
 	if b.KeepBatches {
 		if g.batches, err = hashBatches(ctx, workers, parts); err != nil {
 			return nil, err
 		}
 	}
-	if b.Directed {
-		g.direct()
+	err = g.linkAll(ctx, workers, edges, weights, b.Weighted)
+	if g.labels.tags != nil && g.HasRepeats() {
+		g.labels.lengths = weights
 	}
-	for _, side := range g.sides() {
-		err := side.link(ctx, workers, edges)
-		if err == nil && b.Weighted {
-			err = side.weigh(ctx, max(workers, 1), edges, weights)
-		}
-		if err != nil {
-			return g, err
-		}
-	}
-	return g, nil
+	return g, err
 }
 
 // numberDensely turns codes that are integers between first and last into vertices.

@@ -161,6 +161,17 @@ func (s *EdgeSet) HasAll(us, vs []Vertex, has []bool) {
 	}
 }
 
+// AtLeast returns a number of edges that the set is certain to have, and which is at least half of them.
+func (s *EdgeSet) AtLeast() (edges int) {
+	for _, block := range s.blocks {
+		edges += len(block)
+	}
+	if s.directed {
+		return edges
+	}
+	return (edges + 1) / 2
+}
+
 // Bytes returns the memory that the set holds, beyond its graph's.
 func (s *EdgeSet) Bytes() int64 {
 	bytes := 4*len(s.ends) + len(s.buckets)*int(unsafe.Sizeof(bucket{})) + 8*len(s.overflow)
@@ -183,10 +194,5 @@ func (s *EdgeSet) Graph(ctx context.Context, workers int) (*Graph, error) {
 	if s.directed {
 		g.direct()
 	}
-	for _, side := range g.sides() {
-		if err := side.link(ctx, workers, edges); err != nil {
-			return g, err
-		}
-	}
-	return g, nil
+	return g, g.linkAll(ctx, workers, edges, nil, false)
 }

@@ -15,6 +15,9 @@ type Graph struct {
 	neighbors []Vertex
 	weights   []float64 // beside neighbors; nil if unweighted
 	rows      [][]Vertex
+	labels    labels
+	grouping  *grouping
+	repeats   []bool // for each vertex, whether two of its rows were of one edge; nil if none were
 	batches   map[uint64]struct{}
 	reverse   *Graph // nil if undirected
 	inwards   bool   // whether a row is listed at its second endpoint, in a directed graph
@@ -159,5 +162,8 @@ func (g *Graph) Bytes() int64 {
 	for _, block := range g.rows {
 		bytes += 4 * cap(block)
 	}
-	return g.names.size() + int64(bytes)
+	if g.Grouped() {
+		bytes += 4 * len(g.grouping.members)
+	}
+	return g.names.size() + g.labels.bytes() + int64(bytes+len(g.repeats))
 }

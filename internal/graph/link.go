@@ -24,6 +24,20 @@ func (g *Graph) listedEnds() (first, step int) {
 	return 0, 1
 }
 
+// linkAll makes the lists of both of g's sides. weights[i] belongs to edges[i].
+func (g *Graph) linkAll(ctx context.Context, workers int, edges [][]Vertex, weights [][]float64, weighted bool) error {
+	for _, side := range g.sides() {
+		err := side.link(ctx, workers, edges)
+		if err == nil && weighted {
+			err = side.weigh(ctx, max(workers, 1), edges, weights)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // link fills in g's sorted, duplicate-free neighbour lists from lists of endpoint pairs.
 //
 // Writing each arc straight to its list would miss the cache every time. Instead, arcs go to buckets
@@ -76,13 +90,14 @@ func (g *Graph) link(ctx context.Context, workers int, edges [][]Vertex) error {
 	}
 
 	g.offsets = make([]int, n+1)
+	repeats := make([]bool, n)
 	distinct := make([]int, buckets)
 	scratch := make([][]uint32, workers)
 	err = parallel.For(ctx, workers, buckets, func(worker, b int) {
 		bucket := arcs[starts[b]:starts[b+1]]
 		scratch[worker] = slices.Grow(scratch[worker][:0], len(bucket))
 		sorted := radixSort(bucket, scratch[worker][:len(bucket)], shift+low)
-		distinct[b] = unpack(sorted, bucket, g.offsets[min(b<<shift, n)+1:], low)
+		distinct[b] = unpack(sorted, bucket, g.offsets[min(b<<shift, n)+1:], repeats[min(b<<shift, n):], low)
 	})
 	if err != nil {
 		return err
@@ -94,6 +109,9 @@ func (g *Graph) link(ctx context.Context, workers int, edges [][]Vertex) error {
 			copy(arcs[end:], arcs[starts[b]:starts[b]+count])
 		}
 		end += count
+	}
+	if end < total && !g.inwards {
+		g.repeats = repeats
 	}
 	if arcs = arcs[:end]; end < total*3/4 {
 		arcs = slices.Clone(arcs)
@@ -126,7 +144,8 @@ func scatterOneWay(pairs []Vertex, first int, arcs []uint32, cursors []int, shif
 }
 
 // unpack writes the neighbours of the distinct sorted arcs to lists, counts them in degrees, and returns their number.
-func unpack(sorted, lists []uint32, degrees []int, low uint) int {
+// It marks the vertices at which an arc repeats.
+func unpack(sorted, lists []uint32, degrees []int, repeats []bool, low uint) int {
 	low &= 31
 	count, last := 0, uint64(math.MaxUint64)
 	for _, arc := range sorted {
@@ -135,6 +154,8 @@ func unpack(sorted, lists []uint32, degrees []int, low uint) int {
 			degrees[arc>>low]++
 			lists[count] = arc & (1<<low - 1)
 			count++
+		} else {
+			repeats[arc>>low] = true
 		}
 	}
 	return count
@@ -174,7 +195,7 @@ func radixSort(keys, scratch []uint32, width uint) []uint32 {
 	return keys
 }
 
-// weigh gives each edge the least weight among its rows. weights[i] belongs to edges[i].
+// weigh gives each edge the least weight among its rows.
 func (g *Graph) weigh(ctx context.Context, workers int, edges [][]Vertex, weights [][]float64) error {
 	g.weights = make([]float64, len(g.neighbors))
 	for i := range g.weights {

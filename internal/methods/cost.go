@@ -79,8 +79,11 @@ func GreedyCost(p Params) Cost {
 func BestCost(p Params) Cost {
 	cost := GreedyCost(p)
 	switch {
-	case p.Pairs != nil:
+	case p.HasPairs():
 		cost.Building, cost.Worker.Vertex, cost.Built.Edge, cost.Pair = Bytes{Vertex: 208, Edge: 152}, 32, 12, 56
+		if p.Places != nil {
+			cost.Pair += 8
+		}
 	case p.Keep != nil:
 		// The edges that must stay are measured as in a check, and may be all.
 		cost.Building, cost.Worker.Vertex, cost.Built.Edge = Bytes{Vertex: 208, Edge: 152}, 112, 12

@@ -19,6 +19,27 @@ type Params struct {
 	Weighted, Directed bool
 	K, R, N, Effort    int
 	Keep, Pairs        *graph.Graph
+	// Places stands for Pairs with all the pairs of its graph.Graph.Places.
+	Places *graph.Graph
+}
+
+// HasPairs reports whether only the distances of some pairs matter.
+func (p Params) HasPairs() bool { return p.Pairs != nil || p.Places != nil }
+
+// JoinsPlaces reports whether the places need only be connected, for which one pair each will do.
+func (p Params) JoinsPlaces() bool { return p.Places != nil && math.IsInf(p.Stretch, 1) && !p.Directed }
+
+// PairsHeld returns how many pairs a construction holds.
+func (p Params) PairsHeld() int {
+	switch {
+	case p.JoinsPlaces():
+		return len(p.Places.Places())
+	case p.Places != nil:
+		return p.Places.PairsOfPlaces()
+	case p.Pairs != nil:
+		return p.Pairs.Size()
+	}
+	return 0
 }
 
 // The bounds of Params.Effort.
@@ -40,8 +61,8 @@ func (p Params) Validate() error {
 		return fmt.Errorf("effort must be at most %d, and not below NoEffort, got %d", MaxEffort, p.Effort)
 	case p.Effort != 0 && !m.Effort:
 		return fmt.Errorf("method=%s has no option effort; leave it out, or use %s", m.Name, choice("method=", func(m *Entry) bool { return m.Effort }))
-	case (p.Keep != nil || p.Pairs != nil) && !m.Purposes:
-		return fmt.Errorf("method=%s has no options keep and pairs; leave the method out, or use %s", m.Name, choice("method=", func(m *Entry) bool { return m.Purposes }))
+	case (p.Keep != nil || p.HasPairs()) && !m.Purposes:
+		return fmt.Errorf("method=%s has no options keep, pairs and places; leave the method out, or use %s", m.Name, choice("method=", func(m *Entry) bool { return m.Purposes }))
 	case p.K > 0 && p.Directed:
 		return fmt.Errorf("the O(k²)-spanner has no directed=true; use in_spanner with %s", choice("method=", takesArcs))
 	case p.K > 0 && (!m.K || p.Weighted || p.R > 0 || p.Stretch != 0):
@@ -54,8 +75,8 @@ func (p Params) Validate() error {
 	case math.IsInf(p.Stretch, 1) && !m.Infinite:
 		return fmt.Errorf("stretch must be a finite number for method=%s, got %v; an infinite one needs %s",
 			m.Name, p.Stretch, choice("method=", func(m *Entry) bool { return m.Infinite }))
-	case !p.Weighted && p.Pairs == nil && p.Stretch != math.Trunc(p.Stretch):
-		return fmt.Errorf("stretch must be a whole number, got %v; a fractional stretch needs weighted=true", p.Stretch)
+	case !p.Weighted && !p.HasPairs() && p.Stretch != math.Trunc(p.Stretch):
+		return fmt.Errorf("stretch must be a whole number, got %v; a fractional stretch needs weighted=true, or a column of lengths as in weight=km", p.Stretch)
 	case p.Directed && !m.Arcs:
 		return fmt.Errorf("method=%s cannot follow arcs; with directed=true, use %s", m.Name, choice("method=", takesArcs))
 	case p.Weighted && !m.Weights:

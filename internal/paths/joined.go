@@ -36,3 +36,27 @@ func AnyJoined(g, pairs *graph.Graph, inGraph []graph.Vertex, interrupted func()
 	}
 	return false, nil
 }
+
+// AnyTwoJoined reports whether g has a path from one of some vertices to another, in linear time.
+func AnyTwoJoined(g *graph.Graph, places []graph.Vertex) bool {
+	// A search from all of them at once gives each vertex the first two that reach it. A place is its own first.
+	type arrival struct{ at, from graph.Vertex }
+	first, count := make([]graph.Vertex, g.Order()), make([]uint8, g.Order())
+	var queue []arrival
+	for _, place := range places {
+		first[place], count[place], queue = place, 1, append(queue, arrival{place, place})
+	}
+	for i := 0; i < len(queue); i++ {
+		for _, v := range g.List(queue[i].at) {
+			switch from := queue[i].from; {
+			case count[v] == 0:
+				first[v], count[v], queue = from, 1, append(queue, arrival{v, from})
+			case first[v] != from && first[v] == v:
+				return true
+			case first[v] != from && count[v] == 1:
+				count[v], queue = 2, append(queue, arrival{v, from})
+			}
+		}
+	}
+	return false
+}

@@ -2,7 +2,7 @@
 
 >>> kept = sqlspanner.spanner(flights, 1.5, weight="km")
 >>> con = sqlspanner.connect()
->>> con.sql("SELECT * FROM edges WHERE in_spanner3(src, dst, 42)")
+>>> con.sql("FROM spanner('flights', 1.5, weight := 'km')")
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sqlspanner._direct import importance, spanner
+from sqlspanner._direct import check, importance, spanner
 from sqlspanner._progress import progress
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     import duckdb
 
-__all__ = ["LoadError", "__version__", "connect", "importance", "load", "loadable_path", "progress", "spanner"]
+__all__ = ["LoadError", "__version__", "check", "connect", "importance", "load", "loadable_path", "progress", "spanner"]
 __version__ = "0.4.0"
 
 _SCHEMA = "sqlspanner.main"

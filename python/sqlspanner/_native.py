@@ -89,8 +89,11 @@ def mark_coarse(kinds: Any, numbers: Any, bits: int) -> None:
 
 def options_text(options: Mapping[str, object]) -> str:
     """Write the options that are not None as SQL takes them."""
-    quoted = {key: str(value).replace('"', '""') for key, value in options.items() if value is not None}
-    return ", ".join(f'{key}="{value}"' for key, value in quoted.items())
+
+    def quoted(value: object) -> str:
+        return "+".join(map(quoted, value)) if isinstance(value, list) else '"' + str(value).replace('"', '""') + '"'
+
+    return ", ".join(f"{key}={quoted(value)}" for key, value in options.items() if value is not None)
 
 
 @dataclass(frozen=True)
@@ -108,11 +111,11 @@ class Call:
     numbered: bool = False
     """Whether the vertices are positions."""
     others: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    """The columns of the tables of keep and pairs."""
+    """The columns of its other tables, such as keep."""
     bothways: Sequence[str] = ()
-    """Those of the two that come from an undirected graph."""
-    keywords: bool = False
-    """Whether the user has given the options as keywords."""
+    """Those of them that come from an undirected graph."""
+    direct: bool = False
+    """Whether one step does the whole job, and the user has given the options as keywords."""
 
     def run(
         self, step: str, messages: Mapping[str, Sequence[Any]], keep: Callable[[memoryview], _Result], **details: int
@@ -121,7 +124,7 @@ class Call:
         if not isinstance(self.options, str):
             given = reprlib.repr(self.options)
             raise TypeError(f"{self.function}: options must be text, such as 'weight=km', got {given}")
-        shared = ("options", "table", "columns", "entry", "numbered", "others", "bothways", "keywords")
+        shared = ("options", "table", "columns", "entry", "numbered", "others", "bothways", "direct")
         request = {"step": step, **{name: getattr(self, name) for name in shared}, **details}
         named = {**messages, "stretch": encode([self.stretch]), "seed": encode([self.seed])}
         listed = [_Message(name.encode(), *_locate(buffer)) for name, buffers in named.items() for buffer in buffers]
@@ -173,17 +176,24 @@ class Call:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Positions:
+    """Those of the columns to read in a table."""
+
     columns: list[int]
-    """The positions of src, dst and, if it is read, the weight."""
-    others: dict[str, list[int]]
-    """Those of src and dst in the tables of keep and pairs."""
-    filters: bool
-    """Whether an answer is true or false, and not a number."""
+    """Of src, dst and, if it is read, the weight."""
+    per: list[int]
+
+
+@dataclass(frozen=True)
+class Plan:
+    edges: Positions
+    others: dict[str, Positions]
     rounds: bool
     rows: int
     """How many fit in the budget."""
 
     @classmethod
     def of(cls, call: Call) -> Plan:
-        return cls(**json.loads(call.run("plan", {}, bytes)[0]))
+        plan = json.loads(call.run("plan", {}, bytes)[0])
+        others = {role: Positions(**positions) for role, positions in plan["others"].items()}
+        return cls(Positions(**plan["edges"]), others, plan["rounds"], plan["rows"])

@@ -18,7 +18,9 @@ type workspace struct {
 	vertices [2][]graph.Vertex
 	values   [2][]value
 	ids      [2][]graph.ID
-	rows     []int // those of the run that have all their vertices
+	rows     []int   // those of the run that have all their vertices
+	groups   []int32 // of those rows
+	per      [][]value
 	results  []value
 	vector   result.Vector
 }
@@ -30,6 +32,9 @@ func (w *workspace) release() {
 	for i := range w.ids {
 		clear(w.values[i][:cap(w.values[i])])
 		clear(w.ids[i][:cap(w.ids[i])])
+	}
+	for _, values := range w.per {
+		clear(values[:cap(values)])
 	}
 	clear(w.results)
 	clear(w.vector.Texts)

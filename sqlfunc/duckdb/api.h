@@ -97,6 +97,7 @@ typedef struct {
   X(243, void, destroy_table_function, (dk_handle *a), (a)) \
   X(244, void, table_function_set_name, (dk_handle a, const char *b), (a, b)) \
   X(245, void, table_function_add_parameter, (dk_handle a, dk_handle b), (a, b)) \
+  X(246, void, table_function_add_named_parameter, (dk_handle a, const char *b, dk_handle c), (a, b, c)) \
   X(247, void, table_function_set_extra_info, (dk_handle a, void *b, dk_callback c), (a, b, c)) \
   X(248, void, table_function_set_bind, (dk_handle a, dk_callback b), (a, b)) \
   X(249, void, table_function_set_init, (dk_handle a, dk_callback b), (a, b)) \

@@ -65,6 +65,9 @@ func (r *tableRequest) parse(options value) (core.Call, error) {
 		return core.Call{}, errInternal
 	}
 	call, err := f.Call(options)
+	if why, refused := strings.CutPrefix(options.Bytes, refusedOptions); refused {
+		err = errors.New(why)
+	}
 	table, _ := call.Table(r.Role, value{})
 	call.Mapping = table.Mapping
 	return call, err
@@ -189,6 +192,9 @@ func (c *invocation) request() error {
 		if !nameKnown && !call.NamedByOption(r.Role) {
 			return "", fmt.Errorf("in DuckDB, %s must be a constant or a parameter", r.Role)
 		}
+		if !known && call.GivesRows {
+			return "", errors.New("in DuckDB, every argument but the stretch must be a constant or a parameter")
+		}
 		if r.Table, err = r.tableName(name, c.in[3].value(row)); err == nil && known {
 			err = badOptions
 		}
@@ -259,7 +265,9 @@ func (c *invocation) column() error {
 	return c.eachRequest(func(row int, r *tableRequest) error {
 		r.Fields = names
 		columns, err := r.columns(r.call.Mapping)
-		if err == nil && !r.Varying {
+		if err == nil && columns.Adjacency && r.call.GivesRows && !columns.Kept {
+			err = fmt.Errorf("%s is an adjacency table, whose rows are not edges; pass the table of edges, or use spanner_edges", columns.Table)
+		} else if err == nil && !r.Varying {
 			err = columns.CheckSaid(r.call.Said)
 		}
 		if err != nil {

@@ -40,6 +40,7 @@ type collection struct {
 
 	integers [2][]int64
 	values   [3][]value
+	per      [][]value
 	ends     []graph.ID
 }
 
@@ -152,6 +153,13 @@ func (c *collection) makeRoom(store *reuse.Store) {
 }
 
 func (c *collection) addTo(l *load, row *vector, from, to int) error {
+	if l.columns.Per != nil {
+		if fields, _ := row.fields(); len(fields) != 4 {
+			return errInternal
+		} else if err := l.loader.Label(to-from, nil, groupValues(&l.columns, row.field(3), from, to, &c.per)); err != nil {
+			return err
+		}
+	}
 	src, dst := row.field(0), row.field(1)
 	var us, vs []int64
 	if to-from > 16 {
@@ -204,7 +212,7 @@ func duckdbCollect(db C.uintptr_t, info, input C.dk_handle, states **C.uintptr_t
 		// Called as a window function, which no macro does, the aggregate gets stray pointers from DuckDB 1.5.
 		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 		in := vectorsOf(input)
-		if fields, _ := in[1].fields(); len(fields) != 3 {
+		if fields, _ := in[1].fields(); len(fields) < 3 {
 			return errInternal
 		}
 		// The aggregate has groups only where the call depends on an outer row.

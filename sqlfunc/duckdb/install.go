@@ -107,13 +107,18 @@ func scalars() []scalar {
 		{name: "sqlspanner_named", arguments: 2, result: text, run: (*invocation).named},
 		{name: "sqlspanner_column", arguments: 3, result: text, run: (*invocation).column},
 		{name: "sqlspanner_probes", arguments: 1, result: flag, run: (*invocation).probes},
+		{name: "sqlspanner_grouped", arguments: 1, result: flag, run: (*invocation).grouped},
+		{name: "sqlspanner_with_groups", arguments: 4, result: text, run: (*invocation).withGroups},
+		{name: "sqlspanner_group", arguments: 2, result: text, run: (*invocation).group},
 		{name: "sqlspanner_hold", arguments: 6, result: number, run: (*invocation).hold, binding: C.BIND_HOLDER},
 		{name: "sqlspanner_ready", arguments: anyNumber, result: flag, run: (*invocation).ready},
 		{name: "sqlspanner_adjacency_parts", arguments: 1, result: number, run: (*invocation).adjacencyParts},
 		{name: "sqlspanner_adjacency", arguments: 2, result: listOf(adjacencyRowType), run: (*invocation).adjacencyRows},
 	}
 	for i := range functions {
-		if f := &functions[i]; !hasOwnMacro(f) {
+		if f := &functions[i]; f.GivesRows {
+			all = append(all, nativesOfSpanner(f)...)
+		} else if !hasOwnMacro(f) {
 			all = append(all, nativesOf(f)...)
 		}
 	}
@@ -135,11 +140,12 @@ func nativesOf(f *core.Function) []scalar {
 		native.result, native.run = types[f.Returns], (*invocation).scalar
 		return []scalar{native}
 	}
+	var names []string
 	var fields []func() C.dk_handle
-	for _, column := range f.Columns {
-		fields = append(fields, types[column.Type])
+	for _, column := range cellsOf(f) {
+		names, fields = append(names, column.Name), append(fields, types[column.Type])
 	}
-	native.result, native.run = listOf(structOf(f.ColumnNames(), fields...)), (*invocation).list
+	native.result, native.run = listOf(structOf(names, fields...)), (*invocation).list
 	if f.Vertices > 0 {
 		return []scalar{native}
 	}
@@ -181,7 +187,9 @@ func (c connection) install() (err error) {
 		return err
 	}
 	for _, f := range functions {
-		err = errors.Join(err, c.exec(macro(&f)), c.exec(description(&f)))
+		for _, statement := range append(macros(&f), description(&f)) {
+			err = errors.Join(err, c.exec(statement))
+		}
 	}
 	return errors.Join(err, c.exec("DROP TABLE temp.main."+core.DefaultTable),
 		c.exec("CREATE MACRO sqlspanner.main.spanner_version() AS system.main.spanner_version()"),
@@ -218,11 +226,11 @@ func (c connection) addNatives() error {
 	}
 	for _, f := range functions {
 		message := fmt.Sprintf("%s: write sqlspanner.%[1]s(...). To do without the prefix on this one connection, first run: %s;", f.Name, extendSearchPath)
-		if f.ColumnNames() == nil {
+		if !f.IsTable() {
 			signposts[f.Name] = message
 			continue
 		}
-		failures += c.addTableSignpost(f.Name, message, len(f.Arguments), anyType)
+		failures += c.addTableSignpost(&f, message, anyType)
 	}
 	for name, message := range signposts {
 		failures += c.addScalar(name, plain(typeBoolean), func(function C.dk_handle) {
@@ -263,16 +271,22 @@ func (c connection) addAggregate(db *database, anyType C.dk_handle) C.int {
 
 // addTableSignpost adds a table function that fails with a message. It can have one signature only,
 // which DuckDB prints for a call with more arguments, so the message is in there too.
-func (c connection) addTableSignpost(name, message string, arguments int, anyType C.dk_handle) C.int {
+func (c connection) addTableSignpost(f *core.Function, message string, anyType C.dk_handle) C.int {
 	function := C.dk_create_table_function()
 	defer C.dk_destroy_table_function(&function)
-	C.dk_table_function_set_name(function, cText(name))
+	C.dk_table_function_set_name(function, cText(f.Name))
 	labelled := C.dk_create_logical_type(typeAny)
 	defer C.dk_destroy_logical_type(&labelled)
 	C.dk_logical_type_set_alias(labelled, cText(message))
 	C.dk_table_function_add_parameter(function, labelled)
-	for range arguments - 1 {
+	for range len(f.Arguments) - 1 {
 		C.dk_table_function_add_parameter(function, anyType)
+	}
+	if f.GivesRows {
+		C.dk_table_function_add_parameter(function, anyType)
+		for _, name := range core.NamedOptions {
+			C.dk_table_function_add_named_parameter(function, cText(name), anyType)
+		}
 	}
 	C.sqlspanner_wire_table_signpost(function, C.CString(message))
 	return C.dk_register_table_function(c.handle, function)

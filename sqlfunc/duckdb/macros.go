@@ -70,12 +70,15 @@ func templatesOf(f *core.Function) templates {
 		"default_table": core.DefaultTable, "loaded_name": loadedName,
 		"column_prefix": columnPrefix, "text_column": textColumn, "integer_column": integerColumn,
 	}
+	if t["per"] = ""; f.SeesGroups {
+		t["per"] = "{row_for_groups}"
+	}
 	t.read("parts")
 	return t
 }
 
-// macro returns the statement that defines a function.
-func macro(f *core.Function) string {
+// macros returns the statements that define a function.
+func macros(f *core.Function) []string {
 	t := templatesOf(f)
 	switch {
 	case t.read(f.Name):
@@ -83,18 +86,27 @@ func macro(f *core.Function) string {
 		t.read("scalar")
 	case f.Vertices > 0:
 		t.read("list")
+	case f.SeesGroups:
+		t.read("groups")
 	default:
 		t.read("table")
 	}
 	t.describeArguments(f)
 	t.describeTables(f)
 	t.describeResult(f)
-	return builtIn(t.expand(t[""]))
+	if !f.GivesRows {
+		return []string{builtIn(t.expand(t[""]))}
+	}
+	for _, name := range core.NamedOptions {
+		t["parameters"] += ", " + edgelist.Quote(name) + " := NULL"
+		t["named_arguments"] += ", " + edgelist.Quote(name)
+	}
+	return []string{builtIn(t.expand(t[""])), builtIn(t.expand("{named}"))}
 }
 
 // description returns the statement that puts a function's summary and example into duckdb_functions().
 func description(f *core.Function) string {
-	if f.ColumnNames() == nil {
+	if !f.IsTable() {
 		return comment("MACRO", f.Name, f.Summary, f.Example)
 	}
 	return comment("MACRO TABLE", f.Name, f.Summary, f.Example)
@@ -166,6 +178,9 @@ func (t templates) describeResult(f *core.Function) {
 	var columns []string
 	for _, column := range f.Columns {
 		columns = append(columns, typed("struct_extract(sqlspanner_new, '"+column.Name+"')", column.Type)+" AS "+edgelist.Quote(column.Name))
+	}
+	if f.Columns != nil && f.SeesGroups {
+		columns = append(columns, "struct_extract(sqlspanner_new, '"+groupColumn+"') AS "+groupColumn)
 	}
 	t["result"] = cmp.Or(strings.Join(columns, ", "), typed("{value}", f.Returns))
 }

@@ -1,11 +1,19 @@
 package duckdb
 
 import (
+	"slices"
+
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 )
 
 // These give the rows of any table function, as lists that its macro unnests.
+
+// cellsOf returns a function's columns, and that of the groups if it has one.
+func cellsOf(f *core.Function) []result.Column {
+	return append(slices.Clip(f.Columns), result.Column{Name: groupColumn, Type: result.Text})[:f.Cells()]
+}
 
 // list gives all the rows of a function that takes vertices.
 func (c *invocation) list() error {
@@ -62,7 +70,7 @@ const batchCells = 4096
 func (c *invocation) lists(fill func(r *run, w *workspace, add adder) error) error {
 	w := workspaces.Get().(*workspace)
 	defer w.release()
-	columns, lengths, written := c.serves.Columns, make([]int, c.out.size), 0
+	columns, lengths, written := cellsOf(c.serves), make([]int, c.out.size), 0
 	flush := func() error {
 		list, err := c.out.growLists(written + len(w.results)/len(columns))
 		if err != nil {

@@ -44,13 +44,17 @@ const (
 	typeVarchar
 	typeBlob
 	typeDecimal
-	typeEnum     = 23
-	typeList     = 24
-	typeStruct   = 25
-	typeUUID     = 27
-	typeUHugeint = 32
-	typeAny      = 34
-	typeNull     = 36
+	typeTimestampS
+	typeTimestampMS
+	typeTimestampNS
+	typeEnum
+	typeList
+	typeStruct
+	typeUUID        = 27
+	typeTimestampTZ = 31
+	typeUHugeint    = 32
+	typeAny         = 34
+	typeNull        = 36
 )
 
 var (
@@ -321,6 +325,23 @@ func (v *vector) setNull(i int) {
 		v.validity = unsafe.Slice((*uint64)(unsafe.Pointer(C.dk_vector_get_validity(v.handle))), (v.size+63)/64)
 	}
 	v.validity[i/64] &^= 1 << (i % 64)
+}
+
+// setAllNull leaves it to setValid to say which rows have a value.
+func (v *vector) setAllNull() {
+	if v.size > 0 {
+		v.setNull(0)
+		clear(v.validity)
+	}
+}
+
+func (v *vector) setValid(i int) { v.validity[i/64] |= 1 << (i % 64) }
+
+// list returns the child of a LIST vector, and where one row's elements are in it.
+func (v *vector) list(i int) (child *vector, from, to int) {
+	entry := elements[[2]uint64](v)[i]
+	from, to = int(entry[0]), int(entry[0]+entry[1])
+	return newVector(C.dk_list_vector_get_child(v.handle), to), from, to
 }
 
 func (v *vector) setText(i int, text string) {

@@ -6,7 +6,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
-	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/python/internal/call"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/python/internal/dask"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/python/internal/direct"
@@ -26,6 +26,11 @@ func run(r call.Request, in call.Messages, emit func([]byte)) error {
 	if step == nil || function == nil {
 		return errors.New("the Python package and the library are of different versions")
 	}
+	if r.Direct {
+		// A job that holds its rows can tell their groups, which the arguments of a score in SQL cannot.
+		seeing := *function
+		seeing.SeesGroups, function = true, &seeing
+	}
 	return c.Run(function, step)
 }
 
@@ -33,16 +38,20 @@ var functions = core.Functions()
 
 // plan tells which columns to read, and how to go on.
 func plan(c *call.Call) error {
-	read := []int{c.Edges.Src, c.Edges.Dst}
-	if c.Edges.Weighted {
-		read = append(read, c.Edges.Weight)
-	}
-	others := map[string][]int{}
+	others := map[string]any{}
 	for role, columns := range c.OtherTables {
-		others[role] = []int{columns.Src, columns.Dst}
+		others[role] = columnsToRead(&columns)
 	}
 	return c.EmitJSON(map[string]any{
-		"columns": read, "others": others, "filters": c.Parsed.Returns == result.Boolean,
+		"edges": columnsToRead(&c.Edges), "others": others,
 		"rounds": dask.InRounds(c), "rows": c.Parsed.Memory / graph.Footprint(1, 0, c.Edges.Weighted),
 	})
+}
+
+func columnsToRead(c *edgelist.Columns) map[string][]int {
+	read := []int{c.Src, c.Dst}
+	if c.Weighted {
+		read = append(read, c.Weight)
+	}
+	return map[string][]int{"columns": read, "per": append([]int{}, c.Per...)}
 }

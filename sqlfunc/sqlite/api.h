@@ -28,11 +28,14 @@ enum { SQ_CACHE_USED = 1, SQ_CACHE_HIT = 7, SQ_CACHE_MISS = 8, SQ_CACHE_USED_SHA
 
 // clang-format off
 SQ_ROUTINE(2, int, bind_blob, (sq_stmt *s, int i, const void *p, int n, sq_destructor d), (s, i, p, n, d))
+SQ_ROUTINE(3, int, bind_double, (sq_stmt *s, int i, double x), (s, i, x))
 SQ_ROUTINE(5, int, bind_int64, (sq_stmt *s, int i, int64_t x), (s, i, x))
 SQ_ROUTINE(6, int, bind_null, (sq_stmt *s, int i), (s, i))
 SQ_ROUTINE(7, int, bind_parameter_count, (sq_stmt *s), (s))
 SQ_ROUTINE(10, int, bind_text, (sq_stmt *s, int i, const char *p, int n, sq_destructor d), (s, i, p, n, d))
 SQ_ROUTINE(22, int, column_count, (sq_stmt *s), (s))
+SQ_ROUTINE(25, const char *, column_decltype, (sq_stmt *s, int i), (s, i))
+SQ_ROUTINE(29, int64_t, column_int64, (sq_stmt *s, int i), (s, i))
 SQ_ROUTINE(30, const char *, column_name, (sq_stmt *s, int i), (s, i))
 SQ_ROUTINE(39, sq_value *, column_value, (sq_stmt *s, int i), (s, i))
 SQ_ROUTINE(48, int, data_count, (sq_stmt *s), (s))
@@ -77,6 +80,7 @@ SQ_ROUTINE(184, int, stmt_busy, (sq_stmt *s), (s))
 SQ_ROUTINE(185, int, stmt_readonly, (sq_stmt *s), (s))
 SQ_ROUTINE(215, char *, expanded_sql, (sq_stmt *s), (s))
 SQ_ROUTINE(216, void, set_last_insert_rowid, (sq_db *db, int64_t rowid), (db, rowid))
+SQ_ROUTINE(224, const char *, vtab_collation, (void *info, int i), (info, i))
 SQ_ROUTINE(252, int, txn_state, (sq_db *db, const char *schema), (db, schema))
 // clang-format on
 
@@ -108,31 +112,38 @@ typedef struct {
 } sq_cursor;
 
 typedef struct {
+  int column;
+  unsigned char op, usable;
+  int term;
+} sq_constraint;
+
+typedef struct {
+  int argument;
+  unsigned char omit;
+} sq_usage;
+
+typedef struct {
   int constraint_count;
-  struct {
-    int column;
-    unsigned char op, usable;
-    int term;
-  } *constraints;
+  sq_constraint *constraints;
   int order_count;
   void *order;
-  struct {
-    int argument;
-    unsigned char omit;
-  } *usage;
+  sq_usage *usage;
   int plan;
   char *plan_text;
   int free_plan_text, ordered;
   double cost;
+  int64_t rows;
+  int flags;
+  uint64_t used;
 } sq_index_info;
 
 typedef struct {
   int version;
-  void *create;
+  int (*create)(sq_db *, void *, int, const char *const *, sq_vtab **, char **);
   int (*connect)(sq_db *, void *, int, const char *const *, sq_vtab **, char **);
   int (*best_index)(sq_vtab *, sq_index_info *);
   int (*disconnect)(sq_vtab *);
-  void *destroy;
+  int (*destroy)(sq_vtab *);
   int (*open)(sq_vtab *, sq_cursor **);
   int (*close)(sq_cursor *);
   int (*filter)(sq_cursor *, int, const char *, int, sq_value **);

@@ -35,6 +35,7 @@ int sqlspanner_keep_text(batch *b, cell *c, const char *bytes) {
 int sqlspanner_bind(sq_api api, sq_stmt *s, int index, int type, int64_t integer, const char *bytes, int length) {
   if (!length) bytes = "";
   if (type == SQ_INTEGER) return sq_bind_int64(api, s, index, integer);
+  if (type == SQ_FLOAT) return sq_bind_double(api, s, index, (cell){.as.integer = integer}.as.real);
   if (type == SQ_TEXT) return sq_bind_text(api, s, index, bytes, length, SQ_COPY);
   if (type == SQ_BLOB) return sq_bind_blob(api, s, index, bytes, length, SQ_COPY);
   return sq_bind_null(api, s, index);
@@ -50,6 +51,37 @@ int sqlspanner_fetch(sq_api api, sq_stmt *s, batch *b, int rows, int columns) {
       cell *c = &b->cells[b->count * b->width + i];
       read_cell(api, sq_column_value(api, s, i), c);
       if (!sqlspanner_keep_text(b, c, c->as.bytes)) return SQ_NOMEM;
+    }
+  }
+  return SQ_ROW;
+}
+
+// Steps on to the rows that have some tags, in rising order, or without tags to the next so many, until the batch is full.
+// A cell gets the column that columns names, or for -1 the tag; without columns, the tag and then the rest.
+// Returns the last step's code.
+int sqlspanner_fetch_tagged(sq_api api, sq_stmt *s, batch *b, fetching *f, const int *columns, const int64_t *tags, int count) {
+  for (b->count = b->text_length = 0; b->count < count && b->count < b->capacity && b->text_length < MAX_TEXT; b->count++) {
+    int64_t tag = tags ? tags[b->count] : f->at + 1;
+    if (f->far && (!f->begun || (uint64_t)tag - (uint64_t)f->at > (uint64_t)f->far)) {
+      sq_reset(api, s);
+      sq_bind_int64(api, s, 1, tag);
+    }
+    f->begun = true;
+    do {
+      int code = sq_step(api, s);
+      if (code != SQ_ROW) return code;
+      f->at = f->far ? sq_column_int64(api, s, 0) : f->at + 1;
+    } while (f->at < tag);
+    if (f->at != tag) return SQ_DONE;
+    for (int i = 0; i < b->width; i++) {
+      cell *c = &b->cells[b->count * b->width + i];
+      int column = columns ? columns[i] : i ? i : -1;
+      if (column < 0) {
+        *c = (cell){.type = SQ_INTEGER, .as.integer = tag};
+        continue;
+      }
+      read_cell(api, sq_column_value(api, s, column), c);
+      if (c->type != SQ_INTEGER && !sqlspanner_keep_text(b, c, c->as.bytes)) return SQ_NOMEM;
     }
   }
   return SQ_ROW;

@@ -104,7 +104,7 @@ func (conn *connection) caller(id int) (c caller) {
 	if some := c.those(working); len(some) == 1 && calls(some[0]) {
 		return some
 	}
-	return c.those(calls).those(working).those(func(u *userStatement) bool { return resultColumns(id) != nil || !u.holdsScope() })
+	return c.those(calls).those(working).those(func(u *userStatement) bool { return id >= 0 && functions[id].IsTable() || !u.holdsScope() })
 }
 
 // userStatement returns what is known of a running statement.

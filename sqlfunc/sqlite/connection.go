@@ -86,7 +86,7 @@ func sqliteOpen(owner *C.connection) (code C.int) {
 			return C.SQ_ERROR
 		}
 		columns := resultColumns(id)
-		if columns == nil {
+		if !f.IsTable() {
 			// The bytecode shows the number of arguments only if the function has a form for just so many.
 			for _, count := range []int{-1, len(f.Arguments), len(f.Arguments) + 1, len(f.Arguments) + 2} {
 				code = max(code, C.sqlspanner_add_scalar(owner, cText(f.Name), C.int(id), C.int(count), 0))
@@ -95,7 +95,7 @@ func sqliteOpen(owner *C.connection) (code C.int) {
 		}
 		schema := "CREATE TABLE x(" + strings.Join(columns, ", ") + ", arg_" +
 			strings.Join(allArguments(&f), " HIDDEN, arg_") + " HIDDEN)"
-		code = max(code, C.sqlspanner_add_table(owner, cText(f.Name), C.int(id), C.int(len(f.Arguments)), cText(schema), C.int(len(columns))))
+		code = max(code, C.sqlspanner_add_table(owner, cText(f.Name), C.int(id), C.int(len(f.Arguments)), cText(schema), C.int(len(columns)), C.bool(f.SeesGroups)))
 	}
 	return code
 }

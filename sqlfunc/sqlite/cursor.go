@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"cmp"
+	"fmt"
 	"runtime"
 	"unsafe"
 
@@ -20,11 +21,33 @@ type cursor struct {
 	id        int
 	arguments *C.batch // for the hidden columns
 
-	rows     core.Rows
-	part     int     // the next one
-	cells    []value // of the last part, of which so many are taken
-	taken    int
+	rest     remainingRows
 	spelling spelling
+
+	// A stored table's has these instead.
+	source rowSource
+	query  *statement
+	sql    string
+}
+
+// remainingRows gives a table function's one by one.
+type remainingRows struct {
+	rows  core.Rows
+	part  int     // the next one
+	cells []value // of the last part, of which so many are taken
+	taken int
+}
+
+// next returns the cells of a row, or nil.
+func (r *remainingRows) next(width int) []value {
+	for r.taken == len(r.cells) {
+		if r.part == r.rows.Parts {
+			return nil
+		}
+		r.cells, r.taken, r.part = r.rows.Append(r.cells[:0], r.part), 0, r.part+1
+	}
+	r.taken += width
+	return r.cells[r.taken-width : r.taken]
 }
 
 //export sqliteOpenCursor
@@ -47,7 +70,7 @@ func (c *cursor) currentScope() *scope {
 //export sqliteCloseCursor
 func sqliteCloseCursor(handle unsafe.Pointer) {
 	c := (*cursor)(handle)
-	if c.scope != nil {
+	if c.closeQuery(); c.scope != nil {
 		c.scope.release()
 	}
 	c.pinner.Unpin()
@@ -73,26 +96,22 @@ func (c *cursor) fill(arguments *C.cell, count int, rows *C.batch) (err error) {
 	}
 	columns, cells := functions[c.id].Columns, unsafe.Slice(rows.cells, rows.capacity*rows.width)
 	for rows.count < rows.capacity {
-		if c.taken == len(c.cells) {
-			if c.part == c.rows.Parts {
-				break
-			}
-			c.cells, c.taken, c.part = c.rows.Append(c.cells[:0], c.part), 0, c.part+1
-			continue
+		row := c.rest.next(functions[c.id].Cells())
+		if row == nil {
+			break
 		}
 		for i, column := range columns {
-			if !keepText(rows, &cells[int(rows.count)*len(columns)+i], c.spelling.inType(column.Type, c.cells[c.taken+i])) {
+			if !keepText(rows, &cells[int(rows.count)*len(columns)+i], c.spelling.inType(column.Type, row[i])) {
 				return errNoMemory
 			}
 		}
-		c.taken += len(columns)
 		rows.count++
 	}
 	return nil
 }
 
 func (c *cursor) start(cells []C.cell) (err error) {
-	c.rows, c.part, c.cells, c.taken = core.Rows{}, 0, c.cells[:0], 0
+	c.rest = remainingRows{cells: c.rest.cells[:0]}
 	if err := functions[c.id].InSQLite(); err != nil {
 		return err
 	}
@@ -105,12 +124,16 @@ func (c *cursor) start(cells []C.cell) (err error) {
 	if err != nil {
 		return err
 	}
+	if site.call.Mapping.Per != "" {
+		return fmt.Errorf("in SQLite a function's columns are fixed, and cannot begin with those of per; write CREATE VIRTUAL TABLE temp.found USING %s(...) "+
+			"with the same arguments, and select from that", functions[c.id].Name)
+	}
 	u, v, ok, err := site.endpoints(cells)
 	if !ok {
 		return err
 	}
 	return site.run(func(in *core.Input) (err error) {
-		c.rows, err = in.Rows(u, v)
+		c.rest.rows, err = in.Rows(u, v)
 		c.spelling = site.reader.spelling
 		return err
 	})

@@ -38,7 +38,9 @@ func (r request) compare(function string, arguments []bytecode.Argument) bytecod
 		return bytecode.NoGraph
 	}
 	required := len(f.Arguments)
-	if len(arguments) < required {
+	if len(arguments) == 1 && arguments[0].IsPlan {
+		return bytecode.Other
+	} else if len(arguments) < required {
 		return bytecode.Maybe
 	}
 	defaults := []bytecode.Argument{{Constant: true, Literal: true, Text: core.DefaultTable}, {Constant: true, Literal: true}}

@@ -1,5 +1,8 @@
 package sqlite
 
+// #include "glue.h"
+import "C"
+
 import (
 	"fmt"
 	"slices"
@@ -18,6 +21,7 @@ type edgeTable struct {
 	relation
 	conn      *connection
 	columns   edgelist.Columns
+	rowid     string // its name, if the columns are Tagged and the table has one
 	budget    int64
 	signature string
 	users     int // readers, and the connection's memory
@@ -70,6 +74,36 @@ func (t *edgeTable) selection() string {
 
 // inRowOrder returns the FROM clause that reads the rows in the order in which a filter is likeliest to.
 func (t *edgeTable) inRowOrder() string { return " FROM " + t.String() + " NOT INDEXED" }
+
+func (t *edgeTable) perColumns() (list []string) {
+	for _, at := range t.columns.Per {
+		list = append(list, t.column(at))
+	}
+	return list
+}
+
+// byRowid reports whether the rows' tags are their rowids. Otherwise they are their positions in allColumns.
+func (t *edgeTable) byRowid() bool { return t.plain && t.rowid != "" }
+
+// allColumns returns the query whose order says which of two rows is the first. One for fewer columns might use an index.
+func (t *edgeTable) allColumns() string {
+	if t.rowid == "" {
+		return "SELECT *" + t.inRowOrder()
+	}
+	return "SELECT *, " + t.rowid + t.inRowOrder()
+}
+
+// cellsOf returns where that query has the cells of a layout, for sqlspanner_fetch_tagged.
+func (t *edgeTable) cellsOf(l layout) []C.int {
+	cells := []C.int{-1}
+	if t.rowid != "" {
+		cells[0] = C.int(len(t.columns.Names))
+	}
+	for _, at := range l {
+		cells = append(cells, C.int(at))
+	}
+	return cells
+}
 
 func (t *edgeTable) loaded() bool { return t.snapshot != nil && t.snapshot.Graph() != nil }
 

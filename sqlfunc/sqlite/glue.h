@@ -1,5 +1,6 @@
 // What the binding's Go and C sides share.
 #pragma once
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,6 +14,9 @@ enum { MAX_ARGUMENTS = 12, MAX_FORECASTS = 32 };
 
 // The widths of a row of an edge table (its endpoints and its weight), and of a forecast (two vertices and the answer).
 enum { EDGE_CELLS = 3, FORECAST_CELLS = 3 };
+
+// A batch that has so much text is full.
+enum { MAX_TEXT = 1 << 20 };
 
 // A cell is a SQL value. In a batch, text is at an offset into the batch's own text.
 typedef struct {
@@ -65,9 +69,36 @@ typedef struct {
   int id;
   int arguments; // required ones
   char *name;    // of a table function
-  char *schema;
+  char *schema;  // NULL if it can only be stored
   int columns;   // that it returns
 } registration;
+
+// A table function, or a table that CREATE VIRTUAL TABLE has made of one.
+typedef struct {
+  sq_vtab base;
+  registration *function;
+  uintptr_t stored; // the Go side of the latter
+  int columns;
+} table;
+
+typedef struct {
+  sq_cursor base;
+  table *table;
+  void *go;
+  batch *rows, *arguments;
+  int at;
+  bool more; // whether another batch may follow
+  int64_t rowid;
+  int *cells; // for each column of a stored table, which of a row's it is in; the first has the rowid
+} cursor;
+
+// How far sqlspanner_fetch_tagged has come. A row's tag is its position from 1 on, or with far its rowid, which
+// is then the query's first column, and at least its parameter. A row more than far away is sought.
+typedef struct {
+  int far;
+  bool begun;
+  int64_t at;
+} fetching;
 
 // What a scalar call returns to C, unless Go has set the result itself.
 enum { RESULT_FALSE, RESULT_TRUE, RESULT_SET };
@@ -103,7 +134,7 @@ static inline char *host_string(sq_api api, const char *text) {
 int sqlspanner_sqlite_init(sq_db *db, char **error, sq_api api);
 int sqlspanner_add_scalar(connection *owner, const char *name, int id, int arguments, int flags);
 int sqlspanner_add_scan(connection *owner);
-int sqlspanner_add_table(connection *owner, const char *name, int id, int arguments, const char *schema, int columns);
+int sqlspanner_add_table(connection *owner, const char *name, int id, int arguments, const char *schema, int columns, bool storable);
 registration *sqlspanner_registration(connection *owner, int id);
 void sqlspanner_unregister(void *registered);
 
@@ -112,4 +143,5 @@ void sqlspanner_free_batch(batch *b);
 int sqlspanner_keep_text(batch *b, cell *c, const char *bytes);
 int sqlspanner_bind(sq_api api, sq_stmt *s, int index, int type, int64_t integer, const char *bytes, int length);
 int sqlspanner_fetch(sq_api api, sq_stmt *s, batch *b, int rows, int columns);
+int sqlspanner_fetch_tagged(sq_api api, sq_stmt *s, batch *b, fetching *f, const int *columns, const int64_t *tags, int count);
 int64_t sqlspanner_lookup(sq_api api, sq_stmt *s, int type, int64_t integer, const char *bytes, int length);

@@ -51,7 +51,7 @@ func (conn *connection) createIndex(name value, call *core.Call) (result value, 
 		})
 	}
 	if err == nil && work.layout.Obstacle != "" {
-		return text("indexes only: degrees cannot be kept right, because " + work.layout.Obstacle), nil
+		return text("indexes only: degrees cannot be kept, because " + work.layout.Obstacle), nil
 	}
 	return text("indexes and stored degrees"), err
 }
@@ -92,9 +92,14 @@ func (conn *connection) planIndex(r relation, call *core.Call) (*indexing, error
 	if work.layout, err = index.Describe(conn.query, r.table(), columns); err != nil {
 		return nil, err
 	}
+	if isGeoPackage, err := conn.lookUp(&relation{schema: r.schema, name: "gpkg_contents"}); err != nil {
+		return nil, err
+	} else if isGeoPackage {
+		work.layout.Obstacle = "a GeoPackage would show their tables as layers"
+	}
 	stored, err := work.layout.Open()
 	right := false
-	if err == nil && stored != nil && stored.Current(work.layout) {
+	if err == nil && stored != nil && work.layout.Obstacle == "" && stored.Current(work.layout) {
 		right, err = work.table.verify(stored)
 	}
 	if err == nil {

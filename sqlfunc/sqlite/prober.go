@@ -50,15 +50,8 @@ func newProber(t *edgeTable) (*prober, error) {
 	p := &prober{table: t, statements: map[string]*statement{}}
 	for _, column := range []int{t.columns.Src, t.columns.Dst} {
 		seek := fmt.Sprintf("SELECT %s FROM %v WHERE %s = ?1 COLLATE BINARY", t.selection(), t.relation, t.column(column))
-		plan, err := t.conn.query("EXPLAIN QUERY PLAN " + seek)
-		if err != nil {
+		if seeks, err := t.conn.seeks(seek); !seeks {
 			return nil, err
-		}
-		for _, step := range plan {
-			if detail := step[3].Bytes; strings.HasPrefix(detail, "SCAN") || strings.HasPrefix(detail, "MATERIALIZE") ||
-				strings.Contains(detail, "USING AUTOMATIC") || strings.Contains(detail, "(ANY(") {
-				return nil, nil
-			}
 		}
 		program, err := t.conn.explain(seek)
 		if err != nil {

@@ -3,6 +3,7 @@ package sqlite
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
@@ -40,7 +41,14 @@ func (s *scope) openReader(found relation, m edgelist.Mapping, budget int64, rea
 	if r.columns, err = conn.columns(found, m); err != nil {
 		return nil, err
 	}
-	if r.program, err = conn.explain("SELECT " + r.selection() + r.inRowOrder()); err != nil {
+	query := "SELECT " + strings.Join(append([]string{r.selection()}, r.perColumns()...), ", ") + r.inRowOrder()
+	if m.Tagged {
+		if r.rowid, err = conn.rowidOf(found, r.columns.Names); err != nil {
+			return nil, err
+		}
+		query = r.allColumns()
+	}
+	if r.program, err = conn.explain(query); err != nil {
 		return nil, err
 	}
 	reading.Graph = r.program
@@ -162,7 +170,9 @@ func (r *reader) start(c *core.Call) (scan bool, err error) {
 		if r.watch, err = r.newWatch(); err != nil {
 			return false, err
 		}
-		scan = scan || r.watch.blind && r.caller.may(func(p *bytecode.Program) bool { return p.CallsAfterRow(readsGraph) })
+		scan = scan || r.watch.blind && r.caller.may(func(p *bytecode.Program) bool {
+			return p.CallsAfterRow(func(function string, _ []bytecode.Argument) bool { return readsGraph(function) })
+		})
 	}
 	r.started = true
 	return scan, nil
@@ -189,8 +199,12 @@ func (r *reader) checkUnchanged() (err error) {
 		same, err = r.prober.sameRevision()
 	}
 	if err == nil && !same {
-		err = fmt.Errorf("%v changed while the statement was reading it, or a transaction was rolled back; fetch all the rows first, "+
-			"or make the change in the same statement", r.relation)
+		err = r.changed()
 	}
 	return err
+}
+
+func (r *reader) changed() error {
+	return fmt.Errorf("%v changed while the statement was reading it, or a transaction was rolled back; fetch all the rows first, "+
+		"or make the change in the same statement", r.relation)
 }

@@ -14,6 +14,7 @@ import (
 type relation struct {
 	schema, name string
 	plain        bool // neither a view nor a virtual table
+	view         bool
 }
 
 func (r relation) String() string { return core.QuoteAll(r.schema, r.name) }
@@ -35,6 +36,31 @@ func (conn *connection) columns(r relation, m edgelist.Mapping) (edgelist.Column
 		return edgelist.Columns{}, err
 	}
 	return m.Find(edgelist.SQLite, r.String(), names)
+}
+
+// rowidOf returns a name for a relation's rowid that none of its columns hides, or "" if there is none.
+func (conn *connection) rowidOf(r relation, columns []string) (string, error) {
+	for _, name := range []string{"rowid", "_rowid_", "oid"} {
+		if r.view || slices.ContainsFunc(columns, func(column string) bool { return strings.EqualFold(column, name) }) {
+			continue
+		}
+		st, err := conn.prepare("SELECT " + name + " FROM " + r.String())
+		if st.close(); err != nil && strings.HasPrefix(err.Error(), "no such column") {
+			break
+		}
+		return name, err
+	}
+	return "", nil
+}
+
+// seeks reports whether a query goes straight to its rows, by an index.
+func (conn *connection) seeks(sql string) (bool, error) {
+	plan, err := conn.query("EXPLAIN QUERY PLAN " + sql)
+	return err == nil && !slices.ContainsFunc(plan, func(step []value) bool {
+		detail := step[3].Bytes
+		return strings.HasPrefix(detail, "SCAN") || strings.HasPrefix(detail, "MATERIALIZE") ||
+			strings.Contains(detail, "USING AUTOMATIC") || strings.Contains(detail, "(ANY(")
+	}), err
 }
 
 // hold keeps a transaction open on all that a relation reads, until the statement that it returns is closed.
@@ -96,10 +122,10 @@ func (conn *connection) candidates(argument string, name value) (found []relatio
 
 // lookUp completes a candidate, and reports whether it exists.
 func (conn *connection) lookUp(r *relation) (bool, error) {
-	rows, err := conn.query("SELECT name, rootpage FROM "+edgelist.Quote(r.schema)+
+	rows, err := conn.query("SELECT name, rootpage, type FROM "+edgelist.Quote(r.schema)+
 		".sqlite_master WHERE type IN ('table', 'view') AND name = ?1 COLLATE NOCASE", text(r.name))
 	if len(rows) > 0 {
-		r.name, r.plain = rows[0][0].Bytes, rows[0][1].Int > 0
+		r.name, r.plain, r.view = rows[0][0].Bytes, rows[0][1].Int > 0, rows[0][2].Bytes == "view"
 	}
 	return len(rows) > 0, err
 }

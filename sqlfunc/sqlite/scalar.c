@@ -70,7 +70,7 @@ static void scan(sq_api api, sq_context *context, int count, sq_value **values) 
     read_cell(api, values[i], c);
     if (c->type != SQ_INTEGER && !sqlspanner_keep_text(b, c, c->as.bytes)) return sq_result_error_code(api, context, SQ_NOMEM);
   }
-  if ((++b->count == b->capacity || b->text_length > 1 << 20) && !sqliteFlush((void *)owner->go)) {
+  if ((++b->count == b->capacity || b->text_length > MAX_TEXT) && !sqliteFlush((void *)owner->go)) {
     sq_result_error_code(api, context, SQ_ERROR);
   }
 }

@@ -4,9 +4,12 @@ package sqlite
 import "C"
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"unsafe"
 
@@ -14,6 +17,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/helpers/parallel"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
 // scanned is a copy of a batch.
@@ -43,13 +47,13 @@ func (t *edgeTable) scan() (*graph.Graph, error) {
 	var style spelling
 	var complete atomic.Bool
 	failed := make(chan struct{})
-	loader, weighted := core.NewLoader(t.columns, t.budget, new(atomic.Int64)), t.columns.Weighted
+	loader, width := core.NewLoader(t.columns, t.budget, new(atomic.Int64)), t.scanWidth()
 	loader.KeepRows()
 	job := parallel.Start(func(ctx context.Context) (*graph.Graph, error) {
 		defer close(failed)
-		var rows rowBuffer
+		rows := rowBuffer{columns: &t.columns, width: width}
 		for batch := range full {
-			if err := rows.feed(loader, batch, weighted, &style); err != nil {
+			if err := rows.feed(loader, batch, &style); err != nil {
 				return nil, err
 			}
 			empty <- batch.cells
@@ -62,7 +66,7 @@ func (t *edgeTable) scan() (*graph.Graph, error) {
 
 	errRejected := errors.New("the rows were rejected")
 	rejected := false
-	err := conn.withBatch(func(b *C.batch) error {
+	err := withWideBatch(width, batchRows*C.EDGE_CELLS, func(b *C.batch) error {
 		outerBatch, outerFlush := conn.c.scan, conn.flush
 		defer func() { conn.c.scan, conn.flush = outerBatch, outerFlush }()
 		conn.c.scan, conn.flush = b, func() error {
@@ -79,10 +83,7 @@ func (t *edgeTable) scan() (*graph.Graph, error) {
 				return errRejected
 			}
 		}
-		if _, err := conn.query("SELECT sqlspanner_scan(" + t.selection() + ")" + t.inRowOrder()); err != nil {
-			return err
-		}
-		return conn.flush()
+		return t.readInto(b, conn.flush)
 	})
 	complete.Store(err == nil)
 	close(full)
@@ -97,16 +98,86 @@ func (t *edgeTable) scan() (*graph.Graph, error) {
 	return g, err
 }
 
-// rowBuffer passes batches to a loader, by a shortcut as long as rows are all integers or all text.
+// A row of a scan has its endpoints and its weight, and then perhaps its tag and the values of its group.
+const tagCell, firstPerCell = C.EDGE_CELLS, C.EDGE_CELLS + 1
+
+func (t *edgeTable) scanWidth() int {
+	if !t.columns.Tagged && t.columns.Per == nil {
+		return C.EDGE_CELLS
+	}
+	return firstPerCell + len(t.columns.Per)
+}
+
+// readInto fills a batch with the table's rows, and calls flush each time that it is full, and at the end.
+func (t *edgeTable) readInto(b *C.batch, flush func() error) error {
+	conn := t.conn
+	if !t.columns.Tagged || t.byRowid() {
+		list := []string{t.selection()}
+		if b.width > C.EDGE_CELLS {
+			if !t.columns.Weighted {
+				list = append(list, "NULL")
+			}
+			list = append(append(list, cmp.Or(t.rowid, "NULL")), t.perColumns()...)
+		}
+		if _, err := conn.query("SELECT sqlspanner_scan(" + strings.Join(list, ", ") + ")" + t.inRowOrder()); err != nil {
+			return err
+		}
+		return flush()
+	}
+	cells := []C.int{C.int(t.columns.Src), C.int(t.columns.Dst), -1, -1}
+	if t.columns.Weighted {
+		cells[2] = C.int(t.columns.Weight)
+	}
+	for _, at := range t.columns.Per {
+		cells = append(cells, C.int(at))
+	}
+	st, err := conn.prepare(t.allColumns())
+	defer st.close()
+	var fetch C.fetching
+	for code := C.int(C.SQ_ROW); code == C.SQ_ROW && err == nil; {
+		code = C.sqlspanner_fetch_tagged(conn.c.api, st.s, b, &fetch, &cells[0], nil, b.capacity)
+		if err = conn.errorFor(code); err == nil {
+			err = flush()
+		}
+	}
+	return err
+}
+
+// rowBuffer passes batches to a loader, by a shortcut as long as their endpoints are all integers or all text.
 type rowBuffer struct {
+	columns  *edgelist.Columns
+	width    int
+	tags     []int64
+	per      [][]value
 	integers [2][]int64
+	lengths  []float64
 	ends     []graph.ID
 	values   [C.EDGE_CELLS][]value
 }
 
-func (r *rowBuffer) feed(loader *core.Loader, batch scanned, weighted bool, style *spelling) error {
-	src, dst, cells := r.integers[0][:0], r.integers[1][:0], batch.cells
-	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_INTEGER && cells[1]._type == C.SQ_INTEGER; cells = cells[C.EDGE_CELLS:] {
+// label gives the loader the cells that follow the weights.
+func (r *rowBuffer) label(loader *core.Loader, batch scanned) error {
+	if r.tags = r.tags[:0]; r.per == nil {
+		r.per = make([][]value, len(r.columns.Per))
+	}
+	for i := tagCell; i < len(batch.cells) && r.columns.Tagged; i += r.width {
+		r.tags = append(r.tags, *bits(&batch.cells[i]))
+	}
+	for column := range r.per {
+		r.per[column] = r.per[column][:0]
+		for i := firstPerCell + column; i < len(batch.cells); i += r.width {
+			r.per[column] = append(r.per[column], readCell(&batch.cells[i], &batch.texts))
+		}
+	}
+	return loader.Label(len(batch.cells)/r.width, r.tags, r.per)
+}
+
+func (r *rowBuffer) feed(loader *core.Loader, batch scanned, style *spelling) error {
+	if err := r.label(loader, batch); err != nil {
+		return err
+	}
+	src, dst, cells, weighted := r.integers[0][:0], r.integers[1][:0], batch.cells, r.columns.Weighted
+	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_INTEGER && cells[1]._type == C.SQ_INTEGER; cells = cells[r.width:] {
 		src, dst = append(src, *bits(&cells[0])), append(dst, *bits(&cells[1]))
 	}
 	if r.integers = [2][]int64{src, dst}; len(src) > 0 {
@@ -115,8 +186,21 @@ func (r *rowBuffer) feed(loader *core.Loader, batch scanned, weighted bool, styl
 			return err
 		}
 	}
+	src, dst, r.lengths = src[:0], dst[:0], r.lengths[:0]
+	rest := cells
+	for ; weighted && len(rest) > 0 && rest[0]._type == C.SQ_INTEGER && rest[1]._type == C.SQ_INTEGER && rest[2]._type == C.SQ_FLOAT; rest = rest[r.width:] {
+		src, dst, r.lengths = append(src, *bits(&rest[0])), append(dst, *bits(&rest[1])), append(r.lengths, math.Float64frombits(uint64(*bits(&rest[2]))))
+	}
+	if r.integers = [2][]int64{src, dst}; len(src) > 0 {
+		*style |= 1 << core.Integer
+		if added, err := loader.AddLengths(src, dst, r.lengths); err != nil {
+			return err
+		} else if added {
+			cells = rest
+		}
+	}
 	r.ends = r.ends[:0]
-	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_TEXT && cells[1]._type == C.SQ_TEXT; cells = cells[C.EDGE_CELLS:] {
+	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_TEXT && cells[1]._type == C.SQ_TEXT; cells = cells[r.width:] {
 		r.ends = append(r.ends, graph.TextID(cellText(&cells[0], batch.texts)), graph.TextID(cellText(&cells[1], batch.texts)))
 	}
 	if slices.ContainsFunc(r.ends, func(id graph.ID) bool { return id.Kind() == graph.Integer }) {
@@ -127,7 +211,7 @@ func (r *rowBuffer) feed(loader *core.Loader, batch scanned, weighted bool, styl
 	}
 	for column := range r.values {
 		values := r.values[column][:0]
-		for i := column; i < len(cells) && (column < 2 || weighted); i += C.EDGE_CELLS {
+		for i := column; i < len(cells) && (column < 2 || weighted); i += r.width {
 			if values = append(values, readCell(&cells[i], &batch.texts)); column < 2 {
 				style.note(&values[len(values)-1])
 			}

@@ -29,7 +29,8 @@ type scope struct {
 	ambiguous bool
 
 	readers []*reader
-	sites   []*site           // the most recent last
+	sites   []*site // the most recent last
+	stored  map[*storedTable]*keptRows
 	opening bytecode.Reading  // the statement's last call that opened a reader
 	queried *bytecode.Reading // the call in progress, if it has run queries that may have reloaded a schema
 
@@ -127,7 +128,10 @@ func (s *scope) end() {
 	for _, r := range s.readers {
 		r.close()
 	}
-	s.readers, s.sites = nil, nil
+	for _, use := range s.stored {
+		use.watch.close()
+	}
+	s.readers, s.sites, s.stored = nil, nil, nil
 	for _, f := range s.c.forecast[:s.c.forecasts] {
 		C.sqlspanner_free_batch(f.arguments)
 		C.sqlspanner_free_batch(f.rows)
@@ -159,8 +163,8 @@ func (s *scope) leave(outer *scope, err *error) {
 var errAmbiguousCaller = errors.New("cannot tell which of several unfinished statements made this call, and the database was written " +
 	"since one of them began; fetch all the rows of one before you go on with another")
 
-// reader returns the statement's reader of a table, for a call of a function.
-func (s *scope) reader(f *core.Function, wanted core.Table, budget int64) (*reader, error) {
+// reader returns the statement's reader of a table, for a call.
+func (s *scope) reader(reading bytecode.Reading, wanted core.Table, budget int64) (*reader, error) {
 	for _, r := range s.readers {
 		if slices.Contains(r.requests, wanted) {
 			return r, nil
@@ -169,7 +173,6 @@ func (s *scope) reader(f *core.Function, wanted core.Table, budget int64) (*read
 	if s.ambiguous {
 		return nil, errAmbiguousCaller
 	}
-	reading := s.reading(f, wanted)
 	s.beforeQueries(reading)
 	found, err := s.conn.resolve(wanted.Role, wanted.Name)
 	if err == nil {

@@ -46,35 +46,14 @@ func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 		}
 	}
 
-	found := &site{id: id, vertices: f.Vertices}
-	named := map[string]value{"edges": text(core.DefaultTable), "options": text("")}
-	for i, name := range allArguments(f)[found.vertices:count] {
-		argument := readCell(&cells[found.vertices+i], nil)
+	var arguments []value
+	for i := f.Vertices; i < count; i++ {
+		argument := readCell(&cells[i], nil)
 		argument.Bytes = strings.Clone(argument.Bytes)
-		found.arguments, named[name] = append(found.arguments, argument), argument
+		arguments = append(arguments, argument)
 	}
-	var settings []value
-	for _, name := range f.Settings {
-		settings = append(settings, named[name])
-	}
-	var err error
-	if found.call, err = f.Call(named["options"]); err != nil {
-		return nil, err
-	}
-	if err = found.call.Set(settings); err != nil {
-		return nil, err
-	}
-	for _, role := range f.Roles() {
-		var r *reader
-		if table, isNamed := found.call.Table(role, named[role]); isNamed {
-			if r, err = s.reader(f, table, found.call.Memory); err != nil {
-				return nil, err
-			}
-		}
-		found.readers = append(found.readers, r)
-	}
-	found.reader, found.isFilter, found.needsRows = found.readers[0], f.IsFilter(), found.call.NeedsRows()
-	if err = found.reader.columns.CheckSaid(found.call.Said); err != nil {
+	found, err := s.openSite(id, arguments, nil)
+	if err != nil {
 		return nil, err
 	}
 	latest := s.sites[max(len(s.sites)-latestSites, 0):]
@@ -85,6 +64,56 @@ func (s *scope) site(id int, cells []C.cell, count int) (*site, error) {
 		s.sites = slices.Delete(s.sites, 0, 1)
 	}
 	return found, nil
+}
+
+// openSite is given the arguments that follow the vertices, and the stored table if they are one's.
+func (s *scope) openSite(id int, arguments []value, stored *storedTable) (found *site, err error) {
+	f := &functions[id]
+	found = &site{id: id, vertices: f.Vertices, arguments: arguments}
+	if found.call, err = parseCall(f, arguments); err != nil {
+		return nil, err
+	}
+	for _, role := range f.Roles() {
+		var r *reader
+		if table, isNamed := found.call.Table(role, argumentNamed(f, arguments, role)); isNamed {
+			reading := s.opening
+			if stored == nil {
+				reading = s.reading(f, table)
+			} else if table.Name, err = stored.qualified(table); err != nil {
+				return nil, err
+			}
+			if r, err = s.reader(reading, table, found.call.Memory); err != nil {
+				return nil, err
+			}
+		}
+		found.readers = append(found.readers, r)
+	}
+	found.reader, found.isFilter, found.needsRows = found.readers[0], f.IsFilter(), found.call.NeedsRows()
+	return found, found.reader.columns.CheckSaid(found.call.Said)
+}
+
+func parseCall(f *core.Function, arguments []value) (core.Call, error) {
+	call, err := f.Call(argumentNamed(f, arguments, "options"))
+	if err != nil {
+		return call, err
+	}
+	var settings []value
+	for _, name := range f.Settings {
+		settings = append(settings, argumentNamed(f, arguments, name))
+	}
+	call.Mapping.Tagged = f.GivesRows
+	err = call.Set(settings)
+	return call, err
+}
+
+// argumentNamed returns one of those that follow the vertices, or its default.
+func argumentNamed(f *core.Function, arguments []value, name string) value {
+	if at := slices.Index(allArguments(f), name) - f.Vertices; 0 <= at && at < len(arguments) {
+		return arguments[at]
+	} else if name == "edges" {
+		return text(core.DefaultTable)
+	}
+	return text("")
 }
 
 func allArguments(f *core.Function) []string {
@@ -125,16 +154,18 @@ func (s *site) endpoints(cells []C.cell) (u, v graph.ID, ok bool, err error) {
 }
 
 // run gives a body its input. It may do so twice: on a probed table, and then on the loaded one.
-func (s *site) run(body func(*core.Input) error) error {
+func (s *site) run(body func(*core.Input) error) error { return s.runAs(&s.call, body) }
+
+func (s *site) runAs(call *core.Call, body func(*core.Input) error) error {
 	before := s.reader.rowsRead
-	in := &core.Input{Call: &s.call, Snapshots: make([]*core.Snapshot, len(s.readers)), Work: &s.work}
+	in := &core.Input{Call: call, Snapshots: make([]*core.Snapshot, len(s.readers)), Work: &s.work}
 	in.RowsRead = func() int { return s.reader.rowsRead - before }
 	// A call that has other tables loads them all, so only the edges can be probed.
 	for i, r := range slices.Backward(s.readers) {
 		if r == nil {
 			continue
 		}
-		err := r.answer(&s.call, func(snapshot *core.Snapshot) error {
+		err := r.answer(call, func(snapshot *core.Snapshot) error {
 			if in.Snapshots[i] = snapshot; i == 0 {
 				return body(in)
 			}

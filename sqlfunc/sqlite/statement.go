@@ -82,6 +82,16 @@ func (conn *connection) withBatch(use func(*C.batch) error) error {
 	return use(b)
 }
 
+// withWideBatch lends a batch for rows of so many cells, and about so many cells in all.
+func withWideBatch(width, cells int, use func(*C.batch) error) error {
+	b := C.sqlspanner_batch(C.int(16+cells/width), C.int(width))
+	if b == nil {
+		return errNoMemory
+	}
+	defer C.sqlspanner_free_batch(b)
+	return use(b)
+}
+
 // statement is a query of ours on the caller's connection.
 type statement struct {
 	conn    *connection
@@ -141,7 +151,9 @@ func (st *statement) steps() int {
 
 func (st *statement) bind(parameters ...value) error {
 	for i, v := range parameters {
-		code := C.sqlspanner_bind(st.conn.c.api, st.s, C.int(i+1), cellTypes[v.Kind], C.int64_t(v.Int), cBytes(v.Bytes), C.int(len(v.Bytes)))
+		var c C.cell
+		writeCell(&c, v)
+		code := C.sqlspanner_bind(st.conn.c.api, st.s, C.int(i+1), c._type, C.int64_t(*bits(&c)), cBytes(v.Bytes), C.int(len(v.Bytes)))
 		if code != C.SQ_OK {
 			return st.conn.errorFor(code)
 		}

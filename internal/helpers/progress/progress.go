@@ -96,6 +96,9 @@ func Share(ctx context.Context, share float64) context.Context {
 	return context.WithValue(ctx, spanKey{}, &span{s.task, from, from + share*(s.to-from)})
 }
 
+// Silent returns the context for work that its caller reports on.
+func Silent(ctx context.Context) context.Context { return context.WithValue(ctx, spanKey{}, nil) }
+
 // Note says that so much of all of ctx's work is done. Of several goroutines, the one that is furthest counts.
 func Note(ctx context.Context, done, all int) {
 	s, ok := ctx.Value(spanKey{}).(*span)

@@ -36,6 +36,8 @@ def spanner(
     effort: int | None = None,
     keep: Any = None,
     pairs: Any = None,
+    places: Any = None,
+    per: Hashable | list[Hashable] | None = None,
     seed: int = 0,
     ids: str | None = None,
     absent: str | None = None,
@@ -48,26 +50,68 @@ def spanner(
 
     - Of a pandas, Polars or Arrow table, the kept rows. ``src`` and ``dst`` name the endpoint columns, and
       ``weight`` one of lengths or ``similarity`` one in which larger means closer. Without either, hops count.
-      Beside a column called weight, that takes ``weight=None``.
+      Beside a column called weight, that takes ``weight=None``. Of parallel rows, the shortest stays. Levels of
+      pandas' index count as columns. ``per`` names one or several by which the rows are many graphs.
     - Of a square NumPy array or SciPy sparse matrix, a matrix without what is dropped. It holds lengths, or with
       ``similarity=True`` similarities. As in SciPy's csgraph, NaN, infinity and a plain array's 0 are no edge,
-      and a zero that is stored or unmasked is one.
-    - Of a NetworkX ``Graph`` or ``DiGraph``, all nodes and the kept edges, with their attributes. ``weight`` or
+      and a zero that is stored or unmasked is one. A dataframe whose index is its columns is such a matrix.
+    - Of a NetworkX graph, all nodes and the kept edges, with their attributes and any keys. ``weight`` or
       ``similarity`` names an attribute, as it does a column.
 
     ``directed=True`` reads rows or cells as arcs. ``keep`` has edges that must stay, and ``pairs`` the only pairs whose
-    distances matter; each is a table, a graph, a matrix or a list of pairs. ``method``, ``effort``, ``seed``, ``ids``,
-    ``absent`` and ``memory`` are as in SQL. The edges of ``best`` may change between releases. ``progress`` says
-    whether a long call shows a bar; by default it does in a terminal or a notebook.
+    distances matter; each is a table, a graph, a matrix or a list of pairs. ``places`` lists vertices, and stands for
+    all their pairs. ``method``, ``effort``, ``seed``, ``ids``, ``absent`` and ``memory`` are as in SQL. The edges of
+    ``best`` may change between releases. ``progress`` says whether a long call shows a bar; by default it does in a
+    terminal or a notebook.
 
     >>> sqlspanner.spanner(flights, 1.5, weight="km")
     """
     from sqlspanner._direct.job import Job, Reading
 
-    reading = Reading(src, dst, None if weight is UNSAID else weight, similarity, directed, ids, weight is not UNSAID)
-    options = {"method": method or "best", "effort": effort, "absent": absent, "memory": memory}
-    job = Job("sqlspanner.spanner", reading, options, progress, stretch, seed, others={"keep": keep, "pairs": pairs})
-    return cast(_Graph, _solve(job, graph))
+    reading = Reading.of(src, dst, weight, similarity, directed, ids, per)
+    options = {"method": method or None, "effort": effort, "seed": seed, "absent": absent, "memory": memory}
+    others = {"keep": keep, "pairs": pairs, "places": places}
+    return cast(_Graph, _solve(Job("spanner", reading, options, progress, stretch, others), graph))
+
+
+def check(
+    kept: Any,
+    graph: Any,
+    stretch: float,
+    *,
+    src: Hashable | None = None,
+    dst: Hashable | None = None,
+    weight: Hashable | None = UNSAID,
+    similarity: Hashable | None = None,
+    directed: bool | None = None,
+    method: str | None = None,
+    effort: int | None = None,
+    keep: Any = None,
+    pairs: Any = None,
+    places: Any = None,
+    per: Hashable | list[Hashable] | None = None,
+    seed: int | None = None,
+    ids: str | None = None,
+    absent: str | None = None,
+    memory: str | int | None = None,
+    progress: bool | None = None,
+) -> dict[str, Any]:
+    """Measure how far distances grow along the edges of ``kept``, and return the report of ``spanner_check``.
+
+    ``kept`` is what ``spanner`` gives, or anything that its ``keep`` takes. The other arguments are those of
+    ``spanner``, so that one set serves both; ``method``, ``effort`` and ``seed`` play no part.
+
+    >>> sqlspanner.check(kept, flights, 1.5, weight="km")["ok"]
+    True
+    """
+    from sqlspanner._direct.job import Job, Reading
+
+    if kept is None:
+        raise TypeError("sqlspanner.check: kept is None; pass what sqlspanner.spanner has returned")
+    reading = Reading.of(src, dst, weight, similarity, directed, ids, per)
+    options = {"method": method, "effort": effort, "seed": seed, "absent": absent, "memory": memory}
+    others = {"kept": kept, "keep": keep, "pairs": pairs, "places": places}
+    return cast(dict[str, Any], _solve(Job("check", reading, options, progress, stretch, others), graph))
 
 
 def importance(
@@ -78,6 +122,7 @@ def importance(
     weight: Hashable | None = UNSAID,
     similarity: Hashable | None = None,
     directed: bool | None = None,
+    per: Hashable | list[Hashable] | None = None,
     ids: str | None = None,
     memory: str | int | None = None,
     progress: bool | None = None,
@@ -91,23 +136,23 @@ def importance(
     """
     from sqlspanner._direct.job import Job, Reading
 
-    reading = Reading(src, dst, None if weight is UNSAID else weight, similarity, directed, ids, weight is not UNSAID)
-    return _solve(
-        Job("sqlspanner.importance", reading, {"memory": memory}, progress, entry="spanner_importance"), graph
-    )
+    reading = Reading.of(src, dst, weight, similarity, directed, ids, per)
+    return _solve(Job("importance", reading, {"memory": memory}, progress), graph)
 
 
 def _solve(job: Job, graph: Any) -> Any:
-    from sqlspanner._direct import graphs, kinds, matrices, tables
-    from sqlspanner._direct.job import in_keywords
+    from sqlspanner._direct import graphs, kinds, matrices, squares, tables
+    from sqlspanner._direct.wording import in_python
 
-    with in_keywords():
+    with in_python():
         if kinds.is_graph(graph):
             return graphs.solve(job, graph)
         if kinds.is_matrix(graph):
             return matrices.solve(job, graph)
+        if job.reading.src is None and kinds.is_square(graph):
+            return squares.solve(job, graph)
         if (frame := kinds.as_table(job.function, "graph", graph)) is not None:
-            return tables.solve(job, frame)
+            return tables.solve(job, graph, frame)
     raise TypeError(
         f"{job.function}: expected a pandas, Polars or Arrow table, a NumPy or SciPy matrix, or a NetworkX graph, "
         f"got {type(graph).__name__}; convert it to one of those"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import functools
 import importlib.util
 from typing import Any
@@ -24,10 +25,38 @@ def values_of(column: Any) -> list[Any]:
 
 
 def encode(column: Any) -> list[Any]:
+    if isinstance(column, np.ndarray) and column.dtype.kind in "iuf":  # the cells of a matrix
+        return encode_numbers(column.astype(np.float64))
     if isinstance(column, nw.Series) and (encoded := _encode_series(column)):
         return encoded
     values = values_of(column)
     return _encode_texts(values) or _native.encode(values)
+
+
+def encode_groups(column: Any) -> tuple[NDArray[np.int32], list[Any]]:
+    """Return the position of each row's value among the distinct ones, and those."""
+    if isinstance(column, nw.Series) and (column.dtype.is_numeric() or column.dtype.is_temporal()):
+        numbers = column.to_numpy()
+        if numbers.dtype.kind in "iufMm" and not column.null_count():
+            _, firsts, codes = np.unique(numbers, return_index=True, return_inverse=True)
+            return codes.astype(np.int32), _native.encode(map(_as_group, values_of(column[firsts])))
+    values = values_of(column)
+    try:
+        positions = {value: at for at, value in enumerate(dict.fromkeys(values))}
+    except TypeError:  # the library says what is wrong with such a value
+        return np.arange(len(values), dtype=np.int32), _native.encode(map(_as_group, values))
+    found = np.fromiter(map(positions.__getitem__, values), np.int32, len(values))
+    return found, _native.encode(map(_as_group, positions))
+
+
+def _as_group(value: Any) -> Any:
+    """What is no ID can still name a group by its text, as it does in DuckDB."""
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, datetime.datetime):
+        return str(value.astimezone(datetime.timezone.utc) if value.tzinfo else value).removesuffix(" 00:00:00")
+    is_pandas = type(value).__name__ in ("Period", "Interval")
+    return str(value) if is_pandas or isinstance(value, datetime.date | datetime.time | datetime.timedelta) else value
 
 
 def encode_numbers(numbers: NDArray[Any]) -> list[Any]:

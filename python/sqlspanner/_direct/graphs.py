@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import functools
 import itertools
+import json
 import operator
 import reprlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 from sqlspanner import _lists, _native
@@ -18,16 +19,17 @@ from sqlspanner._direct.job import Job
 def solve(job: Job, graph: Any) -> Any:
     job.refuse("a NetworkX graph", "src", "dst", "ids")
     name, directed = type(graph).__name__, graph.is_directed()
-    if graph.is_multigraph():
-        raise TypeError(
-            f"{job.function}: a {name} may have several edges between two nodes; "
-            f"pass them as a table, as from networkx.to_pandas_edgelist(G), with directed={directed}"
-        )
     if job.reading.directed not in (None, directed):
         change = "to_undirected" if directed else "to_directed"
         raise job.error(f"directed={job.reading.directed} does not fit a {name}; leave it out, or pass G.{change}()")
     measure, attribute = job.measure("an attribute of the edges")
-    lists = dict(graph.adjacency())
+    lists, keys = dict(graph.adjacency()), None
+    if graph.is_multigraph():
+        if attribute is None and not job.reading.weight_is_said:
+            for u, v, attributes in graph.edges(data=True):
+                _refuse_weights(job, {u: {v: attributes}})
+        keys = {u: {v: _shortest(job, u, v, edges, measure, attribute) for v, edges in lists[u].items()} for u in lists}
+        lists = {u: {v: lists[u][v][key] for v, key in keys[u].items()} for u in lists}
     # This checks keep itself, since the library knows the nodes only by their positions.
     options = {"directed": directed, "ids": "exact", "absent": job.options.get("absent") or "ignore"}
     if attribute is None:
@@ -35,9 +37,9 @@ def solve(job: Job, graph: Any) -> Any:
             _refuse_weights(job, lists)
         job.need_whole_stretch("name the attribute of lengths with weight='...'")
     options |= {"weighted": False} if attribute is None else {measure: "weight"}
-    planned = job.plan("the graph", ["src", "dst", "weight"], options, ())
+    planned = job.plan("the graph", ["src", "dst", "weight"], options, (), attribute)
     if "keep" in planned.others:
-        _check_keep(job, graph, planned.others["keep"], planned.plan.others["keep"])
+        _check_keep(job, graph, planned.others["keep"], planned.plan.others["keep"].columns)
 
     @functools.cache
     def positions() -> dict[Hashable, int]:
@@ -45,17 +47,38 @@ def solve(job: Job, graph: Any) -> Any:
 
     def encode(role: str, column: Any) -> list[Any]:
         nodes = values_of(column)
-        for number, node in enumerate(nodes if role == "pairs" else []):
+        for number, node in enumerate(nodes if role in ("pairs", "places") else []):
             if node is not None and node not in graph:
                 shown = reprlib.repr(node)
-                raise job.error(f"item {number} of pairs has {shown}, which is no node of the graph; mend or drop it")
+                raise job.error(f"item {number} of {role} has {shown}, which is no node of the graph; mend or drop it")
+        if role == "kept":  # a node that the graph lacks gets a position beyond its own
+            return _native.encode(None if n is None else positions().setdefault(n, len(positions())) for n in nodes)
         return _native.encode(positions()[node] if node in graph else None for node in nodes)
 
     with _lists.naming_edges(job.function, lists, attribute):
-        ends, scores = planned.run("lists", _lists.messages(lists, attribute), encode)
-    if not planned.plan.filters:
-        return dict(zip(_lists.edges(lists, ends), memoryview(scores).cast("d"), strict=True))
-    return _lists.subgraph(type(graph)(), graph, lists, ends)
+        results = planned.run("lists", _lists.messages(lists, attribute), encode)
+    if job.name == "check":
+        report = json.loads(results[0])
+        report.pop("ignored_column", None)
+        return report | {"measure": report["measure"].replace("weight", str(attribute))}
+    edges = _lists.edges(lists, results[0])
+    if job.name == "importance":
+        scores = zip(edges, memoryview(results[1]).cast("d"), strict=True)
+        return dict(scores) if keys is None else {(u, v, key): x for (u, v), x in scores for key in graph[u][v]}
+    if keys is None:
+        return _lists.subgraph(type(graph)(), graph, lists, results[0])
+    kept = _lists.subgraph(type(graph)(), graph, lists, b"")
+    kept.add_edges_from((u, v, keys[u][v], lists[u][v]) for u, v in edges)
+    return kept
+
+
+def _shortest(job: Job, u: Any, v: Any, edges: Mapping[Any, Any], measure: str, attribute: Hashable | None) -> Any:
+    """Return the key of the shortest of some parallel edges, and among equals of the first."""
+    if attribute is None or len(edges) == 1 or u == v:
+        return next(iter(edges))
+    for attributes in edges.values():
+        _lists.check_lengths(job.function, {u: {v: attributes}}, attribute)
+    return (min if measure == "weight" else max)(edges, key=lambda key: edges[key][attribute])
 
 
 def _refuse_weights(job: Job, lists: _lists.Lists) -> None:

@@ -2,50 +2,30 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
+import json
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sqlspanner._direct.ends import Ends, ends_of
-from sqlspanner._native import Call, Plan, options_text
+from sqlspanner._direct import UNSAID
+from sqlspanner._direct.columns import encode, encode_groups
+from sqlspanner._direct.ends import Ends, Wanted, ends_of
+from sqlspanner._native import Call, Plan, Positions, options_text
 from sqlspanner._progress import Display, is_seen
 
 Encoder = Callable[[str, Any], list[Any]]
-"""Encodes one endpoint column of keep or pairs, given which of the two it is of."""
+"""Encodes a column of vertices, given the role of its table, such as keep."""
 
 _watchers = itertools.count(1)
-
-
-_KEYWORDS = {
-    "weighted=true": "weight='weight'",
-    "weighted=false": "weight=None",
-    "similarity=weight": "similarity='weight'",
-    "directed=true": "directed=True",
-    "directed=false": "directed=False",
-    "absent=ignore": "absent='ignore'",
-}
-
-
-@contextmanager
-def in_keywords() -> Iterator[None]:
-    """Have the library's errors advise keywords, where they would advise options that are spelt otherwise."""
-    try:
-        yield
-    except ValueError as error:
-        message = str(error)
-        for option, keyword in _KEYWORDS.items():
-            message = message.replace(f"add the option '{option}'", f"pass {keyword}")
-        if message != str(error):
-            error.args = (message,)
-        raise
+_ENTRIES = {"spanner": "spanner", "importance": "spanner_importance", "check": "spanner_check"}
 
 
 def is_flag(value: object) -> bool:
@@ -62,33 +42,53 @@ class Reading:
     similarity: Hashable | None
     directed: bool | None
     ids: str | None
+    per: list[Hashable] | None
     weight_is_said: bool
     """Whether the call has the keyword weight, if only as None."""
+
+    @classmethod
+    def of(cls, src: Any, dst: Any, weight: Any, similarity: Any, directed: Any, ids: Any, per: Any) -> Reading:
+        names = None if per is None else list(per) if isinstance(per, list | tuple) else [per]
+        said = weight is not UNSAID
+        return cls(src, dst, weight if said else None, similarity, directed, ids, names or None, said)
+
+    def names(self) -> list[str]:
+        """Return those of all the columns that it names."""
+        given = (self.src, self.dst, self.weight, self.similarity, *(self.per or ()))
+        return [str(name) for name in given if name is not None]
 
 
 @dataclass(frozen=True)
 class Job:
-    function: str
+    name: str
+    """That of the package's function."""
     reading: Reading
     options: Mapping[str, object]
     """Those that do not depend on the kind of graph."""
     progress: bool | None
     stretch: float = 1
-    seed: int = 0
-    entry: str = "in_spanner"
-    """The SQL function that gives the answers."""
     others: Mapping[str, Any] = field(default_factory=dict)
-    """The arguments keep and pairs."""
+    """The arguments that are tables besides the graph, by their roles."""
 
     def __post_init__(self) -> None:
         for name, value in (("directed", self.reading.directed), ("progress", self.progress)):
             if value is not None and not is_flag(value):
                 raise TypeError(f"{self.function}: {name} must be True or False, got {reprlib.repr(value)}")
+        for column in self.reading.per or ():
+            if is_flag(column) or not isinstance(column, str | numbers.Number):
+                got = reprlib.repr(column)
+                raise TypeError(f"{self.function}: per must name columns, as in per=['day', 'airline'], got {got}")
+
+    @property
+    def function(self) -> str:
+        return f"sqlspanner.{self.name}"
 
     def error(self, message: str) -> ValueError:
         return ValueError(f"{self.function}: {message}")
 
     def refuse(self, kind: str, *keywords: str) -> None:
+        if self.reading.per is not None:
+            raise TypeError(f"{self.function}: per names columns, which {kind} lacks; pass the edges as a dataframe")
         for keyword in keywords:
             if getattr(self.reading, keyword) is not None:
                 raise TypeError(f"{self.function}: {keyword} has no meaning for {kind}; leave it out")
@@ -98,6 +98,10 @@ class Job:
         given = {"weight": self.reading.weight, "similarity": self.reading.similarity}
         named = {key: name for key, name in given.items() if name is not None and (not is_flag(name) or name)}
         for key, name in named.items():
+            if callable(name):
+                raise TypeError(
+                    f"{self.function}: {key} cannot be a function; store its values in {noun}, and pass that name"
+                )
             if is_flag(name) or not isinstance(name, Hashable):
                 got = reprlib.repr(name)
                 raise TypeError(f"{self.function}: {key} must name {noun}, as in {key}='value', got {got}")
@@ -111,30 +115,39 @@ class Job:
 
     def need_whole_stretch(self, remedy: str) -> None:
         """Refuse a stretch that shows the caller to have lengths in mind, for a graph that is read without any."""
-        stretch = self.stretch
-        if (
-            isinstance(stretch, numbers.Real)
-            and 1 < stretch < math.inf
-            and stretch % 1
-            and self.others["pairs"] is None
-        ):
+        stretch, for_pairs = self.stretch, any(self.others.get(role) is not None for role in ("pairs", "places"))
+        is_fraction = isinstance(stretch, numbers.Real) and 1 < stretch < math.inf and stretch % 1
+        if is_fraction and self.name == "spanner" and not for_pairs:
             raise self.error(f"without lengths the stretch must be a whole number, got {stretch}; {remedy}")
 
     def plan(
-        self, table: str, columns: Sequence[str], options: Mapping[str, object], shape: tuple[int, ...] | None = None
+        self,
+        table: str,
+        columns: Sequence[str],
+        options: Mapping[str, object],
+        shape: tuple[int, ...] | None = None,
+        attribute: Hashable | None = None,
     ) -> Planned:
         """Check the options. A graph whose vertices are positions has the shape of its matrix, or an empty one."""
-        arcs = bool(options.get("directed"))
-        given = {role: ends for role, ends in self.others.items() if ends is not None}
-        others = {role: ends_of(self.function, role, ends, shape, arcs) for role, ends in given.items()}
-        text = options_text({**self.options, **options, **{role: role for role in others}})
+        lengths = options.get("weight", options.get("similarity"))
+        column = None if lengths is None else str(lengths)
+        wanted = Wanted(self.function, shape, bool(options.get("directed")), self.reading.names(), column, attribute)
+        others = {role: ends_of(wanted, role, ends) for role, ends in self.others.items() if ends is not None}
+        text = options_text({**self.options, **options, **{role: role for role in others if role != "kept"}})
         names = {role: ends.names for role, ends in others.items()}
         both_ways = [role for role, ends in others.items() if ends.both_ways]
-        numbered = shape is not None
-        call = Call(
-            self.function, self.stretch, self.seed, text, table, columns, self.entry, numbered, names, both_ways, True
-        )
+        entry, numbered = _ENTRIES[self.name], shape is not None
+        call = Call(self.function, self.stretch, 0, text, table, columns, entry, numbered, names, both_ways, True)
         return Planned(call, Plan.of(call), others, is_seen() if self.progress is None else self.progress)
+
+
+def messages_of(table: Ends, positions: Positions, vertices: Callable[[Any], list[Any]]) -> dict[str, list[Any]]:
+    src, dst, *weight = map(table.column, positions.columns)
+    messages = {"src": vertices(src), "dst": vertices(dst), "weight": encode(weight[0]) if weight else []}
+    groups = [encode_groups(table.column(position)) for position in positions.per]
+    messages["per.codes"] = [codes for codes, _ in groups]
+    messages["per.values"] = [message for _, values in groups for message in values]
+    return messages
 
 
 @dataclass(frozen=True)
@@ -144,18 +157,21 @@ class Planned:
     others: Mapping[str, Ends]
     shows_progress: bool
 
-    def run(self, step: str, messages: dict[str, list[Any]], encode: Encoder) -> list[bytes]:
-        for role, ends in self.others.items():
-            for end, position in zip(("src", "dst"), self.plan.others[role], strict=True):
-                messages[f"{role}.{end}"] = encode(role, ends.column(position))
+    def run(self, step: str, messages: dict[str, list[Any]], vertices: Encoder) -> list[bytes]:
+        for role, table in self.others.items():
+            own = messages_of(table, self.plan.others[role], functools.partial(vertices, role))
+            messages |= {f"{role}.{name}": message for name, message in own.items()}
         watcher = next(_watchers)
         if not self.shows_progress:
             return self.call.run_aside(step, messages, watcher=watcher)
         with closing(Display(watcher)) as display:
             return self.call.run_aside(step, messages, display.update, watcher=watcher)
 
-    def answer_rows(self, columns: Sequence[list[Any]], encode: Encoder) -> NDArray[Any]:
-        """Given src, dst and perhaps weight, return whether each row is kept, or its score or NaN."""
-        answers: NDArray[Any] = np.zeros(len(columns[0][0]), np.bool_ if self.plan.filters else np.float64)
-        self.run("rows", dict(zip(("src", "dst", "weight"), columns, strict=False), answers=[answers]), encode)
+    def answer_rows(self, messages: dict[str, list[Any]], vertices: Encoder) -> Any:
+        """Return the check's report, or an array: whether each row stays, or its score or NaN."""
+        if self.call.entry == _ENTRIES["check"]:
+            return json.loads(self.run("rows", messages, vertices)[0])
+        rows = len(messages["src"][0])
+        answers = np.zeros(rows, np.bool_) if self.call.entry == _ENTRIES["spanner"] else np.full(rows, np.nan)
+        self.run("rows", {**messages, "answers": [answers]}, vertices)
         return answers

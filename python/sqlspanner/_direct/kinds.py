@@ -22,8 +22,27 @@ def is_matrix(thing: object) -> bool:
     return isinstance(thing, np.ndarray) or is_sparse(thing)
 
 
+def _is_pandas(thing: object, kind: str) -> bool:
+    return isinstance(thing, getattr(sys.modules.get("pandas"), kind, ()))
+
+
+def is_square(thing: Any) -> bool:
+    """Whether it is a dataframe whose index is its columns, in any order. A file turns only the columns into text."""
+    if not _is_pandas(thing, "DataFrame") or not 0 < len(thing) == len(thing.columns):
+        return False
+    labels = set(map(str, thing.index))
+    return len(labels) == len(thing) and labels == set(map(str, thing.columns))
+
+
+def is_edge_series(thing: Any) -> bool:
+    """Whether it is a series of pandas whose index could have the endpoints."""
+    return _is_pandas(thing, "Series") and thing.index.nlevels > 1
+
+
 def as_table(function: str, argument: str, thing: Any) -> nw.DataFrame[Any] | None:
     """Return a table in Narwhals' wrapper, which is the same for all libraries, and None for anything else."""
+    if is_edge_series(thing):
+        thing = thing.to_frame()
     try:
         frame = nw.from_native(thing, pass_through=True)
     except DuplicateError as error:

@@ -15,13 +15,13 @@ from sqlspanner._direct.columns import encode_numbers, values_of
 from sqlspanner._direct.job import Job, is_flag
 
 
-def solve(job: Job, matrix: Any) -> Any:
+def solve(job: Job, matrix: Any, labels: list[Any] | None = None) -> Any:
     job.refuse("a matrix", "src", "dst", "weight", "ids")
     similarity, directed = job.reading.similarity, job.reading.directed
     if similarity is not None and not is_flag(similarity):
         raise TypeError(f"{job.function}: for a matrix, similarity must be True or False, got {similarity!r}")
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise job.error(f"a matrix must be square, got the shape {matrix.shape}; pass a list of edges as a dataframe")
+        raise job.error(f"a matrix must be square, got the shape {matrix.shape}; {_how_to_square(matrix.shape)}")
     if matrix.dtype.kind not in "biuf":
         raise TypeError(f"{job.function}: a matrix must hold real numbers, got {matrix.dtype}; use .astype(float)")
     options: dict[str, object] = {"directed": bool(directed), "ids": "exact"}
@@ -37,10 +37,22 @@ def solve(job: Job, matrix: Any) -> Any:
     if not directed:
         asked, edge_of_cell = _one_for_each_edge(job, matrix, cells)
     columns = [asked.rows, asked.columns] + [asked.values.astype(np.float64)] * has_lengths
-    answers = planned.answer_rows(list(map(encode_numbers, columns)), partial(_encode_positions, job, matrix.shape[0]))
+    messages = dict(zip(("src", "dst", "weight"), map(encode_numbers, columns), strict=False))
+    answers = planned.answer_rows(messages, partial(_encode_positions, job, matrix.shape[0], labels))
+    if job.name == "check":
+        return answers
     if not directed:
         answers = answers[edge_of_cell]
-    return like(matrix, cells.where(answers) if planned.plan.filters else Cells(cells.rows, cells.columns, answers))
+    return like(matrix, cells.where(answers) if job.name == "spanner" else Cells(cells.rows, cells.columns, answers))
+
+
+def _how_to_square(shape: tuple[int, ...]) -> str:
+    if len(shape) == 1:
+        return "if it comes from scipy.spatial.distance.pdist, pass squareform(matrix)"
+    return (
+        "if its rows are edges, pass them as a dataframe with the columns src and dst; "
+        "if they are points, pass their distances, as from scipy.spatial.distance.cdist(points, points)"
+    )
 
 
 def _rounding(values: Array) -> float:
@@ -57,11 +69,14 @@ def _check_values(job: Job, matrix: Any, cells: Cells) -> None:
         if is_plain(matrix):
             _refuse_coincident_points(job, np.asarray(matrix))
     for at in np.flatnonzero(cells.values < 0)[:1]:
-        advice = (
-            "set them to 0, as with numpy.maximum(matrix, 0)" if similarity or is_plain(matrix) else "set them to NaN"
+        if not similarity:
+            advice = "set them to 0, as with numpy.maximum(matrix, 0)" if is_plain(matrix) else "set them to NaN"
+            raise job.error(f"{cells.describe(at)}, but a length cannot be negative; for no edge, {advice}")
+        how = "set matrix.data = numpy.exp(matrix.data)" if kinds.is_sparse(matrix) else "pass numpy.exp(matrix)"
+        raise job.error(
+            f"{cells.describe(at)}, but a similarity cannot be negative. "
+            f"For signed correlations, {how}, which keeps every pair and their order"
         )
-        noun = "a similarity" if similarity else "a length"
-        raise job.error(f"{cells.describe(at)}, but {noun} cannot be negative; to make such cells no edge, {advice}")
     with np.errstate(all="ignore"):
         lengths = 1 / cells.values.astype(np.float64) if similarity else cells.values.astype(np.float64)
     for at in np.flatnonzero(np.isinf(lengths))[:1]:
@@ -139,10 +154,16 @@ def _check_symmetry(job: Job, matrix: Any, cells: Cells, mirrored: Array, has_mi
         )
 
 
-def _encode_positions(job: Job, order: int, role: str, column: Any) -> list[Any]:
+def _encode_positions(job: Job, order: int, labels: list[Any] | None, role: str, column: Any) -> list[Any]:
     if isinstance(column, np.ndarray):  # the cells of a matrix
         return encode_numbers(column)
     positions = values_of(column)
+    if labels is not None:
+        position = {str(label): at for at, label in enumerate(labels)}
+        for number, label in enumerate(positions):
+            if label is not None and str(label) not in position:
+                raise job.error(f"item {number} of {role} has {label!r}, which is no label of the dataframe")
+        return _native.encode(None if label is None else position[str(label)] for label in positions)
     for number, at in enumerate(positions):
         is_vertex = isinstance(at, numbers.Real) and not is_flag(at) and not at < 0 and at < order and not at % 1
         if at is not None and not is_vertex:

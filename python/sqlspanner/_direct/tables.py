@@ -9,38 +9,46 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
+from sqlspanner._direct import kinds
 from sqlspanner._direct.columns import encode
-from sqlspanner._direct.job import Job
+from sqlspanner._direct.ends import Ends, ends_of_table
+from sqlspanner._direct.job import Job, messages_of
 
 _NAME = "the table"
 
 
-def solve(job: Job, frame: nw.DataFrame[Any]) -> Any:
-    reading, names = job.reading, frame.columns
+def solve(job: Job, given: Any, frame: nw.DataFrame[Any]) -> Any:
+    reading, table = job.reading, ends_of_table(frame, job.reading.names())
     measure, column = job.measure("a column")
     if column is None:
         job.need_whole_stretch("name the column of lengths with weight='...', or one of similarities with similarity=")
-    options = {
-        "src": reading.src,
-        "dst": reading.dst,
-        measure: column,
-        "directed": reading.directed,
-        "ids": reading.ids,
-    }
+    options = {key: getattr(reading, key) for key in ("src", "dst", "directed", "ids", "per")} | {measure: column}
     if column is None and reading.weight_is_said:
         options["weighted"] = False
     try:
-        planned = job.plan(_NAME, [str(name) for name in names], options)
-        columns = [encode(frame.get_column(names[position])) for position in planned.plan.columns]
-        answers = planned.answer_rows(columns, lambda _, ends: encode(ends))
+        planned = job.plan(_NAME, table.names, options)
+        _refuse_durations(job, table, planned.plan.edges.columns[2:])
+        answers = planned.answer_rows(messages_of(table, planned.plan.edges, encode), lambda _, ends: encode(ends))
     except ValueError as error:
         raise ValueError(_in_terms_of(frame, str(error))) from None
-    if planned.plan.filters:
-        return _take(frame, np.flatnonzero(answers))
+    if job.name == "check":
+        return answers
+    if job.name == "spanner":
+        rows = np.flatnonzero(answers)
+        return given.iloc[rows] if kinds.is_edge_series(given) else _take(frame, rows)
     scores = nw.new_series("importance", answers, backend=frame.implementation).fill_nan(None).to_native()
     if (index := nw.maybe_get_index(frame)) is not None:
         scores.index = index
     return scores
+
+
+def _refuse_durations(job: Job, table: Ends, positions: list[int]) -> None:
+    for at in positions:
+        if table.column(at).dtype == nw.Duration:
+            raise job.error(
+                f"the column {table.names[at]!r} has durations, and lengths must be numbers; "
+                "convert it, as with .dt.total_seconds()"
+            )
 
 
 def _take(frame: nw.DataFrame[Any], rows: NDArray[np.intp]) -> Any:
@@ -61,6 +69,22 @@ def _in_terms_of(frame: nw.DataFrame[Any], message: str) -> str:
         row = int(match[1])
         if (label := index[row : row + 1].tolist()[0]) != row:
             return f"{match[0]}, whose index is {label!r}{message[match.end() :]}"
-    if f": {_NAME} has no endpoint columns" in message and len(frame) == len(frame.columns):
+    if f": {_NAME} has no endpoint columns" not in message:
+        return message
+    cause = message.partition(". ")[0]
+    if shapes := set(getattr(frame.to_native(), "geom_type", ())) - {None}:
+        return f"{cause}. {_LINES if shapes <= {'LineString', 'MultiLineString'} else _POINTS}"
+    if len(frame) == len(frame.columns):
         return f"{message}. If the table is a square matrix, pass table.to_numpy()"
     return message
+
+
+_LINES = (
+    "If each is one LineString, and they join only where their ends are equal, name those ends: lines.assign("
+    "src=shapely.to_wkb(shapely.get_point(lines.geometry, 0)), "
+    "dst=shapely.to_wkb(shapely.get_point(lines.geometry, -1))). Split others first, with lines.explode()"
+)
+_POINTS = (
+    "For a network among shapes in a projected CRS, pass their distances: "
+    "numpy.ma.masked_invalid([shapes.distance(shape) for shape in shapes.geometry])"
+)

@@ -117,12 +117,12 @@ class Job:
         batches: Iterable[pd.DataFrame]
         if self.source:
             self.source.check_unchanged()
-            batches = self.source.batches(self.share(number), self.plan.columns)
+            batches = self.source.batches(self.share(number), self.plan.edges.columns)
         else:
             assert frame is not None
             frame = self.lined_up(frame)
-            batches = [frame.iloc[:, self.plan.columns]]
-        messages: dict[str, list[Any]] = {name: [] for name in ("src", "dst", "weight")[: len(self.plan.columns)]}
+            batches = [frame.iloc[:, self.plan.edges.columns]]
+        messages: dict[str, list[Any]] = {name: [] for name in ("src", "dst", "weight")[: len(self.plan.edges.columns)]}
         checksum = rows = 0
         for batch in batches:
             for i, column in enumerate(messages.values()):
@@ -157,7 +157,7 @@ class Job:
         for batch in self.source.batches(self.share(number), range(len(self.source.empty.columns))):
             if len(batch) > len(mask):
                 raise _changed()
-            for i in self.plan.columns:
+            for i in self.plan.edges.columns:
                 checksum = _checksum(self.encode(batch.iloc[:, i]), checksum)
             yield batch[mask[: len(batch)]]
             mask = mask[len(batch) :]
@@ -167,7 +167,7 @@ class Job:
     def probed(self, number: int, refusal: _TooLarge) -> Iterator[pd.DataFrame]:
         assert isinstance(self.source, SQLite)
         try:
-            yield from self.source.probed(self.share(number), self.call, self.plan.columns)
+            yield from self.source.probed(self.share(number), self.call, self.plan.edges.columns)
         except Exception as error:
             if "memory budget" not in str(error):
                 raise

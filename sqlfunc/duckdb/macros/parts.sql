@@ -52,10 +52,13 @@ sqlspanner_request('{function}', '{role}', {known_name}, {constant x=options})
 
 -- {rows}
 -- The table's rows as structs. The optimiser turns the fields that do not matter into NULLs, and does not read them.
-(SELECT struct_pack(*COLUMNS(*)) AS sqlspanner_row FROM (
-   SELECT CASE WHEN sqlspanner_reads('{function}', '{role}', {constant x=options}, cast_to_type(NULL, struct_pack(COLUMNS(*))))
-               THEN COLUMNS(*) END
-   FROM {columns}))
+(SELECT struct_pack(*COLUMNS(*)) AS sqlspanner_row FROM (SELECT {read_columns} FROM {columns}))
+
+-- {read_columns}
+CASE WHEN sqlspanner_reads('{function}', '{role}', {constant x=options}, cast_to_type(NULL, struct_pack(COLUMNS({which})))) THEN COLUMNS({which}) END
+
+-- {which}
+*
 
 -- {column}
 struct_extract(sqlspanner_row, sqlspanner_column({request}, cast_to_type(NULL, sqlspanner_row), '{part}'))
@@ -63,10 +66,14 @@ struct_extract(sqlspanner_row, sqlspanner_column({request}, cast_to_type(NULL, s
 -- {from_edges}
 -- The three columns that a graph is made of. They are picked while the statement
 -- is bound, so that a table without them fails even if it is empty.
-FROM (SELECT struct_pack(src := {column part=src}, dst := {column part=dst}, weight := {column part=weight}) AS sqlspanner_edge,
+FROM (SELECT struct_pack(src := {column part=src}, dst := {column part=dst}, weight := {column part=weight}{per}) AS sqlspanner_edge,
              sqlspanner_row
       FROM {rows})
 WHERE {scanning}
+
+-- {row_for_groups}
+-- A function that has the option per gets this as its {per}, and any other nothing.
+, per := CASE WHEN sqlspanner_grouped({request}) THEN sqlspanner_row END
 
 -- {scanning}
 NOT sqlspanner_probes({request})
@@ -111,6 +118,16 @@ sqlspanner_hold(
    SELECT {ticket_columns}, sqlspanner_ready({ticket_columns}{known})
    FROM sqlspanner_wait WHERE NOT sqlspanner_done)
  SELECT {tickets} FROM sqlspanner_wait WHERE sqlspanner_done)
+
+-- {table_query}
+-- The rows of a table function that takes no vertex. They come in parts, so that no one chunk holds them all.
+SELECT {result}
+FROM (SELECT UNNEST({native}({chosen}, sqlspanner_part)) AS sqlspanner_new
+      FROM (SELECT {chosen}, UNNEST(range({native}_parts({chosen}))) AS sqlspanner_part
+            FROM (SELECT {checked} AS sqlspanner_checked, {ready} AS sqlspanner_ticket, options AS sqlspanner_options{renaming})))
+
+-- {chosen}
+sqlspanner_ticket, sqlspanner_options{renamed}
 
 -- {id_type}
 -- A value of the type that the table's IDs are returned in.

@@ -13,13 +13,14 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/internal/paths"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/budget"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/groups"
 )
 
 // Stage says how far a spanner is built.
 type Stage int
 
 // The stages: a set of edges, neighbour lists, and those with lengths and room for searches.
-// The scores have only the first.
+// The scores and a table of groups have only the first.
 const (
 	Whole Stage = iota
 	Lists
@@ -42,6 +43,7 @@ type Build struct {
 	Lists   *parallel.Job[*graph.Graph]
 	Network *parallel.Job[*paths.Network]
 	Scores  *parallel.Job[methods.Scores]
+	Groups  *parallel.Job[*groups.Answers]
 
 	workers      int // those of the survey, which the whole spanner is then built with
 	networkBytes int64
@@ -49,13 +51,21 @@ type Build struct {
 
 // Has reports whether a stage has been started.
 func (b Build) Has(stage Stage) bool {
-	return [...]bool{Whole: b.Whole != nil || b.Scores != nil, Lists: b.Lists != nil, Network: b.Network != nil}[stage]
+	return [...]bool{Whole: b.Whole != nil || b.Scores != nil || b.Groups != nil, Lists: b.Lists != nil, Network: b.Network != nil}[stage]
 }
 
 // Start starts a stage, and those before it that have not been. Workers decide the edges, and threads do the rest.
 // Other spanners hold so many bytes of the budget, which leaves less for whatever only makes this one faster.
 func (b *Build) Start(room budget.Budget, others int64, p budget.Product, stage Stage, workers, threads int, watcher progress.Watcher) {
 	g, subset := room.Graph, p != AllEdges
+	if g.Grouped() {
+		Begun[Whole].Add(1)
+		spare := room.Spare(p, workers) - others
+		b.Groups = start(room.Whole(p), progress.Task(watcher, "groups", func(ctx context.Context) (*groups.Answers, error) {
+			return groups.Solve(ctx, g, p, spare, workers)
+		}))
+		return
+	}
 	if p.Scores {
 		Begun[Whole].Add(1)
 		spare := room.Spare(p, workers) - others
@@ -117,6 +127,9 @@ func after[A, B any](first *parallel.Job[A], bytes int64, next func(A, context.C
 
 // Done waits a moment, and reports whether every stage that was started has ended.
 func (b Build) Done(moment time.Duration) bool {
+	if b.Groups != nil {
+		return b.Groups.Done(moment)
+	}
 	if b.Scores != nil {
 		return b.Scores.Done(moment)
 	}
@@ -132,7 +145,7 @@ func (b Build) Done(moment time.Duration) bool {
 // Finished returns the stages that have succeeded. They hold their results and no more, and Cancel does nothing to them.
 func (b Build) Finished() Build {
 	b.Survey, b.Whole, b.Lists, b.Network = succeeded(b.Survey), succeeded(b.Whole), succeeded(b.Lists), succeeded(b.Network)
-	b.Scores = succeeded(b.Scores)
+	b.Scores, b.Groups = succeeded(b.Scores), succeeded(b.Groups)
 	return b
 }
 
@@ -159,12 +172,12 @@ func (b Build) Bytes(estimates budget.Budget, p budget.Product) (bytes int64) {
 	if job := succeeded(b.Whole); job != nil {
 		kept, _ := job.Result()
 		bytes = estimates.Built(p, kept)
-	} else if b.Survey != nil || b.Scores != nil {
+	} else if b.Survey != nil || b.Scores != nil || b.Groups != nil {
 		bytes = estimates.Whole(p)
 	}
 	// The Params by which they are remembered hold on to these.
-	for _, g := range []*graph.Graph{p.Keep, p.Pairs} {
-		if g != nil && b.Survey != nil {
+	for _, g := range []*graph.Graph{p.Keep, p.Pairs, p.Places} {
+		if g != nil && (b.Survey != nil || b.Groups != nil) {
 			bytes += g.Bytes()
 		}
 	}
@@ -179,7 +192,7 @@ func (b Build) Bytes(estimates budget.Budget, p budget.Product) (bytes int64) {
 
 // Stages returns how many stages have been started.
 func (b Build) Stages() (count int) {
-	for _, started := range []bool{b.Survey != nil, b.Whole != nil, b.Lists != nil, b.Network != nil, b.Scores != nil} {
+	for _, started := range []bool{b.Survey != nil, b.Whole != nil, b.Lists != nil, b.Network != nil, b.Scores != nil, b.Groups != nil} {
 		if started {
 			count++
 		}
@@ -201,5 +214,8 @@ func (b Build) Cancel() {
 	}
 	if b.Scores != nil {
 		b.Scores.Cancel()
+	}
+	if b.Groups != nil {
+		b.Groups.Cancel()
 	}
 }

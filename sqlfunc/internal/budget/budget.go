@@ -42,6 +42,9 @@ type Budget struct {
 // Workers returns how many workers, up to most, can build a whole spanner and, if asked, its
 // neighbour lists. It fails with graph.ErrBudget if none can.
 func (b Budget) Workers(p Product, lists bool, most int) (int, error) {
+	if b.Graph.Grouped() {
+		return most, nil // each group is charged when its turn comes
+	}
 	room, perWorker := b.Bytes+memory.Allowance-b.Peak(p, lists, 0), p.cost().Worker.Of(b.Graph)
 	if room < perWorker {
 		return 0, graph.ErrBudget
@@ -57,10 +60,11 @@ func (b Budget) Spare(p Product, workers int) int64 {
 // Peak returns what the graph and such a build take together.
 func (b Budget) Peak(p Product, lists bool, workers int) int64 {
 	g, cost := b.Graph, p.cost()
-	bytes := graph.Footprint(g.Size(), g.Order(), g.Weighted()) + cost.Building.Of(g) + int64(workers)*cost.Worker.Of(g)
-	if p.Pairs != nil {
-		bytes += cost.Pair * int64(p.Pairs.Size())
+	if g.Grouped() {
+		return g.Bytes() + b.Whole(p)
 	}
+	bytes := graph.Footprint(g.Size(), g.Order(), g.Weighted()) + cost.Building.Of(g) + int64(workers)*cost.Worker.Of(g)
+	bytes += cost.Pair * int64(p.PairsHeld())
 	if lists {
 		bytes += buildingLists.Of(g)
 	}
@@ -117,7 +121,15 @@ func (b Budget) ForCache() int64 {
 }
 
 // Whole returns what a whole spanner holds once it is built.
-func (b Budget) Whole(p Product) int64 { return p.cost().Built.Of(b.Graph) }
+func (b Budget) Whole(p Product) int64 {
+	switch {
+	case !b.Graph.Grouped():
+		return p.cost().Built.Of(b.Graph)
+	case p.Scores:
+		return 16 * int64(b.Graph.RowCount())
+	}
+	return 8 * int64(b.Graph.RowCount())
+}
 
 // Built is Whole once the kept edges are known, which may be more than the method usually keeps.
 func (b Budget) Built(p Product, kept *graph.EdgeSet) int64 {

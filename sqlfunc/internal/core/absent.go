@@ -21,6 +21,9 @@ func (s *Snapshot) CheckRow(c *Call, u, v graph.ID) error {
 	if isRow, err := s.isRowButNoEdge(u, v); isRow || err != nil {
 		return err
 	}
+	if c.GivesRows {
+		return s.OtherRows()
+	}
 	columns := &s.columns
 	return fmt.Errorf("the pair (%v, %v) is no row of %s, which the call reads by the columns %s and %s%s. If the pair comes from another table, "+
 		"name that in the argument edges, and if from other columns, name those with the options src and dst. "+

@@ -127,6 +127,13 @@ func (c *Call) Local() bool {
 	return c.Params.Method.IsLocal() && !c.wholeGraph && len(c.tableNames) == 0
 }
 
+// ForFewRows returns a call of a function that GivesRows as Input.PickAmong needs it, which may be Local.
+func (c Call) ForFewRows() *Call {
+	f := *c.Function
+	f.wholeGraph, c.Function = c.Mapping.Per != "", &f
+	return &c
+}
+
 // OptionTables returns the roles that the options name a table for.
 func (c *Call) OptionTables() []string {
 	return slices.DeleteFunc(slices.Clone(c.optionTables), func(role string) bool { return c.tableNames[role] == "" })
@@ -147,7 +154,8 @@ type Table struct {
 // named is false for an option that the call does not have.
 func (c *Call) Table(role string, argument Value) (t Table, named bool) {
 	t, named = Table{role, argument, c.Mapping, c.askedMemory}, true
-	t.Mapping.Kept = role != edgesRole
+	t.Mapping.Kept, t.Mapping.Places = role != edgesRole, role == placesRole
+	t.Mapping.Tagged = t.Mapping.Tagged && role == edgesRole
 	if c.NamedByOption(role) {
 		// Only its endpoints matter, so no length can spoil it, and no similarity drop a row.
 		t.Mapping.Weighted, t.Mapping.Similarity, t.Mapping.Weight = false, false, ""

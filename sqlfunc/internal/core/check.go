@@ -14,36 +14,66 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/jsontext"
 )
 
-// checkReport is the body of spanner_check.
-func checkReport(in *Input, _, _ graph.ID) (Value, error) {
-	report, err := finish(in.Graph(), checkJob(in))
-	return textOrNull(report), err
+// findings are what a check has found, in a table or in one group.
+type findings struct {
+	verify.Report
+	PairsWithoutPath *int              `json:"pairs_without_path,omitempty"`
+	MissingKeep      *int              `json:"missing_keep,omitempty"`
+	SkippedRows      int               `json:"skipped_rows"`
+	SimilarIDs       []json.RawMessage `json:"similar_ids,omitempty"`
+	Groups           *int              `json:"groups,omitempty"`
+	GroupsNotOK      []map[string]any  `json:"groups_not_ok,omitempty"`
+
+	violations []verify.Violation
+	// groupOf has the key of each violation's group, if there are groups.
+	groupOf []Value
 }
 
-func checkJob(in *Input) *parallel.Job[string] {
-	return startOnce(in, func() *parallel.Job[string] { return in.Graph().Check(in.Call, in.table("kept")) })
+// mostExamples is how many similar IDs, or groups, a report lists.
+const mostExamples = 5
+
+// checkReport is the body of spanner_check.
+func checkReport(in *Input, _, _ graph.ID) (Value, error) {
+	found, err := finish(in.Graph(), checkJob(in))
+	if err != nil {
+		return Value{}, err
+	}
+	return textOrNull(jsontext.Of(found)), nil
 }
 
 // violationRows is the body of spanner_violations.
 func violationRows(in *Input, _, _ graph.ID) (Rows, error) {
 	const partRows = 128
 	g := in.Graph().graph
-	all, err := finish(in.Graph(), violationsJob(in))
+	found, err := finish(in.Graph(), checkJob(in))
+	all := found.violations
 	return Rows{Parts: (len(all) + partRows - 1) / partRows, Append: func(cells []Value, part int) []Value {
-		for _, v := range all[part*partRows : min((part+1)*partRows, len(all))] {
-			cells = append(cells, ValueOf(g.ID(v.From)), ValueOf(g.ID(v.To)), Value{Kind: Float, Float: v.Length}, DistanceValue(v.Distance))
+		for i := part * partRows; i < min((part+1)*partRows, len(all)); i++ {
+			v, group := &all[i], Value{}
+			if found.groupOf != nil {
+				group = found.groupOf[i]
+			}
+			cells = append(cells, ValueOf(g.ID(v.From)), ValueOf(g.ID(v.To)), Value{Kind: Float, Float: v.Length}, DistanceValue(v.Distance), group)
 		}
 		return cells
 	}}, err
 }
 
-func violationsJob(in *Input) *parallel.Job[[]verify.Violation] {
-	s, kept, p := in.Graph(), in.table("kept"), in.Params
-	return startOnce(in, func() *parallel.Job[[]verify.Violation] {
-		return parallel.Start(func(ctx context.Context) ([]verify.Violation, error) {
-			_, list, err := s.check(ctx, p, kept, true)
-			return list, err
-		})
+// checkJob starts the work of either function.
+func checkJob(in *Input) *parallel.Job[findings] {
+	s, kept, p, lists := in.Graph(), in.table(keptRole), in.Params, in.Columns != nil
+	check := s.check
+	if s.graph.Grouped() {
+		check = s.checkEachGroup
+	}
+	return startOnce(in, func() *parallel.Job[findings] {
+		return parallel.Start(progress.Task(s.host.Watcher, "checking", func(ctx context.Context) (findings, error) {
+			found, err := check(ctx, p, kept, lists)
+			if found.SkippedRows = s.columns.Counts.Skipped; s.columns.Names != nil {
+				found.Measure, found.IgnoredColumn = s.columns.Measure()
+			}
+			return found, err
+		}))
 	})
 }
 
@@ -51,64 +81,54 @@ func violationsJob(in *Input) *parallel.Job[[]verify.Violation] {
 const maxCheckers = 8
 
 // checkBytes is about the most that a check takes besides its graphs.
-func checkBytes(g, kept *graph.Graph, workers int) int64 {
-	return methods.Bytes{Edge: 64, Vertex: 160 + 64*int64(workers)}.Of(g) + 96*int64(kept.Size())
+func checkBytes(g, kept, places *graph.Graph, workers int) int64 {
+	return methods.Bytes{Edge: 64, Vertex: 160 + 64*int64(workers)}.Of(g) + 96*int64(kept.Size()) + placesBytes(places)
 }
 
-const mostSimilarIDs = 5
-
-// fullReport adds to the measures of the graph what is amiss in its table.
-type fullReport struct {
-	verify.Report
-	PairsWithoutPath *int              `json:"pairs_without_path,omitempty"`
-	MissingKeep      *int              `json:"missing_keep,omitempty"`
-	SkippedRows      int               `json:"skipped_rows"`
-	SimilarIDs       []json.RawMessage `json:"similar_ids,omitempty"`
+// placesBytes is what the pairs of some places take, each of which is measured.
+func placesBytes(places *graph.Graph) int64 {
+	if places == nil {
+		return 0
+	}
+	return 64 * int64(places.PairsOfPlaces())
 }
 
-func (s *Snapshot) check(ctx context.Context, p methods.Params, kept *Snapshot, list bool) (verify.Report, []verify.Violation, error) {
+// check measures one graph. It lists the violations if asked, and otherwise looks for what else is amiss.
+func (s *Snapshot) check(ctx context.Context, p methods.Params, kept *Snapshot, lists bool) (found findings, err error) {
 	workers := min(s.host.Workers, maxCheckers)
-	release, fits := memory.Reserve(checkBytes(s.graph, kept.graph, workers))
+	if placesBytes(p.Places) > s.budget.Bytes+memory.Allowance {
+		return found, graph.ErrBudget
+	}
+	release, fits := memory.Reserve(checkBytes(s.graph, kept.graph, p.Places, workers))
 	defer release()
 	if !fits {
-		return verify.Report{}, nil, graph.ErrBudget
+		return found, graph.ErrBudget
 	}
-	ctx, end := progress.Begin(ctx, s.host.Watcher, "checking")
-	defer end()
+	if p.Places != nil {
+		if p.Pairs, err = p.Places.JoinPlaces(ctx, workers, nil); err != nil {
+			return found, err
+		}
+	}
 	// With similarity=weight, that column of spanner_edges has lengths, under the name of the similarities.
 	inverted := kept.columns.Similarity && kept.columns.LikeSpannerEdges() && verify.HasInverseWeights(s.graph, kept.graph)
 	request := verify.Request{
-		Graph: s.graph, Kept: kept.graph, OwnWeights: kept.graph.Weighted() && !inverted, Pairs: p.Pairs, Stretch: p.Stretch, List: list,
+		Graph: s.graph, Kept: kept.graph, OwnWeights: kept.graph.Weighted() && !inverted, Pairs: p.Pairs, Stretch: p.Stretch, List: lists,
 	}
-	return request.Run(ctx, workers)
-}
-
-// Check starts to compute spanner_check's JSON, on two loaded snapshots.
-func (s *Snapshot) Check(c *Call, kept *Snapshot) *parallel.Job[string] {
-	p := c.Params
-	return parallel.Start(func(ctx context.Context) (string, error) {
-		report, _, err := s.check(ctx, p, kept, false)
-		if err != nil {
-			return "", err
-		}
-		full := fullReport{SkippedRows: s.columns.Counts.Skipped}
-		for _, pair := range edgelist.Similar(s.graph, mostSimilarIDs) {
-			full.SimilarIDs = append(full.SimilarIDs, json.RawMessage(jsontext.Path([]graph.Vertex{s.graph.Find(pair[0]), s.graph.Find(pair[1])}, s.graph.ID)))
-		}
-		if p.Pairs != nil {
-			without := p.Pairs.Size() - *report.Pairs
-			full.PairsWithoutPath = &without
-		}
-		if p.Keep != nil {
-			missing := s.missingFrom(kept, p.Keep)
-			full.MissingKeep, report.OK = &missing, report.OK && missing == 0
-		}
-		if s.columns.Names != nil {
-			report.Measure, report.IgnoredColumn = s.columns.Measure()
-		}
-		full.Report = report
-		return jsontext.Of(full), nil
-	})
+	if found.Report, found.violations, err = request.Run(ctx, workers); err != nil || lists {
+		return found, err
+	}
+	for _, pair := range edgelist.Similar(s.graph, mostExamples) {
+		found.SimilarIDs = append(found.SimilarIDs, json.RawMessage(jsontext.Path([]graph.Vertex{s.graph.Find(pair[0]), s.graph.Find(pair[1])}, s.graph.ID)))
+	}
+	if p.Pairs != nil {
+		without := p.Pairs.Size() - *found.Pairs
+		found.PairsWithoutPath = &without
+	}
+	if p.Keep != nil {
+		missing := s.missingFrom(kept, p.Keep)
+		found.MissingKeep, found.OK = &missing, found.OK && missing == 0
+	}
+	return found, nil
 }
 
 // missingFrom counts the graph's edges that keep has, and kept lacks.

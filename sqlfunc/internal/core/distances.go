@@ -24,7 +24,7 @@ var errNetworkIsCheaper = errors.New("searching the whole spanner is cheaper")
 // searched returns the parameters of the spanner in which the call looks for paths.
 // A 1-spanner has the graph's distances but for rounding, so that one need not be built for them.
 func (c *Call) searched() budget.Product {
-	if c.wantsDistance() && c.Params.Stretch == 1 && c.Params.Pairs == nil {
+	if c.wantsDistance() && c.Params.Stretch == 1 && !c.Params.HasPairs() {
 		return background.AllEdges
 	}
 	return c.product()

@@ -29,6 +29,11 @@ type Function struct {
 	// fixedStretch and method are set if the name fixes them.
 	fixedStretch float64
 	method       methods.Method
+	// GivesRows says that the function returns rows of the edge table, which is then its first argument. Each binding
+	// fetches those itself, by Input.Kept or its kin. The seed is an option, and the method is best unless one is named.
+	GivesRows bool
+	// SeesGroups says that it has the option per. A table function then gives one more cell, with the key of each row's group.
+	SeesGroups bool
 	// scores says that the function is about the edges' scores, and not about one spanner.
 	scores bool
 	// papers says that the function is the paper's, and counts hops unless it is told otherwise.
@@ -101,6 +106,9 @@ func Named(functions []Function, name string) *Function {
 
 // Usage returns the function's signature.
 func (f *Function) Usage() string {
+	if f.GivesRows {
+		return f.Name + "(edges, stretch [, options])"
+	}
 	if len(f.Arguments) == 0 {
 		return f.Name + "([edges [, options]])"
 	}
@@ -128,6 +136,17 @@ func (f *Function) ColumnNames() (names []string) {
 		names = append(names, column.Name)
 	}
 	return names
+}
+
+// IsTable reports whether the function returns rows.
+func (f *Function) IsTable() bool { return f.Columns != nil || f.GivesRows }
+
+// Cells returns how many a row of a table function has.
+func (f *Function) Cells() int {
+	if f.SeesGroups {
+		return len(f.Columns) + 1
+	}
+	return len(f.Columns)
 }
 
 // HasBulk reports whether Input.Bulk may give a faster way to answer many rows.

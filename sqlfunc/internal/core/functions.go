@@ -7,9 +7,9 @@ import (
 )
 
 // The argument, and the options, that name a table besides edges.
-const keptRole, keepRole, pairsRole = "kept", "keep", "pairs"
+const keptRole, keepRole, pairsRole, placesRole = "kept", "keep", "pairs", "places"
 
-var purposeRoles = []string{keepRole, pairsRole}
+var purposeRoles = []string{keepRole, pairsRole, placesRole}
 
 // bestFunction is the function to which errors send those who have no seed.
 const bestFunction = "in_best_spanner"
@@ -57,7 +57,7 @@ func init() {
 			Returns: result.JSON, value: explanation,
 		},
 		{
-			Name: "spanner_check", tables: []string{keptRole}, stretch: asLimit, optionTables: purposeRoles,
+			Name: "spanner_check", tables: []string{keptRole}, stretch: asLimit, optionTables: purposeRoles, SeesGroups: true,
 			Summary: "How far the distances grow along a table of kept edges, as a JSON object.",
 			Example: "SELECT spanner_check('kept', 3)",
 			Returns: result.JSON, value: checkReport, wholeGraph: true, job: func(in *Input) job { return checkJob(in) },
@@ -101,19 +101,25 @@ func init() {
 			Example: "SELECT * FROM edges WHERE in_best_spanner(src, dst, 1.5, 'edges', 'weight=km')",
 		}),
 		{
-			Name: "spanner_violations", tables: []string{keptRole}, stretch: asLimit, optionTables: []string{pairsRole},
+			Name: "spanner_violations", tables: []string{keptRole}, stretch: asLimit, optionTables: []string{pairsRole, placesRole}, SeesGroups: true,
 			Summary: "The edges or pairs whose distance along a table of kept edges is beyond the stretch, as a table.",
 			Example: "SELECT * FROM spanner_violations('kept', 3)",
 			Columns: []result.Column{
 				{Name: "src", Type: result.ID}, {Name: "dst", Type: result.ID}, {Name: "length", Type: result.Double}, {Name: "distance", Type: result.Double},
 			},
-			rows: violationRows, wholeGraph: true, job: func(in *Input) job { return violationsJob(in) },
+			rows: violationRows, wholeGraph: true, job: func(in *Input) job { return checkJob(in) },
 		},
 		{
 			Name: "spanner_importance", Vertices: 2, scores: true, asksOfRows: true,
 			Summary: "An edge's score. For every stretch, the edges that score above it form a spanner.",
 			Example: "SELECT * FROM edges ORDER BY spanner_importance(src, dst) DESC LIMIT 2000",
 			Returns: result.Double, value: importance, bulk: importanceInBulk, wholeGraph: true,
+		},
+		{
+			Name: "spanner", stretch: ofSpanner, GivesRows: true, SeesGroups: true, asksOfRows: true, optionTables: purposeRoles,
+			Summary: "The rows of a table of edges that a spanner keeps.",
+			Example: "SELECT * FROM spanner('edges', 1.5, weight := 'km')",
+			bulk:    keptInBulk, wholeGraph: true,
 		},
 	}
 }

@@ -141,7 +141,7 @@ type job interface {
 	Cancel()
 }
 
-const mostRoles = 4
+const mostRoles = 5
 
 type jobKey struct {
 	snapshots [mostRoles]*Snapshot

@@ -29,6 +29,7 @@ type Loader struct {
 	spaces   edgelist.IDSpaces
 	skipped  string // the endpoints of a row that lacks one
 	partial  bool
+	next     labels
 
 	ends    []graph.ID
 	weights []float64
@@ -38,7 +39,7 @@ type Loader struct {
 // used, so that they share the budget.
 func NewLoader(c edgelist.Columns, budget int64, used *atomic.Int64) *Loader {
 	return &Loader{
-		builder: graph.Builder{Weighted: c.Weighted, Directed: c.Directed}, columns: c,
+		builder: graph.Builder{Weighted: c.Weighted, Directed: c.Directed, Grouped: c.Per != nil}, columns: c,
 		src: "column " + c.Name(c.Src), dst: "column " + c.Name(c.Dst), budget: budget, used: used,
 		counts: edgelist.Counts{Zeros: &edgelist.Pairs{}},
 	}
@@ -66,6 +67,7 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 	for i := range src {
 		if src[i].missing() || dst[i].missing() {
 			l.skip(src[i], dst[i])
+			l.leaveOut()
 			continue
 		}
 		u, err := src[i].ID(l.src)
@@ -79,6 +81,7 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 		if l.builder.Weighted {
 			if u == v {
 				l.noteSpaces([]graph.ID{u, v})
+				l.leaveOut()
 				continue
 			}
 			weight, isEdge, err := weights[i].Length(&l.columns, u, v)
@@ -89,6 +92,7 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 				if l.divert == nil {
 					l.counts.Zeros.Add(u, v)
 				}
+				l.leaveOut()
 				continue
 			}
 			l.weights = append(l.weights, weight)
@@ -96,6 +100,16 @@ func (l *Loader) Add(src, dst, weights []Value) error {
 		l.ends = append(l.ends, u, v)
 	}
 	return l.add(l.ends, l.weights)
+}
+
+// leaveOut has a self-loop stand for a row that is no edge, if rows must stay in step with their labels.
+func (l *Loader) leaveOut() {
+	if l.labelled() {
+		l.ends = append(l.ends, graph.Anchor, graph.Anchor)
+	}
+	if l.labelled() && l.builder.Weighted {
+		l.weights = append(l.weights, 0)
+	}
 }
 
 // AddIDs adds the rows (ends[2i], ends[2i+1]) to an unweighted graph. It may overwrite ends.
@@ -143,8 +157,14 @@ func (l *Loader) add(ends []graph.ID, weights []float64) error {
 		}
 		return l.divert(ends, weights)
 	}
+	for i := 1; i < len(ends) && l.columns.Places; i += 2 {
+		ends[i] = graph.Anchor
+	}
 	if l.rows != nil {
-		l.rows.Add(ends, weights)
+		l.rows.Add(ends, weights, l.nextKeys(len(ends)/2))
+	}
+	for i := 0; i < len(ends) && l.labelled(); i += 2 {
+		l.passLabel(ends[i] != ends[i+1])
 	}
 	l.builder.Add(ends, weights)
 	return l.account()
@@ -164,7 +184,7 @@ func (l *Loader) AddLengths(src, dst []int64, weights []float64) (added bool, er
 }
 
 func (l *Loader) addInts(src, dst []int64, weights []float64) error {
-	if l.counts.Rows += len(src); l.divert != nil || l.columns.TwoIDSpaces {
+	if l.counts.Rows += len(src); l.divert != nil || l.columns.TwoIDSpaces || l.columns.Places || l.builder.Grouped && l.rows != nil {
 		l.ends = l.ends[:0]
 		for i, u := range src {
 			l.ends = append(l.ends, graph.IntID(u), graph.IntID(dst[i]))
@@ -173,6 +193,9 @@ func (l *Loader) addInts(src, dst []int64, weights []float64) error {
 	}
 	if l.rows != nil {
 		l.rows.AddInts(src, dst, weights)
+	}
+	for i := 0; i < len(src) && l.labelled(); i++ {
+		l.passLabel(src[i] != dst[i])
 	}
 	l.builder.AddInts(src, dst, weights)
 	return l.account()
@@ -222,7 +245,7 @@ func (l *Loader) Discard() {
 		l.rows = fingerprint.Empty()
 	}
 	l.used.Add(-l.counted)
-	l.builder, l.counted = graph.Builder{Weighted: l.builder.Weighted, Directed: l.builder.Directed}, 0
+	l.builder, l.counted = graph.Builder{Weighted: l.builder.Weighted, Directed: l.builder.Directed, Grouped: l.builder.Grouped}, 0
 }
 
 // Build returns the graph of the rows. Unless IDs are exact, it fails if they are suspect.
@@ -234,13 +257,24 @@ func (l *Loader) Build(ctx context.Context, workers int) (*graph.Graph, error) {
 	g, err := budget.Reserving(min(l.builder.MostFootprint(), 2*l.budget), func(ctx context.Context) (*graph.Graph, error) {
 		return l.builder.Build(ctx, workers, l.budget)
 	})(ctx)
-	if err == nil && l.partial {
-		err = l.columns.CheckHeader(g)
-	} else if err == nil {
-		err = l.columns.CheckGraph(g)
+	if err == nil {
+		err = l.check(ctx, g, workers, !l.partial)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return g, nil
+}
+
+// check looks for a repeated header and, if asked, at all the IDs. Places need no look, since they must be vertices of another table.
+func (l *Loader) check(ctx context.Context, g *graph.Graph, workers int, allIDs bool) error {
+	switch {
+	case g.Grouped():
+		return l.checkGroups(ctx, g, workers)
+	case l.columns.Places:
+		return nil
+	case allIDs:
+		return l.columns.CheckGraph(g)
+	}
+	return l.columns.CheckHeader(g)
 }

@@ -16,10 +16,13 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
-const validOptions = "the valid options are src, dst, weight, similarity, directed, ids, absent, effort, keep, pairs, method, weighted, r, n, memory and probe"
+// NamedOptions lists all the options, for a binding that takes each as an argument of its own.
+var NamedOptions = strings.Fields("src dst weight similarity directed ids absent effort keep pairs places per method seed weighted r n memory probe")
+
+var validOptions = "the valid options are " + strings.Join(NamedOptions[:len(NamedOptions)-1], ", ") + " and " + NamedOptions[len(NamedOptions)-1]
 
 // spannerOptions say which spanner is meant, or how it is found, and not what the graph is.
-var spannerOptions = []string{"method", "effort", "r", "n", keepRole, pairsRole}
+var spannerOptions = []string{"method", "effort", "r", "n", keepRole, pairsRole, placesRole}
 
 func (c *Call) parseOptions(text string) error {
 	if memory.Exhausted() {
@@ -48,6 +51,10 @@ func (c *Call) parseOptions(text string) error {
 		return errors.New("the options src and dst go together, as in 'src=origin, dst=destination'")
 	case seen["weight"] && seen["similarity"]:
 		return errors.New("the options weight and similarity exclude each other; use weight for lengths, and similarity where larger means closer")
+	case seen[pairsRole] && seen[placesRole]:
+		return errors.New("the options pairs and places exclude each other; places stands for all the pairs of its vertices, so list those in pairs")
+	case c.Probe && c.GivesRows:
+		return errors.New("this function reads every row, and so has no option probe; for single edges, use in_spanner")
 	case m.Weight != "" && seen["weighted"] && !c.Params.Weighted:
 		return errors.New("the option weighted=false contradicts naming a column of weights; leave one out")
 	}
@@ -61,7 +68,7 @@ func (c *Call) parseOptions(text string) error {
 		return fmt.Errorf("the method is always %s, got method=%s; leave that out, or use in_spanner", fixed, c.Params.Method)
 	case fixed != "":
 		c.Params.Method = fixed
-	case (seen[keepRole] || seen[pairsRole]) && !seen["method"]:
+	case (c.GivesRows || seen[keepRole] || seen[pairsRole] || seen[placesRole]) && !seen["method"]:
 		c.Params.Method = methods.Best
 	case c.Params.Directed && !seen["method"]:
 		c.Params.Method = methods.Layered
@@ -74,15 +81,37 @@ func cutOption(text string) (key, value, rest string, err error) {
 	item, rest, _ := strings.Cut(text, ",")
 	key, value, ok := strings.Cut(item, "=")
 	if !ok {
-		return "", "", "", fmt.Errorf("option %q is not of the form key=value; %s", edgelist.Shorten(strings.TrimSpace(item)), validOptions)
+		return "", "", "", fmt.Errorf("option %q is not of the form key=value, and a list is written as in 'per=day+airline'; %s",
+			edgelist.Shorten(strings.TrimSpace(item)), validOptions)
 	}
-	if value = strings.TrimSpace(value); strings.HasPrefix(value, `"`) {
+	if strings.EqualFold(strings.TrimSpace(key), "per") {
+		value, rest, err = cutNames(text[len(key)+1:])
+	} else if value = strings.TrimSpace(value); strings.HasPrefix(value, `"`) {
 		value, rest = cutPart(strings.TrimSpace(text[len(key)+1:]))
 		if rest = strings.TrimSpace(rest); value == "" || rest != "" && rest[0] != ',' {
 			return "", "", "", fmt.Errorf(`option %s needs one name between its double quotes, with any quote in it doubled: "a ""b"""`, edgelist.Shorten(strings.TrimSpace(key)))
 		}
 	}
-	return strings.ToLower(strings.TrimSpace(key)), value, rest, nil
+	return strings.ToLower(strings.TrimSpace(key)), value, rest, err
+}
+
+// cutNames returns the names with + between them that text starts with, as an edgelist.NameList, and what follows them.
+func cutNames(text string) (list, rest string, err error) {
+	var names []string
+	for rest = "+" + text; strings.HasPrefix(rest, "+"); rest = strings.TrimSpace(rest) {
+		var name string
+		if rest = strings.TrimSpace(rest[1:]); strings.HasPrefix(rest, `"`) {
+			name, rest = cutPart(rest)
+		} else {
+			end := strings.IndexAny(rest+",", "+,")
+			name, rest = strings.TrimSpace(rest[:end]), rest[end:]
+		}
+		names = append(names, name)
+	}
+	if rest != "" && rest[0] != ',' || slices.ContainsFunc(names, func(name string) bool { return name == "" || strings.Contains(name, "\x00") }) {
+		err = errors.New("option per must name a column, or several as in 'per=day+airline'")
+	}
+	return string(edgelist.ListOf(names)), rest, err
 }
 
 func (c *Call) setOption(key, value string) error {
@@ -96,6 +125,13 @@ func (c *Call) setOption(key, value string) error {
 		return nil
 	}
 	switch {
+	case key == "per" && !c.SeesGroups:
+		return errors.New("this function cannot see which group a row is in, and so has no option per; use spanner, or pass a view of one group")
+	case key == "per":
+		c.Mapping.Per = edgelist.NameList(strings.Clone(value))
+		return nil
+	case key == "seed" && !c.GivesRows && c.stretch != asLimit:
+		return fmt.Errorf("seed is an option of spanner alone; write %s", c.Usage())
 	case key == keepRole && c.stretch == asLimit && !c.NamedByOption(key):
 		// The violations take the options that a spanner was made with.
 		return nil
@@ -119,6 +155,9 @@ func (c *Call) setOption(key, value string) error {
 	case "method":
 		c.Params.Method = methods.Method(strings.Clone(value))
 		ok, expected = c.Params.Method.Exists(), methods.Names()
+	case "seed":
+		c.Params.Seed, ok = (&Value{Kind: Text, Bytes: value}).seed()
+		expected = "an integer, such as 42"
 	case "effort":
 		c.Params.Effort, ok, expected = parseEffort(value)
 	case "weighted":

@@ -27,7 +27,7 @@ func (l *Loader) Reuse(ctx context.Context, workers int, store *reuse.Store, sto
 			return nil, graph.ErrBudget
 		}
 		store.Shrink(storeBudget)
-		return found, l.columns.CheckHeader(found.Graph)
+		return found, l.check(ctx, found.Graph, workers, false)
 	}
 	store.Shrink(storeBudget - l.builder.MostFootprint())
 	g, err := l.Build(ctx, workers)

@@ -117,6 +117,17 @@ func (s *Snapshot) Of(columns edgelist.Columns) *Snapshot {
 // Graph returns the graph of a loaded snapshot, or nil.
 func (s *Snapshot) Graph() *graph.Graph { return s.graph }
 
+// Columns returns those that the graph is made of.
+func (s *Snapshot) Columns() *edgelist.Columns { return &s.columns }
+
+// ofGroup returns the snapshot of a group's graph, for work in the background.
+func (s *Snapshot) ofGroup(ctx context.Context, g *graph.Graph, workers int) *Snapshot {
+	if s == nil {
+		return nil
+	}
+	return Loaded(g, s.budget.Bytes, Host{Workers: workers, Interrupted: ctx.Err}).Of(s.columns)
+}
+
 // Stop cancels the work in the background, and forgets its spanners.
 func (s *Snapshot) Stop() {
 	s.mu.Lock()

@@ -84,6 +84,12 @@ func (v *Value) ID(place string) (graph.ID, error) {
 	return id, nil
 }
 
+// Is reports whether the value names a vertex.
+func (v *Value) Is(id graph.ID) bool {
+	own, ok := v.id()
+	return ok && own == id
+}
+
 // ValueOf returns an ID as a Value.
 func ValueOf(id graph.ID) Value {
 	switch id.Kind() {

@@ -25,6 +25,12 @@ type Mapping struct {
 	ExactIDs bool
 	// Kept is for any table of a call but its edges, such as the one that spanner_check measures. It may have the standard columns instead, and needs no weights.
 	Kept bool
+	// Per names the columns by which the rows are grouped.
+	Per NameList
+	// Places is for a table that has a vertex in each row.
+	Places bool
+	// Tagged has the graph remember which row each edge has come from.
+	Tagged bool
 }
 
 // Columns are the positions of an edge table's columns among Names, with the mapping as it applies to them.
@@ -32,6 +38,7 @@ type Columns struct {
 	Table            string // as SQL
 	Names            []string
 	Src, Dst, Weight int // Weight is -1 if there is none
+	Per              []int
 
 	Rules
 
@@ -51,7 +58,7 @@ type Columns struct {
 // Rules say how the columns' values become a graph. Whatever can change the graph, or refuse it, belongs here,
 // and is then part of the Key.
 type Rules struct {
-	Weighted, Similarity, Directed, ExactIDs, Kept bool
+	Weighted, Similarity, Directed, ExactIDs, Kept, Places, Tagged bool
 	// Adjacency says that the table is spanner_adjacency's. Src, Dst and Weight are then its vertex, neighbours and graph.
 	Adjacency bool
 	// TwoIDSpaces says that the endpoints' names forbid an ID to stand in both columns.
@@ -61,12 +68,13 @@ type Rules struct {
 // Key is equal for two readings of one state of a table only if they give the same graph.
 type Key struct {
 	Src, Dst, Weight string
+	Per              NameList
 	Rules
 }
 
 // Key returns the key of the graph.
 func (c *Columns) Key() Key {
-	key := Key{Src: c.Names[c.Src], Dst: c.Names[c.Dst], Rules: c.Rules}
+	key := Key{Src: c.Names[c.Src], Dst: c.Names[c.Dst], Per: ListOf(c.PerNames()), Rules: c.Rules}
 	if c.Weighted {
 		key.Weight = c.Names[c.Weight]
 	}
@@ -162,9 +170,15 @@ func (c *Columns) Standard() bool {
 // Find picks a table's columns. Its error says how to get the right ones in that engine.
 func (m Mapping) Find(engine Engine, table string, names []string) (Columns, error) {
 	c := Columns{Engine: engine, Table: table, Names: names}
-	c.Rules = Rules{Weighted: m.Weighted, Similarity: m.Similarity, Directed: m.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept}
-	if position(names, AdjacencyGraph) >= 0 {
-		return c.ofAdjacency()
+	c.Rules = Rules{Weighted: m.Weighted, Similarity: m.Similarity, Directed: m.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept, Places: m.Places, Tagged: m.Tagged}
+	// What is wrong with the endpoints comes first, since that shows a failed import.
+	noGroups := c.findPer(m.Per)
+	if m.Places && noGroups != nil {
+		return c, noGroups
+	} else if m.Places {
+		return c.ofPlaces()
+	} else if position(names, AdjacencyGraph) >= 0 {
+		return c.ofAdjacency(m.Per != "")
 	}
 	c.Src, c.Dst = standardEndpoints(names)
 	if src, dst := position(names, m.Src), position(names, m.Dst); m.Src != "" && (!m.Kept || src >= 0 && dst >= 0) {
@@ -183,15 +197,17 @@ func (m Mapping) Find(engine Engine, table string, names []string) (Columns, err
 		return c, m.explain(c)
 	}
 	c.TwoIDSpaces = !m.ExactIDs && c.namesTwoIDSpaces()
-	return c, nil
+	return c, noGroups
 }
 
-func (c Columns) ofAdjacency() (Columns, error) {
+func (c Columns) ofAdjacency(grouped bool) (Columns, error) {
 	c.Adjacency, c.Similarity = true, false
 	c.Src, c.Dst, c.Weight = position(c.Names, AdjacencyVertex), position(c.Names, AdjacencyNeighbors), position(c.Names, AdjacencyGraph)
 	switch {
 	case c.Engine == SQLite:
 		return c, fmt.Errorf("%s is an adjacency table, which only DuckDB reads; pass the table of edges", c.Table)
+	case grouped:
+		return c, fmt.Errorf("%s is an adjacency table, which holds one graph; with the option per, pass the table of edges", c.Table)
 	case c.Src < 0 || c.Dst < 0:
 		return c, fmt.Errorf("the adjacency table %s lacks its column %s or %s; store all the columns of spanner_adjacency",
 			c.Table, AdjacencyVertex, AdjacencyNeighbors)
@@ -199,9 +215,38 @@ func (c Columns) ofAdjacency() (Columns, error) {
 	return c, nil
 }
 
+// PlaceColumn is the one that names the vertices in a table of places, unless that has only one.
+const PlaceColumn = "id"
+
+// ofPlaces takes that column for both endpoints.
+func (c Columns) ofPlaces() (Columns, error) {
+	c.Src, c.Weight = position(c.Names, PlaceColumn), -1
+	if others := c.besides(); len(others) == 1 {
+		c.Src = slices.Index(c.Names, others[0])
+	}
+	if c.Dst = c.Src; c.Src < 0 {
+		return c, fmt.Errorf("%s, which has the places, must have the column %s or only one; its columns are %s. %s", c.Table, PlaceColumn, listed(c.Names),
+			c.inSQL("Pass the column of vertices alone", "Pass a view instead: "+c.view("<column> AS "+PlaceColumn)))
+	}
+	return c, nil
+}
+
+// besides returns the names of the columns that are not those of the groups, nor at some other positions.
+func (c *Columns) besides(positions ...int) (names []string) {
+	for at, name := range c.Names {
+		if !slices.Contains(c.Per, at) && !slices.Contains(positions, at) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // MayRead reports whether Find might pick a column of that name, and a loader then read it.
 func (m Mapping) MayRead(name string) bool {
-	wanted := []string{m.Src, m.Dst, AdjacencyVertex, AdjacencyNeighbors, AdjacencyGraph}
+	if m.Places {
+		return true // it may be the only one
+	}
+	wanted := append(m.Per.Names(), m.Src, m.Dst, AdjacencyVertex, AdjacencyNeighbors, AdjacencyGraph)
 	for _, pair := range StandardEndpoints {
 		if m.Src == "" || m.Kept {
 			wanted = append(wanted, pair[:]...)

@@ -33,6 +33,9 @@ func (c *Columns) MendLength(number float64, text string, missing bool) string {
 	switch text = strings.TrimSpace(text); {
 	case missing:
 		return "fill it in, or " + leaveOut(asText+" <> ''")
+	case number < 0 && !math.IsInf(number, 0) && c.Similarity:
+		return "if it is signed, as a correlation is, use " + c.inSQL("numpy.exp of the column", "exp("+column+") in a view") +
+			", which keeps every pair and their order; if it marks a closed edge, " + leaveOut("("+asNumber+" < 0) IS NOT TRUE")
 	case number < 0 && !math.IsInf(number, 0):
 		return "if it marks a closed edge, " + leaveOut("("+asNumber+" < 0) IS NOT TRUE")
 	case math.IsInf(number, 1) && !c.Similarity:
@@ -44,5 +47,5 @@ func (c *Columns) MendLength(number float64, text string, missing bool) string {
 	case ambiguousComma.MatchString(text):
 		return "its comma may be a decimal one or stand between thousands; see " + guide("Decimal commas, and lengths that mean no edge")
 	}
-	return "correct the row, or leave it out through a view"
+	return "correct the row, or leave it out" + c.inSQL("", " through a view")
 }

@@ -14,11 +14,11 @@ func (c *Columns) CheckSaid(said Said) error {
 	if c.Kept {
 		return nil
 	}
-	if at := position(c.Names, StandardWeight); !said.Lengths && at >= 0 && at != c.Src && at != c.Dst {
+	others := c.besides(c.Src, c.Dst)
+	if at := position(c.Names, StandardWeight); !said.Lengths && at >= 0 && slices.Contains(others, c.Names[at]) {
 		return fmt.Errorf("%s has the column %s, and the call does not say what it is. If it holds lengths, add the option 'weighted=true'; "+
 			"if larger means closer, add the option 'similarity=weight'; to count hops, add the option 'weighted=false'", c.Table, c.Name(at))
 	}
-	others := slices.DeleteFunc(slices.Clone(c.Names), func(name string) bool { return name == c.Names[c.Src] || name == c.Names[c.Dst] })
 	if flag := oneWayFlag(others); !said.Direction && flag != "" {
 		return fmt.Errorf("%s has the column %s, which seems to say which rows lead one way only, and the call does not say whether direction matters. "+
 			"If each open direction has a row, add the option 'directed=true'; if not, make such rows first, as under %s; "+
@@ -50,8 +50,8 @@ func oneWayFlag(names []string) string {
 func (c *Columns) checkOnePair() error {
 	for _, pair := range StandardEndpoints {
 		if src, dst := position(c.Names, pair[0]), position(c.Names, pair[1]); src >= 0 && dst >= 0 && src != c.Src {
-			return fmt.Errorf("%s has two pairs of columns that could be the endpoints; say which are, with the options %s or %s",
-				c.Table, endpointOptions(c.Names[c.Src], c.Names[c.Dst]), endpointOptions(c.Names[src], c.Names[dst]))
+			return fmt.Errorf("%s has two pairs of columns that could be the endpoints; say which are, with %s or %s",
+				c.Table, c.endpointSyntax(c.Names[c.Src], c.Names[c.Dst]), c.endpointSyntax(c.Names[src], c.Names[dst]))
 		}
 	}
 	return nil

@@ -1,10 +1,10 @@
 // Package fingerprint tells whether two scans have read the same rows, in whatever order and on however many threads.
 //
-// A row (u, v, w) stands for the polynomial X + u(S) + Y·v(S) + Z·w, where an ID's polynomial has
+// A row (u, v, w) in the group g stands for the polynomial X + u(S) + Y·v(S) + Z·w + W·g(S), where an ID's polynomial has
 // the pieces of its kind, length and content as coefficients. Different rows have different polynomials, and
 // each is irreducible, being monic and linear in X. Factorisation is unique, so their product
 // determines the rows, and how often each occurs. The fingerprint is that product's value modulo the prime
-// 2¹²⁸ − 159, at a point (X, Y, Z, S) that each process draws at random and never shows.
+// 2¹²⁸ − 159, at a point (X, Y, Z, W, S) that each process draws at random and never shows.
 //
 // By the Schwartz–Zippel lemma, two different tables have the same fingerprint with a probability of at most
 // d / (2¹²⁸ − 159), whatever their rows. The degree d is at most the number of rows times ⌈1 + longest ID / 15 bytes⌉.
@@ -20,7 +20,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
 
-var pointX, pointY, pointZ, pointS = random(), random(), random(), random()
+var pointX, pointY, pointZ, pointW, pointS = random(), random(), random(), random(), random()
 
 func random() element {
 	for {
@@ -38,8 +38,8 @@ type Rows struct{ product element }
 // Empty returns the fingerprint of no rows.
 func Empty() *Rows { return &Rows{element{low: 1}} }
 
-// Add adds the rows (ends[2i], ends[2i+1]). weights is empty, or has one for each.
-func (r *Rows) Add(ends []graph.ID, weights []float64) {
+// Add adds the rows (ends[2i], ends[2i+1]). weights and groups are empty, or have one for each.
+func (r *Rows) Add(ends []graph.ID, weights []float64, groups []graph.ID) {
 	product := r.product
 	for i := 0; i+1 < len(ends); i += 2 {
 		u, v := &ends[i], &ends[i+1]
@@ -56,6 +56,9 @@ func (r *Rows) Add(ends []graph.ID, weights []float64) {
 		}
 		if len(weights) > 0 {
 			row = row.plus(pointZ.times(element{low: math.Float64bits(weights[i/2])}))
+		}
+		if len(groups) > 0 {
+			row = row.plus(pointW.times(ofID(&groups[i/2])))
 		}
 		product = product.times(row)
 	}

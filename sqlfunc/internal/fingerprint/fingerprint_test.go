@@ -51,7 +51,7 @@ func TestOrderAndSplitDoNotMatter(t *testing.T) {
 	whole, parts := Empty(), []*Rows{Empty(), Empty()}
 	whole.AddInts(src, dst, weights)
 	for _, i := range r.Perm(len(src)) {
-		parts[r.IntN(2)].Add([]graph.ID{graph.IntID(src[i]), graph.IntID(dst[i])}, weights[i:i+1])
+		parts[r.IntN(2)].Add([]graph.ID{graph.IntID(src[i]), graph.IntID(dst[i])}, weights[i:i+1], nil)
 	}
 	if parts[0].Merge(parts[1]); *parts[0] != *whole {
 		t.Error("the fingerprints differ")
@@ -62,7 +62,7 @@ func TestDifferentRowsDiffer(t *testing.T) {
 	seen := map[Rows]bool{*Empty(): true}
 	note := func(weights []float64, ends ...graph.ID) {
 		rows := Empty()
-		if rows.Add(ends, weights); seen[*rows] {
+		if rows.Add(ends, weights, nil); seen[*rows] {
 			t.Errorf("%v with weights %v has the fingerprint of other rows", ends, weights)
 		}
 		seen[*rows] = true

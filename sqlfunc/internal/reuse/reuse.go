@@ -72,7 +72,7 @@ func (s *Store) Add(key Key, g *graph.Graph, room int64) *Entry {
 	e := s.find(key)
 	if e == nil {
 		e = &Entry{Graph: g, store: s, key: key, underWay: map[budget.Product]background.Build{}}
-		if !s.closed && g.Size() > 0 {
+		if !s.closed && g.Order() > 0 {
 			s.graphs = slices.Insert(s.graphs, 0, e)
 		}
 	}

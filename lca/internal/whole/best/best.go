@@ -43,7 +43,7 @@ func Whole(ctx context.Context, g *graph.Graph, p methods.Params, workers int) (
 func Build(m *work.Meter, g *graph.Graph, p methods.Params) *graph.EdgeSet {
 	p.Weighted = p.Weighted && g.Weighted()
 	switch {
-	case p.Pairs != nil:
+	case p.HasPairs():
 		return pairs.Build(m, g, p)
 	case p.Keep != nil && p.Keep.Size() > 0:
 		if g.Size() > kernel.MostEdges {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/strong"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
@@ -41,6 +42,28 @@ type root struct {
 	// bounds has for each vertex at most its distance from the root, in units of scale. It is nil if there is no room, or no need.
 	bounds []float32
 	scale  float64
+}
+
+// pairsOf returns a graph whose edges are the pairs.
+func pairsOf(m *work.Meter, g *graph.Graph, p methods.Params) *graph.Graph {
+	if p.Places == nil {
+		return p.Pairs
+	} else if !p.JoinsPlaces() {
+		return work.Must(p.Places.JoinPlaces(m.Context(), m.Workers, nil))
+	}
+	// Each place is paired with the first of its component.
+	component, _ := strong.Components(m, g.Order(), strong.ArcsOf(g))
+	first := map[vertex][]vertex{}
+	return work.Must(p.Places.JoinPlaces(m.Context(), m.Workers, func(place vertex) []vertex {
+		v := g.Find(p.Places.ID(p.Places.Places()[place]))
+		if v == graph.None {
+			return nil
+		}
+		if first[component[v]] == nil {
+			first[component[v]] = []vertex{place}
+		}
+		return first[component[v]]
+	}))
 }
 
 // list takes the edges of another graph as the pairs. Each goes to its end that has more of them.

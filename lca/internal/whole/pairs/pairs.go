@@ -32,7 +32,7 @@ var infinity = math.Inf(1)
 // lanes is how many searches run side by side, each on its own. It does not depend on the workers.
 const lanes = 2
 
-// Build returns the shortest network that it finds for p.Pairs, with the edges of p.Keep. The stretch may be infinite.
+// Build returns the shortest network that it finds for p.Pairs or p.Places, with the edges of p.Keep. The stretch may be infinite.
 // The number of workers plays no part.
 func Build(m *work.Meter, g *graph.Graph, p methods.Params) *graph.EdgeSet {
 	job := newProblem(m, g, p)
@@ -69,7 +69,7 @@ func newProblem(m *work.Meter, source *graph.Graph, p methods.Params) *problem {
 	if p.Keep != nil {
 		job.fixed = g.Common(m, p.Keep)
 	}
-	job.list(source, p.Pairs, p.Stretch)
+	job.list(source, pairsOf(m, source, p), p.Stretch)
 	return job
 }
 

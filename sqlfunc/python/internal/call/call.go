@@ -18,12 +18,12 @@ type Request struct {
 	// Entry names one in the table of functions. Each of its settings comes as a message of that name.
 	Entry, Step string
 	Options     string
-	// Keywords says that the user has given the options as such, and not as text.
-	Keywords bool
+	// Direct says that one step does the whole job, and that the user has given the options as keywords.
+	Direct bool
 	// Table names the rows in errors, and Columns are theirs.
 	Table   string
 	Columns []string
-	// Others has the columns of the tables that the options name, by role.
+	// Others has the columns of the tables but the edges, by role.
 	Others map[string][]string
 	// BothWays lists those of them that come from an undirected graph, and have each pair in both orders.
 	BothWays []string
@@ -69,32 +69,34 @@ func (c *Call) parse(f *core.Function) (err error) {
 	if c.Parsed, err = f.Call(core.Value{Kind: core.Text, Bytes: c.Options}); err != nil {
 		return err
 	}
-	c.OtherTables = map[string]edgelist.Columns{}
-	for _, role := range c.Parsed.OptionTables() {
-		if c.Others[role] == nil {
-			return fmt.Errorf("the option %s names a table, which only SQL can read; use in_best_spanner in SQLite or DuckDB", role)
-		}
-		table, _ := c.Parsed.Table(role, core.Value{})
-		if c.OtherTables[role], err = c.columnsOf(table.Mapping, role, c.Others[role]); err != nil {
-			return err
-		}
-	}
 	var settings []core.Value
 	for _, name := range f.Settings {
 		settings = append(settings, c.Batches(name)[0].Values(nil)...)
 	}
+	c.Parsed.Mapping.Tagged = f.GivesRows && c.Step == "rows" || c.Parsed.Mapping.Per != ""
 	if err = c.Parsed.Set(settings); err == nil {
 		c.Edges, err = c.columnsOf(c.Parsed.Mapping, c.Table, c.Columns)
 	}
-	if err == nil {
-		err = c.Edges.CheckSaid(c.Parsed.Said)
+	if err != nil {
+		return err
 	}
-	return err
+	c.OtherTables = map[string]edgelist.Columns{}
+	for _, role := range f.Roles()[1:] {
+		table, named := c.Parsed.Table(role, core.Value{})
+		if !named {
+			continue
+		} else if c.Others[role] == nil {
+			return fmt.Errorf("the option %s names a table, which only SQL can read; use spanner in SQLite or DuckDB", role)
+		} else if c.OtherTables[role], err = c.columnsOf(table.Mapping, role, c.Others[role]); err != nil {
+			return err
+		}
+	}
+	return c.Edges.CheckSaid(c.Parsed.Said)
 }
 
 func (c *Call) columnsOf(m edgelist.Mapping, table string, names []string) (edgelist.Columns, error) {
 	engine := edgelist.Dask
-	if c.Keywords {
+	if c.Direct {
 		engine = edgelist.Python
 	}
 	columns, err := m.Find(engine, table, names)

@@ -2,6 +2,7 @@ package call
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -38,24 +39,33 @@ func (c *Call) untilStopped() (_ context.Context, release func()) {
 	}
 }
 
-// Solve builds the graph of a loader's rows, and works out the function for all its edges.
-func (c *Call) Solve(loader *core.Loader) (*graph.Graph, *core.Bulk, error) {
+// Input builds the graph of a loader's rows, and those of the call's other tables. The caller must Stop the first.
+func (c *Call) Input(loader *core.Loader) (*core.Input, error) {
 	edges, err := c.snapshotOf(loader, c.Edges)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	defer edges.Stop()
-	in := core.Input{Call: &c.Parsed, Snapshots: []*core.Snapshot{edges}, Work: &core.Work{}}
+	in := &core.Input{Call: &c.Parsed, Snapshots: []*core.Snapshot{edges}, Work: &core.Work{}}
 	for _, role := range c.Parsed.Roles()[1:] {
-		table, err := c.optionTable(role, edges.Graph())
+		table, err := c.otherTable(role, edges.Graph())
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		in.Snapshots = append(in.Snapshots, table)
 	}
+	return in, nil
+}
+
+// Solve works out the function for all the edges of a loader's rows.
+func (c *Call) Solve(loader *core.Loader) (*graph.Graph, *core.Bulk, error) {
+	in, err := c.Input(loader)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer in.Graph().Stop()
 	// So many rows are worth a whole spanner by any method.
-	bulk, err := in.Bulk(math.MaxInt32+edges.Graph().Size(), false)
-	return edges.Graph(), bulk, err
+	bulk, err := in.Bulk(math.MaxInt32+in.Graph().Graph().Size(), false)
+	return in.Graph().Graph(), bulk, err
 }
 
 func (c *Call) snapshotOf(loader *core.Loader, columns edgelist.Columns) (*core.Snapshot, error) {
@@ -72,8 +82,8 @@ func (c *Call) snapshotOf(loader *core.Loader, columns edgelist.Columns) (*core.
 	return core.Loaded(g, c.Parsed.Memory, host).Of(columns), nil
 }
 
-// optionTable reads the table of keep or pairs, from the columns <role>.src and <role>.dst. It returns nil if the call has none.
-func (c *Call) optionTable(role string, g *graph.Graph) (*core.Snapshot, error) {
+// otherTable reads one that is not the edges, from the messages <role>.src and so on. It returns nil if the call has none.
+func (c *Call) otherTable(role string, g *graph.Graph) (*core.Snapshot, error) {
 	columns, named := c.OtherTables[role]
 	if !named {
 		return nil, nil
@@ -83,13 +93,17 @@ func (c *Call) optionTable(role string, g *graph.Graph) (*core.Snapshot, error) 
 	if c.Numbered {
 		t.rewrite = func(u, v *core.Value) (stays bool) {
 			for _, end := range []*core.Value{u, v} {
-				if c.IDs != nil && end.Kind == core.Integer {
+				switch {
+				case c.IDs == nil || end.Kind != core.Integer:
+				case end.Int < int64(len(c.IDs)):
 					*end = core.ValueOf(c.IDs[end.Int])
+				default:
+					*end = core.Value{Kind: core.Blob, Bytes: fmt.Sprint("\x00 no vertex of the graph: ", end.Int)}
 				}
 			}
 			// A vertex without edges has no path, so its pairs ask for nothing.
 			a, b, ok, _ := core.Endpoints(u, v)
-			return role != "pairs" || !ok || g.Find(a) != graph.None && g.Find(b) != graph.None
+			return role != "pairs" && role != "places" || !ok || g.Find(a) != graph.None && g.Find(b) != graph.None
 		}
 	}
 	loader, err := c.Load(t)

@@ -18,8 +18,15 @@ import (
 type Table struct {
 	columns edgelist.Columns
 	Chunks  []Chunk
-	// rewrite, if it is set, may change the ends of a row, or leave it out.
+	per     []groupColumn
+	// rewrite, if it is set, may change the ends of a row, or leave out one that has no length.
 	rewrite func(u, v *core.Value) (stays bool)
+}
+
+// groupColumn is one of those of the option per. Each row has the position of its value.
+type groupColumn struct {
+	codes  []int32
+	values []core.Value
 }
 
 // Chunk has src, dst and weight. The last is empty unless it is read.
@@ -33,6 +40,13 @@ func (c *Call) TableOf(prefix string, columns edgelist.Columns) *Table {
 			rest[i] = batches[0]
 		}
 	}
+	for i, distinct := range c.Batches(prefix + "per.values") {
+		column := groupColumn{codes: ArrayOf[int32](c.In[prefix+"per.codes"][i])}
+		for len(distinct.Kinds) > 0 {
+			column.values = append(column.values, distinct.Values(nil)...)
+		}
+		t.per = append(t.per, column)
+	}
 	for len(rest[0].Kinds) > 0 {
 		t.Chunks = append(t.Chunks, Chunk{rest[0].cut(), rest[1].cut(), rest[2].cut()})
 	}
@@ -45,6 +59,8 @@ type Reader struct {
 	lengths  []float64
 	ids      []graph.ID
 	vertices [2][]graph.Vertex
+	tags     []int64
+	per      [][]core.Value
 }
 
 // Load reads a table on all threads. Its error names the first row that is wrong.
@@ -58,7 +74,9 @@ func (c *Call) Load(t *Table) (*core.Loader, error) {
 	failures := make([]error, len(t.Chunks))
 	err := parallel.For(ctx, c.Threads, len(t.Chunks), func(worker, i int) {
 		progress.NoteRows(ctx, len(t.Chunks[i][0].Kinds))
-		failures[i] = readers[worker].add(loaders[worker], t, t.Chunks[i])
+		if failures[i] = readers[worker].label(loaders[worker], t, i); failures[i] == nil {
+			failures[i] = readers[worker].add(loaders[worker], t, t.Chunks[i])
+		}
 		parallel.AbortOn(failures[i])
 	})
 	// Chunks are begun in order, and each that is begun is finished.
@@ -78,7 +96,9 @@ func (c *Call) Load(t *Table) (*core.Loader, error) {
 func (t *Table) blame(i int, failure error) error {
 	var r Reader
 	r.read(t.Chunks[i])
-	loader := core.NewLoader(t.columns, math.MaxInt64, new(atomic.Int64))
+	columns := t.columns
+	columns.Per, columns.Tagged = nil, false
+	loader := core.NewLoader(columns, math.MaxInt64, new(atomic.Int64))
 	for row := range r.values[0] {
 		if err := loader.Add(r.values[0][row:row+1], r.values[1][row:], r.values[2][min(row, len(r.values[2])):]); err != nil {
 			return fmt.Errorf("in row %d of %s: %w", i*ChunkRows+row, t.columns.Table, err)
@@ -97,6 +117,24 @@ func (r *Reader) read(c Chunk) {
 	for i := range c {
 		r.values[i] = c[i].Values(r.values[i])
 	}
+}
+
+// label tags the rows of a chunk with their positions, and gives them their groups.
+func (r *Reader) label(loader *core.Loader, t *Table, chunk int) error {
+	first, rows := chunk*ChunkRows, len(t.Chunks[chunk][0].Kinds)
+	if r.tags = r.tags[:0]; r.per == nil {
+		r.per = make([][]core.Value, len(t.per))
+	}
+	for row := first; row < first+rows && t.columns.Tagged; row++ {
+		r.tags = append(r.tags, int64(row))
+	}
+	for i, column := range t.per {
+		r.per[i] = r.per[i][:0]
+		for _, code := range column.codes[first : first+rows] {
+			r.per[i] = append(r.per[i], column.values[code])
+		}
+	}
+	return loader.Label(rows, r.tags, r.per)
 }
 
 func (r *Reader) add(loader *core.Loader, t *Table, c Chunk) error {

@@ -9,11 +9,12 @@ import (
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
+	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/result"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/python/internal/call"
 )
 
 // Lists is a whole job, for a graph that Python holds as neighbour lists. It gives the two ends of each kept edge,
-// or of each that has a score and then the scores. Vertices are positions, in the result and in the messages:
+// or of each that has a score and then the scores, or the check's report. Vertices are positions, in the result and in the messages:
 //   - ids: a column with each vertex's ID, if it may have one
 //   - degrees: the length of each vertex's list
 //   - neighbors: all lists, in which each edge stands twice, and each arc once
@@ -24,6 +25,8 @@ func Lists(c *call.Call) error {
 	loader, err := loadLists(c, degrees, neighbors, call.One[float64](c, "lengths"))
 	if err != nil {
 		return err
+	} else if c.Parsed.Returns == result.JSON {
+		return report(c, loader)
 	}
 	g, bulk, err := c.Solve(loader)
 	if err != nil {

@@ -42,11 +42,11 @@ func (p *Program) WritesAnythingBefore(r Reading) bool {
 	})
 }
 
-// CallsAfterRow reports whether the program can return a row, and then call one of the functions that are wanted.
-func (p *Program) CallsAfterRow(wanted func(function string) bool) bool {
+// CallsAfterRow reports whether the program can return a row, and then make one of the calls that are wanted.
+func (p *Program) CallsAfterRow(wanted func(function string, arguments []Argument) bool) bool {
 	s := search{
 		isEvent: func(_ *routine, i instruction, _ facts) bool { return i.is("ResultRow") },
-		judge:   func(c site) (bool, bool) { return wanted(c.function), false },
+		judge:   func(c site) (bool, bool) { return wanted(c.function, c.arguments), false },
 	}
 	return s.succeeds(p)
 }

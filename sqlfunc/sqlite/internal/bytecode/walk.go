@@ -36,6 +36,8 @@ type Argument struct {
 	// Constant says that it is the same for all rows, and Literal that it is Text.
 	Constant, Literal bool
 	Text              string
+	// IsPlan says that the call is of a stored table. Its one argument is then the Text of its plan.
+	IsPlan bool
 }
 
 // progress is how far a path has come. A call protects the rest of the statement, or of the trigger that makes it.
@@ -259,6 +261,9 @@ func (w *walk) fire(at int, p progress, known facts) {
 // site describes the call at an address. Its arguments are nil if even their number is uncertain.
 func (w *walk) site(at int, known facts) site {
 	i := w.code[at]
+	if i.is("VFilter") && i.p4 != i.function() {
+		return site{w.routine, at, i.function(), []Argument{{IsPlan: true, Text: i.p4}}}
+	}
 	first, count, constants := i.p3+2, int64(-1), int64(0)
 	if !i.is("VFilter") {
 		_, arity, _ := strings.Cut(strings.TrimSuffix(i.p4, ")"), "(")

@@ -1,0 +1,22 @@
+-- A database with virtual tables of format 1, as SQLite's shell dumps it.
+PRAGMA foreign_keys=OFF;
+BEGIN TRANSACTION;
+CREATE TABLE roads (n INTEGER, a TEXT, b TEXT, km REAL, day TEXT);
+INSERT INTO roads VALUES(1,'A','B',2.0,'mon');
+INSERT INTO roads VALUES(2,'A','B',5.0,'mon');
+INSERT INTO roads VALUES(3,'B','C',1.0,'mon');
+INSERT INTO roads VALUES(4,'A','C',3.0,'tue');
+INSERT INTO roads VALUES(5,'C','B',4.0,'mon');
+INSERT INTO roads VALUES(6,'C','D',1.0,'mon');
+CREATE TABLE towns (id TEXT);
+INSERT INTO towns VALUES('A');
+INSERT INTO towns VALUES('C');
+PRAGMA writable_schema=ON;
+INSERT INTO sqlite_schema(type,name,tbl_name,rootpage,sql)VALUES('table','kept','kept',0,'CREATE VIRTUAL TABLE kept USING spanner(roads, 1.5, src=a, dst=b, weight=km, method=greedy)');
+INSERT INTO sqlite_schema(type,name,tbl_name,rootpage,sql)VALUES('table','by day','by day',0,'CREATE VIRTUAL TABLE "by day" USING spanner(''roads'', ''1.5'', ''src=a, dst=b, method=greedy'', weight=''km'', per=day)');
+INSERT INTO sqlite_schema(type,name,tbl_name,rootpage,sql)VALUES('table','seeded','seeded',0,'CREATE VIRTUAL TABLE seeded USING spanner(main."roads", stretch=3, src=[a], dst=`b`, method=local, seed=42)');
+INSERT INTO sqlite_schema(type,name,tbl_name,rootpage,sql)VALUES('table','served','served',0,'CREATE VIRTUAL TABLE served USING spanner(roads, inf, src=a, dst=b, weight=km, directed=true, places=towns, keep=built)');
+INSERT INTO sqlite_schema(type,name,tbl_name,rootpage,sql)VALUES('table','found','found',0,'CREATE VIRTUAL TABLE found USING spanner_violations(kept, 1.5, roads, src=a, dst=b, weight=km, per=day)');
+CREATE VIEW built AS SELECT * FROM roads WHERE n IN (1, 3);
+PRAGMA writable_schema=OFF;
+COMMIT;
