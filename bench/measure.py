@@ -23,6 +23,7 @@ class Result:
     values: list[Any]
     peak: int  # bytes
     first_peak: int  # after the first statement
+    processor: float  # the seconds of all statements together
 
 
 def run(
@@ -77,14 +78,16 @@ def peak() -> int:
 
 
 def main(engine: str, path: str, threads: str, repeats: str) -> None:
-    queries, seconds, values, first_peak = json.load(sys.stdin), [], [], 0
+    queries, seconds, values, first_peak, processor = json.load(sys.stdin), [], [], 0, 0.0
     if engine in ENGINES:
         for query in queries:
             with closing(connect(engine, path, threads)) as con:
                 for _ in range(int(repeats)):
-                    start = time.perf_counter()
-                    values.append(con.execute(query).fetchall()[0][0])
+                    start, processor = time.perf_counter(), processor - time.process_time()
+                    results = [con.execute(statement).fetchall() for statement in query.split("; ")]
                     seconds.append(time.perf_counter() - start)
+                    values.append(results[-1][0][0])
+                    processor += time.process_time()
                     first_peak = first_peak or peak()
     else:
         from bench.peers import PEERS
@@ -92,7 +95,7 @@ def main(engine: str, path: str, threads: str, repeats: str) -> None:
         stretch, runs = map(int, queries)
         timing = PEERS[engine](Path(path), stretch, False, runs)
         seconds, values = [timing[0]], [timing[1]]
-    print(json.dumps([seconds, values, peak(), first_peak]))
+    print(json.dumps([seconds, values, peak(), first_peak, processor]))
 
 
 if __name__ == "__main__":
