@@ -19,7 +19,7 @@ docs:
   hello_world: |
     CREATE TABLE edges AS FROM range(100) a(src), range(100) b(dst) WHERE src < dst;
     -- 99 of the 4,950 edges are enough for no distance to grow more than threefold.
-    SELECT count(*) FROM edges WHERE sqlspanner.in_spanner3(src, dst, 42);
+    SELECT count(*) FROM sqlspanner.spanner('edges', 3);
   extended_description: |
     A spanner is a subset of a graph's edges in which no distance grows by more than a chosen factor.
     sqlspanner finds one in any table of edges, with or without lengths and directions. It also checks

@@ -1,8 +1,7 @@
 -- Thins the flights so that no trip gets more than 1.5 times as long. Runs in SQLite's shell, from the root of the project.
 .import --csv examples/flights.csv flights
 
-CREATE TABLE kept AS SELECT * FROM flights
-WHERE in_best_spanner(src, dst, 1.5, 'flights', 'weight=km');
+CREATE VIRTUAL TABLE kept USING spanner(flights, 1.5, weight=km);
 
 SELECT (SELECT count(*) FROM flights) AS routes_before, (SELECT count(*) FROM kept) AS routes_after;
 
@@ -10,6 +9,6 @@ SELECT src, dst, km FROM kept WHERE 'SEA' IN (src, dst) ORDER BY CAST(km AS DOUB
 
 SELECT spanner_distance('SEA', 'MIA', 1, 42, 'flights', 'weight=km') AS km_before,
        spanner_distance('SEA', 'MIA', 1, 42, 'kept', 'weight=km') AS km_after,
-       spanner_route('SEA', 'MIA', 1, 42, 'kept', 'weight=km, method=greedy') AS route;
+       spanner_route('SEA', 'MIA', 1, 42, 'kept', 'weight=km') AS route;
 
 SELECT spanner_check('kept', 1.5, 'flights', 'weight=km') AS report;
