@@ -19,7 +19,7 @@ CALLS = [
     (math.inf, {"weight": "km"}),
     (2, {"similarity": "km", "method": "greedy"}),
     (2, {"weight": "km", "directed": True, "effort": 0}),
-    (3, {"method": "local", "seed": 7}),
+    (3, {"method": "local", "seed": 7.0}),
     (3, {"method": "layered", "directed": True}),
 ]
 

@@ -156,7 +156,8 @@ func (c *Call) setOption(key, value string) error {
 		c.Params.Method = methods.Method(strings.Clone(value))
 		ok, expected = c.Params.Method.Exists(), methods.Names()
 	case "seed":
-		c.Params.Seed, ok = (&Value{Kind: Text, Bytes: value}).seed()
+		seed := ValueOf(edgelist.Tidy(graph.TextID(value))) // 42.0 will do, as it does in an argument
+		c.Params.Seed, ok = seed.seed()
 		expected = "an integer, such as 42"
 	case "effort":
 		c.Params.Effort, ok, expected = parseEffort(value)
