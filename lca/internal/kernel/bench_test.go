@@ -9,7 +9,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 )
 
-// Each benchmark runs two searches on the same questions. They stay two for as long as the first is much the faster.
+// The benchmark runs two searches on the same questions. They stay two for as long as the first is much the faster.
 
 // thinned returns a spanner of a shape at stretch 3. With ones, it has lengths that are all 1.
 func thinned(m *work.Meter, family string, ones bool) (*Subgraph, *Searches) {
@@ -40,23 +40,4 @@ func BenchmarkDetours(b *testing.B) {
 			}
 		})
 	}
-}
-
-func BenchmarkDistancesAlongChains(b *testing.B) {
-	m, source := work.New(b.Context(), 1), testgraphs.Shape("path-chords", "uniform", false, 5000, 1).Graph()
-	g := NewGraph(m, source, ByID(source), true, ByPosition)
-	h, labels, tree := NewSubgraph(m, g, g.Common(m, source)), NewLabels(source.Order()), NewTree(NewArcs(m, g), m.NewCounter())
-	b.Run("Spread", func(b *testing.B) {
-		for b.Loop() {
-			labels.Clear()
-			labels.Push(0, 0)
-			h.Spread(&labels, Forwards, infinity, nil)
-		}
-	})
-	b.Run("Tree", func(b *testing.B) {
-		for b.Loop() {
-			tree.Start(0, Forwards)
-			tree.GrowTo(infinity)
-		}
-	})
 }

@@ -20,7 +20,7 @@ func sample(m *work.Meter, seed int) *Graph {
 	if seed/4%2 == 0 {
 		return NewGraph(m, source, HubsFirst(source), seed/2%2 == 0, AsListed)
 	}
-	return NewGraph(m, source, ByID(source), seed/2%2 == 0, ByPosition)
+	return NewGraph(m, source, ByClusters(m, source), seed/2%2 == 0, ByPosition)
 }
 
 // bellmanFord returns the distances from a root along a way, by the edges that pass a test.
@@ -67,7 +67,7 @@ func TestSearchesOfAChangingSubgraphKeepOffWhatIsBarred(t *testing.T) {
 		h, n := NewSubgraph(m, g, g.NoEdges()), len(g.Vertices)
 		var s Searches
 		s.Init(m, h, 2, 3)
-		tree, labels := NewTree(NewArcs(m, g), m.NewCounter()), NewLabels(n)
+		tree := NewTree(NewArcs(m, g), m.NewCounter())
 		for round := range 12 {
 			for range 20 {
 				if e := Edge(r.IntN(len(g.Ends))); !h.Kept.Has(e) {
@@ -92,12 +92,9 @@ func TestSearchesOfAChangingSubgraphKeepOffWhatIsBarred(t *testing.T) {
 			}
 			inGraph, inSubgraph := bellmanFord(g, root, way, isOpen), bellmanFord(g, root, way, func(e Edge) bool { return isOpen(e) && h.Kept.Has(e) })
 			tree.Start(root, way)
-			labels.Clear()
-			labels.Push(root, 0)
-			h.Spread(&labels, way, infinity, &s.Bars)
 			for v := range vertex(n) {
-				if got := tree.Distance(v); got != inGraph[v] || labels.Distances[v] != inSubgraph[v] {
-					t.Fatalf("seed %d: to %d it is %v and %v, want %v and %v", seed, v, got, labels.Distances[v], inGraph[v], inSubgraph[v])
+				if got := tree.Distance(v); got != inGraph[v] {
+					t.Fatalf("seed %d: to %d it is %v, want %v", seed, v, got, inGraph[v])
 				} else if slices.Contains(vertices, v) {
 					continue
 				}
@@ -136,7 +133,7 @@ func TestALongSearchNoticesItsAllowanceAndAnInterrupt(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	_, err := work.Run(ctx, 1, func(m *work.Meter) float64 {
 		source := testgraphs.Grid(200).Graph()
-		g := NewGraph(m, source, ByID(source), false, ByPosition)
+		g := NewGraph(m, source, ByClusters(m, source), false, ByPosition)
 		var s Searches
 		s.Init(m, NewSubgraph(m, g, g.Common(m, source)), 1, 1)
 		across := func(steps int) float64 {

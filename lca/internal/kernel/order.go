@@ -1,6 +1,11 @@
 package kernel
 
-import "github.com/sqlspanner/sqlspanner/internal/graph"
+import (
+	"slices"
+
+	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
+)
 
 // Order is one of a graph's vertices.
 type Order struct {
@@ -22,11 +27,32 @@ func HubsFirst(g *graph.Graph) Order {
 	return o
 }
 
-// ByID is the graph's own order, in which neighbours often lie close together in memory.
-func ByID(g *graph.Graph) Order {
-	same := make([]vertex, g.Order())
-	for v := range same {
-		same[v] = vertex(v)
+// ByClusters is an order in which small balls of the graph follow each other, so that a search reads few pages of memory.
+func ByClusters(m *work.Meter, g *graph.Graph) Order {
+	const clusterSize = 256
+	o := Order{make([]vertex, 0, g.Order()), slices.Repeat([]vertex{graph.None}, g.Order())}
+	place := func(v vertex) { o.Position[v], o.Vertices = vertex(len(o.Vertices)), append(o.Vertices, v) }
+	// seeds has the vertices for which a cluster has had no room.
+	var seeds []vertex
+	for first := range vertex(g.Order()) {
+		for seeds = append(seeds, first); len(seeds) > 0; seeds = seeds[1:] {
+			start := len(o.Vertices)
+			if o.Position[seeds[0]] < 0 {
+				place(seeds[0])
+			}
+			for at := start; at < len(o.Vertices); at++ {
+				m.Poll(at)
+				for _, side := range [2]*graph.Graph{g, g.Transpose()} {
+					for _, v := range side.List(o.Vertices[at]) {
+						if o.Position[v] < 0 && len(o.Vertices)-start < clusterSize {
+							place(v)
+						} else if o.Position[v] == graph.None {
+							o.Position[v], seeds = graph.None-1, append(seeds, v)
+						}
+					}
+				}
+			}
+		}
 	}
-	return Order{same, same}
+	return o
 }

@@ -3,8 +3,10 @@ package kernel
 import (
 	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/queue"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 )
@@ -99,24 +101,28 @@ func (t *Tree) Bar(edges []Edge, vertices []graph.Vertex) { t.bar(t.arcs.Graph, 
 // GrowTo makes the distances below a radius final.
 func (t *Tree) GrowTo(radius float64) {
 	for t.Radius() < radius {
-		t.grow()
+		t.Grow()
 	}
 }
 
 // Distance returns that of a vertex, which is infinite if there is no path.
 func (t *Tree) Distance(v graph.Vertex) float64 {
 	for t.Radius() < t.Distances[v] {
-		t.grow()
+		t.Grow()
 	}
 	return t.Distances[v]
 }
 
-func (t *Tree) grow() {
+// Grow takes the next vertex from the queue, which must not be empty.
+func (t *Tree) Grow() {
 	distance, v := t.Queue.Pop()
 	if distance > t.Distances[v] {
 		return
 	}
 	arcs := t.along.Of(v)
+	if len(t.Queue) > 0 {
+		prefetch.Value(unsafe.SliceData(t.along.Of(t.Queue[0].Value)))
+	}
 	for _, a := range arcs {
 		if sum := distance + a.Length; sum < t.Distances[a.To] && !t.Blocks(a.Link) {
 			t.Push(a.To, sum)

@@ -61,7 +61,7 @@ const (
 type mover struct {
 	*spanner
 	kernel.Searches
-	random
+	kernel.Random
 	ends [2]vertex // of the edge that is dropped
 	// allowed is how long the new edges may be in all.
 	allowed float64
@@ -185,7 +185,7 @@ func (m *mover) open(g *group, id edge, heaviest float64) {
 	if m.Lengths == nil {
 		weights = nil
 	}
-	i, count := m.below(len(list)), 0
+	i, count := m.Below(len(list)), 0
 	for ; count < min(len(list), candidateWindow) && len(g.candidates) < mostCandidates; count++ {
 		weight := 1.0
 		if weights != nil {
@@ -209,23 +209,23 @@ func (m *mover) open(g *group, id edge, heaviest float64) {
 // pickPivot takes an end of the broken edge or of the dropped one, and most often the one with fewer kept edges.
 func (m *mover) pickPivot(g *group, id edge) {
 	ends := m.Ends[id]
-	if m.below(2) == 0 {
+	if m.Below(2) == 0 {
 		ends = m.ends
 	}
 	end := 0
-	if a, b := m.Degree(ends[0]), m.Degree(ends[1]); m.below(a+b+2) <= a {
+	if a, b := m.Degree(ends[0]), m.Degree(ends[1]); m.Below(a+b+2) <= a {
 		end = 1
 	}
 	g.pivot, g.way = ends[end], m.WayFrom(end)
-	for m.below(100) < m.wander {
+	for m.Below(100) < m.wander {
 		// The detour comes to the pivot along the way.
 		links := m.Along[g.way].Links[g.pivot]
 		if len(links) == 0 {
 			break
 		}
-		i := m.below(len(links))
+		i := m.Below(len(links))
 		for range m.draws {
-			if j := m.below(len(links)); m.Degree(links[j].To) > m.Degree(links[i].To) {
+			if j := m.Below(len(links)); m.Degree(links[j].To) > m.Degree(links[i].To) {
 				i = j
 			}
 		}
@@ -344,7 +344,7 @@ func (m *mover) choose(candidates []candidate, heaviest float64) (chosen candida
 	for _, c := range candidates {
 		score := c.weight
 		if m.Lengths == nil {
-			score = 1 / (float64(m.Degree(c.to)+1) * (1 + float64(0.4*m.exponential())))
+			score = 1 / (float64(m.Degree(c.to)+1) * (1 + float64(0.4*m.Exponential())))
 		}
 		if c.weight <= heaviest && score < least {
 			chosen, least = c, score

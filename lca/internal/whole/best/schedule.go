@@ -102,7 +102,7 @@ func (s *schedule) run(effort int) {
 
 // prune tries to do without each kept edge, the longest first, until the work comes to a limit.
 func (s *schedule) prune(limit int) {
-	s.choose(func(*slot, *random) bool { return true })
+	s.choose(func(*slot, *kernel.Random) bool { return true })
 	if s.Lengths != nil {
 		slices.SortStableFunc(s.chosen, func(a, b slotID) int { return cmp.Compare(s.Lengths[s.slots[b].edge], s.Lengths[s.slots[a].edge]) })
 	}
@@ -120,23 +120,23 @@ func (s *schedule) swap(heat float64, limit int) (made int) {
 		}
 	}
 	certain := 2 * sum / count
-	s.choose(func(at *slot, r *random) bool { return r.fraction()*certain < promise(at) })
+	s.choose(func(at *slot, r *kernel.Random) bool { return r.Fraction()*certain < promise(at) })
 	made = s.play(round{number: s.rounds, heat: heat}, s.chosen, limit)
 	s.noteShortest()
 	return made
 }
 
 // choose starts a round with some of the slots, in random order.
-func (s *schedule) choose(takes func(*slot, *random) bool) {
+func (s *schedule) choose(takes func(*slot, *kernel.Random) bool) {
 	s.rounds++
-	r := randomFor(s.rounds, noEdge)
+	r := kernel.RandomFor(s.rounds, noEdge)
 	s.chosen = s.chosen[:0]
 	for i := range s.slots {
 		if at := &s.slots[i]; at.isMovable() && takes(at, &r) {
 			s.chosen = append(s.chosen, slotID(i))
 		}
 	}
-	shuffle(&r, s.chosen)
+	kernel.Shuffle(&r, s.chosen)
 	s.upkeep.Add(1000 + 8*len(s.slots) + 4*len(s.Kept))
 }
 

@@ -43,11 +43,11 @@ func (t *team) tryShortcuts() {
 	if t.Lengths == nil {
 		return
 	}
-	m, r, tried, served := &t.movers[0], randomFor(0, 0), 0, 0
+	m, r, tried, served := &t.movers[0], kernel.RandomFor(0, 0), 0, 0
 	t.shortcuts = true
 	m.Begin(noEdge, 0)
 	for range min(len(t.Ends), 512) {
-		if id := edge(r.below(len(t.Ends))); !t.Kept.Has(id) {
+		if id := edge(r.Below(len(t.Ends))); !t.Kept.Has(id) {
 			if tried++; m.findShortcut(id) {
 				served++
 			}

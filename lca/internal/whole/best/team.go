@@ -55,8 +55,8 @@ func (t *team) findDetours(allowance int) bool {
 	for i := range tasks {
 		tasks[i] = edge(i * run)
 	}
-	r := randomFor(0, noEdge)
-	shuffle(&r, tasks)
+	r := kernel.RandomFor(0, noEdge)
+	kernel.Shuffle(&r, tasks)
 	var found [tasksPerBatch]detours
 	var failed [tasksPerBatch]bool
 	for done := 0; done < len(tasks); {
@@ -191,9 +191,9 @@ func (m *mover) planIn(r round, at slotID, steps int) move {
 	// A move starts in a part of the graph that no cache holds, the more so the larger the graph.
 	doublings := bits.Len(uint(len(m.Ends) >> 11))
 	m.Steps += doublings * (40 + 5*doublings)
-	m.random = randomFor(r.number, s.edge)
+	m.Random = kernel.RandomFor(r.number, s.edge)
 	if r.pruning {
 		return m.plan(s, -1, steps)
 	}
-	return m.plan(s, m.Length(s.edge)*(1+float64(r.heat*m.exponential())), steps)
+	return m.plan(s, m.Length(s.edge)*(1+float64(r.heat*m.Exponential())), steps)
 }

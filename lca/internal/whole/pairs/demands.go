@@ -1,14 +1,11 @@
 package pairs
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/methods"
-	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/strong"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/forest"
@@ -20,6 +17,10 @@ type demands struct {
 	// pairs come by rising distance, once that is known.
 	pairs []pair
 	roots []root
+	// isTree says that the pairs ask only for one group of places in each component to be connected.
+	isTree bool
+	// isEstimated says that the distance of a pair may be only a lower bound, and its limit so much lower.
+	isEstimated bool
 	// mostBounds is how many distances from the roots are worth keeping.
 	mostBounds int
 	// isPlace marks the vertices of the pairs, which are so many.
@@ -74,12 +75,13 @@ func (job *problem) list(g, listed *graph.Graph, stretch float64) {
 		if inGraph[v] = g.Find(listed.ID(vertex(v))); inGraph[v] == graph.None {
 			work.Fail(fmt.Errorf("the graph has no vertex %v, which the pairs name", listed.ID(vertex(v))))
 		}
-		job.isPlace[inGraph[v]] = true
 	}
 	add := func(v vertex, way int, others []vertex) {
-		r := root{vertex: inGraph[v], way: way}
-		for _, far := range others {
-			r.pairs, job.pairs = append(r.pairs, int32(len(job.pairs))), append(job.pairs, pair{root: int32(len(job.roots)), far: inGraph[far]})
+		r := root{vertex: job.arcs.Position[inGraph[v]], way: way}
+		for _, other := range others {
+			far := job.arcs.Position[inGraph[other]]
+			r.pairs, job.pairs = append(r.pairs, int32(len(job.pairs))), append(job.pairs, pair{root: int32(len(job.roots)), far: far})
+			job.isPlace[r.vertex], job.isPlace[far] = true, true
 		}
 		if len(others) > 0 {
 			job.roots = append(job.roots, r)
@@ -112,71 +114,15 @@ func (job *problem) groups(g, listed *graph.Graph, inGraph []vertex) [][]vertex 
 			joined.Join(u, v)
 		}
 	}
+	hasGroup := make([]bool, g.Order())
+	job.isTree = true
 	for v := range vertex(len(groups)) {
 		if first := joined.Root(v); first != v {
+			if part := component[inGraph[v]]; groups[first] == nil {
+				job.isTree, hasGroup[part] = job.isTree && !hasGroup[part], true
+			}
 			groups[first] = append(groups[first], v)
 		}
 	}
 	return groups
-}
-
-// measure finds the distances, drops the pairs that have none, and sorts the rest. It returns its steps.
-func (job *problem) measure() (steps int) {
-	trees, stage := make([]*kernel.Tree, job.meter.Workers), job.meter.Stage(0.3)
-	keepsBounds := job.stretch < infinity && len(job.roots)*len(job.arcs.Vertices) <= job.mostBounds
-	stage.For(len(job.roots), func(worker, i int) {
-		stage.Reached(i, len(job.roots))
-		if trees[worker] == nil {
-			trees[worker] = kernel.NewTree(job.arcs, stage.NewCounter())
-		}
-		t, r, reach := trees[worker], &job.roots[i], 0.0
-		t.Start(r.vertex, r.way)
-		for _, at := range r.pairs {
-			p := &job.pairs[at]
-			if p.distance = t.Distance(p.far); p.distance < infinity {
-				p.limit = job.limitOf(p.distance)
-				reach = max(reach, p.reach())
-			}
-		}
-		if r.pairs = r.pairs[:0]; keepsBounds {
-			t.GrowTo(reach)
-			r.keepBounds(t.Distances, reach)
-		}
-	})
-	job.pairs = slices.DeleteFunc(job.pairs, func(p pair) bool { return p.distance == infinity })
-	slices.SortFunc(job.pairs, func(a, b pair) int {
-		if a.distance != b.distance {
-			return cmp.Compare(a.distance, b.distance)
-		}
-		return cmp.Or(int(a.root-b.root), int(a.far-b.far))
-	})
-	for at, p := range job.pairs {
-		job.roots[p.root].pairs = append(job.roots[p.root].pairs, int32(at))
-	}
-	return stage.Spent()
-}
-
-func (job *problem) limitOf(distance float64) float64 {
-	limit := float64(job.stretch * distance)
-	switch {
-	case job.stretch == infinity || limit == infinity:
-		return math.MaxFloat64
-	case job.margin > 0:
-		return limit * (1 - job.margin)
-	case math.FMA(job.stretch, distance, -limit) < 0:
-		return math.Nextafter(limit, 0)
-	}
-	return limit
-}
-
-// reach is how far from the root the search for a path is guided by distances.
-func (p *pair) reach() float64 { return min(p.limit, 2*p.distance) }
-
-func (r *root) keepBounds(distances []float64, reach float64) {
-	if r.bounds = make([]float32, len(distances)); reach > 0 {
-		r.scale = reach * (1 - 0x1p-20)
-		for v, length := range distances {
-			r.bounds[v] = float32(min(length/reach, 1))
-		}
-	}
 }

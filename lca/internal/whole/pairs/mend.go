@@ -6,9 +6,11 @@ import "github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 type pricing struct {
 	// A kept edge costs the share kept of its length. Any other costs its length, and up to the share noise more.
 	kept, noise float64
-	salt        uint64
+	salt        kernel.Random
 	// barred is an edge that no path may take, or noEdge.
 	barred edge
+	// isRetry says that lower prices have led to no path.
+	isRetry bool
 }
 
 // trail is the cheapest path that a search has found to a vertex.
@@ -21,9 +23,10 @@ type trail struct {
 // mend adds a cheap path that serves a pair, and returns its length and that of its new edges, which is at most the budget.
 //
 // It is an A* search from the far end, which never goes where the rest of the way would break the limit. It holds only the
-// cheapest path to each vertex, so it may miss the cheapest of all, and now and then any.
+// cheapest path to each vertex, so it may miss the cheapest of all, and now and then any. It ends at the root, or sooner
+// if that is a depot.
 func (l *lane) mend(p *pair, prices pricing, budget float64) (found trail, ok bool) {
-	r, costs := &l.roots[p.root], &l.costs
+	r, costs, along := &l.roots[p.root], &l.costs, l.along
 	bound, way := l.boundsFor(p), l.Against(r.way)
 	costs.Clear()
 	costs.Push(p.far, 0)
@@ -31,7 +34,10 @@ func (l *lane) mend(p *pair, prices pricing, budget float64) (found trail, ok bo
 	for len(costs.Queue) > 0 {
 		_, v := costs.Queue.Pop()
 		at := &l.trails[v]
-		if v == r.vertex {
+		if v == r.vertex || along != nil && at.length+along.Distances[v] <= p.limit {
+			if along != nil {
+				at.length += along.Distances[v]
+			}
 			for ; v != p.far; v = l.Other(l.trails[v].back, v) {
 				l.keep(l.trails[v].back)
 			}
@@ -40,7 +46,9 @@ func (l *lane) mend(p *pair, prices pricing, budget float64) (found trail, ok bo
 			continue
 		}
 		links := l.arcs.Along[way].Of(v)
-		at.settled = true
+		if at.settled = true; len(links) > mostAtHub && !prices.isRetry && along != nil && along.Distances[v] < infinity && v != p.far {
+			continue
+		}
 		l.Counter.Add(2*kernel.VertexSteps + len(links))
 		for _, next := range links {
 			onward, cost := trail{length: at.length + next.Length, added: at.added, back: next.Edge}, float64(prices.kept*next.Length)
@@ -64,9 +72,7 @@ func (l *lane) mend(p *pair, prices pricing, budget float64) (found trail, ok bo
 
 // priceOf is for an edge that is not kept. Even one of length 0 costs a little.
 func (l *lane) priceOf(next kernel.Arc, prices pricing) float64 {
-	mixed := (uint64(next.Edge) + prices.salt) * 0x9e3779b97f4a7c15
-	share := float64((mixed^mixed>>32)*0xbf58476d1ce4e5b9>>40) / (1 << 24)
-	return float64(next.Length*(1+float64(prices.noise*share))) + l.least/(1<<20)
+	return float64(next.Length*(1+float64(prices.noise*prices.salt.FractionOf(next.Edge)))) + l.least/(1<<20)
 }
 
 // boundsFor returns at most the distance of each vertex from a pair's root.
@@ -78,21 +84,26 @@ func (l *lane) boundsFor(p *pair) func(vertex) float64 {
 	case r.bounds != nil:
 		return func(v vertex) float64 { return float64(float64(r.bounds[v]) * r.scale) }
 	}
-	if l.tree == nil {
-		l.tree = kernel.NewTree(l.arcs, &l.Counter)
-	}
-	t, reach := l.tree, p.reach()
-	if l.treeRoot != r {
-		l.treeRoot = r
-		t.Start(r.vertex, r.way)
-	}
+	t, reach := l.treeFrom(r), p.reach()
 	t.GrowTo(reach)
 	return func(v vertex) float64 { return float64(min(t.Distances[v], reach) * (1 - 0x1p-20)) }
 }
 
+// treeFrom goes on with the last tree, if that is the root's.
+func (l *lane) treeFrom(r *root) *kernel.Tree {
+	if l.tree == nil {
+		l.tree = kernel.NewTree(l.arcs, &l.Counter)
+	}
+	if l.treeRoot != r {
+		l.treeRoot = r
+		l.tree.Start(r.vertex, r.way)
+	}
+	return l.tree
+}
+
 // mendAnyway falls back on a shortest path. It returns the length of the path.
 func (l *lane) mendAnyway(p *pair, prices pricing) (length float64) {
-	for ; prices.kept < 1; prices.kept = 4*prices.kept + 0.1 {
+	for ; prices.kept < 1; prices.kept, prices.isRetry = 4*prices.kept+0.1, true {
 		if found, ok := l.mend(p, prices, infinity); ok {
 			return found.length
 		}

@@ -63,21 +63,22 @@ func (l *lane) openPairs() {
 	for _, id := range l.removed {
 		l.add(id)
 	}
+	var tails []vertex
+	var distances [2][]float64
+	for _, id := range l.cut {
+		tails = append(tails, l.Ends[id][0])
+	}
 	for way := range l.Ways() {
-		l.labels[way].Clear()
-		for _, id := range l.cut {
-			l.labels[way].Push(l.Ends[id][0], 0)
-		}
-		l.spread(&l.labels[way], way, infinity)
+		distances[way] = l.junctions.spread(way, infinity, tails...)
 	}
 	for _, id := range l.removed {
 		l.remove(id)
 	}
-	generously := 1 + 4*l.margin
+	generously, of := 1+4*l.margin, l.junctions.of
 	for at := range l.pairs {
 		p := &l.pairs[at]
 		r := &l.roots[p.root]
-		if l.labels[l.Against(r.way)].Distances[r.vertex]+l.labels[r.way].Distances[p.far] <= l.known[at]*generously {
+		if distances[l.Against(r.way)][of[r.vertex]]+distances[r.way][of[p.far]] <= l.known[at]*generously {
 			l.opened, l.before, l.known[at] = append(l.opened, int32(at)), append(l.before, l.known[at]), open
 		}
 	}
@@ -115,6 +116,8 @@ func (l *lane) mendOpened(prices pricing, budget float64) bool {
 			continue
 		} else if budget < 0 {
 			return false
+		} else if l.isServedAfterAll(at) {
+			continue
 		}
 		found, ok := l.mend(&l.pairs[at], prices, budget)
 		if !ok || !slices.ContainsFunc(l.removed, func(id edge) bool { return !l.Kept.Has(id) }) {

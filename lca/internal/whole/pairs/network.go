@@ -10,18 +10,39 @@ type network struct {
 	*kernel.Subgraph
 	work.Counter
 	// loose has the kept edges that are not fixed, and place each one's index in it, counted from 1.
-	loose []edge
-	place []int32
+	loose     []edge
+	place     []int32
+	junctions *junctions
+}
+
+// reset makes the network the fixed edges and some others.
+func (l *lane) reset(edges kernel.Edges) {
+	edges.AddAll(l.fixed)
+	l.Subgraph, l.loose = kernel.NewSubgraph(l.stage, l.arcs.Graph, edges), l.loose[:0]
+	l.junctions = newJunctions(l.Subgraph, l.isPlace, &l.Counter)
+	clear(l.place)
+	edges.EachNotIn(l.fixed, func(e edge) bool {
+		l.network.list(e)
+		return true
+	})
+	l.version++
 }
 
 func (n *network) add(e edge) {
-	n.Subgraph.Add(e)
+	n.Steps += n.Subgraph.Add(e) / 32
+	n.list(e)
+}
+
+// list is add for an edge that the subgraph has.
+func (n *network) list(e edge) {
+	n.noteChange(e)
 	n.loose = append(n.loose, e)
 	n.place[e], n.Steps = int32(len(n.loose)), n.Steps+2
 }
 
 func (n *network) remove(e edge) {
-	n.Remove(e)
+	n.Steps += n.Remove(e) / 32
+	n.noteChange(e)
 	last := n.loose[len(n.loose)-1]
 	n.loose[n.place[e]-1], n.place[last] = last, n.place[e]
 	n.loose, n.place[e], n.Steps = n.loose[:len(n.loose)-1], 0, n.Steps+3
@@ -56,6 +77,8 @@ func (n *network) deadEnd(v vertex) edge {
 	return noEdge
 }
 
-func (n *network) spread(l *kernel.Labels, way int, radius float64) {
-	n.Counter.Add(n.Spread(l, way, radius, nil))
+func (n *network) noteChange(e edge) {
+	for _, v := range n.Ends[e] {
+		n.junctions.noteChange(v)
+	}
 }

@@ -1,7 +1,9 @@
 // Package pairs finds a short network in which the distances of some pairs of vertices stay within a stretch.
 //
-// It finds those distances in the graph (demands.go), and takes the pairs from near to far. One that the network does not serve gets
+// It finds those distances in the graph (measure.go), and takes the pairs from near to far. One that the network does not serve gets
 // a path on which kept edges are cheap (mend.go). A local search then takes parts of the network out, and mends the pairs again (search.go).
+// Two cases need less: a vertex with very many pairs (depot.go), and many places that are all paired (estimate.go).
+// Places that need only be connected go to the package steiner.
 package pairs
 
 import (
@@ -14,9 +16,10 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/exact"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
+	"github.com/sqlspanner/sqlspanner/lca/internal/whole/steiner"
 )
 
-// The vertices keep the graph's own numbers.
+// A vertex goes by its position in the kernel's graph.
 type (
 	vertex = graph.Vertex
 	edge   = kernel.Edge
@@ -28,9 +31,6 @@ const (
 )
 
 var infinity = math.Inf(1)
-
-// lanes is how many searches run side by side, each on its own. It does not depend on the workers.
-const lanes = 2
 
 // Build returns the shortest network that it finds for p.Pairs or p.Places, with the edges of p.Keep. The stretch may be infinite.
 // The number of workers plays no part.
@@ -61,7 +61,7 @@ func newProblem(m *work.Meter, source *graph.Graph, p methods.Params) *problem {
 	} else if lengths.Extreme(1) {
 		work.Fail(errors.New("with pairs, a length must be 0 or between 1e-250 and 1e250; round the lengths, or multiply them by a constant"))
 	}
-	g := kernel.NewGraph(m, source, kernel.ByID(source), p.Weighted, kernel.AsListed)
+	g := kernel.NewGraph(m, source, kernel.ByClusters(m, source), p.Weighted, kernel.AsListed)
 	job := &problem{meter: m, arcs: kernel.NewArcs(m, g), fixed: g.NoEdges(), margin: marginOf(g), least: 1}
 	if lengths.Most > 0 {
 		job.least = lengths.LeastPositive
@@ -90,13 +90,28 @@ func marginOf(g *kernel.Graph) float64 {
 func (job *problem) solve(effort int) kernel.Edges {
 	if job.stretch*(1-job.margin) < 1 {
 		return job.shortestPaths()
+	} else if job.isTree {
+		return job.steinerTree(job.meter, effort)
 	}
 	unit := job.allowance(job.measure())
-	var results [lanes]result
-	job.meter.For(lanes, func(_, i int) { results[i] = job.newLane(i).search(unit, effort) })
+	results := make([]result, job.lanes())
+	job.meter.For(len(results), func(_, i int) { results[i] = job.newLane(i).search(unit, effort) })
 	kept := job.arcs.NoEdges()
-	for _, e := range slices.MinFunc(results[:], result.compare).edges {
+	for _, e := range slices.MinFunc(results, result.compare).edges {
 		kept.Add(e)
 	}
 	return kept
+}
+
+// lanes returns how many searches run side by side, each on its own. It does not depend on the workers.
+func (job *problem) lanes() int {
+	if job.isEstimated {
+		// A lane then changes the pairs. With so many, a second would come to much the same length.
+		return 1
+	}
+	return 2
+}
+
+func (job *problem) steinerTree(m *work.Meter, effort int) kernel.Edges {
+	return steiner.Join(m, job.arcs.Graph, job.fixed, job.isPlace, effort)
 }

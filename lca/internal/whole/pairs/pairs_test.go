@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"math/big"
 	"slices"
@@ -112,26 +111,111 @@ func TestShapesGetOneNetworkFromAnyNumberOfWorkers(t *testing.T) {
 	}
 }
 
-// There is no room for the distances from so many places.
-func TestManyPlacesTakeFewSearchesEach(t *testing.T) {
+// searches builds one lane's network for pairs that get no room for their distances, and returns its work in searches of the whole graph.
+func searches(t *testing.T, g *graph.Graph, p methods.Params, lane int) (job *problem, count float64) {
+	job = newProblem(work.New(t.Context(), 2), g, p)
+	job.mostBounds = 0
+	measuring := job.measure()
+	l, kept := job.newLane(lane%job.lanes()), job.arcs.NoEdges()
+	l.build()
+	for _, e := range l.loose {
+		kept.Add(e)
+	}
+	lengthIfServed(t, g, p, l.Export(job.meter, kept))
+	return job, float64(measuring+l.Steps) / float64(kernel.VertexSteps*g.Order()+2*g.Size())
+}
+
+func TestManyPlacesOnAMapTakeFewSearches(t *testing.T) {
 	ruletest.SkipIfShort(t)
 	t.Parallel()
-	for _, directed := range []bool{false, true} {
-		t.Run(fmt.Sprint(directed), func(t *testing.T) {
-			g := testgraphs.Shape("streets", "uniform", directed, 20_000, 1).Graph()
-			p := paramsOf(g, among(g, 100, 1, 1), 1.3, 1)
-			job := newProblem(work.New(t.Context(), 2), g, p)
-			job.mostBounds = 0
-			measuring, l := job.measure(), job.newLane(0)
-			kept := l.NoEdges()
-			for _, e := range l.search(job.allowance(measuring), 0).edges {
-				kept.Add(e)
+	const places = 300
+	for directed, most := range map[bool]float64{false: 1, true: 2} {
+		g := testgraphs.Shape("streets", "uniform", directed, 40_000, 1).Graph()
+		if job, count := searches(t, g, paramsOf(g, among(g, places, 1, 1), 1.3, 1), 0); !job.isEstimated || count > most*places {
+			t.Errorf("directed %v: %.0f searches of the whole graph", directed, count)
+		}
+	}
+}
+
+func TestEstimatesHoldWithTiesZerosAndPairsWithoutPaths(t *testing.T) {
+	ruletest.SkipIfShort(t)
+	t.Parallel()
+	estimated := 0
+	for i, family := range []string{"grid", "streets", "nearest-2", "ring", "path", "layers", "components", "random"} {
+		for j, lengths := range []string{"none", "zero", "heavy-tailed"} {
+			g := testgraphs.Shape(family, lengths, (i+j)%2 == 1, 2000, i).Graph()
+			if job, _ := searches(t, g, paramsOf(g, among(g, 140, 1, j), 1.5+float64(j), 1), 0); job.isEstimated {
+				estimated++
 			}
-			lengthIfServed(t, g, p, l.Export(job.meter, kept))
-			if search := kernel.VertexSteps*g.Order() + 2*g.Size(); measuring+l.Steps > 8*100*search {
-				t.Errorf("%d searches of the whole graph", (measuring+l.Steps)/search)
+		}
+	}
+	if estimated < 8 {
+		t.Errorf("only %d cases have gone by estimates", estimated)
+	}
+}
+
+// fromDepots pairs each of some random vertices with all.
+func fromDepots(g *graph.Graph, depots int) *graph.Graph {
+	b := graph.Builder{Directed: g.Directed()}
+	for _, depot := range testgraphs.Rand(depots).Perm(g.Order())[:depots] {
+		for v := range vertex(g.Order()) {
+			b.Add([]graph.ID{g.ID(vertex(depot)), g.ID(v)}, nil)
+		}
+	}
+	pairs, _ := b.Build(context.Background(), 1, 1<<40)
+	return pairs
+}
+
+func TestADepotTakesAFewSearches(t *testing.T) {
+	t.Parallel()
+	kinds, stretches, turn := []string{"none", "uniform", "zero", "heavy-tailed"}, []float64{1.3, 1.01, 3, infinity, 1.1}, 0
+	for _, family := range slices.Sorted(maps.Keys(testgraphs.Families)) {
+		for _, directed := range []bool{false, true} {
+			if turn++; testing.Short() && turn%8 > 0 {
+				continue
 			}
-		})
+			g, depots := testgraphs.Shape(family, kinds[turn/2%len(kinds)], directed, 10_000, turn).Graph(), 1+turn%3
+			p := paramsOf(g, fromDepots(g, depots), stretches[turn%len(stretches)], 1)
+			if !g.Weighted() && p.Stretch == 1.01 {
+				p.Stretch = 1
+			}
+			if _, count := searches(t, g, p, turn/2); count > 20*float64(depots) {
+				t.Errorf("%s, turn %d: %.0f searches of the whole graph", family, turn, count)
+			}
+		}
+	}
+}
+
+func TestJunctionsFollowTheNetwork(t *testing.T) {
+	for seed := range 40 {
+		g, r := testgraphs.Shape("streets", "none", seed%2 == 1, 150, seed).Graph(), testgraphs.Rand(seed)
+		job := newProblem(work.New(t.Context(), 1), g, paramsOf(g, among(g, 4, 1, seed), 2, 1))
+		l := job.newLane(0)
+		l.reset(job.arcs.NoEdges())
+		for range 60 {
+			for range 1 + r.IntN(8) {
+				if e := edge(r.IntN(len(l.Ends))); !l.Kept.Has(e) {
+					l.add(e)
+				} else if r.IntN(2) == 0 {
+					l.remove(e)
+				}
+			}
+			from, way := vertex(r.IntN(g.Order())), r.IntN(l.Ways())
+			hops := map[vertex]float64{from: 0}
+			for open := []vertex{from}; len(open) > 0; open = open[1:] {
+				for _, link := range l.Along[way].Links[open[0]] {
+					if _, seen := hops[link.To]; !seen {
+						hops[link.To], open = hops[open[0]]+1, append(open, link.To)
+					}
+				}
+			}
+			distances := l.junctions.spread(way, infinity, from)
+			for v, isPlace := range l.isPlace {
+				if want, reached := hops[vertex(v)]; isPlace && distances[l.junctions.of[v]] != map[bool]float64{true: want, false: infinity}[reached] {
+					t.Fatalf("seed %d: from %d to %d it is %v, want %v", seed, from, v, distances[l.junctions.of[v]], want)
+				}
+			}
+		}
 	}
 }
 

@@ -39,7 +39,7 @@ func (job *problem) allowance(measuring int) int {
 
 // prices draws those of a move.
 func (l *lane) prices(noise float64) pricing {
-	prices := pricing{noise: noise * l.random.Float64(), salt: l.random.Uint64(), barred: noEdge}
+	prices := pricing{noise: noise * l.random.Float64(), salt: kernel.Random(l.random.Uint64()), barred: noEdge}
 	if l.stretch < infinity {
 		prices.kept = leastShare + float64((mostShare-leastShare)*l.random.Float64())
 	}
