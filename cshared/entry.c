@@ -24,7 +24,7 @@ static void stay_loaded(void) {
 
 int sqlspanner_sqlite_init(void *db, char **error, const void *api);
 bool sqlspanner_duckdb_init(void *info, const void *access);
-int sqlspanner_python_step(char *request, void *messages, int count, void *emit);
+int sqlspanner_python_step(char *request, void *messages, int count, void *emit, void *fetch);
 void sqlspanner_use_python(const void *routines);
 
 ENTRY int sqlite3_sqlspanner_init(void *db, char **error, const void *api) {
@@ -38,8 +38,8 @@ ENTRY int sqlite3_extension_init(void *db, char **error, const void *api) { retu
 // DuckDB knows no such name: the file must be called sqlspanner.duckdb_extension.
 ENTRY bool sqlspanner_init_c_api(void *info, const void *access) { return sqlspanner_duckdb_init(info, access); }
 
-ENTRY int sqlspanner_step(char *request, void *messages, int count, void *emit) {
-  return sqlspanner_python_step(request, messages, count, emit);
+ENTRY int sqlspanner_step(char *request, void *messages, int count, void *emit, void *fetch) {
+  return sqlspanner_python_step(request, messages, count, emit, fetch);
 }
 
 ENTRY void sqlspanner_python(const void *routines) { sqlspanner_use_python(routines); }

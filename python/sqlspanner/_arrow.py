@@ -13,12 +13,21 @@ from sqlspanner import _native
 
 _TEXT = (pa.string(), pa.large_string(), pa.string_view())
 _BYTES = (pa.binary(), pa.large_binary(), pa.binary_view())
+FAILURES = (pa.ArrowException, UnicodeError, OverflowError)
+"""What converting a column to Arrow may raise."""
+
+
+def widen(values: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    """Give a dictionary of text the type in which any amount of it can be written out."""
+    if pa.types.is_dictionary(values.type) and values.type.value_type in _TEXT:
+        return values.cast(pa.dictionary(values.type.index_type, pa.large_string()))
+    return values
 
 
 def encode(values: pa.Array | pa.ChunkedArray) -> list[Any]:
     """Return what _native.encode does for the values, faster."""
     if pa.types.is_dictionary(values.type) and values.type.value_type in _TEXT:
-        values = values.cast(pa.dictionary(values.type.index_type, pa.large_string())).cast(pa.large_string())
+        values = widen(values).cast(pa.large_string())
     elif values.type in _TEXT or values.type in _BYTES:
         values = values.cast(pa.large_string() if values.type in _TEXT else pa.large_binary())
     if isinstance(values, pa.ChunkedArray):

@@ -13,7 +13,7 @@ import reprlib
 import struct
 import uuid
 from array import array
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -33,10 +33,16 @@ class _Message(ctypes.Structure):
     _fields_ = (("name", ctypes.c_char_p), ("data", ctypes.c_void_p), ("size", ctypes.c_int64))
 
 
+_Fetcher = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_char_p, ctypes.POINTER(ctypes.POINTER(_Message)))
+Messages = Mapping[str, Sequence[Any]]
+Streams = Mapping[str, Iterator[Messages]]
+"""The library asks for one block of a stream at a time, and is done with it when it asks for the next."""
+
+
 @functools.cache
 def _entry() -> Any:
     function = ctypes.CDLL(sqlspanner.loadable_path()).sqlspanner_step
-    function.argtypes = [ctypes.c_char_p, ctypes.POINTER(_Message), ctypes.c_int, _Emitter]
+    function.argtypes = [ctypes.c_char_p, ctypes.POINTER(_Message), ctypes.c_int, _Emitter, _Fetcher]
     return function
 
 
@@ -47,6 +53,15 @@ def _locate(buffer: Any) -> tuple[int | None, int]:
     if isinstance(buffer, bytes):
         return ctypes.cast(ctypes.c_char_p(buffer), ctypes.c_void_p).value, len(buffer)
     return buffer.ctypes.data, buffer.nbytes
+
+
+def _listed(messages: Messages) -> Any:
+    listed = [_Message(name.encode(), *_locate(buffer)) for name, buffers in messages.items() for buffer in buffers]
+    return (_Message * len(listed))(*listed)
+
+
+def size_of(messages: Messages) -> int:
+    return sum(_locate(buffer)[1] for buffers in messages.values() for buffer in buffers)
 
 
 def _value(value: object) -> tuple[int, int | bytes]:
@@ -118,7 +133,13 @@ class Call:
     """Whether one step does the whole job, and the user has given the options as keywords."""
 
     def run(
-        self, step: str, messages: Mapping[str, Sequence[Any]], keep: Callable[[memoryview], _Result], **details: int
+        self,
+        step: str,
+        messages: Messages,
+        keep: Callable[[memoryview], _Result],
+        streams: Streams | None = None,
+        /,
+        **details: int,
     ) -> list[_Result]:
         """Run a step, and return what keep makes of each result. Raise MemoryError if it is over the budget."""
         if not isinstance(self.options, str):
@@ -127,7 +148,8 @@ class Call:
         shared = ("options", "table", "columns", "entry", "numbered", "others", "bothways", "direct")
         request = {"step": step, **{name: getattr(self, name) for name in shared}, **details}
         named = {**messages, "stretch": encode([self.stretch]), "seed": encode([self.seed])}
-        listed = [_Message(name.encode(), *_locate(buffer)) for name, buffers in named.items() for buffer in buffers]
+        listed = _listed(named)
+        fetched: list[Any] = []
         results: list[_Result] = []
         failures: list[BaseException] = []
         last = b""
@@ -142,8 +164,18 @@ class Call:
                 failures.append(error)
             return not failures
 
-        text = json.dumps(request).encode()
-        status = _entry()(text, (_Message * len(listed))(*listed), len(listed), _Emitter(emit))
+        def fetch(stream: bytes, block: Any) -> int:
+            try:
+                fetched.clear()
+                fetched.append(next((streams or {})[stream.decode()], {}))
+                fetched.append(_listed(fetched[0]))
+                block[0] = ctypes.cast(fetched[1], ctypes.POINTER(_Message))
+                return len(fetched[1])
+            except BaseException as error:
+                failures.append(error)
+                return -1
+
+        status = _entry()(json.dumps(request).encode(), listed, len(listed), _Emitter(emit), _Fetcher(fetch))
         if failures:
             raise failures[0]
         if status:
@@ -152,7 +184,12 @@ class Call:
         return results
 
     def run_aside(
-        self, step: str, messages: Mapping[str, Sequence[Any]], tick: Callable[[], None] = lambda: None, **details: int
+        self,
+        step: str,
+        messages: Messages,
+        streams: Streams | None = None,
+        tick: Callable[[], None] = lambda: None,
+        **details: int,
     ) -> list[bytes]:
         """Run a step on all cores but off this thread, so that Ctrl-C reaches it. Call tick now and then."""
         try:  # Python waits for ever for a thread that runs out of memory as it starts
@@ -166,7 +203,7 @@ class Call:
         with ThreadPoolExecutor(1) as pool:
             try:
                 job = pool.submit(
-                    lambda: self.run(step, {**messages, "stop": [stop]}, bytes, threads=threads, **details)
+                    lambda: self.run(step, {**messages, "stop": [stop]}, bytes, streams, threads=threads, **details)
                 )
                 while not wait([job], _TICK).done:  # Windows does not interrupt a wait without an end
                     tick()

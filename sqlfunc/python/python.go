@@ -23,11 +23,27 @@ import (
 )
 
 //export pythonStep
-func pythonStep(text *C.char, messages *C.message, count C.int, emit C.emitter) C.int {
+func pythonStep(text *C.char, messages *C.message, count C.int, emit C.emitter, fetch C.fetcher) C.int {
 	send := func(data []byte) bool {
 		return C.call_emitter(emit, unsafe.Pointer(unsafe.SliceData(data)), C.int64_t(len(data))) != 0
 	}
 	held := int64(0)
+	byName := func(messages *C.message, count C.int) call.Messages {
+		in := call.Messages{}
+		for _, m := range unsafe.Slice(messages, count) {
+			name := C.GoString(m.name)
+			in[name], held = append(in[name], unsafe.Slice((*byte)(m.data), m.size)), held+int64(m.size)
+		}
+		return in
+	}
+	next := func(stream string) call.Messages {
+		var block *C.message
+		count := C.call_fetcher(fetch, (*C.char)(unsafe.Pointer(unsafe.StringData(stream+"\x00"))), &block)
+		if count < 0 {
+			parallel.AbortOn(errors.New("a block could not be made"))
+		}
+		return byName(block, count)
+	}
 	err := func() (err error) {
 		defer parallel.Recover(&err)
 		// Messages may be mapped files, which fault if the disk fails.
@@ -36,16 +52,11 @@ func pythonStep(text *C.char, messages *C.message, count C.int, emit C.emitter) 
 		if err := json.Unmarshal([]byte(C.GoString(text)), &request); err != nil {
 			return err
 		}
-		in := call.Messages{}
-		for _, m := range unsafe.Slice(messages, count) {
-			name := C.GoString(m.name)
-			in[name], held = append(in[name], unsafe.Slice((*byte)(m.data), m.size)), held+int64(m.size)
-		}
-		return run(request, in, func(data []byte) {
+		return run(&call.Call{Request: request, In: byName(messages, count), Next: next, Emit: func(data []byte) {
 			if !send(data) {
 				panic(parallel.Abort{Err: errors.New("a result was refused")})
 			}
-		})
+		}})
 	}()
 	// What the process does next is Python's, which cannot reuse this garbage.
 	memory.MakeRoom(2 * held)

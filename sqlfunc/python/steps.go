@@ -12,13 +12,13 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/python/internal/direct"
 )
 
-// run runs a step, which calls emit on each of its results. The error wraps graph.ErrBudget if it does not fit in the option memory.
-func run(r call.Request, in call.Messages, emit func([]byte)) error {
-	c := &call.Call{Request: r, In: in, Emit: emit}
+// run runs a step, which calls Emit on each of its results. The error wraps graph.ErrBudget if it does not fit in the option memory.
+func run(c *call.Call) error {
+	r := c.Request
 	if r.Step == "progress" {
 		return c.EmitJSON(progress.Running(r.Watcher))
 	}
-	step := map[string]func(*call.Call) error{"plan": plan, "rows": direct.Rows, "lists": direct.Lists}[r.Step]
+	step := map[string]func(*call.Call) error{"plan": plan, "refuse": refuse, "rows": direct.Rows, "lists": direct.Lists}[r.Step]
 	if step == nil {
 		step = dask.Step(r.Step)
 	}
@@ -47,6 +47,9 @@ func plan(c *call.Call) error {
 		"rounds": dask.InRounds(c), "rows": c.Parsed.Memory / graph.Footprint(1, 0, c.Edges.Weighted),
 	})
 }
+
+// refuse gives the error for a graph that Python has found to be over the budget.
+func refuse(*call.Call) error { return graph.ErrBudget }
 
 func columnsToRead(c *edgelist.Columns) map[string][]int {
 	read := []int{c.Src, c.Dst}

@@ -45,11 +45,16 @@ func (g *Graph) Import(m *work.Meter, set *graph.EdgeSet) Edges {
 
 // Export is the inverse of Import.
 func (g *Graph) Export(m *work.Meter, edges Edges) *graph.EdgeSet {
+	return SubsetOf(m, g.Source[Forwards], g.PairsOf(edges))
+}
+
+// PairsOf returns the ends of some edges, as the source's vertices.
+func (g *Graph) PairsOf(edges Edges) [][2]graph.Vertex {
 	pairs := make([][2]vertex, 0, edges.Count())
 	for e := range edges.Each {
 		pairs = append(pairs, g.InSource(e))
 	}
-	return SubsetOf(m, g.Source[Forwards], pairs)
+	return pairs
 }
 
 // Common returns the edges that another graph has too, between the same IDs.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,8 @@ from numpy.typing import NDArray
 from sqlspanner._direct import kinds
 
 Array = NDArray[Any]
+_BLOCK_CELLS = 1 << 16
+"""So many are read at a time, so that a matrix is never copied, and the work stays in the cache."""
 
 
 @dataclass(frozen=True)
@@ -25,15 +28,22 @@ class Cells:
     def describe(self, at: int) -> str:
         return f"the cell [{self.rows[at]}, {self.columns[at]}] is {self.values[at]}"
 
-    def mirrors(self, order: int) -> Array:
-        """For cells in the order of their rows and columns, return where each one's mirror image is, or -1."""
-        places = self.rows.astype(np.int64) * order + self.columns
-        wanted = self.columns.astype(np.int64) * order + self.rows
-        by_columns = np.argsort(self.columns, kind="stable")
-        found = np.empty(len(places), np.intp)
-        found[by_columns] = np.searchsorted(places, wanted[by_columns]).clip(max=len(places) - 1)
-        found[places[found] != wanted] = -1
+    def describe_first(self, chosen: Array) -> str | None:
+        return self.describe(int(chosen.argmax())) if chosen.any() else None
+
+    def find_in(self, others: Cells, order: int) -> Array | slice:
+        """For cells in the order of their rows and columns, return where each is among others, or -1."""
+        if np.array_equal(self.columns, others.columns) and np.array_equal(self.rows, others.rows):
+            return slice(None)
+        wanted, places = (cells.rows.astype(np.int64) * order + cells.columns for cells in (self, others))
+        found = np.searchsorted(places, wanted)
+        found[np.append(places, -1)[found] != wanted] = -1
         return found
+
+    @classmethod
+    def joined(cls, blocks: Iterable[Cells], dtype: Any) -> Cells:
+        parts = [Cells(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, dtype)), *blocks]
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in ("rows", "columns", "values")))
 
 
 def is_plain(matrix: Any) -> bool:
@@ -41,31 +51,81 @@ def is_plain(matrix: Any) -> bool:
     return not kinds.is_sparse(matrix) and not np.ma.isMaskedArray(matrix)
 
 
-def cells_of(matrix: Any, zeros: bool = True) -> Cells:
-    """Return the cells that are edges, by rows. With zeros, those include a 0 that is stored or unmasked."""
+def by_rows(matrix: Any) -> Any:
+    """Return a matrix of which cells_in can read some rows. It is the same one unless that is sparse in another way."""
+    if not kinds.is_sparse(matrix) or (matrix.format == "csr" and matrix.has_canonical_format):
+        return matrix
+    converted = matrix.tocsr(copy=matrix.format == "csr")
+    converted.sum_duplicates()
+    return converted
+
+
+def bands(*matrices: Any) -> Iterator[slice]:
+    """Cut the rows of some matrices into runs that have few cells."""
+    order = matrices[0].shape[0]
+    ends = sum(m.indptr.astype(np.int64) if kinds.is_sparse(m) else np.arange(order + 1) * order for m in matrices)
+    first = 0
+    while first < order:
+        last = int(np.searchsorted(ends, ends[first] + _BLOCK_CELLS, "right")) - 1
+        yield slice(first, first := max(last, first + 1))
+
+
+def cells_in(matrix: Any, band: slice, zeros: bool = True) -> Cells:
+    """Return the cells of some rows that are edges. With zeros, those include a 0 that is stored or unmasked."""
+    numbers = np.arange(band.start, band.stop, dtype=np.int32 if matrix.shape[0] < 2**31 else np.int64)
     if kinds.is_sparse(matrix):
-        by_rows = matrix.tocsr(copy=True)
-        by_rows.sum_duplicates()
-        rows = np.repeat(np.arange(matrix.shape[0], dtype=by_rows.indices.dtype), np.diff(by_rows.indptr))
-        cells = Cells(rows, by_rows.indices, by_rows.data)
+        ends = matrix.indptr[band.start : band.stop + 1]
+        stored = slice(ends[0], ends[-1])
+        cells, is_edge = Cells(np.repeat(numbers, np.diff(ends)), matrix.indices[stored], matrix.data[stored]), True
     else:
-        values = np.asarray(np.ma.getdata(matrix))
-        rows, columns = np.nonzero(values if is_plain(matrix) else ~np.asarray(np.ma.getmaskarray(matrix)))
-        cells = Cells(rows, columns, values[rows, columns])
-    is_edge = (cells.rows != cells.columns) & (cells.values != np.inf) & (cells.values == cells.values)
-    return cells.where(is_edge if zeros and matrix.dtype.kind != "b" else is_edge & (cells.values != 0))
+        values, columns = np.asarray(np.ma.getdata(matrix))[band], np.arange(matrix.shape[1], dtype=numbers.dtype)
+        cells = Cells(np.repeat(numbers, len(columns)), np.tile(columns, len(numbers)), values.ravel())
+        mask = np.ma.getmask(matrix)
+        is_edge = True if mask is np.ma.nomask else ~np.asarray(mask)[band].ravel()
+    is_edge &= (cells.rows != cells.columns) & (cells.values != np.inf) & (cells.values == cells.values)
+    if not zeros or is_plain(matrix) or matrix.dtype.kind == "b":
+        is_edge &= cells.values != 0
+    return cells.where(is_edge)
 
 
-def like(matrix: Any, cells: Cells) -> Any:
-    """Return a matrix of another's class, format and shape, in which just these cells are edges."""
-    if kinds.is_sparse(matrix):
-        by_cells = type(matrix.tocoo(copy=False))((cells.values, (cells.rows, cells.columns)), shape=matrix.shape)
+def each_block(matrix: Any, zeros: bool = True) -> Iterator[Cells]:
+    """Yield the cells that are edges, by rows."""
+    readable = by_rows(matrix)
+    return (cells_in(readable, band, zeros) for band in bands(readable))
+
+
+class Result:
+    """A matrix of another's class, format and shape, in which just the cells that are added are edges."""
+
+    def __init__(self, matrix: Any, dtype: Any) -> None:
+        self._like, self._dtype = matrix, dtype
+        self._blocks: list[Cells] = []
+        self._values: Any = None
+
+    def add(self, cells: Cells) -> None:
+        if kinds.is_sparse(self._like):
+            self._blocks.append(cells)
+            return
+        self._dense()[cells.rows, cells.columns] = cells.values
+
+    def _dense(self) -> Any:
+        if self._values is None:
+            data = np.ma.getdata(self._like)
+            self._values = np.zeros(data.shape, self._dtype, "F" if np.isfortran(data) else "C").view(type(data))
+            if not is_plain(self._like):
+                fill = self._like.fill_value if self._dtype == self._like.dtype else None
+                self._values = np.ma.masked_array(self._values, np.ones(data.shape, bool), fill_value=fill)
+        return self._values
+
+    def matrix(self) -> Any:
+        like = self._like
+        if not kinds.is_sparse(like):
+            return self._dense()
+        import scipy.sparse
+
+        cells = Cells.joined(self._blocks, self._dtype)
+        self._blocks.clear()
+        kind = scipy.sparse.coo_matrix if scipy.sparse.isspmatrix(like) else scipy.sparse.coo_array
+        by_cells = kind((cells.values, (cells.rows, cells.columns)), shape=like.shape)
         # Larger blocks would store zeros.
-        return by_cells.tobsr(blocksize=(1, 1)) if matrix.format == "bsr" else by_cells.asformat(matrix.format)
-    result = np.zeros_like(np.ma.getdata(matrix), dtype=cells.values.dtype)
-    result[cells.rows, cells.columns] = cells.values
-    if is_plain(matrix):
-        return result
-    dropped = np.ones(matrix.shape, bool)
-    dropped[cells.rows, cells.columns] = False
-    return np.ma.masked_array(result, dropped, fill_value=matrix.fill_value if result.dtype == matrix.dtype else None)
+        return by_cells.tobsr(blocksize=(1, 1)) if like.format == "bsr" else by_cells.asformat(like.format)

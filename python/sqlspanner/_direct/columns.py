@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import functools
 import importlib.util
+from dataclasses import dataclass
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -14,8 +16,34 @@ from numpy.typing import NDArray
 from sqlspanner import _native
 
 
+@dataclass(frozen=True)
+class _Categories:
+    """A categorical series, and the same in Arrow. Converting each slice would take all the categories each time."""
+
+    series: nw.Series[Any]
+    arrow: Any
+
+    def __len__(self) -> int:
+        return len(self.series)
+
+    def __getitem__(self, rows: slice) -> _Categories:
+        return _Categories(self.series[rows], self.arrow[rows])
+
+
+def for_slices(column: Any) -> Any:
+    """Return the column, or one whose slices are quicker to encode."""
+    if isinstance(column, nw.Series) and column.dtype in (nw.Categorical, nw.Enum) and _has_arrow():
+        from sqlspanner import _arrow
+
+        with contextlib.suppress(*_arrow.FAILURES):
+            return _Categories(column, _arrow.widen(column.to_arrow()))
+    return column
+
+
 def values_of(column: Any) -> list[Any]:
     """Return the values of a list, an array or a series, with None for those that are missing."""
+    if isinstance(column, _Categories):
+        return values_of(column.series)
     if not isinstance(column, nw.Series):
         return column.tolist() if isinstance(column, np.ndarray) else list(column)
     values = column.to_list()
@@ -27,6 +55,10 @@ def values_of(column: Any) -> list[Any]:
 def encode(column: Any) -> list[Any]:
     if isinstance(column, np.ndarray) and column.dtype.kind in "iuf":  # the cells of a matrix
         return encode_numbers(column.astype(np.float64))
+    if isinstance(column, _Categories):
+        from sqlspanner import _arrow
+
+        return _arrow.encode(column.arrow)
     if isinstance(column, nw.Series) and (encoded := _encode_series(column)):
         return encoded
     values = values_of(column)
@@ -89,7 +121,7 @@ def _encode_series(column: nw.Series[Any]) -> list[Any] | None:
         values = column.to_arrow()
         # Narwhals judges a column of pandas' objects by the first few, and Arrow would make bytes of text among bytes.
         return None if dtype == nw.String and pa.types.is_binary(values.type) else _arrow.encode(values)
-    except (pa.ArrowException, UnicodeError, OverflowError):
+    except _arrow.FAILURES:
         return None
 
 

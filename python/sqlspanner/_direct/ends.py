@@ -12,7 +12,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 
 from sqlspanner._direct import kinds
-from sqlspanner._direct.cells import cells_of
+from sqlspanner._direct.cells import Cells, each_block
 
 _STANDARD_ENDPOINTS = ({"src", "dst"}, {"source", "target"}, {"u", "v"}, {"from", "to"})
 
@@ -79,7 +79,7 @@ def ends_of(wanted: Wanted, role: str, given: Any) -> Ends:
         lengths = functools.partial(_lengths, edges, wanted.lengths if wanted.attribute is None else wanted.attribute)
         return Ends(names, lambda i: [edge[i] for edge in edges] if i < 2 else lengths(), both_ways)
     if kinds.is_matrix(given) and given.shape == shape:
-        marked = cells_of(given)
+        marked = Cells.joined(each_block(given), given.dtype)
         columns = (marked.rows, marked.columns, marked.values)
         return Ends(names[:2] if given.dtype.kind == "b" else names, columns.__getitem__)
     if _is_two_columns(given):

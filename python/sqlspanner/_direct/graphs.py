@@ -24,20 +24,21 @@ def solve(job: Job, graph: Any) -> Any:
         raise job.error(f"directed={job.reading.directed} does not fit a {name}; leave it out, or pass G.{change}()")
     measure, attribute = job.measure("an attribute of the edges")
     lists, keys = dict(graph.adjacency()), None
-    if graph.is_multigraph():
-        if attribute is None and not job.reading.weight_is_said:
-            for u, v, attributes in graph.edges(data=True):
-                _refuse_weights(job, {u: {v: attributes}})
-        keys = {u: {v: _shortest(job, u, v, edges, measure, attribute) for v, edges in lists[u].items()} for u in lists}
-        lists = {u: {v: lists[u][v][key] for v, key in keys[u].items()} for u in lists}
     # This checks keep itself, since the library knows the nodes only by their positions.
     options = {"directed": directed, "ids": "exact", "absent": job.options.get("absent") or "ignore"}
     if attribute is None:
-        if not job.reading.weight_is_said:
+        if not job.reading.weight_is_said and graph.is_multigraph():
+            for u, v, attributes in graph.edges(data=True):
+                _refuse_weights(job, {u: {v: attributes}})
+        elif not job.reading.weight_is_said:
             _refuse_weights(job, lists)
         job.need_whole_stretch("name the attribute of lengths with weight='...'")
     options |= {"weighted": False} if attribute is None else {measure: "weight"}
     planned = job.plan("the graph", ["src", "dst", "weight"], options, (), attribute)
+    planned.refuse_beyond_budget((sum(map(len, lists.values())) - len(lists)) // (1 if directed else 2))
+    if graph.is_multigraph():
+        keys = {u: {v: _shortest(job, u, v, edges, measure, attribute) for v, edges in lists[u].items()} for u in lists}
+        lists = {u: {v: lists[u][v][key] for v, key in keys[u].items()} for u in lists}
     if "keep" in planned.others:
         _check_keep(job, graph, planned.others["keep"], planned.plan.others["keep"].columns)
 
@@ -45,9 +46,9 @@ def solve(job: Job, graph: Any) -> Any:
     def positions() -> dict[Hashable, int]:
         return {node: at for at, node in enumerate(lists)}
 
-    def encode(role: str, column: Any) -> list[Any]:
+    def encode(role: str, column: Any, first: int) -> list[Any]:
         nodes = values_of(column)
-        for number, node in enumerate(nodes if role in ("pairs", "places") else []):
+        for number, node in enumerate(nodes if role in ("pairs", "places") else [], first):
             if node is not None and node not in graph:
                 shown = reprlib.repr(node)
                 raise job.error(f"item {number} of {role} has {shown}, which is no node of the graph; mend or drop it")
@@ -56,7 +57,7 @@ def solve(job: Job, graph: Any) -> Any:
         return _native.encode(positions()[node] if node in graph else None for node in nodes)
 
     with _lists.naming_edges(job.function, lists, attribute):
-        results = planned.run("lists", _lists.messages(lists, attribute), encode)
+        results = planned.run("lists", _lists.messages(lists, attribute), {}, encode)
     if job.name == "check":
         report = json.loads(results[0])
         report.pop("ignored_column", None)

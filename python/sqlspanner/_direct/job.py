@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import itertools
-import json
 import math
 import numbers
 import reprlib
@@ -16,14 +15,16 @@ from typing import Any
 import numpy as np
 
 from sqlspanner._direct import UNSAID
-from sqlspanner._direct.columns import encode, encode_groups
+from sqlspanner._direct.blocks import blocks_of
 from sqlspanner._direct.ends import Ends, Wanted, ends_of
-from sqlspanner._native import Call, Plan, Positions, options_text
+from sqlspanner._native import Call, Messages, Plan, Streams, options_text
 from sqlspanner._progress import Display, is_seen
 
-Encoder = Callable[[str, Any], list[Any]]
-"""Encodes a column of vertices, given the role of its table, such as keep."""
+Encoder = Callable[[str, Any, int], list[Any]]
+"""Encodes a part of a column of vertices, given the role of its table, such as keep, and the part's first row."""
 
+_SPARE_EDGES = 1 << 18
+"""Up to so many beyond the budget are left to the library, which knows those that do not count."""
 _watchers = itertools.count(1)
 _ENTRIES = {"spanner": "spanner", "importance": "spanner_importance", "check": "spanner_check"}
 
@@ -109,6 +110,10 @@ class Job:
             raise self.error("weight and similarity each say what the lengths are; give one of them")
         return next(iter(named.items()), ("weight", None))
 
+    def no_answers(self, rows: int) -> Any:
+        """Return an array for the library to say of each row whether it stays, or its score."""
+        return np.zeros(rows, np.bool_) if self.name == "spanner" else np.full(rows, np.nan)
+
     @property
     def passes_over_absent(self) -> bool:
         return str(self.options.get("absent")).lower() == "ignore"
@@ -141,15 +146,6 @@ class Job:
         return Planned(call, Plan.of(call), others, is_seen() if self.progress is None else self.progress)
 
 
-def messages_of(table: Ends, positions: Positions, vertices: Callable[[Any], list[Any]]) -> dict[str, list[Any]]:
-    src, dst, *weight = map(table.column, positions.columns)
-    messages = {"src": vertices(src), "dst": vertices(dst), "weight": encode(weight[0]) if weight else []}
-    groups = [encode_groups(table.column(position)) for position in positions.per]
-    messages["per.codes"] = [codes for codes, _ in groups]
-    messages["per.values"] = [message for _, values in groups for message in values]
-    return messages
-
-
 @dataclass(frozen=True)
 class Planned:
     call: Call
@@ -157,21 +153,17 @@ class Planned:
     others: Mapping[str, Ends]
     shows_progress: bool
 
-    def run(self, step: str, messages: dict[str, list[Any]], vertices: Encoder) -> list[bytes]:
+    def run(self, step: str, messages: Messages, streams: Streams, vertices: Encoder) -> list[bytes]:
+        streams = dict(streams)
         for role, table in self.others.items():
-            own = messages_of(table, self.plan.others[role], functools.partial(vertices, role))
-            messages |= {f"{role}.{name}": message for name, message in own.items()}
+            streams[role] = blocks_of(table, self.plan.others[role], functools.partial(vertices, role))
         watcher = next(_watchers)
         if not self.shows_progress:
-            return self.call.run_aside(step, messages, watcher=watcher)
+            return self.call.run_aside(step, messages, streams, watcher=watcher)
         with closing(Display(watcher)) as display:
-            return self.call.run_aside(step, messages, display.update, watcher=watcher)
+            return self.call.run_aside(step, messages, streams, display.update, watcher=watcher)
 
-    def answer_rows(self, messages: dict[str, list[Any]], vertices: Encoder) -> Any:
-        """Return the check's report, or an array: whether each row stays, or its score or NaN."""
-        if self.call.entry == _ENTRIES["check"]:
-            return json.loads(self.run("rows", messages, vertices)[0])
-        rows = len(messages["src"][0])
-        answers = np.zeros(rows, np.bool_) if self.call.entry == _ENTRIES["spanner"] else np.full(rows, np.nan)
-        self.run("rows", {**messages, "answers": [answers]}, vertices)
-        return answers
+    def refuse_beyond_budget(self, edges: int) -> None:
+        """Raise MemoryError if so many edges cannot fit, before anything is made for them."""
+        if edges > self.plan.rows + _SPARE_EDGES:
+            self.call.run("refuse", {}, bytes)

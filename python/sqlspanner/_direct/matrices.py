@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import numbers
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,9 +13,10 @@ import numpy as np
 
 from sqlspanner import _native
 from sqlspanner._direct import kinds
-from sqlspanner._direct.cells import Array, Cells, cells_of, is_plain, like
+from sqlspanner._direct.cells import Array, Cells, Result, bands, by_rows, cells_in, each_block, is_plain
 from sqlspanner._direct.columns import encode_numbers, values_of
-from sqlspanner._direct.job import Job, is_flag
+from sqlspanner._direct.job import Job, Planned, is_flag
+from sqlspanner._native import Messages
 
 
 def solve(job: Job, matrix: Any, labels: list[Any] | None = None) -> Any:
@@ -25,25 +29,67 @@ def solve(job: Job, matrix: Any, labels: list[Any] | None = None) -> Any:
     if matrix.dtype.kind not in "biuf":
         raise TypeError(f"{job.function}: a matrix must hold real numbers, got {matrix.dtype}; use .astype(float)")
     options: dict[str, object] = {"directed": bool(directed), "ids": "exact"}
-    if has_lengths := matrix.dtype.kind != "b":
+    if matrix.dtype.kind != "b":
         options["similarity" if similarity else "weight"] = "weight"
     else:
         options["weighted"] = False
         job.need_whole_stretch("a matrix of booleans has none")
     planned = job.plan("the matrix", ["src", "dst", "weight"], options, matrix.shape)
 
-    cells = asked = cells_of(matrix, zeros=not similarity)
-    _check_values(job, matrix, cells)
-    if not directed:
-        asked, edge_of_cell = _one_for_each_edge(job, matrix, cells)
-    columns = [asked.rows, asked.columns] + [asked.values.astype(np.float64)] * has_lengths
-    messages = dict(zip(("src", "dst", "weight"), map(encode_numbers, columns), strict=False))
-    answers = planned.answer_rows(messages, partial(_encode_positions, job, matrix.shape[0], labels))
-    if job.name == "check":
-        return answers
-    if not directed:
-        answers = answers[edge_of_cell]
-    return like(matrix, cells.where(answers) if job.name == "spanner" else Cells(cells.rows, cells.columns, answers))
+    if kinds.is_sparse(matrix) and matrix.format != "csr":  # it is converted
+        planned.refuse_beyond_budget((matrix.nnz - matrix.shape[0]) // 2)
+    survey = _Survey.of(job, planned, matrix)
+    _check_values(job, matrix, survey)
+    result = Result(matrix, matrix.dtype if job.name == "spanner" else np.dtype(np.float64))
+    streams = {"edges": _edges(job, matrix, survey), "asked": _asked(job, matrix, result)}
+    reports = planned.run("rows", {}, streams, partial(_encode_positions, job, matrix.shape[0], labels))
+    return json.loads(reports[0]) if job.name == "check" else result.matrix()
+
+
+def _messages(cells: Cells, **more: list[Any]) -> Messages:
+    return {"src": encode_numbers(cells.rows), "dst": encode_numbers(cells.columns), **more}
+
+
+def _edges(job: Job, matrix: Any, survey: _Survey) -> Iterator[Messages]:
+    zeros = not job.reading.similarity
+    for cells in each_block(matrix, zeros) if job.reading.directed else _one_for_each_edge(job, matrix, survey):
+        lengths = [] if matrix.dtype.kind == "b" else encode_numbers(cells.values.astype(np.float64))
+        yield _messages(cells, weight=lengths)
+
+
+def _asked(job: Job, matrix: Any, result: Result) -> Iterator[Messages]:
+    for cells in each_block(matrix, not job.reading.similarity):
+        answers = job.no_answers(len(cells.rows))
+        yield _messages(cells, answers=[answers])
+        result.add(cells.where(answers) if job.name == "spanner" else Cells(cells.rows, cells.columns, answers))
+
+
+@dataclass
+class _Survey:
+    """What the checks need to know of all the cells. A text describes the first of its kind."""
+
+    other_than_one: str | None = None
+    negative: str | None = None
+    too_long: str | None = None
+    largest: float = -np.inf
+    typical: float = 0
+
+    @classmethod
+    def of(cls, job: Job, planned: Planned, matrix: Any) -> _Survey:
+        survey, count, similarity, sample = cls(), 0, job.reading.similarity, []
+        for cells in each_block(matrix, not similarity):
+            count += len(values := cells.values)
+            planned.refuse_beyond_budget(count if job.reading.directed else count // 2)
+            with np.errstate(all="ignore"):
+                lengths = 1 / values.astype(np.float64) if similarity else values.astype(np.float64)
+            survey.other_than_one = survey.other_than_one or cells.describe_first(values != 1)
+            survey.negative = survey.negative or cells.describe_first(values < 0)
+            survey.too_long = survey.too_long or cells.describe_first(np.isinf(lengths))
+            if len(values):
+                survey.largest = max(survey.largest, values.max())
+                sample += values[:: len(values) // 64 + 1].tolist()
+        survey.typical = float(np.median(sample)) if sample else 0
+        return survey
 
 
 def _how_to_square(shape: tuple[int, ...]) -> str:
@@ -60,38 +106,35 @@ def _rounding(values: Array) -> float:
     return 32 * float(np.finfo(values.dtype).eps) if values.dtype.kind == "f" else 0
 
 
-def _check_values(job: Job, matrix: Any, cells: Cells) -> None:
+def _check_values(job: Job, matrix: Any, survey: _Survey) -> None:
     similarity = job.reading.similarity
     # Where all edges are 1, the matrix only says which exist.
-    if not similarity and (cells.values != 1).any():
+    if not similarity and survey.other_than_one:
         if similarity is None:
-            _refuse_diagonal_of_ones(job, matrix, cells)
+            _refuse_diagonal_of_ones(job, matrix, survey)
         if is_plain(matrix):
             _refuse_coincident_points(job, np.asarray(matrix))
-    for at in np.flatnonzero(cells.values < 0)[:1]:
+    if survey.negative:
         if not similarity:
             advice = "set them to 0, as with numpy.maximum(matrix, 0)" if is_plain(matrix) else "set them to NaN"
-            raise job.error(f"{cells.describe(at)}, but a length cannot be negative; for no edge, {advice}")
+            raise job.error(f"{survey.negative}, but a length cannot be negative; for no edge, {advice}")
         how = "set matrix.data = numpy.exp(matrix.data)" if kinds.is_sparse(matrix) else "pass numpy.exp(matrix)"
         raise job.error(
-            f"{cells.describe(at)}, but a similarity cannot be negative. "
+            f"{survey.negative}, but a similarity cannot be negative. "
             f"For signed correlations, {how}, which keeps every pair and their order"
         )
-    with np.errstate(all="ignore"):
-        lengths = 1 / cells.values.astype(np.float64) if similarity else cells.values.astype(np.float64)
-    for at in np.flatnonzero(np.isinf(lengths))[:1]:
-        raise job.error(f"{cells.describe(at)}, whose length is beyond the largest double; set it to NaN for no edge")
+    if survey.too_long:
+        raise job.error(f"{survey.too_long}, whose length is beyond the largest double; set it to NaN for no edge")
 
 
-def _refuse_diagonal_of_ones(job: Job, matrix: Any, cells: Cells) -> None:
+def _refuse_diagonal_of_ones(job: Job, matrix: Any, survey: _Survey) -> None:
     diagonal = np.ma.masked_invalid(np.ma.ravel(matrix.diagonal())).compressed()
     tolerance = max(_rounding(diagonal), 1e-6)
     # In a sparse matrix, ones beside larger cells are self-loops.
-    may_be_similar = not kinds.is_sparse(matrix) or cells.values.max() <= 1 + tolerance
+    may_be_similar = not kinds.is_sparse(matrix) or survey.largest <= 1 + tolerance
     if len(diagonal) and may_be_similar and np.allclose(diagonal, 1, rtol=tolerance, atol=0):
         raise job.error(
-            "the diagonal is all ones, as in a matrix of correlations, and "
-            f"{cells.describe(int(np.argmax(cells.values != 1)))}. "
+            f"the diagonal is all ones, as in a matrix of correlations, and {survey.other_than_one}. "
             "If larger means closer, pass similarity=True; if the cells are lengths, pass similarity=False"
         )
 
@@ -122,26 +165,30 @@ def _refuse_coincident_points(job: Job, matrix: Array) -> None:
         )
 
 
-def _one_for_each_edge(job: Job, matrix: Any, cells: Cells) -> tuple[Cells, Array]:
-    """Return one cell of each edge, with the closer of its two values, and for each cell the number of its edge."""
-    mirrors = cells.mirrors(matrix.shape[0])
-    has_mirror = mirrors >= 0
-    mirrored = np.where(has_mirror, cells.values[mirrors], cells.values)
-    if job.reading.directed is None:
-        _check_symmetry(job, matrix, cells, mirrored, has_mirror)
+def _one_for_each_edge(job: Job, matrix: Any, survey: _Survey) -> Iterator[Cells]:
+    """Yield one cell of each edge, with the closer of its two values."""
+    sides, zeros = (by_rows(matrix), by_rows(matrix.T)), not job.reading.similarity
     closer = np.maximum if job.reading.similarity else np.minimum
-    first = (cells.rows < cells.columns) | ~has_mirror
-    numbers_ = np.cumsum(first) - 1
-    edges = Cells(cells.rows, cells.columns, closer(cells.values, mirrored)).where(first)
-    return edges, np.where(first, numbers_, numbers_[mirrors])
+    for band in bands(*sides):
+        cells, mirrors = (cells_in(side, band, zeros) for side in sides)
+        found = cells.find_in(mirrors, matrix.shape[0])
+        if isinstance(found, slice):
+            has_mirror, mirrored = np.ones(len(cells.rows), bool), mirrors.values
+        else:
+            has_mirror, mirrored = found >= 0, cells.values.copy()
+            mirrored[has_mirror] = mirrors.values[found[has_mirror]]
+        if job.reading.directed is None:
+            _check_symmetry(job, matrix, cells, mirrored, has_mirror, survey.typical)
+        edges = Cells(cells.rows, cells.columns, closer(cells.values, mirrored))
+        yield edges.where((cells.rows < cells.columns) | ~has_mirror)
 
 
-def _check_symmetry(job: Job, matrix: Any, cells: Cells, mirrored: Array, has_mirror: Array) -> None:
+def _check_symmetry(job: Job, matrix: Any, cells: Cells, mirrored: Array, has_mirror: Array, typical: float) -> None:
     values = cells.values
     differ = np.flatnonzero((values != mirrored) | ~has_mirror)
     if len(differ) and (rounding := _rounding(values)):
         # A tiny value is allowed the error of a typical one, also against a 0 that is no edge.
-        allowed = np.maximum(max(rounding, 1e-8) * values[differ], rounding * np.median(values))
+        allowed = np.maximum(max(rounding, 1e-8) * values[differ], rounding * typical)
         zero_is_no_edge = is_plain(matrix) or job.reading.similarity
         other = np.where(has_mirror[differ], mirrored[differ], 0 if zero_is_no_edge else np.inf)
         differ = differ[np.abs(values[differ] - other) > allowed]
@@ -154,17 +201,19 @@ def _check_symmetry(job: Job, matrix: Any, cells: Cells, mirrored: Array, has_mi
         )
 
 
-def _encode_positions(job: Job, order: int, labels: list[Any] | None, role: str, column: Any) -> list[Any]:
+def _encode_positions(
+    job: Job, order: int, labels: list[Any] | None, role: str, column: Any, first: int
+) -> list[Any]:
     if isinstance(column, np.ndarray):  # the cells of a matrix
         return encode_numbers(column)
     positions = values_of(column)
     if labels is not None:
         position = {str(label): at for at, label in enumerate(labels)}
-        for number, label in enumerate(positions):
+        for number, label in enumerate(positions, first):
             if label is not None and str(label) not in position:
                 raise job.error(f"item {number} of {role} has {label!r}, which is no label of the dataframe")
         return _native.encode(None if label is None else position[str(label)] for label in positions)
-    for number, at in enumerate(positions):
+    for number, at in enumerate(positions, first):
         is_vertex = isinstance(at, numbers.Real) and not is_flag(at) and not at < 0 and at < order and not at % 1
         if at is not None and not is_vertex:
             raise job.error(f"item {number} of {role} has {at!r}, but the matrix has the vertices 0 to {order - 1}")

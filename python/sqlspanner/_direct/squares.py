@@ -22,7 +22,12 @@ def solve(job: Job, frame: Any) -> Any:
         raise ValueError(_with_labels(str(error), labels)) from None
     if job.name == "check":
         return result
-    return type(frame)(result[:, _positions(frame.columns, labels)], index=frame.index, columns=frame.columns)
+    cells = _reordered(result, list(range(len(labels))), _positions(frame.columns, labels))
+    return type(frame)(cells, index=frame.index, columns=frame.columns, copy=False)
+
+
+def _reordered(cells: NDArray[Any], rows: list[int], columns: list[int]) -> NDArray[Any]:
+    return cells if rows == columns == list(range(len(cells))) else cells[np.ix_(rows, columns)]
 
 
 def _positions(wanted: Any, among: Any) -> list[int]:
@@ -42,7 +47,7 @@ def _aligned(job: Job, role: str, given: Any, labels: list[Any]) -> Any:
             cells = given.to_numpy(np.float64, na_value=np.nan)
         except (TypeError, ValueError) as error:
             raise TypeError(f"{job.function}: a square dataframe must hold numbers, but {role} has {error}") from None
-    return cells[np.ix_(_positions(labels, given.index), _positions(labels, given.columns))]
+    return _reordered(cells, _positions(labels, given.index), _positions(labels, given.columns))
 
 
 def _with_labels(message: str, labels: list[Any]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from typing import Any
 
@@ -10,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqlspanner._direct import kinds
+from sqlspanner._direct.blocks import blocks_of
 from sqlspanner._direct.columns import encode
 from sqlspanner._direct.ends import Ends, ends_of_table
-from sqlspanner._direct.job import Job, messages_of
+from sqlspanner._direct.job import Job
 
 _NAME = "the table"
 
@@ -28,11 +30,17 @@ def solve(job: Job, given: Any, frame: nw.DataFrame[Any]) -> Any:
     try:
         planned = job.plan(_NAME, table.names, options)
         _refuse_durations(job, table, planned.plan.edges.columns[2:])
-        answers = planned.answer_rows(messages_of(table, planned.plan.edges, encode), lambda _, ends: encode(ends))
+        answers = None if job.name == "check" else job.no_answers(len(frame))
+        streams = {
+            "edges": blocks_of(table, planned.plan.edges, lambda ends, _: encode(ends)),
+            "asked": blocks_of(table, planned.plan.edges, lambda ends, _: encode(ends), answers),
+        }
+        messages = {} if answers is None else {"answers": [answers]}
+        results = planned.run("rows", messages, streams, lambda _, ends, __: encode(ends))
     except ValueError as error:
         raise ValueError(_in_terms_of(frame, str(error))) from None
-    if job.name == "check":
-        return answers
+    if answers is None:
+        return json.loads(results[0])
     if job.name == "spanner":
         rows = np.flatnonzero(answers)
         return given.iloc[rows] if kinds.is_edge_series(given) else _take(frame, rows)

@@ -56,7 +56,12 @@ func Build(m *work.Meter, g *graph.Graph, p methods.Params) *graph.EdgeSet {
 		return minimumForest(m, g, p)
 	}
 	kept, lengths := greedy.Build(m.Stage(1/(1.1+6*float64(p.Units()))), g, p), kernel.RangeOf(g, p.Weighted)
-	if isHopeful(g, lengths, p) {
+	switch {
+	case !isHopeful(g, lengths, p):
+	case lengths.Matters() && isDense(g, kept.AtLeast()):
+		makeRoom(g)
+		kept = improveDense(m, g, kept, p)
+	default:
 		kept, _ = improve(m, g, kept, lengths.Matters(), p)
 	}
 	return kept
@@ -74,8 +79,8 @@ func isHopeful(g *graph.Graph, lengths kernel.LengthRange, p methods.Params) boo
 	switch {
 	case g.Size() > kernel.MostEdges, lengths.Matters() && lengths.Extreme(p.Stretch):
 		return false
-	case p.Stretch == 1 && lengths.Least > 0:
-		// Greedy's is the only spanner without an edge to spare.
+	case p.Stretch == 1 && (lengths.Least > 0 || !g.Directed()):
+		// All spanners without an edge to spare are as long as greedy's.
 		return false
 	}
 	// Only among arcs does greedy keep any that it can do without.

@@ -62,7 +62,7 @@ func extend(m *work.Meter, h *kernel.Subgraph, d demand) bool {
 	s.Init(m, h, d.stretch, 3)
 	s.Allow(1e8 + 100*len(h.Ends) + 20_000*len(open))
 	for i := 0; i < len(open) && !s.Exhausted(); i++ {
-		if e := open[i]; !s.HasDetour(e, 1+min(len(open)-i, 4)/2) {
+		if e := open[i]; !h.Kept.Has(e) && !s.HasDetour(e, 1+min(len(open)-i, 4)/2) {
 			owner, _ := h.Owner(e)
 			s.Add(h.Add(e))
 			s.Extend(kernel.Link{To: h.Other(e, owner), Edge: e})

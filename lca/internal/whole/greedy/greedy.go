@@ -1,7 +1,7 @@
 // Package greedy is method=greedy, which is not local.
 //
 // plain.go has the rule. Everything else reaches the same answers sooner: bylength.go for edges with
-// lengths, and byhops.go for those without. Both rest on one fact, that the spanner only grows. So a
+// lengths (and sources.go at stretch 1), and byhops.go for those without. They rest on one fact, that the spanner only grows. So a
 // detour in an earlier state of it is still one later, whichever thread finds it.
 //
 // The searches here are not the kernel's. The released edges depend on how plain.go rounds, and the others are
@@ -48,7 +48,12 @@ func Whole(ctx context.Context, g *graph.Graph, p methods.Params, workers int) (
 // Build is Whole, as a stage of another build.
 func Build(m *work.Meter, g *graph.Graph, p methods.Params) *graph.EdgeSet {
 	o := hubsFirst(g)
-	appendKept, _ := decideAll(m, o, p)
+	kept, _ := decideAll(m, o, p)
+	return subsetOf(m, o, kept)
+}
+
+func subsetOf(m *work.Meter, o order, appendKept keptLists) *graph.EdgeSet {
+	g := o.g
 	return work.Must(g.Subset(m.Context(), m.Workers, func(_ int, list []vertex, u vertex) []vertex {
 		at, count := o.Position[u], len(list)
 		list = appendKept(list, at)
@@ -64,10 +69,13 @@ func Build(m *work.Meter, g *graph.Graph, p methods.Params) *graph.EdgeSet {
 
 // decideAll decides every edge. It also returns the work of its searches, which is about the number of links that they have read.
 func decideAll(m *work.Meter, o order, p methods.Params) (kept keptLists, steps int) {
-	if p.Weighted && !lengthsAreHops(o.g, p.Stretch) {
-		return byLength(m, o, p.Stretch)
+	switch {
+	case !p.Weighted || lengthsAreHops(o.g, p.Stretch):
+		return byHops(m, o, p.Stretch)
+	case p.Stretch == 1:
+		return atStretchOne(m, o, true)
 	}
-	return byHops(m, o, p.Stretch)
+	return byLength(m, o, p.Stretch)
 }
 
 // lengthsAreHops reports whether all lengths are the same, and neither zero nor so extreme that the plain rule would notice.

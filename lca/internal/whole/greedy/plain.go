@@ -40,6 +40,8 @@ const (
 	unsure verdict = iota
 	keep
 	drop
+	// twin is for an edge whose only detours have one of its own length, and others of length 0.
+	twin
 )
 
 // byComponents may run ahead of add, since the spanner connects whatever the edges so far do.

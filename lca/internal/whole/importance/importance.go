@@ -1,7 +1,7 @@
 // Package importance gives each edge a score, so that for every t ≥ 1 the edges above t form a t-spanner.
 //
-// Vertices that are no distance apart become one (zeros.go), and the edges that no stretch needs are set aside
-// (backbone.go). The rest are scored by a spanner that grows as its stretch falls (nest.go), in as many steps
+// Vertices that are no distance apart become one (zeros.go), and the edges that no stretch needs are set aside.
+// The rest are scored by a spanner that grows as its stretch falls (nest.go), in as many steps
 // as an allowance of counted work pays for (schedule.go).
 package importance
 
@@ -16,6 +16,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/best"
+	"github.com/sqlspanner/sqlspanner/lca/internal/whole/greedy"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/reach"
 )
 
@@ -74,6 +75,17 @@ func (s *scorer) byLength(g *graph.Graph) *Scores {
 		}
 		return spare(weight, place)
 	})
+}
+
+// backbone returns the graph without the edges that have a detour of at most their own length, or g itself if none has.
+// A spanner of the backbone is one of the graph, with the same stretch.
+func (s *scorer) backbone(g *graph.Graph) *graph.Graph {
+	needed := greedy.Backbone(s.meter.Stage(0.15), g)
+	backbone := kernel.Derive(s.meter, g, func(u, v vertex, _ float64) (_, _ vertex, _ bool) { return u, v, needed.Has(u, v) })
+	if backbone.Size() == g.Size() {
+		return g
+	}
+	return backbone
 }
 
 // spareScores returns the rule for the edges that no stretch needs: below 1, and the shorter the higher.

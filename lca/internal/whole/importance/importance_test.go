@@ -52,7 +52,7 @@ func (s *Scores) above(threshold float64) ruletest.Edges {
 
 func (s *Scores) setAbove(threshold float64) *graph.EdgeSet {
 	kept, _ := s.g.Subset(context.Background(), 1, func(_ int, list []vertex, u vertex) []vertex {
-		eachFrom(s.g, u, func(v vertex, _ float64) {
+		kernel.EachFrom(s.g, u, func(v vertex, _ float64) {
 			if score, _ := s.Of(u, v); score > threshold {
 				list = append(list, v)
 			}
@@ -183,22 +183,15 @@ func lattice(side int) *graph.Graph {
 	}).Graph()
 }
 
-func TestOneSearchForEachSourceFindsTheBackboneOfPoints(t *testing.T) {
+func TestTheBackboneOfPointsHasNoEdgeToSpare(t *testing.T) {
 	t.Parallel()
 	g := lattice(7)
-	needed := newScorer(work.New(context.Background(), 2), g).neededBySources(g)
-	if needed == nil {
-		t.Fatal("the graph has been left to greedy")
-	}
-	h := ruletest.Collect(g, needed)
+	h := ruletest.Collect(g, greedy.Backbone(work.New(context.Background(), 2), g))
 	ruletest.CheckWeightedStretch(t, g, h, 1)
 	for i, e := range ruletest.EdgesOf(g) {
 		if h[e] && i%8 == 0 && hasDetour(g, h, e, ruletest.ExactWeight(g, e.From, e.To)) {
 			t.Errorf("no stretch needs %v", e)
 		}
-	}
-	if g = testgraphs.Shape("clique", "uniform", false, 5000, 1).Graph(); newScorer(work.New(context.Background(), 2), g).neededBySources(g) != nil {
-		t.Error("greedy is quicker where few edges are needed")
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
+	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/exact"
 )
 
 // exactTree has shortest paths that need no margin. Each sum carries what rounding has lost, so that it has twice the
@@ -45,10 +46,7 @@ func (t *exactTree) appendPaths(edges []edge, r *root, targets []vertex) []edge 
 func (t *exactTree) follow(v vertex, way int) {
 	t.meter.Poll(int(v))
 	for _, a := range t.arcs.Along[way].Of(v) {
-		rounded := t.Distances[v] + a.Length
-		lost := t.rests[v] + (min(t.Distances[v], a.Length) - (rounded - max(t.Distances[v], a.Length)))
-		length := rounded + lost
-		if rest := lost - (length - rounded); length < t.Distances[a.To] || length == t.Distances[a.To] && rest < t.rests[a.To] {
+		if length, rest := exact.Add(t.Distances[v], t.rests[v], a.Length); length < t.Distances[a.To] || length == t.Distances[a.To] && rest < t.rests[a.To] {
 			t.Push(a.To, length)
 			t.rests[a.To], t.backs[a.To] = rest, a.Edge
 		}

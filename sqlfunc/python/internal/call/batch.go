@@ -19,8 +19,10 @@ type Batch struct {
 }
 
 // Batches returns those of a column.
-func (c *Call) Batches(column string) (all []Batch) {
-	for messages := c.In[column]; len(messages) > 0; messages = messages[3:] {
+func (c *Call) Batches(column string) []Batch { return c.In.batches(column) }
+
+func (in Messages) batches(column string) (all []Batch) {
+	for messages := in[column]; len(messages) > 0; messages = messages[3:] {
 		all = append(all, Batch{Kinds: messages[0], Words: ArrayOf[int64](messages[1]), text: packed.Text(messages[2])})
 	}
 	return all

@@ -82,14 +82,14 @@ func (c *Call) snapshotOf(loader *core.Loader, columns edgelist.Columns) (*core.
 	return core.Loaded(g, c.Parsed.Memory, host).Of(columns), nil
 }
 
-// otherTable reads one that is not the edges, from the messages <role>.src and so on. It returns nil if the call has none.
+// otherTable reads one that is not the edges, from the stream of its role. It returns nil if the call has none.
 func (c *Call) otherTable(role string, g *graph.Graph) (*core.Snapshot, error) {
 	columns, named := c.OtherTables[role]
 	if !named {
 		return nil, nil
 	}
 	columns.BothWays = slices.Contains(c.BothWays, role)
-	t := c.TableOf(role+".", columns)
+	t := TableOf(role, columns)
 	if c.Numbered {
 		t.rewrite = func(u, v *core.Value) (stays bool) {
 			for _, end := range []*core.Value{u, v} {

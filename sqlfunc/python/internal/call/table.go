@@ -14,11 +14,15 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
 )
 
-// Table is some rows, in chunks that any worker can read.
+// Table is a stream of rows. Python makes one block of them at a time, so that it never holds a copy of them all.
 type Table struct {
+	stream  string
 	columns edgelist.Columns
-	Chunks  []Chunk
-	per     []groupColumn
+	// The present block starts at the row first, and has chunks that any worker can read.
+	first  int
+	Block  Messages
+	Chunks []Chunk
+	per    []groupColumn
 	// rewrite, if it is set, may change the ends of a row, or leave out one that has no length.
 	rewrite func(u, v *core.Value) (stays bool)
 }
@@ -32,16 +36,25 @@ type groupColumn struct {
 // Chunk has src, dst and weight. The last is empty unless it is read.
 type Chunk [3]Batch
 
-// TableOf returns the table whose messages have a prefix.
-func (c *Call) TableOf(prefix string, columns edgelist.Columns) *Table {
-	t, rest := &Table{columns: columns}, Chunk{}
+// TableOf returns the table of a stream, before its first block.
+func TableOf(stream string, columns edgelist.Columns) *Table {
+	return &Table{stream: stream, columns: columns}
+}
+
+// Advance goes on to a table's next block, and reports whether there is one.
+func (c *Call) Advance(t *Table) bool {
+	for _, chunk := range t.Chunks {
+		t.first += len(chunk[0].Kinds)
+	}
+	t.Block, t.Chunks, t.per = c.Next(t.stream), t.Chunks[:0], t.per[:0]
+	var rest Chunk
 	for i, name := range []string{"src", "dst", "weight"} {
-		if batches := c.Batches(prefix + name); batches != nil {
+		if batches := t.Block.batches(name); batches != nil {
 			rest[i] = batches[0]
 		}
 	}
-	for i, distinct := range c.Batches(prefix + "per.values") {
-		column := groupColumn{codes: ArrayOf[int32](c.In[prefix+"per.codes"][i])}
+	for i, distinct := range t.Block.batches("per.values") {
+		column := groupColumn{codes: ArrayOf[int32](t.Block["per.codes"][i])}
 		for len(distinct.Kinds) > 0 {
 			column.values = append(column.values, distinct.Values(nil)...)
 		}
@@ -50,7 +63,7 @@ func (c *Call) TableOf(prefix string, columns edgelist.Columns) *Table {
 	for len(rest[0].Kinds) > 0 {
 		t.Chunks = append(t.Chunks, Chunk{rest[0].cut(), rest[1].cut(), rest[2].cut()})
 	}
-	return t
+	return len(t.Block) > 0
 }
 
 // Reader has one worker's buffers.
@@ -71,20 +84,21 @@ func (c *Call) Load(t *Table) (*core.Loader, error) {
 	for i := range loaders {
 		loaders[i] = core.NewLoader(t.columns, c.Parsed.Memory, used)
 	}
-	failures := make([]error, len(t.Chunks))
-	err := parallel.For(ctx, c.Threads, len(t.Chunks), func(worker, i int) {
-		progress.NoteRows(ctx, len(t.Chunks[i][0].Kinds))
-		if failures[i] = readers[worker].label(loaders[worker], t, i); failures[i] == nil {
-			failures[i] = readers[worker].add(loaders[worker], t, t.Chunks[i])
+	for c.Advance(t) {
+		failures := make([]error, len(t.Chunks))
+		err := parallel.For(ctx, c.Threads, len(t.Chunks), func(worker, i int) {
+			progress.NoteRows(ctx, len(t.Chunks[i][0].Kinds))
+			if failures[i] = readers[worker].label(loaders[worker], t, i); failures[i] == nil {
+				failures[i] = readers[worker].add(loaders[worker], t, t.Chunks[i])
+			}
+			parallel.AbortOn(failures[i])
+		})
+		// Chunks are begun in order, and each that is begun is finished.
+		if i := slices.IndexFunc(failures, func(err error) bool { return err != nil }); i >= 0 && !c.Numbered && !errors.Is(failures[i], graph.ErrBudget) {
+			return nil, t.blame(i, failures[i])
+		} else if err != nil {
+			return nil, err
 		}
-		parallel.AbortOn(failures[i])
-	})
-	// Chunks are begun in order, and each that is begun is finished.
-	if i := slices.IndexFunc(failures, func(err error) bool { return err != nil }); i >= 0 && !c.Numbered && !errors.Is(failures[i], graph.ErrBudget) {
-		return nil, t.blame(i, failures[i])
-	}
-	if err != nil {
-		return nil, err
 	}
 	for _, other := range loaders[1:] {
 		loaders[0].Merge(other)
@@ -101,7 +115,7 @@ func (t *Table) blame(i int, failure error) error {
 	loader := core.NewLoader(columns, math.MaxInt64, new(atomic.Int64))
 	for row := range r.values[0] {
 		if err := loader.Add(r.values[0][row:row+1], r.values[1][row:], r.values[2][min(row, len(r.values[2])):]); err != nil {
-			return fmt.Errorf("in row %d of %s: %w", i*ChunkRows+row, t.columns.Table, err)
+			return fmt.Errorf("in row %d of %s: %w", t.first+i*ChunkRows+row, t.columns.Table, err)
 		}
 	}
 	return failure
@@ -126,7 +140,7 @@ func (r *Reader) label(loader *core.Loader, t *Table, chunk int) error {
 		r.per = make([][]core.Value, len(t.per))
 	}
 	for row := first; row < first+rows && t.columns.Tagged; row++ {
-		r.tags = append(r.tags, int64(row))
+		r.tags = append(r.tags, int64(t.first+row))
 	}
 	for i, column := range t.per {
 		r.per[i] = r.per[i][:0]

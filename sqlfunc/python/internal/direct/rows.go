@@ -9,18 +9,18 @@ import (
 	"github.com/sqlspanner/sqlspanner/sqlfunc/python/internal/call"
 )
 
-// Rows is a whole job, for a table that Python holds as the columns src, dst and perhaps weight and per. It gives
-// the check's report, or writes into the message answers a byte for each row that stays, or a score for each that is an edge.
+// Rows is a whole job, for a table that Python streams as the columns src, dst and perhaps weight and per. It gives
+// the check's report, or an answer for each row: a byte that says whether it stays, or its score.
+// Those go into the message answers, or else into that of each block of the stream asked.
 func Rows(c *call.Call) error {
-	t := c.TableOf("", c.Edges)
-	loader, err := c.Load(t)
+	loader, err := c.Load(call.TableOf("edges", c.Edges))
 	switch {
 	case err != nil:
 		return err
 	case c.Parsed.Returns == result.JSON:
 		return report(c, loader)
 	case !c.Edges.Tagged:
-		return scoreRows(c, t, loader)
+		return answerPairs(c, loader)
 	}
 	in, err := c.Input(loader)
 	if err != nil {
@@ -51,16 +51,21 @@ func report(c *call.Call, loader *core.Loader) error {
 	return err
 }
 
-// scoreRows is for a table of one graph.
-func scoreRows(c *call.Call, t *call.Table, loader *core.Loader) error {
+// answerPairs is for one graph, where an answer depends on a row's endpoints alone.
+func answerPairs(c *call.Call, loader *core.Loader) error {
 	g, bulk, err := c.Solve(loader)
-	if err != nil {
-		return err
+	readers, t := make([]call.Reader, c.Threads), call.TableOf("asked", c.Edges)
+	for err == nil && c.Advance(t) {
+		answers := t.Block["answers"][0]
+		err = parallel.For(c.Context, c.Threads, len(t.Chunks), func(worker, i int) {
+			r, rows, out := &readers[worker], t.Chunks[i], result.Vector{}
+			if c.Parsed.Returns == result.Double {
+				out.Doubles = call.ArrayOf[float64](answers)[i*call.ChunkRows:]
+			} else {
+				out.Booleans = call.ArrayOf[bool](answers)[i*call.ChunkRows:]
+			}
+			parallel.AbortOn(bulk.Many(r.Find(g, rows, 0), r.Find(g, rows, 1), out))
+		})
 	}
-	readers := make([]call.Reader, c.Threads)
-	return parallel.For(c.Context, c.Threads, len(t.Chunks), func(worker, i int) {
-		r, rows := &readers[worker], t.Chunks[i]
-		out := result.Vector{Doubles: call.One[float64](c, "answers")[i*call.ChunkRows:]}
-		parallel.AbortOn(bulk.Many(r.Find(g, rows, 0), r.Find(g, rows, 1), out))
-	})
+	return err
 }
