@@ -191,6 +191,21 @@ def whole() -> None:
     measure((shape, STRETCHES) for shape in shapes())
 
 
+def reductions() -> None:
+    heading("Transitive reduction", "Graph", *(f"{size:,} arcs" for size in SIZES), "Growth", "Gain on the release")
+    release = build_of(os.environ["SQLSPANNER_RELEASE"])
+    for shape in (Shape(f"{kind}-dag", "no", True) for kind in ("random", "layered", "deep")):
+        query, times = shape.queries(1)["infinite best"], []
+        with tempfile.TemporaryDirectory() as folder:
+            for size in SIZES:
+                with open_duckdb(path := Path(folder, f"{size}.duckdb")) as con:
+                    shape.write(con, size)
+                times.append(median(cold(path, query) for _ in range(3)))
+            turns = [[run("duckdb", path, [query], threads=1, package=p) for p in (None, release)] for _ in range(3)]
+        ours, theirs = (median(result.seconds[0] for result in build) for build in zip(*turns, strict=True))
+        row([shape.family, *map(shown, times), ratio(times[1] / times[0]), ratio(theirs / ours)])
+
+
 def backbone_times(shape: Shape, engine: str) -> list[float]:
     """Return those of the backbone and of the check, each on a new connection."""
     times = []

@@ -4,7 +4,7 @@
 //
 //	generate communities|dense|grid|nearest EDGES
 //
-// With LENGTHS, it writes one of testgraphs.Families. Without arguments, it lists those and the kinds of lengths.
+// With LENGTHS, it writes one of testgraphs.Families or DAGs. Without arguments, it lists the former and the kinds of lengths.
 //
 //	generate FAMILY EDGES LENGTHS
 package main
@@ -39,7 +39,7 @@ func main() {
 			fmt.Println(strings.Join(names, " "))
 		}
 		return
-	case len(os.Args) == 4 && testgraphs.Families[os.Args[1]] != nil:
+	case len(os.Args) == 4 && (testgraphs.Families[os.Args[1]] != nil || testgraphs.DAGs[os.Args[1]] != nil):
 		shapes[os.Args[1]] = func(m int) testgraphs.Edges { return testgraphs.Shape(os.Args[1], os.Args[3], false, m, seed) }
 	case len(os.Args) != 3 || shapes[os.Args[1]] == nil:
 		log.Fatal("usage: generate communities|dense|grid|nearest EDGES, or generate FAMILY EDGES LENGTHS")

@@ -38,6 +38,27 @@ var Families = map[string]func(m int, r *rand.Rand) Edges{
 	"nearest-16":  func(m int, r *rand.Rand) Edges { return nearestInSpace(m, 16, r) },
 }
 
+// DAGs are families without cycles, in which many arcs skip far ahead. Shape takes their names too.
+var DAGs = map[string]func(m int, r *rand.Rand) Edges{
+	"random-dag": rows(func(_, m int, r *rand.Rand) (int, int) {
+		u, v := r.IntN(m/5), r.IntN(m/5)
+		return min(u, v), max(u, v)
+	}),
+	"layered-dag": withSkips(func(u, n int, r *rand.Rand) int { return (u/root(n)+1)*root(n) + r.IntN(root(n)) }),
+	"deep-dag":    withSkips(func(u, _ int, r *rand.Rand) int { return u + 1 + r.IntN(50) }),
+}
+
+// withSkips leads from random vertices to those that follow them, and in a fifth of the rows to any beyond.
+func withSkips(next func(u, n int, r *rand.Rand) int) func(int, *rand.Rand) Edges {
+	return rows(func(i, m int, r *rand.Rand) (int, int) {
+		u := r.IntN(m / 5)
+		if i%5 == 0 {
+			return u, next(u, m/5, r) + r.IntN(m/5-u)
+		}
+		return u, next(u, m/5, r)
+	})
+}
+
 // Lengths draw the length of an edge, by the name of their kind.
 var Lengths = map[string]func(r *rand.Rand) float64{
 	"equal":        func(*rand.Rand) float64 { return 0.1 },
@@ -49,7 +70,11 @@ var Lengths = map[string]func(r *rand.Rand) float64{
 // Shape returns a graph of a family, with a kind of lengths. Any other word for those leaves it without.
 func Shape(family, lengths string, directed bool, m, seed int) Edges {
 	r := Rand(seed)
-	e := Families[family](m, r)
+	generate := Families[family]
+	if generate == nil {
+		generate = DAGs[family]
+	}
+	e := generate(m, r)
 	if e.Directed = directed; Lengths[lengths] != nil {
 		e = e.Weigh(func(_, _ int64) float64 { return Lengths[lengths](r) })
 	}

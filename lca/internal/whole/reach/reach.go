@@ -8,8 +8,10 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/strong"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
@@ -44,8 +46,8 @@ type components struct {
 	of      []vertex
 	// members has each component's vertices, in the graph's order.
 	members kernel.Lists[vertex]
-	// depth is the longest chain of components that leads to each. It rises with their numbers.
-	depth []int32
+	// depth is the longest chain of components that leads to each, and height the longest that leads on from it.
+	depth, height []int32
 }
 
 func condense(m *work.Meter, g *graph.Graph, lengths func(v vertex, i int) float64) *components {
@@ -54,19 +56,30 @@ func condense(m *work.Meter, g *graph.Graph, lengths func(v vertex, i int) float
 	if len(of) > 0 {
 		count = int(slices.Max(of)) + 1
 	}
-	depth := make([]int32, count)
+	depth, height := make([]int32, count), make([]int32, count)
+	for i, v := range sinksFirst {
+		m.Poll(i)
+		prefetchLists(g, sinksFirst, i, 1)
+		for _, w := range g.List(v) {
+			if of[w] != of[v] {
+				height[of[v]] = max(height[of[v]], height[of[w]]+1)
+			}
+		}
+	}
 	for i, v := range slices.Backward(sinksFirst) {
 		m.Poll(i)
+		prefetchLists(g, sinksFirst, i, -1)
 		for _, w := range g.List(v) {
 			if of[w] != of[v] {
 				depth[of[w]] = max(depth[of[w]], depth[of[v]]+1)
 			}
 		}
 	}
-	byDepth := kernel.SortByKey(count, count, func(c vertex) int { return int(depth[c]) }).Items
-	c, number := &components{g: g, lengths: lengths, of: of, depth: make([]int32, count)}, sinksFirst
-	for i, old := range byDepth {
-		number[old], c.depth[i] = vertex(i), depth[old]
+	// Their difference rises along every arc, and tells better than either how far along a component lies.
+	inOrder := kernel.SortByKey(count, 2*count, func(c vertex) int { return count + int(depth[c]-height[c]) }).Items
+	c, number := &components{g: g, lengths: lengths, of: of, depth: make([]int32, count), height: make([]int32, count)}, sinksFirst
+	for i, old := range inOrder {
+		number[old], c.depth[i], c.height[i] = vertex(i), depth[old], height[old]
 	}
 	for v := range of {
 		of[v] = number[of[v]]
@@ -120,3 +133,13 @@ func (c *components) within(m *work.Meter, effort int) [][2]vertex {
 
 // roundsFor returns the rounds of search that one unit of effort buys, where so many arcs leave vertices on cycles.
 func roundsFor(arcs int) int { return min(1+int(4000/math.Sqrt(float64(arcs))), 200) }
+
+// prefetchLists starts to load the lists of the vertices that a loop, which is at one and goes by some step, will soon come to.
+func prefetchLists(g *graph.Graph, vertices []vertex, at, step int) {
+	const run = 16
+	if first := min(at+step*run, at+2*step*run); at%run == 0 && first >= 0 && first+run <= len(vertices) {
+		for _, v := range vertices[first : first+run] {
+			prefetch.Value(unsafe.SliceData(g.List(v)))
+		}
+	}
+}
