@@ -16,8 +16,8 @@ func (b Bytes) Of(g *graph.Graph) int64 { return b.Vertex*int64(g.Order()) + b.E
 type Cost struct {
 	// Building is what Whole needs beyond the graph's graph.Footprint, and Worker what each of its workers adds.
 	Building, Worker Bytes
-	// Pair is what it needs for each of Params.Pairs.
-	Pair int64
+	// Pair is what it needs for each of Params.Pairs, and Place for each of their vertices.
+	Pair, Place int64
 	// Built is what a Survey and its whole spanner go on holding.
 	Built Bytes
 	// Remembered is the most that a Spanner comes to remember, in bytes a vertex.
@@ -83,6 +83,12 @@ func BestCost(p Params) Cost {
 		cost.Building, cost.Worker.Vertex, cost.Built.Edge, cost.Pair = Bytes{Vertex: 208, Edge: 152}, 32, 12, 56
 		if p.Places != nil {
 			cost.Pair += 8
+		}
+		// Where no distance matters, each place has a tree's few bytes. Otherwise both lanes have lists for it.
+		if p.Directed {
+			cost.Place = 560
+		} else if !p.JoinsPlaces() {
+			cost.Place = 280
 		}
 	case p.Keep != nil:
 		// The edges that must stay are measured as in a check, and may be all.

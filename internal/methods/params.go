@@ -42,6 +42,14 @@ func (p Params) PairsHeld() int {
 	return 0
 }
 
+// PlacesHeld returns how many vertices those have.
+func (p Params) PlacesHeld() int {
+	if !p.HasPairs() {
+		return 0
+	}
+	return cmp.Or(p.Places, p.Pairs).Order()
+}
+
 // The bounds of Params.Effort.
 const (
 	// NoEffort has Best only drop the edges of Greedy's that it can do without. It is effort=0 in SQL.

@@ -64,7 +64,7 @@ func (b Budget) Peak(p Product, lists bool, workers int) int64 {
 		return g.Bytes() + b.Whole(p)
 	}
 	bytes := graph.Footprint(g.Size(), g.Order(), g.Weighted()) + cost.Building.Of(g) + int64(workers)*cost.Worker.Of(g)
-	bytes += cost.Pair * int64(p.PairsHeld())
+	bytes += cost.Pair*int64(p.PairsHeld()) + cost.Place*int64(p.PlacesHeld())
 	if lists {
 		bytes += buildingLists.Of(g)
 	}

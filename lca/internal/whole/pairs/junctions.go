@@ -44,14 +44,19 @@ type back struct {
 	first edge
 }
 
-func newJunctions(subgraph *kernel.Subgraph, isPlace []bool, counter *work.Counter) *junctions {
+func newJunctions(subgraph *kernel.Subgraph, isPlace []bool, places int, counter *work.Counter) *junctions {
 	j := &junctions{subgraph: subgraph, isPlace: isPlace, counter: counter, of: make([]junction, len(isPlace)), isChanged: bitset.New[vertex](len(isPlace))}
-	j.newNumber()
 	for v := range vertex(len(isPlace)) {
 		if isPlace[v] || subgraph.Degree(v) > 0 {
 			j.noteChange(v)
 		}
 	}
+	room := places + places/8 + 1
+	for way := range subgraph.Ways() {
+		j.chains[way], j.labels[way].Distances = make([][]chain, 0, room), make([]float64, 0, room)
+	}
+	j.backs = make([]back, 0, room)
+	j.newNumber()
 	return j
 }
 

@@ -19,7 +19,7 @@ type network struct {
 func (l *lane) reset(edges kernel.Edges) {
 	edges.AddAll(l.fixed)
 	l.Subgraph, l.loose = kernel.NewSubgraph(l.stage, l.arcs.Graph, edges), l.loose[:0]
-	l.junctions = newJunctions(l.Subgraph, l.isPlace, &l.Counter)
+	l.junctions = newJunctions(l.Subgraph, l.isPlace, l.places, &l.Counter)
 	clear(l.place)
 	edges.EachNotIn(l.fixed, func(e edge) bool {
 		l.network.list(e)

@@ -74,6 +74,8 @@ func (l *lane) search(unit, effort int) (shortest result) {
 				note()
 			}
 		}
+		l.trim()
+		note()
 	}
 	return shortest
 }
