@@ -1,5 +1,6 @@
 """The options pairs and keep, and spanner_violations, in DuckDB."""
 
+import itertools
 import json
 import os
 import sys
@@ -88,10 +89,13 @@ def many_places() -> None:
         places = "CREATE TABLE places AS SELECT DISTINCT src AS id FROM edges ORDER BY hash(src) LIMIT 1000"
         con.execute(f"CREATE TABLE edges AS FROM generated; {places}; {ALL_PAIRS}")
 
-    heading("All pairs of 1,000 places on a grid of a million edges", "Stretch", "Length", "Time", "Peak memory")
-    for stretch in (1.3, "'inf'"):
-        result = run("duckdb", database("grid-places", fill), [length_query(stretch, "weighted=true, pairs=trips")])
-        row([stretch, f"{result.values[0]:,.0f}", duration(result.seconds[0]), megabytes(result.peak)])
+    columns = ["Stretch", "Build", "Length", "Time", "Peak memory"]
+    heading("All pairs of 1,000 places on a grid of a million edges", *columns)
+    builds = {"this": None, "the last release": build_of(os.environ["SQLSPANNER_RELEASE"])}
+    for stretch, (name, package) in itertools.product(("1.3", "'inf'"), builds.items()):
+        query = length_query(stretch, "weighted=true, pairs=trips")
+        result = run("duckdb", database("grid-places", fill), [query], package=package)
+        row([stretch, name, f"{result.values[0]:,.0f}", duration(result.seconds[0]), megabytes(result.peak)])
 
 
 def steiner() -> None:

@@ -63,7 +63,9 @@ def by_rows(matrix: Any) -> Any:
 def bands(*matrices: Any) -> Iterator[slice]:
     """Cut the rows of some matrices into runs that have few cells."""
     order = matrices[0].shape[0]
-    ends = sum(m.indptr.astype(np.int64) if kinds.is_sparse(m) else np.arange(order + 1) * order for m in matrices)
+    ends = np.zeros(order + 1, np.int64)
+    for matrix in matrices:
+        ends += matrix.indptr if kinds.is_sparse(matrix) else np.arange(order + 1) * order
     first = 0
     while first < order:
         last = int(np.searchsorted(ends, ends[first] + _BLOCK_CELLS, "right")) - 1
@@ -73,6 +75,7 @@ def bands(*matrices: Any) -> Iterator[slice]:
 def cells_in(matrix: Any, band: slice, zeros: bool = True) -> Cells:
     """Return the cells of some rows that are edges. With zeros, those include a 0 that is stored or unmasked."""
     numbers = np.arange(band.start, band.stop, dtype=np.int32 if matrix.shape[0] < 2**31 else np.int64)
+    is_edge: Any
     if kinds.is_sparse(matrix):
         ends = matrix.indptr[band.start : band.stop + 1]
         stored = slice(ends[0], ends[-1])

@@ -138,7 +138,10 @@ func (s *sources) prepare(m *work.Meter, asReleased bool) bool {
 			}
 		}
 	}
-	if lengths.Extreme(1) || lengths.Most == 0 || lengths.Most > unit*exact.MostUnits || !m.TakeSpare(int64(n*(48*m.Workers))) {
+	if lengths.Extreme(1) || lengths.Most == 0 || lengths.Most > unit*exact.MostUnits {
+		return false
+	} else if asReleased && !m.TakeSpare(int64(n*48*m.Workers)) {
+		// The budget must not change a Backbone, whose caller is charged for these searches.
 		return false
 	}
 	switch s.hasZeros = lengths.Least == 0; {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/core"
 	"github.com/sqlspanner/sqlspanner/sqlfunc/internal/edgelist"
@@ -71,10 +72,12 @@ func (c *Call) Solve(loader *core.Loader) (*graph.Graph, *core.Bulk, error) {
 func (c *Call) snapshotOf(loader *core.Loader, columns edgelist.Columns) (*core.Snapshot, error) {
 	ctx, end := progress.Begin(c.Context, c.Watcher, "reading")
 	defer end()
+	rows := loader.Bytes()
 	g, err := loader.Build(ctx, c.Threads)
 	if err != nil {
 		return nil, err
 	}
+	memory.MakeRoom(rows)
 	if columns.Counts, err = loader.Counts(); err != nil {
 		return nil, err
 	}
