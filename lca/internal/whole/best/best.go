@@ -56,14 +56,15 @@ func Build(m *work.Meter, g *graph.Graph, p methods.Params) *graph.EdgeSet {
 		return minimumForest(m, g, p)
 	}
 	kept, lengths := greedy.Build(m.Stage(1/(1.1+6*float64(p.Units()))), g, p), kernel.RangeOf(g, p.Weighted)
-	switch {
-	case !isHopeful(g, lengths, p):
-	case lengths.Matters() && isDense(g, kept.AtLeast()):
+	if !isHopeful(g, lengths, p) {
+		return kept
+	} else if lengths.Matters() && isDense(g, kept.AtLeast()) {
 		makeRoom(g)
-		kept = improveDense(m, g, kept, p)
-	default:
-		kept, _ = improve(m, g, kept, lengths.Matters(), p)
+		if shorter := improveDense(m.Stage(0.9), g, kept, p); shorter != nil {
+			return shorter
+		}
 	}
+	kept, _ = improve(m, g, kept, lengths.Matters(), p)
 	return kept
 }
 

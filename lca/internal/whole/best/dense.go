@@ -14,7 +14,7 @@ import (
 
 // In a large matrix of distances, nearly every edge is so long that it has a detour in any spanner of the short ones.
 // Holding a detour for each would take the whole allowance. So the search goes by some candidates alone,
-// and one search from each vertex then finds the few other edges that are left without a detour.
+// and one search from each vertex then finds the few other edges that are left without a detour, or nearly so.
 
 // isDense reports whether a graph is large, and far denser than its spanner.
 func isDense(g *graph.Graph, kept int) bool {
@@ -29,38 +29,43 @@ type candidates struct {
 	heads [][]vertex
 }
 
-// improveDense is improve. Each unit of effort goes on from the last, with its broken edges as further candidates.
-func improveDense(m *work.Meter, source *graph.Graph, start *graph.EdgeSet, p methods.Params) *graph.EdgeSet {
+// improveDense is improve, in rounds. It returns nil if the first shows that too many other edges matter.
+func improveDense(m *work.Meter, source *graph.Graph, start *graph.EdgeSet, p methods.Params) (shortest *graph.EdgeSet) {
 	c := candidates{source, p.Stretch, make([][]vertex, source.Order())}
 	kept := work.Must(start.Graph(m.Context(), m.Workers))
 	c.addNear(m, kept)
-	shortest, least := start, math.Inf(1)
-	for unit := range max(p.Units(), 1) {
-		stage := m.Stage(1 / float64(max(p.Units(), 1)-unit))
+	g, _ := c.number(m)
+	edges := g.Import(m, start)
+	least := totalLength(g, edges)
+	c.addTight(m.Stage(0.15), kernel.NewSubgraph(m, g, edges), 512)
+	// Each round ends with a search from every vertex, of which a very large graph can afford fewer.
+	roundsPerUnit := 2
+	if source.Size() > 1<<22 {
+		roundsPerUnit = 1
+	}
+	for round, rounds := 0, roundsPerUnit*max(p.Units(), 1); round < rounds; round++ {
+		stage := m.Stage(1 / float64(rounds-round))
 		g, d := c.number(stage)
-		edges := g.Import(stage, start)
-		if unit == 0 {
-			least = totalLength(g, edges)
-		}
-		plan := newSchedule(stage.Stage(0.7), g, d, edges)
-		plan.rounds = 1000 * unit
+		plan := newSchedule(stage.Stage(0.7), g, d, g.Import(stage, start))
+		plan.rounds, plan.unit = 1000*round, plan.unit/roundsPerUnit
 		plan.run(min(p.Units(), 1))
-		h := kernel.NewSubgraph(stage, g, plan.shortest)
-		broken := c.broken(stage.Stage(0.8), h)
+		broken := c.addTight(stage.Stage(0.8), kernel.NewSubgraph(stage, g, plan.shortest), math.MaxInt)
 		if len(broken) > len(g.Ends) {
 			break
 		}
-		for _, ends := range broken {
-			c.heads[ends[0]] = append(c.heads[ends[0]], ends[1])
-		}
 		wider, d := c.number(stage)
-		h = kernel.NewSubgraph(stage, wider, wider.Import(stage, g.Export(stage, h.Kept)))
+		h := kernel.NewSubgraph(stage, wider, wider.Import(stage, g.Export(stage, plan.shortest)))
 		if d.open = wider.Import(stage, kernel.SubsetOf(stage, source, broken)); !extend(stage.Stage(0), h, d) {
 			break
 		}
+		before := start
 		start = kernel.SubsetOf(stage, source, wider.PairsOf(h.Kept))
 		if length := totalLength(wider, h.Kept); length < least*(1-1e-9) {
 			shortest, least = start, length
+		} else if round == 0 && len(broken) > 0 {
+			break
+		} else if round == 0 {
+			shortest = before
 		}
 	}
 	return shortest
@@ -82,18 +87,11 @@ func (c *candidates) addNear(m *work.Meter, spanner *graph.Graph) {
 		for _, v := range spanner.List(u) {
 			heads = append(heads, spanner.Neighbors(v, 0, widest)...)
 		}
-		var longestFirst queue.Min[vertex]
+		var near top
 		for i, length := range c.source.Weights(u, 0, math.MaxInt) {
-			if len(longestFirst) < nearest || length < -longestFirst[0].Key {
-				if longestFirst.Push(-length, c.source.List(u)[i]); len(longestFirst) > nearest {
-					longestFirst.Pop()
-				}
-			}
+			near.offer(-length, c.source.List(u)[i], nearest)
 		}
-		for _, item := range longestFirst {
-			heads = append(heads, item.Value)
-		}
-		c.heads[u] = heads
+		c.heads[u] = near.appendTo(heads)
 	})
 }
 
@@ -111,8 +109,10 @@ func (c *candidates) number(m *work.Meter) (*kernel.Graph, demand) {
 	return number(m, work.Must(b.Build(m.Context(), m.Workers, math.MaxInt64)), true, c.stretch)
 }
 
-// broken returns the source's edges to which a subgraph gives no detour, or perhaps none that rounding leaves certain.
-func (c *candidates) broken(m *work.Meter, h *kernel.Subgraph) [][2]vertex {
+// addTight adds each vertex's edges whose detours along a subgraph have the least to spare. It also adds and returns the broken ones,
+// which have no detour, or perhaps none that rounding leaves certain. It looks no further than about so many vertices from each.
+func (c *candidates) addTight(m *work.Meter, h *kernel.Subgraph, most int) (broken [][2]vertex) {
+	const tightest = 40
 	n, along := len(c.heads), h.Along[forwards]
 	all, found := make([]kernel.Labels, m.Workers), make([][][2]vertex, n)
 	m.For(n, func(worker, at int) {
@@ -121,7 +121,7 @@ func (c *candidates) broken(m *work.Meter, h *kernel.Subgraph) [][2]vertex {
 		}
 		u, labels := vertex(at), all[worker]
 		labels.Clear()
-		for labels.Push(h.Position[u], 0); len(labels.Queue) > 0; {
+		for labels.Push(h.Position[u], 0); len(labels.Queue) > 0 && len(labels.Reached) < most; {
 			if distance, v := labels.Queue.Pop(); distance == labels.Distances[v] {
 				for i, l := range along.Links[v] {
 					if sum := distance + along.Lengths[v][i]; sum < labels.Distances[l.To] {
@@ -130,12 +130,39 @@ func (c *candidates) broken(m *work.Meter, h *kernel.Subgraph) [][2]vertex {
 				}
 			}
 		}
-		kernel.EachFrom(c.source, u, func(v vertex, length float64) {
-			if labels.Distances[h.Position[v]] > float64(c.stretch*length)*(1-exact.Slack) {
-				found[u] = append(found[u], [2]vertex{u, v})
+		var tight top
+		heads, radius := c.source.List(u), labels.Radius()
+		for i, length := range c.source.Weights(u, 0, math.MaxInt) {
+			if v, distance := heads[i], labels.Distances[h.Position[heads[i]]]; distance > radius {
+				continue
+			} else if distance > float64(c.stretch*length)*(1-exact.Slack) {
+				c.heads[u], found[u] = append(c.heads[u], v), append(found[u], [2]vertex{u, v})
+			} else if length > 0 {
+				tight.offer(distance/length, v, tightest)
 			}
-		})
+		}
+		c.heads[u] = tight.appendTo(c.heads[u])
+		slices.Sort(c.heads[u])
+		c.heads[u] = slices.Compact(c.heads[u])
 		all[worker] = labels
 	})
 	return slices.Concat(found...)
+}
+
+// top has the vertices with the highest keys.
+type top struct{ queue.Min[vertex] }
+
+func (t *top) offer(key float64, v vertex, most int) {
+	if len(t.Min) < most || key > t.Min[0].Key {
+		if t.Push(key, v); len(t.Min) > most {
+			t.Pop()
+		}
+	}
+}
+
+func (t *top) appendTo(list []vertex) []vertex {
+	for _, item := range t.Min {
+		list = append(list, item.Value)
+	}
+	return list
 }
