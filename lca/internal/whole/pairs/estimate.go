@@ -62,9 +62,23 @@ func (job *problem) estimate(trees trees) bool {
 				gaps[j] = min(gaps[j], distances[r.vertex])
 			}
 		}
+		passOverStrays(gaps)
 	}
 	slices.Sort(shortfalls)
-	return len(shortfalls) > 0 && shortfalls[len(shortfalls)*3/4] <= (job.stretch-1)/4
+	return len(shortfalls) > 0 && shortfalls[len(shortfalls)*3/4] <= (job.stretch-1)/3
+}
+
+// passOverStrays sees to it that a few roots which no landmark reaches, as behind a one-way street, do not become the next ones.
+func passOverStrays(gaps []float64) {
+	var strays []int
+	for i, gap := range gaps {
+		if gap == infinity {
+			strays = append(strays, i)
+		}
+	}
+	for i := 0; i < len(strays) && len(strays) <= len(gaps)/4; i++ {
+		gaps[strays[i]] = 0
+	}
 }
 
 // appendShortfalls appends by what share the distances of a landmark's own pairs exceed their bounds so far.
