@@ -19,7 +19,8 @@ func (job *problem) measure() (steps int) {
 		stage.Reached(i, len(job.roots))
 		t, r, reach := trees.of(worker), &job.roots[i], 0.0
 		t.Start(r.vertex, r.way)
-		if job.isEstimated {
+		// A depot is served by one search that cannot stop to measure, and one tree gives all its distances.
+		if job.isEstimated && !job.isDepot(r) {
 			job.measureNearest(t, r)
 			return
 		}

@@ -166,6 +166,29 @@ func fromDepots(g *graph.Graph, depots int) *graph.Graph {
 	return pairs
 }
 
+func TestADepotAmongEstimatedPlacesIsServed(t *testing.T) {
+	ruletest.SkipIfShort(t)
+	t.Parallel()
+	for seed := range 8 {
+		lengths := []string{"uniform", "none"}[seed/2%2]
+		g := testgraphs.Shape("streets", lengths, seed%2 == 1, 4000, seed).Graph()
+		b := graph.Builder{Directed: g.Directed()}
+		for _, pairs := range []*graph.Graph{among(g, 140, 1, seed), fromDepots(g, 1)} {
+			for u, v := range pairs.Arcs(0, 2*pairs.Size()) {
+				b.Add([]graph.ID{pairs.ID(u), pairs.ID(v)}, nil)
+			}
+		}
+		both, _ := b.Build(t.Context(), 1, 1<<40)
+		p := paramsOf(g, both, 1.4, 1)
+		job := newProblem(work.New(t.Context(), 2), g, p)
+		job.mostBounds = 0
+		lengthIfServed(t, g, p, job.arcs.Export(job.meter, job.solve(1)))
+		if !job.isEstimated {
+			t.Errorf("seed %d: the places have not gone by estimates", seed)
+		}
+	}
+}
+
 func TestADepotTakesAFewSearches(t *testing.T) {
 	t.Parallel()
 	kinds, stretches, turn := []string{"none", "uniform", "zero", "heavy-tailed"}, []float64{1.3, 1.01, 3, infinity, 1.1}, 0
