@@ -31,14 +31,15 @@ class Cells:
     def describe_first(self, chosen: Array) -> str | None:
         return self.describe(int(chosen.argmax())) if chosen.any() else None
 
-    def find_in(self, others: Cells, order: int) -> Array | slice:
-        """For cells in the order of their rows and columns, return where each is among others, or -1."""
+    def counterparts(self, others: Cells, order: int) -> tuple[Array, Array]:
+        """Return whether others have each cell, and their value there or else its own. Both come by rows."""
         if np.array_equal(self.columns, others.columns) and np.array_equal(self.rows, others.rows):
-            return slice(None)
+            return np.ones(len(self.rows), bool), others.values
         wanted, places = (cells.rows.astype(np.int64) * order + cells.columns for cells in (self, others))
-        found = np.searchsorted(places, wanted)
-        found[np.append(places, -1)[found] != wanted] = -1
-        return found
+        at = np.searchsorted(places, wanted)
+        found, values = np.append(places, -1)[at] == wanted, self.values.copy()
+        values[found] = others.values[at[found]]
+        return found, values
 
     @classmethod
     def joined(cls, blocks: Iterable[Cells], dtype: Any) -> Cells:

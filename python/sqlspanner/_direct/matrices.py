@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -42,7 +42,8 @@ def solve(job: Job, matrix: Any, labels: list[Any] | None = None) -> Any:
     check_values(job, matrix, survey)
     result = Result(matrix, matrix.dtype if job.name == "spanner" else np.dtype(np.float64))
     streams = {"edges": _edges(job, matrix, survey), "asked": _asked(job, matrix, result)}
-    reports = planned.run("rows", {}, streams, partial(_encode_positions, job, matrix.shape[0], labels))
+    position = None if labels is None else {str(label): at for at, label in enumerate(labels)}
+    reports = planned.run("rows", {}, streams, partial(_encode_positions, job, matrix.shape[0], position))
     return json.loads(reports[0]) if job.name == "check" else result.matrix()
 
 
@@ -79,24 +80,20 @@ def _one_for_each_edge(job: Job, matrix: Any, survey: Survey) -> Iterator[Cells]
     closer = np.maximum if job.reading.similarity else np.minimum
     for band in bands(*sides):
         cells, mirrors = (cells_in(side, band, zeros) for side in sides)
-        found = cells.find_in(mirrors, matrix.shape[0])
-        if isinstance(found, slice):
-            has_mirror, mirrored = np.ones(len(cells.rows), bool), mirrors.values
-        else:
-            has_mirror, mirrored = found >= 0, cells.values.copy()
-            mirrored[has_mirror] = mirrors.values[found[has_mirror]]
+        has_mirror, mirrored = cells.counterparts(mirrors, matrix.shape[0])
         if job.reading.directed is None:
             check_symmetry(job, matrix, cells, mirrored, has_mirror, survey.typical)
         edges = Cells(cells.rows, cells.columns, closer(cells.values, mirrored))
         yield edges.where((cells.rows < cells.columns) | ~has_mirror)
 
 
-def _encode_positions(job: Job, order: int, labels: list[Any] | None, role: str, column: Any, first: int) -> list[Any]:
+def _encode_positions(
+    job: Job, order: int, position: Mapping[str, int] | None, role: str, column: Any, first: int
+) -> list[Any]:
     if isinstance(column, np.ndarray):  # the cells of a matrix
         return encode_numbers(column)
     positions = values_of(column)
-    if labels is not None:
-        position = {str(label): at for at, label in enumerate(labels)}
+    if position is not None:
         for number, label in enumerate(positions, first):
             if label is not None and str(label) not in position:
                 raise job.error(f"item {number} of {role} has {label!r}, which is no label of the dataframe")

@@ -43,9 +43,9 @@ func improveDense(m *work.Meter, source *graph.Graph, start *graph.EdgeSet, p me
 	if source.Size() > 1<<22 {
 		roundsPerUnit = 1
 	}
+	g, d := c.number(m)
 	for round, rounds := 0, roundsPerUnit*max(p.Units(), 1); round < rounds; round++ {
 		stage := m.Stage(1 / float64(rounds-round))
-		g, d := c.number(stage)
 		plan := newSchedule(stage.Stage(0.7), g, d, g.Import(stage, start))
 		plan.rounds, plan.unit = 1000*round, plan.unit/roundsPerUnit
 		plan.run(min(p.Units(), 1))
@@ -53,13 +53,13 @@ func improveDense(m *work.Meter, source *graph.Graph, start *graph.EdgeSet, p me
 		if len(broken) > len(g.Ends) {
 			break
 		}
-		wider, d := c.number(stage)
+		wider, mending := c.number(stage)
 		h := kernel.NewSubgraph(stage, wider, wider.Import(stage, g.Export(stage, plan.shortest)))
-		if d.open = wider.Import(stage, kernel.SubsetOf(stage, source, broken)); !extend(stage.Stage(0), h, d) {
+		if mending.open = wider.Import(stage, kernel.SubsetOf(stage, source, broken)); !extend(stage.Stage(0), h, mending) {
 			break
 		}
 		before := start
-		start = kernel.SubsetOf(stage, source, wider.PairsOf(h.Kept))
+		g, start = wider, kernel.SubsetOf(stage, source, wider.PairsOf(h.Kept))
 		if length := totalLength(wider, h.Kept); length < least*(1-1e-9) {
 			shortest, least = start, length
 		} else if round == 0 && len(broken) > 0 {

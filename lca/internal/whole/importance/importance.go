@@ -81,7 +81,7 @@ func (s *scorer) byLength(g *graph.Graph) *Scores {
 // A spanner of the backbone is one of the graph, with the same stretch.
 func (s *scorer) backbone(g *graph.Graph) *graph.Graph {
 	needed := greedy.Backbone(s.meter.Stage(0.15), g)
-	backbone := kernel.Derive(s.meter, g, func(u, v vertex, _ float64) (_, _ vertex, _ bool) { return u, v, needed.Has(u, v) })
+	backbone := s.derive(g, func(u, v vertex, _ float64) (_, _ vertex, _ bool) { return u, v, needed.Has(u, v) })
 	if backbone.Size() == g.Size() {
 		return g
 	}

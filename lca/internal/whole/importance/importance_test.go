@@ -52,7 +52,7 @@ func (s *Scores) above(threshold float64) ruletest.Edges {
 
 func (s *Scores) setAbove(threshold float64) *graph.EdgeSet {
 	kept, _ := s.g.Subset(context.Background(), 1, func(_ int, list []vertex, u vertex) []vertex {
-		kernel.EachFrom(s.g, u, func(v vertex, _ float64) {
+		eachFrom(s.g, u, func(v vertex, _ float64) {
 			if score, _ := s.Of(u, v); score > threshold {
 				list = append(list, v)
 			}

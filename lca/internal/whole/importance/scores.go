@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
-	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 )
 
 // Scores has a number for each edge of a graph. It never changes, so any number of goroutines may use it.
@@ -18,7 +17,7 @@ type Scores struct {
 func newScores(g *graph.Graph) *Scores {
 	s, count := &Scores{g, make([]float64, g.Size()), make([]int32, g.Order())}, int32(0)
 	for u := range s.ends {
-		kernel.EachFrom(g, vertex(u), func(vertex, float64) { count++ })
+		eachFrom(g, vertex(u), func(vertex, float64) { count++ })
 		s.ends[u] = count
 	}
 	return s
@@ -32,7 +31,7 @@ func (s *scorer) tabulate(g *graph.Graph, score func(u, v vertex, weight float64
 		if u > 0 {
 			place = int(scores.ends[u-1])
 		}
-		kernel.EachFrom(g, u, func(v vertex, weight float64) {
+		eachFrom(g, u, func(v vertex, weight float64) {
 			scores.values[place] = score(u, v, weight, place)
 			place++
 		})

@@ -2,7 +2,6 @@ package importance
 
 import (
 	"github.com/sqlspanner/sqlspanner/internal/graph"
-	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/bitset"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/strong"
 )
@@ -10,7 +9,7 @@ import (
 // withZeros merges each group of vertices that are no distance apart, and scores the graph of the groups.
 // Every stretch needs the edges of length 0 to connect what they do, and one shortest edge stands for all those between two groups.
 func (s *scorer) withZeros(g *graph.Graph) *Scores {
-	zeros := kernel.Derive(s.meter, g, func(u, v vertex, weight float64) (_, _ vertex, _ bool) { return u, v, weight == 0 })
+	zeros := s.derive(g, func(u, v vertex, weight float64) (_, _ vertex, _ bool) { return u, v, weight == 0 })
 	components, _ := strong.Components(s.meter, zeros.Order(), strong.ArcsOf(zeros))
 	// A group goes by its lowest vertex.
 	group, lowest := make([]vertex, g.Order()), make([]vertex, zeros.Order())
@@ -26,7 +25,7 @@ func (s *scorer) withZeros(g *graph.Graph) *Scores {
 	}
 	connecting := s.spanning(zeros, false)
 	connects := func(u, v vertex) bool { return connecting.Has(find(zeros, u), find(zeros, v)) }
-	merged := kernel.Derive(s.meter, g, func(u, v vertex, weight float64) (_, _ vertex, _ bool) {
+	merged := s.derive(g, func(u, v vertex, weight float64) (_, _ vertex, _ bool) {
 		return group[u], group[v], group[u] != group[v] && (weight > 0 || connects(u, v))
 	})
 	between, spare := s.byLength(merged), spareScores(g)
@@ -40,7 +39,7 @@ func (s *scorer) withZeros(g *graph.Graph) *Scores {
 	stoodFor, place := bitset.New[int32](merged.Size()), 0
 	for u := range vertex(g.Order()) {
 		s.meter.Poll(int(u))
-		kernel.EachFrom(g, u, func(v vertex, weight float64) {
+		eachFrom(g, u, func(v vertex, weight float64) {
 			from, to := find(merged, group[u]), find(merged, group[v])
 			if at := between.place(from, to); at >= 0 && weight > 0 && between.values[at] > 1 && !stoodFor.Has(int32(at)) {
 				if least, _ := merged.Edge(from, to); weight == least {
