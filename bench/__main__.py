@@ -28,6 +28,8 @@ PARTS = {
     "matrices": ("jobs.matrices", "full matrices of distances, beside importance and the last release"),
     "map": ("maps.coquimbo", "draws the map of the guide to pairs"),
     "keep": ("purposes.changes purposes.planning", "the option keep and spanner_violations, beside a check"),
+    "faults": ("faults.sizes faults.times", "edge_faults and vertex_faults, beside the same call without them"),
+    "survivors": ("optimum.with_faults faults.augmentation", "one fault, beside the optimum and NetworkX"),
     "distances": ("distances.pairs distances.backbone", "spanner_distance beside SciPy and distanceclosure"),
     "shapes": ("shapes.reductions shapes.sample", "how time grows on many shapes; $SQLSPANNER_SHAPES picks some"),
     "dags": ("shapes.reductions", "the first table of that alone, the transitive reduction of three kinds of DAG"),

@@ -82,6 +82,12 @@ func TestGolden(t *testing.T) {
 		if name == "wide" || name == "hubs" || name == "groups" {
 			constructions = slices.DeleteFunc(constructions, func(p methods.Params) bool { return p.Method != methods.Layered || p.Stretch == 99 })
 		}
+		if slices.Contains([]string{"communities", "zeros", "tied arcs", "groups"}, name) {
+			for _, p := range []methods.Params{{Stretch: 3, EdgeFaults: 1}, {Stretch: 5, VertexFaults: 2}, {Stretch: 1.5, Weighted: true, VertexFaults: 1}, {Stretch: 3, Weighted: true, EdgeFaults: 3}} {
+				p.Method, p.Directed = methods.Greedy, strings.HasSuffix(name, "arcs")
+				constructions = append(constructions, p)
+			}
+		}
 		for _, p := range constructions {
 			g := graphs[name][oneIf(p.Weighted)]
 			if g == nil || g.Size() > 1e5 && (p.Method != methods.Local && p.Method != methods.Layered || p.K > 0) {
@@ -96,6 +102,9 @@ func TestGolden(t *testing.T) {
 			key := fmt.Sprintf("%s %s stretch=%v k=%d r=%d weighted=%v:", name, p.Method, p.Stretch, p.K, p.R, p.Weighted)
 			if p.N > 0 {
 				key = fmt.Sprintf("%s n=%d:", strings.TrimSuffix(key, ":"), p.N)
+			}
+			if p.Faults() > 0 {
+				key = fmt.Sprintf("%s edge_faults=%d vertex_faults=%d:", strings.TrimSuffix(key, ":"), p.EdgeFaults, p.VertexFaults)
 			}
 			line := fmt.Sprintf("%s %d %.8x\n", key, h.Size(g), digest.Sum(nil))
 			if *addGolden && !strings.Contains(string(stored), key) {

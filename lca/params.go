@@ -37,6 +37,9 @@ type Params struct {
 	N int
 	// Effort, if not zero, multiplies Best's allowance of work. It is at most 1000, or else NoEffort.
 	Effort int
+	// EdgeFaults, from 0 to 3, has Greedy or Best keep the stretch whichever so many edges fail, against the distances in what
+	// is left of the graph. VertexFaults does the same for vertices, and so for as many edges. Set one of the two, and with Pairs to 1 at most.
+	EdgeFaults, VertexFaults int
 	// Keep, if not nil, has edges that Best must keep, between the same IDs. Those that the graph lacks are passed over.
 	Keep *oracle.Graph
 	// Pairs, if not nil, has as its edges the only pairs of IDs whose distances Best must keep within the stretch, which then
@@ -50,6 +53,7 @@ const NoEffort = methods.NoEffort
 func (p Params) inner() methods.Params {
 	return methods.Params{
 		Method: methods.Method(p.Method), Stretch: p.Stretch, K: p.K, Seed: p.Seed, Weighted: p.Weighted, Directed: p.Directed,
-		R: p.R, N: p.N, Effort: p.Effort, Keep: (*graph.Graph)(p.Keep), Pairs: (*graph.Graph)(p.Pairs),
+		R: p.R, N: p.N, Effort: p.Effort, EdgeFaults: p.EdgeFaults, VertexFaults: p.VertexFaults,
+		Keep: (*graph.Graph)(p.Keep), Pairs: (*graph.Graph)(p.Pairs),
 	}
 }

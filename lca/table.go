@@ -7,6 +7,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca/internal/local/paper"
 	"github.com/sqlspanner/sqlspanner/lca/internal/local/rule"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/best"
+	"github.com/sqlspanner/sqlspanner/lca/internal/whole/faults"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/greedy"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/importance"
 )
@@ -20,6 +21,6 @@ var table = []methods.Entry{
 	{Name: methods.Local, Weights: true, K: true, R: true, Local: rule.Construction(hub.New), Cost: methods.HubCost},
 	{Name: methods.Paper, K: true, R: true, Stretches: []float64{3, 5}, Local: rule.Construction(paper.New), Cost: methods.PaperCost},
 	{Name: methods.Layered, Weights: true, Arcs: true, Local: rule.Construction(layered.New), Cost: methods.LayeredCost},
-	{Name: methods.Greedy, Weights: true, Arcs: true, Whole: greedy.Whole, Cost: methods.GreedyCost},
-	{Name: methods.Best, Weights: true, Arcs: true, Effort: true, Infinite: true, Purposes: true, Whole: best.Whole, Cost: methods.BestCost},
+	{Name: methods.Greedy, Weights: true, Arcs: true, Faults: true, Whole: faults.WholeGreedy, Cost: methods.GreedyCost},
+	{Name: methods.Best, Weights: true, Arcs: true, Effort: true, Infinite: true, Purposes: true, Faults: true, Whole: best.Whole, Cost: methods.BestCost},
 }

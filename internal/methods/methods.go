@@ -28,8 +28,8 @@ const (
 // Entry is all that there is to know about a Method.
 type Entry struct {
 	Name Method
-	// What it takes: Params.Weighted, Directed, K, R and Effort, an infinite Stretch, and Keep and Pairs.
-	Weights, Arcs, K, R, Effort, Infinite, Purposes bool
+	// What it takes: Params.Weighted, Directed, K, R and Effort, an infinite Stretch, Keep and Pairs, and faults.
+	Weights, Arcs, K, R, Effort, Infinite, Purposes, Faults bool
 	// Stretches are the only ones that it has, or nil.
 	Stretches []float64
 	Cost      func(Params) Cost

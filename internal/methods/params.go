@@ -18,13 +18,18 @@ type Params struct {
 	Seed               int64
 	Weighted, Directed bool
 	K, R, N, Effort    int
-	Keep, Pairs        *graph.Graph
+	// At most one of these is above 0.
+	EdgeFaults, VertexFaults int
+	Keep, Pairs              *graph.Graph
 	// Places stands for Pairs with all the pairs of its graph.Graph.Places.
 	Places *graph.Graph
 }
 
 // HasPairs reports whether only the distances of some pairs matter.
 func (p Params) HasPairs() bool { return p.Pairs != nil || p.Places != nil }
+
+// Faults returns how many edges, or vertices, may fail at a time.
+func (p Params) Faults() int { return max(p.EdgeFaults, p.VertexFaults) }
 
 // JoinsPlaces reports whether the places need only be connected, for which one pair each will do.
 func (p Params) JoinsPlaces() bool { return p.Places != nil && math.IsInf(p.Stretch, 1) && !p.Directed }
@@ -57,6 +62,12 @@ const (
 	MaxEffort = 1000
 )
 
+// MaxFaults bounds Params.EdgeFaults and VertexFaults. The time that an edge may take is exponential in them.
+const MaxFaults = 3
+
+// ErrBothFaults refuses the two kinds together.
+var ErrBothFaults = errors.New("the options edge_faults and vertex_faults exclude each other; give vertex_faults alone, which implies as many edge faults")
+
 // Validate says why no construction fits the parameters, if none does.
 func (p Params) Validate() error {
 	m := p.Method.entry()
@@ -71,6 +82,14 @@ func (p Params) Validate() error {
 		return fmt.Errorf("method=%s has no option effort; leave it out, or use %s", m.Name, choice("method=", func(m *Entry) bool { return m.Effort }))
 	case (p.Keep != nil || p.HasPairs()) && !m.Purposes:
 		return fmt.Errorf("method=%s has no options keep, pairs and places; leave the method out, or use %s", m.Name, choice("method=", func(m *Entry) bool { return m.Purposes }))
+	case min(p.EdgeFaults, p.VertexFaults) < 0 || p.Faults() > MaxFaults:
+		return fmt.Errorf("edge_faults and vertex_faults must be from 0 to %d, got %d and %d", MaxFaults, p.EdgeFaults, p.VertexFaults)
+	case p.EdgeFaults > 0 && p.VertexFaults > 0:
+		return ErrBothFaults
+	case p.Faults() > 0 && !m.Faults:
+		return fmt.Errorf("method=%s has no options edge_faults and vertex_faults; leave the method out, or use %s", m.Name, choice("method=", func(m *Entry) bool { return m.Faults }))
+	case p.Faults() > 1 && p.HasPairs():
+		return fmt.Errorf("pairs and places go with one fault at most, got %d; allow one, or leave them out to serve all pairs", p.Faults())
 	case p.K > 0 && p.Directed:
 		return fmt.Errorf("the O(k²)-spanner has no directed=true; use in_spanner with %s", choice("method=", takesArcs))
 	case p.K > 0 && (!m.K || p.Weighted || p.R > 0 || p.Stretch != 0):

@@ -30,6 +30,8 @@ type Report struct {
 	KeptLength *float64 `json:"kept_length"`
 	// Pairs counts those that have a path in the graph, if pairs are measured in place of edges.
 	Pairs *int `json:"pairs,omitempty"`
+	// Worst is the failure that stretches a trip the most, if faults are allowed and any trip can be longer than it is in the graph.
+	Worst *Harm `json:"-"`
 	// Directed says whether paths had to follow arcs.
 	Directed bool `json:"directed"`
 	// These are for the caller to fill in.
@@ -45,6 +47,8 @@ type Request struct {
 	// Pairs, unless it is nil, has as its edges the pairs of IDs to measure, each against its distance in the graph.
 	Pairs   *graph.Graph
 	Stretch float64
+	// With either of these, a trip is measured after the failure of at most so many that is worst for it, but for the mean. Pairs allow one.
+	EdgeFaults, VertexFaults int
 	// List asks for the violations themselves.
 	List bool
 }
@@ -114,10 +118,16 @@ func (r Request) Run(ctx context.Context, workers int) (report Report, list []Vi
 	}
 	report.ForeignEdges -= common.Edges()
 	report.Length, report.KeptLength = ifFinite(lengthOf(g)), ifFinite(common.Length())
-	rounds := r.roundsFor(asked, common)
+	rounds, hasFaults := r.roundsFor(asked, common), r.EdgeFaults+r.VertexFaults > 0
+	plain := ctx
+	if hasFaults && len(rounds) > 1 {
+		return report, nil, errTooLong
+	} else if hasFaults {
+		plain = progress.Share(ctx, 0.2)
+	}
 	for i, round := range rounds {
 		common.Scale(round.unit)
-		if err = round.measure(progress.Share(ctx, 1/float64(len(rounds)-i)), common, workers, &total); err != nil {
+		if err = round.measure(progress.Share(plain, 1/float64(len(rounds)-i)), common, workers, &total); err != nil {
 			return report, nil, err
 		}
 	}
@@ -126,7 +136,14 @@ func (r Request) Run(ctx context.Context, workers int) (report Report, list []Vi
 	if total.measured == 0 {
 		total.max, mean = 1, 1
 	}
-	if !math.IsInf(mean, 0) {
+	if hasFaults {
+		found, err := r.measureFailures(progress.Share(ctx, 1), asked, common, workers)
+		if err != nil {
+			return report, nil, err
+		}
+		report.Worst, total.max, total.violations, total.list = found.worst, max(total.max, found.worst.Stretch()), found.violations, found.list
+	}
+	if !math.IsInf(mean, 0) && !math.IsInf(total.max, 0) {
 		report.MaxStretch, report.MeanStretch = &total.max, &mean
 	}
 	report.Violations = total.violations

@@ -72,7 +72,7 @@ func ofPairs(ctx context.Context, g, pairs *graph.Graph, workers int) (d demands
 	return d, err
 }
 
-var errTooLong = errors.New("with pairs, lengths must be below 1e288, so that no distance overflows; divide them by a constant")
+var errTooLong = errors.New("with pairs or faults, lengths must be below 1e288, so that no distance overflows; divide them by a constant")
 
 func mayOverflow(ways metric.Ways) bool {
 	return ways.Has(func(length float64) bool { return length > math.MaxFloat64/largeUnit })

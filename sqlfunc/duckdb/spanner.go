@@ -18,7 +18,7 @@ func nativesOfSpanner(f *core.Function) []scalar {
 	return []scalar{
 		{name: nativeName(f), serves: f, arguments: shared + 1, result: plain(typeBoolean), run: (*invocation).keptRows},
 		{name: nativeName(f) + "_contest", serves: f, arguments: shared + 2, run: (*invocation).contest,
-			result: structOf([]string{"slot", "rank"}, plain(typeBigint), wide)},
+			result: structOf([]string{"slot", "rank", "stay"}, plain(typeBigint), wide, plain(typeUTinyint))},
 		{name: nativeName(f) + "_count", serves: f, arguments: shared + 1, result: wide, run: (*invocation).countRows},
 		{name: "sqlspanner_options", serves: f, arguments: 1 + len(core.NamedOptions), result: plain(typeVarchar), run: (*invocation).options},
 	}
@@ -103,13 +103,14 @@ func (w *workspace) findRows(r *run, row *vector, checks bool) error {
 	return err
 }
 
-// contest(..., row, number) gives the slot and the rank of a kept row, or NULLs if it has no rival.
+// contest(..., row, number) gives the slot and the rank of a kept row, or NULLs if it has no rival, and how many stay, or NULL for one.
 // Ranks are above 0, and sort by length and then by number.
 func (c *invocation) contest() error {
-	w, slots, ranks := workspaces.Get().(*workspace), c.out.field(0), c.out.field(1)
+	w, slots, ranks, stay := workspaces.Get().(*workspace), c.out.field(0), c.out.field(1), c.out.field(2)
 	defer w.release()
 	slots.setAllNull()
 	ranks.setAllNull()
+	stay.setAllNull()
 	return c.eachRun(func(r *run) error {
 		kept, err := r.Kept()
 		if err != nil || !kept.MayHaveRivals() {
@@ -134,6 +135,10 @@ func (c *invocation) contest() error {
 			} else if weights != nil {
 				weight := weights.value(row)
 				length, _, _ = weight.Length(columns, graph.Anchor, graph.Anchor)
+			}
+			if count := r.ParallelRows(); count > 1 {
+				stay.setValid(row)
+				elements[uint8](stay)[row] = uint8(count)
 			}
 			slots.setValid(row)
 			ranks.setValid(row)

@@ -116,19 +116,20 @@ func (k *keptRows) pick(found *heldRows) (kept []int, tied bool, err error) {
 		picked, tied, err = in.PickAmong(src, dst, weights)
 		return err
 	})
+	earlier := map[[2]graph.ID]int64{}
 	for i := 0; i < len(picked) && err == nil; i++ {
 		if picked[i] {
 			if kept = append(kept, order[i]); r.rowid == "" {
 				cells, _ := found.row(order[i])
-				writeCell(&cells[rowidCell], value{Kind: core.Integer, Int: k.number(src[i], dst[i])})
+				writeCell(&cells[rowidCell], value{Kind: core.Integer, Int: k.number(src[i], dst[i], earlier)})
 			}
 		}
 	}
 	return kept, tied, err
 }
 
-// number returns the rowid for the kept row of a pair. SQLite needs one to join the rows of src = 1 OR dst = 1.
-func (k *keptRows) number(src, dst value) int64 {
+// number returns the rowid for a kept row of a pair, and counts it among the earlier ones. SQLite needs one to join the rows of src = 1 OR dst = 1.
+func (k *keptRows) number(src, dst value, earlier map[[2]graph.ID]int64) int64 {
 	u, v, _, _ := core.Endpoints(&src, &dst)
 	if k.numbers == nil {
 		k.numbers = map[[2]graph.ID]int64{}
@@ -136,5 +137,6 @@ func (k *keptRows) number(src, dst value) int64 {
 	if k.numbers[[2]graph.ID{u, v}] == 0 {
 		k.numbers[[2]graph.ID{u.Clone(), v.Clone()}] = -1 - int64(len(k.numbers))
 	}
-	return k.numbers[[2]graph.ID{u, v}]
+	earlier[[2]graph.ID{u, v}]++
+	return k.numbers[[2]graph.ID{u, v}]*int64(k.site.call.ParallelRows()) + earlier[[2]graph.ID{u, v}] - 1
 }

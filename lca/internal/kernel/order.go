@@ -1,6 +1,9 @@
 package kernel
 
 import (
+	"cmp"
+	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
@@ -55,4 +58,29 @@ func ByClusters(m *work.Meter, g *graph.Graph) Order {
 		}
 	}
 	return o
+}
+
+// ByLength returns the numbers of so many edges by rising length, and then by number. The lengths are nil if all are equal.
+func ByLength(m *work.Meter, edges int, lengths []float64) []Edge {
+	if lengths == nil {
+		return SortByKey(edges, 1, func(Edge) int { return 0 }).Items
+	}
+	// The bits of a float that is not negative rise with it.
+	least, most := uint64(math.MaxUint64), uint64(0)
+	for _, length := range lengths {
+		if length > 0 {
+			least, most = min(least, math.Float64bits(length)), max(most, math.Float64bits(length))
+		}
+	}
+	least = min(least, most)
+	digit := min(bits.Len(uint(edges>>4)), 14)
+	shift := max(bits.Len64(most-least)-digit, 0)
+	buckets := SortByKey(edges, 1<<digit, func(e Edge) int {
+		m.Poll(int(e))
+		return int((max(math.Float64bits(lengths[e]), least) - least) >> shift)
+	})
+	m.For(1<<digit, func(_, bucket int) {
+		slices.SortFunc(buckets.Of(vertex(bucket)), func(a, b Edge) int { return cmp.Or(cmp.Compare(lengths[a], lengths[b]), int(a-b)) })
+	})
+	return buckets.Items
 }

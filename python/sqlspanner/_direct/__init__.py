@@ -34,6 +34,8 @@ def spanner(
     directed: bool | None = None,
     method: str = "best",
     effort: int | None = None,
+    edge_faults: int | None = None,
+    vertex_faults: int | None = None,
     keep: Any = None,
     pairs: Any = None,
     places: Any = None,
@@ -60,9 +62,9 @@ def spanner(
 
     ``directed=True`` reads rows or cells as arcs. ``keep`` has edges that must stay, and ``pairs`` the only pairs whose
     distances matter; each is a table, a graph, a matrix or a list of pairs. ``places`` lists vertices, and stands for
-    all their pairs. ``method``, ``effort``, ``seed``, ``ids``, ``absent`` and ``memory`` are as in SQL. The edges of
-    ``best`` may change between releases. ``progress`` says whether a long call shows a bar; by default it does in a
-    terminal or a notebook.
+    all their pairs. With ``edge_faults`` or ``vertex_faults``, the stretch holds whichever so many of those fail.
+    ``method``, ``effort``, ``seed``, ``ids``, ``absent`` and ``memory`` are as in SQL. The edges of ``best`` may change
+    between releases. ``progress`` says whether a long call shows a bar; by default it does in a terminal or a notebook.
 
     >>> sqlspanner.spanner(flights, 1.5, weight="km")
     """
@@ -70,6 +72,7 @@ def spanner(
 
     reading = Reading.of(src, dst, weight, similarity, directed, ids, per)
     options = {"method": method or None, "effort": effort, "seed": seed, "absent": absent, "memory": memory}
+    options |= {"edge_faults": edge_faults, "vertex_faults": vertex_faults}
     others = {"keep": keep, "pairs": pairs, "places": places}
     return cast(_Graph, _solve(Job("spanner", reading, options, progress, stretch, others), graph))
 
@@ -86,6 +89,8 @@ def check(
     directed: bool | None = None,
     method: str | None = None,
     effort: int | None = None,
+    edge_faults: int | None = None,
+    vertex_faults: int | None = None,
     keep: Any = None,
     pairs: Any = None,
     places: Any = None,
@@ -110,6 +115,7 @@ def check(
         raise TypeError("sqlspanner.check: kept is None; pass what sqlspanner.spanner has returned")
     reading = Reading.of(src, dst, weight, similarity, directed, ids, per)
     options = {"method": method, "effort": effort, "seed": seed, "absent": absent, "memory": memory}
+    options |= {"edge_faults": edge_faults, "vertex_faults": vertex_faults}
     others = {"kept": kept, "keep": keep, "pairs": pairs, "places": places}
     return cast(dict[str, Any], _solve(Job("check", reading, options, progress, stretch, others), graph))
 

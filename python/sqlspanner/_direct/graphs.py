@@ -13,7 +13,7 @@ from typing import Any
 from sqlspanner import _lists, _native
 from sqlspanner._direct.columns import values_of
 from sqlspanner._direct.ends import Ends
-from sqlspanner._direct.job import Job
+from sqlspanner._direct.job import Job, with_vertices
 
 
 def solve(job: Job, graph: Any) -> Any:
@@ -38,7 +38,7 @@ def solve(job: Job, graph: Any) -> Any:
     planned.refuse_beyond_budget((sum(map(len, lists.values())) - len(lists)) // (1 if directed else 2))
     if graph.is_multigraph():
         keys = {u: {v: _shortest(job, u, v, edges, measure, attribute) for v, edges in lists[u].items()} for u in lists}
-        lists = {u: {v: lists[u][v][key] for v, key in keys[u].items()} for u in lists}
+        lists = {u: {v: lists[u][v][best[0]] for v, best in keys[u].items()} for u in lists}
     if "keep" in planned.others:
         _check_keep(job, graph, planned.others["keep"], planned.plan.others["keep"].columns)
 
@@ -59,7 +59,7 @@ def solve(job: Job, graph: Any) -> Any:
     with _lists.naming_edges(job.function, lists, attribute):
         results = planned.run("lists", _lists.messages(lists, attribute), {}, encode)
     if job.name == "check":
-        report = json.loads(results[0])
+        report = with_vertices(json.loads(results[0]), list(lists))
         report.pop("ignored_column", None)
         return report | {"measure": report["measure"].replace("weight", str(attribute))}
     edges = _lists.edges(lists, results[0])
@@ -69,17 +69,17 @@ def solve(job: Job, graph: Any) -> Any:
     if keys is None:
         return _lists.subgraph(type(graph)(), graph, lists, results[0])
     kept = _lists.subgraph(type(graph)(), graph, lists, b"")
-    kept.add_edges_from((u, v, keys[u][v], lists[u][v]) for u, v in edges)
+    kept.add_edges_from((u, v, key, graph[u][v][key]) for u, v in edges for key in keys[u][v])
     return kept
 
 
-def _shortest(job: Job, u: Any, v: Any, edges: Mapping[Any, Any], measure: str, attribute: Hashable | None) -> Any:
-    """Return the key of the shortest of some parallel edges, and among equals of the first."""
+def _shortest(job: Job, u: Any, v: Any, edges: Mapping[Any, Any], measure: str, attribute: Any) -> list[Any]:
+    """Return the keys of those parallel edges that stay: the shortest, and among equals the first."""
     if attribute is None or len(edges) == 1 or u == v:
-        return next(iter(edges))
+        return list(edges)[: job.parallel_rows]
     for attributes in edges.values():
         _lists.check_lengths(job.function, {u: {v: attributes}}, attribute)
-    return (min if measure == "weight" else max)(edges, key=lambda key: edges[key][attribute])
+    return sorted(edges, key=lambda key: edges[key][attribute], reverse=measure != "weight")[: job.parallel_rows]
 
 
 def _refuse_weights(job: Job, lists: _lists.Lists) -> None:

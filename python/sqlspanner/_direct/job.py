@@ -29,6 +29,15 @@ _watchers = itertools.count(1)
 _ENTRIES = {"spanner": "spanner", "importance": "spanner_importance", "check": "spanner_check"}
 
 
+def with_vertices(report: dict[str, Any], vertices: Sequence[Any]) -> dict[str, Any]:
+    """Return a check's report with these in place of their positions."""
+    if worst := report.get("worst_failure"):
+        worst["edges"] = [[vertices[u], vertices[v]] for u, v in worst["edges"]]
+        worst["vertices"] = [vertices[v] for v in worst["vertices"]]
+        worst["src"], worst["dst"] = vertices[worst["src"]], vertices[worst["dst"]]
+    return report
+
+
 def is_flag(value: object) -> bool:
     return isinstance(value, bool | np.bool_)
 
@@ -113,6 +122,11 @@ class Job:
     def no_answers(self, rows: int) -> Any:
         """Return an array for the library to say of each row whether it stays, or its score."""
         return np.zeros(rows, np.bool_) if self.name == "spanner" else np.full(rows, np.nan)
+
+    @property
+    def parallel_rows(self) -> int:
+        """How many of an edge's rows stay. The library must have accepted the options."""
+        return 1 + sum(int(str(self.options.get(key) or 0)) for key in ("edge_faults", "vertex_faults"))
 
     @property
     def passes_over_absent(self) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqlspanner._direct import kinds, matrices
-from sqlspanner._direct.job import Job
+from sqlspanner._direct.job import Job, with_vertices
 
 
 def solve(job: Job, frame: Any) -> Any:
@@ -21,7 +21,7 @@ def solve(job: Job, frame: Any) -> Any:
     except ValueError as error:
         raise ValueError(_with_labels(str(error), labels)) from None
     if job.name == "check":
-        return result
+        return with_vertices(result, labels)
     cells = _reordered(result, list(range(len(labels))), _positions(frame.columns, labels))
     return type(frame)(cells, index=frame.index, columns=frame.columns, copy=False)
 

@@ -1,5 +1,5 @@
 -- The table is read twice: for the graph, and then for the rows of the kept edges. Of several rows that compete for a slot,
--- the one of the lowest rank stays. What is in braces is below, or in parts.sql.
+-- the one of the lowest rank stays, and with faults some more. What is in braces is below, or in parts.sql.
 CREATE MACRO sqlspanner.main.sqlspanner_rows(edges, stretch, options) AS TABLE (
   WITH sqlspanner_call AS MATERIALIZED (
     SELECT {checked} AS sqlspanner_checked, {ready} AS sqlspanner_ticket, options AS sqlspanner_options{renaming}),
@@ -11,6 +11,8 @@ CREATE MACRO sqlspanner.main.sqlspanner_rows(edges, stretch, options) AS TABLE (
   FROM sqlspanner_kept
   WHERE COALESCE({contest part=rank}, 0) IN (
     SELECT min({contest part=rank}) FROM sqlspanner_kept WHERE {contest part=rank} IS NOT NULL GROUP BY {contest part=slot}
+    UNION ALL
+    SELECT unnest(min({contest part=rank}, {contest part=stay})) FROM sqlspanner_kept WHERE {contest part=stay} IS NOT NULL GROUP BY {contest part=slot}
     UNION ALL
     SELECT sqlspanner_spanner_count({chosen}, (SELECT count_star() FROM sqlspanner_kept)) FROM sqlspanner_call))
 

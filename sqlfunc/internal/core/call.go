@@ -56,7 +56,10 @@ func (c *Call) Set(settings []Value) (err error) {
 		return err
 	} else if c.stretch == asLimit {
 		// Any method's options will do, and a fraction without weights.
-		return methods.Params{Method: methods.Best, Stretch: c.Params.Stretch, Weighted: true}.Validate()
+		p := c.withStandIns()
+		return methods.Params{
+			Method: methods.Best, Stretch: p.Stretch, Weighted: true, EdgeFaults: p.EdgeFaults, VertexFaults: p.VertexFaults, Pairs: p.Pairs, Places: p.Places,
+		}.Validate()
 	}
 	if c.seeded {
 		if c.Params.Seed, err = c.Seed(settings[len(c.Settings)-1]); err != nil {

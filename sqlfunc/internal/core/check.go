@@ -19,6 +19,7 @@ type findings struct {
 	verify.Report
 	PairsWithoutPath *int              `json:"pairs_without_path,omitempty"`
 	MissingKeep      *int              `json:"missing_keep,omitempty"`
+	WorstFailure     any               `json:"worst_failure,omitempty"`
 	SkippedRows      int               `json:"skipped_rows"`
 	SimilarIDs       []json.RawMessage `json:"similar_ids,omitempty"`
 	Groups           *int              `json:"groups,omitempty"`
@@ -27,6 +28,32 @@ type findings struct {
 	violations []verify.Violation
 	// groupOf has the key of each violation's group, if there are groups.
 	groupOf []Value
+}
+
+// failure is the report's worst_failure.
+type failure struct {
+	Group    map[string]any `json:"group,omitempty"`
+	Edges    [][2]any       `json:"edges"`
+	Vertices []any          `json:"vertices"`
+	Src      any            `json:"src"`
+	Dst      any            `json:"dst"`
+	Length   float64        `json:"length"`
+	Distance *float64       `json:"distance"`
+}
+
+func failureIn(g *graph.Graph, h *verify.Harm) *failure {
+	if h == nil {
+		return nil
+	}
+	id := func(v graph.Vertex) any { return jsontext.ID(g.ID(v)) }
+	f := &failure{Edges: [][2]any{}, Vertices: []any{}, Src: id(h.From), Dst: id(h.To), Length: h.Length, Distance: orNull(h.Distance)}
+	for _, e := range h.Edges {
+		f.Edges = append(f.Edges, [2]any{id(e[0]), id(e[1])})
+	}
+	for _, v := range h.Vertices {
+		f.Vertices = append(f.Vertices, id(v))
+	}
+	return f
 }
 
 // mostExamples is how many similar IDs, or groups, a report lists.
@@ -81,8 +108,12 @@ func checkJob(in *Input) *parallel.Job[findings] {
 const maxCheckers = 8
 
 // checkBytes is about the most that a check takes besides its graphs.
-func checkBytes(g, kept, places *graph.Graph, workers int) int64 {
-	return methods.Bytes{Edge: 64, Vertex: 160 + 64*int64(workers)}.Of(g) + 96*int64(kept.Size()) + placesBytes(places)
+func checkBytes(g, kept, places *graph.Graph, faults, workers int) int64 {
+	each := methods.Bytes{Vertex: 64}
+	if faults > 0 {
+		each = methods.Bytes{Vertex: 64 * int64(faults+3), Edge: 2}
+	}
+	return methods.Bytes{Edge: 64, Vertex: 160}.Of(g) + int64(workers)*each.Of(g) + 96*int64(kept.Size()) + placesBytes(places)
 }
 
 // placesBytes is what the pairs of some places take, each of which is measured.
@@ -99,7 +130,7 @@ func (s *Snapshot) check(ctx context.Context, p methods.Params, kept *Snapshot, 
 	if placesBytes(p.Places) > s.budget.Bytes+memory.Allowance {
 		return found, graph.ErrBudget
 	}
-	release, fits := memory.Reserve(checkBytes(s.graph, kept.graph, p.Places, workers))
+	release, fits := memory.Reserve(checkBytes(s.graph, kept.graph, p.Places, p.Faults(), workers))
 	defer release()
 	if !fits {
 		return found, graph.ErrBudget
@@ -113,12 +144,16 @@ func (s *Snapshot) check(ctx context.Context, p methods.Params, kept *Snapshot, 
 	inverted := kept.columns.Similarity && kept.columns.LikeSpannerEdges() && verify.HasInverseWeights(s.graph, kept.graph)
 	request := verify.Request{
 		Graph: s.graph, Kept: kept.graph, OwnWeights: kept.graph.Weighted() && !inverted, Pairs: p.Pairs, Stretch: p.Stretch, List: lists,
+		EdgeFaults: p.EdgeFaults, VertexFaults: p.VertexFaults,
 	}
 	if found.Report, found.violations, err = request.Run(ctx, workers); err != nil || lists {
 		return found, err
 	}
 	for _, pair := range edgelist.Similar(s.graph, mostExamples) {
 		found.SimilarIDs = append(found.SimilarIDs, json.RawMessage(jsontext.Path([]graph.Vertex{s.graph.Find(pair[0]), s.graph.Find(pair[1])}, s.graph.ID)))
+	}
+	if p.Faults() > 0 {
+		found.WorstFailure = failureIn(s.graph, found.Worst)
 	}
 	if p.Pairs != nil {
 		without := p.Pairs.Size() - *found.Pairs

@@ -22,7 +22,7 @@ func (s *Snapshot) checkEachGroup(ctx context.Context, p methods.Params, kept *S
 		Tables: tables, Extra: extra, Workers: min(s.host.Workers, maxCheckers), Room: s.budget.Bytes + memory.Allowance,
 		// As for a table of one graph, the budget refuses only the pairs of too many places. But it bounds the groups in hand.
 		Need: func(own []*graph.Graph, workers int) int64 {
-			return min(checkBytes(own[0], own[1], own[4], workers), s.budget.Bytes)
+			return min(checkBytes(own[0], own[1], own[4], p.Faults(), workers), s.budget.Bytes)
 		},
 		Visit: func(ctx context.Context, at int, own []*graph.Graph, workers int) (err error) {
 			p := p
@@ -57,6 +57,11 @@ func (s *Snapshot) sum(key func(group int) string, each []findings) findings {
 		}
 		all.Vertices, all.Edges, all.Kept = all.Vertices+own.Vertices, all.Edges+own.Edges, all.Kept+own.Kept
 		all.Violations, all.ForeignEdges = all.Violations+own.Violations, all.ForeignEdges+own.ForeignEdges
+		if worst, _ := own.WorstFailure.(*failure); all.WorstFailure == nil || own.Worst.Exceeds(all.Worst) {
+			if all.Worst, all.WorstFailure = own.Worst, own.WorstFailure; worst != nil {
+				worst.Group = groupObject(&s.columns, key(at))
+			}
+		}
 		addCount(&all.Pairs, own.Pairs)
 		addCount(&all.PairsWithoutPath, own.PairsWithoutPath)
 		addCount(&all.MissingKeep, own.MissingKeep)

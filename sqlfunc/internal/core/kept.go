@@ -10,7 +10,7 @@ import (
 )
 
 // The body of spanner. Each binding fetches the rows in its own way, by one rule: of the rows of a kept edge
-// that list its ends in one order, the shortest stays, and among equals the first.
+// that list its ends in one order, the shortest stays, and among equals the first. With faults, so many more of the next do.
 
 // Kept is a spanner of a loaded table, or one for each of its groups. Any number of goroutines may use it.
 type Kept struct {
@@ -66,10 +66,13 @@ func (k Kept) AtLeast() int {
 	return k.groups.Size()
 }
 
+// ParallelRows returns how many rows of one slot stay.
+func (c *Call) ParallelRows() int { return c.Params.Faults() + 1 }
+
 // MayHaveRivals reports whether Slot can find any.
 func (k Kept) MayHaveRivals() bool { return k.whole == nil || k.g.HasRepeats() }
 
-// Slot returns a number that is the same for just those rows of a kept edge of which only one stays.
+// Slot returns a number that is the same for just those rows of a kept edge of which only some stay.
 // If hasRivals is false, the row is certain to be the only one.
 func (k Kept) Slot(groups []int32, row int, u, v graph.Vertex) (slot int64, hasRivals bool) {
 	if k.whole != nil {

@@ -17,12 +17,14 @@ import (
 )
 
 // NamedOptions lists all the options, for a binding that takes each as an argument of its own.
-var NamedOptions = strings.Fields("src dst weight similarity directed ids absent effort keep pairs places per method seed weighted r n memory probe")
+var NamedOptions = strings.Fields("src dst weight similarity directed ids absent effort edge_faults vertex_faults keep pairs places per method seed weighted r n memory probe")
+
+const edgeFaults, vertexFaults = "edge_faults", "vertex_faults"
 
 var validOptions = "the valid options are " + strings.Join(NamedOptions[:len(NamedOptions)-1], ", ") + " and " + NamedOptions[len(NamedOptions)-1]
 
 // spannerOptions say which spanner is meant, or how it is found, and not what the graph is.
-var spannerOptions = []string{"method", "effort", "r", "n", keepRole, pairsRole, placesRole}
+var spannerOptions = []string{"method", "effort", edgeFaults, vertexFaults, "r", "n", keepRole, pairsRole, placesRole}
 
 func (c *Call) parseOptions(text string) error {
 	if memory.Exhausted() {
@@ -53,6 +55,8 @@ func (c *Call) parseOptions(text string) error {
 		return errors.New("the options weight and similarity exclude each other; use weight for lengths, and similarity where larger means closer")
 	case seen[pairsRole] && seen[placesRole]:
 		return errors.New("the options pairs and places exclude each other; places stands for all the pairs of its vertices, so list those in pairs")
+	case seen[edgeFaults] && seen[vertexFaults]:
+		return methods.ErrBothFaults
 	case c.Probe && c.GivesRows:
 		return errors.New("this function reads every row, and so has no option probe; for single edges, use in_spanner")
 	case m.Weight != "" && seen["weighted"] && !c.Params.Weighted:
@@ -68,7 +72,7 @@ func (c *Call) parseOptions(text string) error {
 		return fmt.Errorf("the method is always %s, got method=%s; leave that out, or use in_spanner", fixed, c.Params.Method)
 	case fixed != "":
 		c.Params.Method = fixed
-	case (c.GivesRows || seen[keepRole] || seen[pairsRole] || seen[placesRole]) && !seen["method"]:
+	case (c.GivesRows || seen[keepRole] || seen[pairsRole] || seen[placesRole] || seen[edgeFaults] || seen[vertexFaults]) && !seen["method"]:
 		c.Params.Method = methods.Best
 	case c.Params.Directed && !seen["method"]:
 		c.Params.Method = methods.Layered
@@ -160,7 +164,12 @@ func (c *Call) setOption(key, value string) error {
 		c.Params.Seed, ok = seed.seed()
 		expected = "an integer, such as 42"
 	case "effort":
-		c.Params.Effort, ok, expected = parseEffort(value)
+		c.Params.Effort, ok, expected = parseUpTo(methods.MaxEffort, value)
+		c.Params.Effort = cmp.Or(c.Params.Effort, methods.NoEffort)
+	case edgeFaults:
+		c.Params.EdgeFaults, ok, expected = parseUpTo(methods.MaxFaults, value)
+	case vertexFaults:
+		c.Params.VertexFaults, ok, expected = parseUpTo(methods.MaxFaults, value)
 	case "weighted":
 		c.Params.Weighted, ok, expected = parseSwitch(value)
 	case "directed":
@@ -193,9 +202,9 @@ func parseCount(text string) (count int, ok bool, expected string) {
 	return count, err == nil && count >= 1, "a whole number of at least 1"
 }
 
-func parseEffort(text string) (effort int, ok bool, expected string) {
-	effort, err := strconv.Atoi(text)
-	return cmp.Or(effort, methods.NoEffort), err == nil && 0 <= effort && effort <= methods.MaxEffort, fmt.Sprintf("a whole number from 0 to %d", methods.MaxEffort)
+func parseUpTo(most int, text string) (number int, ok bool, expected string) {
+	number, err := strconv.Atoi(text)
+	return number, err == nil && 0 <= number && number <= most, fmt.Sprintf("a whole number from 0 to %d", most)
 }
 
 var sizeUnits = map[string]float64{

@@ -17,7 +17,7 @@ func (in *Input) PickedRows() (Picked, error) {
 	if err != nil {
 		return Picked{}, err
 	}
-	g, leaders := k.g, newLeaders(k)
+	g, leaders := k.g, newLeaders(k, in.ParallelRows())
 	picked := make([]bool, g.RowCount())
 	us, vs := make([]graph.Vertex, blockRows), make([]graph.Vertex, blockRows)
 	blocks := 0
@@ -40,14 +40,11 @@ func (in *Input) PickedRows() (Picked, error) {
 			if !hasRivals {
 				continue
 			}
-			own, other := leader{row: block.First + i + 1}, leaders.of(slot)
+			own := leader{row: block.First + i + 1}
 			if block.Lengths != nil {
 				own.length = block.Lengths[i]
 			}
-			if other.row == 0 || own.length < other.length || own.length == other.length && g.Tag(own.row-1) < g.Tag(other.row-1) {
-				own, *other = *other, own
-			}
-			if own.row > 0 {
+			if own = own.enter(leaders.of(slot), g.Tag); own.row > 0 {
 				picked[own.row-1] = false
 			}
 		}
@@ -55,34 +52,44 @@ func (in *Input) PickedRows() (Picked, error) {
 	return Picked{g, picked}, nil
 }
 
-// leader is the best row of a slot so far. Rows count from 1 here.
+// leader is one of the best rows of a slot so far. Rows count from 1 here.
 type leader struct {
 	row    int
 	length float64
 }
 
-// leaders has one for each slot. Those of a table of groups lie close together, and need no map.
+// enter puts a row in its place among a slot's leaders, and returns the one for which there is no more room, if any.
+func (l leader) enter(leaders []leader, tag func(row int) int64) leader {
+	for i := 0; i < len(leaders) && l.row > 0; i++ {
+		if other := &leaders[i]; other.row == 0 || l.length < other.length || l.length == other.length && tag(l.row-1) < tag(other.row-1) {
+			l, *other = *other, l
+		}
+	}
+	return l
+}
+
+// leaders has so many for each slot. Those of a table of groups lie close together, and need no map.
 type leaders struct {
+	each     int
 	all      []leader
 	position map[int64]int
 }
 
-func newLeaders(k Kept) *leaders {
+func newLeaders(k Kept, each int) *leaders {
 	if k.groups != nil {
-		return &leaders{all: make([]leader, 2*k.groups.Size())}
+		return &leaders{each: each, all: make([]leader, 2*each*k.groups.Size())}
 	}
-	return &leaders{position: map[int64]int{}}
+	return &leaders{each: each, position: map[int64]int{}}
 }
 
-func (l *leaders) of(slot int64) *leader {
-	if l.position == nil {
-		return &l.all[slot]
-	}
+func (l *leaders) of(slot int64) []leader {
 	at, met := l.position[slot]
-	if !met {
-		at, l.position[slot], l.all = len(l.all), len(l.all), append(l.all, leader{})
+	if l.position == nil {
+		at = int(slot) * l.each
+	} else if !met {
+		at, l.position[slot], l.all = len(l.all), len(l.all), append(l.all, make([]leader, l.each)...)
 	}
-	return &l.all[at]
+	return l.all[at : at+l.each]
 }
 
 // PickAmong applies the rule to a few rows of a table of one graph, which may be probed. They are in the table's order,
@@ -93,36 +100,37 @@ func (in *Input) PickAmong(src, dst, weights []Value) (picked []bool, tied bool,
 	}
 	s := in.Graph()
 	var us, vs []graph.ID
-	var rows []int
-	var lengths []float64
-	slots := map[[2]graph.ID]int{}
-	ties := map[int]bool{}
+	// Each pair has one leader more than may stay, to show a tie for the last place.
+	stay, slots := in.ParallelRows(), map[[2]graph.ID]int64{}
+	best := leaders{each: stay + 1, position: map[int64]int{}}
 	for row := range src {
 		u, v, length, isEdge, err := s.EdgeOf(&src[row], &dst[row], weights, row)
-		switch at, met := slots[[2]graph.ID{u, v}]; {
-		case err != nil:
+		if err != nil {
 			return nil, false, err
-		case !isEdge:
-		case !met:
-			slots[[2]graph.ID{u, v}] = len(rows)
-			us, vs, rows, lengths = append(us, u), append(vs, v), append(rows, row), append(lengths, length)
-		case length < lengths[at]:
-			rows[at], lengths[at], ties[at] = row, length, false
-		case length == lengths[at]:
-			ties[at] = true
+		} else if !isEdge {
+			continue
 		}
+		slot, met := slots[[2]graph.ID{u, v}]
+		if !met {
+			slot, slots[[2]graph.ID{u, v}], us, vs = int64(len(us)), int64(len(us)), append(us, u), append(vs, v)
+		}
+		leader{row + 1, length}.enter(best.of(slot), func(row int) int64 { return int64(row) })
 	}
-	kept := make([]bool, len(rows))
-	whole, err := s.Whole(in.Call, len(rows))
-	for i := 0; i < len(rows) && whole != nil; i++ {
+	kept := make([]bool, len(us))
+	whole, err := s.Whole(in.Call, len(us))
+	for i := 0; i < len(us) && whole != nil; i++ {
 		kept[i] = whole.Has(s.graph.Find(us[i]), s.graph.Find(vs[i]))
 	}
 	if whole == nil && err == nil {
 		err = s.Decide(in.Call, us, vs, kept)
 	}
 	picked = make([]bool, len(src))
-	for i, row := range rows {
-		picked[row], tied = kept[i], tied || kept[i] && ties[i]
+	for slot, isKept := range kept {
+		rows := best.of(int64(slot))
+		for i := 0; i < stay && rows[i].row > 0; i++ {
+			picked[rows[i].row-1] = isKept
+		}
+		tied = tied || isKept && rows[stay].row > 0 && rows[stay].length == rows[stay-1].length
 	}
 	return picked, tied, err
 }

@@ -16,19 +16,23 @@ func Path(path []graph.Vertex, idOf func(graph.Vertex) graph.ID) string {
 	}
 	ids := make([]any, len(path))
 	for i, v := range path {
-		switch id := idOf(v); id.Kind() {
-		case graph.Integer:
-			ids[i] = id.Int()
-		case graph.Blob:
-			ids[i] = id.String()
-		default:
-			ids[i] = id.Bytes()
-			if large, ok := edgelist.LargeInteger(id.Bytes()); ok {
-				ids[i] = large
-			}
-		}
+		ids[i] = ID(idOf(v))
 	}
 	return Of(ids)
+}
+
+// ID returns the value that stands for one.
+func ID(id graph.ID) any {
+	switch id.Kind() {
+	case graph.Integer:
+		return id.Int()
+	case graph.Blob:
+		return id.String()
+	}
+	if large, ok := edgelist.LargeInteger(id.Bytes()); ok {
+		return large
+	}
+	return id.Bytes()
 }
 
 // Of returns a value as one line of JSON.

@@ -29,6 +29,9 @@ func (c *Counter) Allow(steps int) {
 	c.next = min(c.most, c.reported+reportEvery)
 }
 
+// Left returns what is left of the allowance, which may be negative.
+func (c *Counter) Left() int { return c.most - c.Steps }
+
 // Add counts steps. Every so often it reports the progress, and ends the build if that has been interrupted.
 func (c *Counter) Add(steps int) {
 	if c.Steps += steps; c.Steps > c.next {

@@ -15,6 +15,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
+	"github.com/sqlspanner/sqlspanner/lca/internal/whole/faults"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/greedy"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/pairs"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/reach"
@@ -45,6 +46,8 @@ func Build(m *work.Meter, g *graph.Graph, p methods.Params) *graph.EdgeSet {
 	switch {
 	case p.HasPairs():
 		return pairs.Build(m, g, p)
+	case p.Faults() > 0:
+		return withFaults(m, g, p)
 	case p.Keep != nil && p.Keep.Size() > 0:
 		if g.Size() > kernel.MostEdges {
 			work.Fail(errors.New("with keep, the graph may have at most a billion edges; pass a part of it"))
@@ -90,8 +93,8 @@ func isHopeful(g *graph.Graph, lengths kernel.LengthRange, p methods.Params) boo
 
 // demand says which spanners will do.
 type demand struct {
-	stretch float64
-	// fixed has the edges that must stay, and open the others to which those give no detour. Both are nil if none must.
+	faults.Promise
+	// fixed has the edges that must stay, and open the others to which those may give no detour. Both are nil if none must.
 	fixed, open kernel.Edges
 }
 
@@ -100,7 +103,7 @@ func number(m *work.Meter, source *graph.Graph, weighted bool, stretch float64) 
 	if !weighted {
 		stretch = math.Floor(min(stretch, float64(source.Order())))
 	}
-	return kernel.NewGraph(m, source, kernel.HubsFirst(source), weighted, kernel.AsListed), demand{stretch: stretch}
+	return kernel.NewGraph(m, source, kernel.HubsFirst(source), weighted, kernel.AsListed), demand{Promise: faults.Promise{Stretch: stretch}}
 }
 
 // improve returns a spanner that is no longer than the one it starts from, and the steps that it has taken.
@@ -108,7 +111,7 @@ func improve(m *work.Meter, source *graph.Graph, start *graph.EdgeSet, weighted 
 	makeRoom(source)
 	g, d := number(m, source, weighted, p.Stretch)
 	kept := g.Import(m, start)
-	if !weighted && g.Directed && int(d.stretch) == source.Order() && p.Units() > 0 {
+	if !weighted && g.Directed && int(d.Stretch) == source.Order() && p.Units() > 0 {
 		if ends := reach.Thin(m.Stage(0.2), source, false, p.Units()); len(ends) < kept.Count() {
 			return kernel.SubsetOf(m, source, ends), 0
 		}

@@ -17,7 +17,7 @@ func (t *team) commit(m *move) bool {
 			t.keep(e)
 		}
 	}
-	intact := t.slotOf(m.edge).grown != t.batch
+	intact := t.slotOf(m.edge).grown != t.batch && (t.Faults == 0 || len(m.added) == 0)
 	for _, path := range m.detours.each {
 		intact = intact && t.isIntact(path)
 	}
@@ -72,7 +72,7 @@ func (t *team) repair(m *move, repairer *mover) (ok bool) {
 			serve(e)
 		}
 	}
-	repairer.Begin(m.edge, t.moveSteps)
+	repairer.begin(m.edge, t.moveSteps)
 	ends, entries := t.Ends[m.edge], t.pool.block(t.slotOf(m.edge).list)
 	needs := func(e edge) bool { return !t.isServed.Has(e) && !(repairer.findDetour(e, ends, 1) && serve(e)) }
 	t.upkeep.Add(4 * len(entries))

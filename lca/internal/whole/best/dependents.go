@@ -33,8 +33,8 @@ type pool struct {
 	versionBits uint
 }
 
-func newPool(edges int) pool {
-	entries := edges + edges/5 + 2.8e6
+func newPool(edges, detoursEach int) pool {
+	entries := (edges + edges/5 + 2.8e6) * detoursEach
 	return pool{mostPages: min(entries>>pageClass+1, 1<<(32-pageClass)), mostClass: pageClass, versionBits: uint(32 - bits.Len(uint(edges)))}
 }
 

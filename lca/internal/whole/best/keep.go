@@ -35,7 +35,7 @@ func withFixed(m *work.Meter, source *graph.Graph, p methods.Params) *graph.Edge
 // shortenBeyond adds to the fixed edges as greedy would, and then searches for less to add.
 func shortenBeyond(m *work.Meter, g *kernel.Graph, d demand, p methods.Params) kernel.Edges {
 	h := kernel.NewSubgraph(m, g, d.fixed)
-	d.open = unserved(m.Stage(0.4), h, d.stretch)
+	d.open = unserved(m.Stage(0.4), h, d.Stretch)
 	open, kept := d.open.Count(), h.Kept
 	if open == 0 {
 		return kept
@@ -59,7 +59,7 @@ func extend(m *work.Meter, h *kernel.Subgraph, d demand) bool {
 		return cmp.Or(cmp.Compare(h.Length(a), h.Length(b)), int(ownerA-ownerB), wayA-wayB, int(h.Other(a, ownerA)-h.Other(b, ownerB)))
 	})
 	var s kernel.Searches
-	s.Init(m, h, d.stretch, 3)
+	s.Init(m, h, d.Stretch, 3)
 	s.Allow(1e8 + 100*len(h.Ends) + 20_000*len(open))
 	for i := 0; i < len(open) && !s.Exhausted(); i++ {
 		if e := open[i]; !h.Kept.Has(e) && !s.HasDetour(e, 1+min(len(open)-i, 4)/2) {

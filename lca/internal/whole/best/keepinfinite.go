@@ -64,7 +64,7 @@ func thinBeyond(m *work.Meter, g *kernel.Graph, d demand, p methods.Params) kern
 	}
 	h, allowance := kernel.NewSubgraph(m, g, kept), 1e8+400*len(g.Ends)
 	var s kernel.Searches
-	s.Init(m, h, d.stretch, 1)
+	s.Init(m, h, d.Stretch, 1)
 	for e := range onCycles.Each {
 		if s.Begin(e, allowance-s.Steps); s.Exhausted() {
 			break

@@ -8,6 +8,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/bitset"
+	"github.com/sqlspanner/sqlspanner/lca/internal/whole/faults"
 )
 
 // A move drops one kept edge. That edge and its dependents need new detours. Those that have none are broken, and are mended
@@ -62,7 +63,8 @@ type mover struct {
 	*spanner
 	kernel.Searches
 	kernel.Random
-	ends [2]vertex // of the edge that is dropped
+	prover *faults.Prover // nil without faults
+	ends   [2]vertex      // of the edge that is dropped
 	// allowed is how long the new edges may be in all.
 	allowed float64
 	groups  []group
@@ -74,9 +76,19 @@ type mover struct {
 	_       [64]byte // keeps the workers off each other's cache lines
 }
 
+// begin is Begin, also for the prover.
+func (m *mover) begin(without edge, steps int) {
+	if m.Begin(without, steps); m.prover != nil {
+		m.prover.Begin(without, steps)
+	}
+}
+
+// hasFailed reports whether a vertex is in the cut that has broken the latest edge.
+func (m *mover) hasFailed(v vertex) bool { return m.prover != nil && m.prover.CutHas(v) }
+
 // plan works out a move that drops a slot's edge, with new edges of at most some total length.
 func (m *mover) plan(s *slot, allowed float64, steps int) move {
-	m.Begin(s.edge, steps)
+	m.begin(s.edge, steps)
 	m.ends, m.allowed, m.groups = m.Ends[s.edge], allowed, m.groups[:0]
 	firstAdded, firstDetour := len(m.added), len(m.detours)
 	fail := func(blocker edge) move {
@@ -111,6 +123,8 @@ func (m *mover) plan(s *slot, allowed float64, steps int) move {
 func (m *mover) serve(id edge, left int) bool {
 	if m.findDetour(id, m.ends, left/8+1) {
 		return true
+	} else if m.prover != nil {
+		m.prover.BarCut()
 	}
 	spare := m.allowed
 	for i := range m.groups {
@@ -148,6 +162,15 @@ func (m *mover) findDetour(id edge, favoured [2]vertex, left int) bool {
 		if left = 1; ends[1] < ends[0] {
 			way = backwards
 		}
+	}
+	if m.prover != nil {
+		survives := m.prover.Survives(id, way, left)
+		if survives {
+			first := m.beginDetour(id)
+			m.detours = m.prover.AppendWitness(m.detours)
+			m.endDetour(first)
+		}
+		return survives
 	}
 	s := m.From(ends[way], way)
 	if s.To(ends[1-way], m.DetourGoal(id), left) < 0 {
@@ -238,7 +261,7 @@ func (m *mover) pickPivot(g *group, id edge) {
 
 // admit adds a broken edge to a group, and leaves only the candidates that mend it too, if there are any of at most some weight.
 func (m *mover) admit(g *group, id edge, heaviest float64) bool {
-	if len(g.candidates) == 0 {
+	if len(g.candidates) == 0 || m.hasFailed(g.pivot) {
 		return false
 	}
 	broken, limit := m.approach(g, id)
@@ -255,7 +278,7 @@ func (m *mover) admit(g *group, id edge, heaviest float64) bool {
 	}
 	m.spare = m.spare[:0]
 	for i, c := range g.candidates {
-		if c.weight <= min(heaviest, limit) && s.To(c.to, kernel.Within(limit-c.weight), len(g.candidates)-i) >= 0 {
+		if c.weight <= min(heaviest, limit) && !m.hasFailed(c.to) && s.To(c.to, kernel.Within(limit-c.weight), len(g.candidates)-i) >= 0 {
 			m.spare, lightest = append(m.spare, c), min(lightest, c.weight)
 		}
 	}
@@ -314,7 +337,9 @@ func (m *mover) settle(index int) bool {
 	chosen := m.choose(g.candidates, max(heaviest, g.lightest))
 	added := m.Find(g.pivot, chosen.to, g.way)
 	m.added, g.lightest = append(m.added, added), chosen.weight
-	m.Steps += 4 * kernel.LookupSteps
+	if m.Steps += 4 * kernel.LookupSteps; m.prover != nil {
+		return true
+	}
 	for i, b := range g.broken {
 		first, length := m.beginDetour(b.edge), chosen.weight
 		limit := m.DetourGoal(b.edge).Limit

@@ -43,6 +43,7 @@ func newSchedule(m *work.Meter, g *kernel.Graph, d demand, kept kernel.Edges) *s
 		// The search is about the open edges alone, and adds no more than it starts with.
 		unit, most = tacticsFor(g).allowance(d.open.Count(), kept.Count()-d.fixed.Count()), kept.Count()
 	}
+	unit, first = unit*(1+2*d.Faults), first*(1+2*d.Faults)
 	if g.Directed {
 		needed = reach.Needed(m.Stage(0.05), g.Source[forwards], unit/8)
 	}
@@ -73,13 +74,13 @@ func forestSize(m *work.Meter, g *graph.Graph) int {
 func (s *schedule) run(effort int) {
 	s.meter.Expect(s.unit * max(effort, 1))
 	// A forest of greedy's is a minimum one.
-	if count := s.Kept.Count(); count == s.forest || !s.Directed && count == len(s.Ends) {
+	if count := s.Kept.Count(); count == s.forest || !s.Directed && s.Faults == 0 && count == len(s.Ends) {
 		return
 	}
 	if s.tryShortcuts(); !s.findDetours(s.first * max(effort, 1)) {
 		return
 	}
-	if s.Directed || s.fixed != nil {
+	if s.Directed || s.fixed != nil || s.Faults > 0 {
 		s.prune(s.meter.Spent() + s.unit)
 	}
 	const coldRounds, patience = 4, 32

@@ -21,7 +21,7 @@ func (m *mover) findShortcut(id edge) bool {
 		links, weights, end := a.Links[ends[way]], a.Lengths[ends[way]], m.Vertices[ends[1-way]]
 		source := m.Source[1-way]
 		for i, l := range links[:min(len(links), shortcutLinks)] {
-			if weights[i] > m.stretch*weight {
+			if weights[i] > m.Promise.Stretch*weight {
 				break
 			}
 			m.Steps += 2 * kernel.LookupSteps
@@ -29,7 +29,7 @@ func (m *mover) findShortcut(id edge) bool {
 			if j < 0 || m.Blocks(l) {
 				continue
 			}
-			if rest := source.Weights(end, j, j+1); rest[0] < weight && weights[i] <= float64(m.stretch*(weight-rest[0]))*(1-exact.Slack) {
+			if rest := source.Weights(end, j, j+1); rest[0] < weight && weights[i] <= float64(m.Promise.Stretch*(weight-rest[0]))*(1-exact.Slack) {
 				m.detours = append(m.detours, id, 1, l.Edge)
 				return true
 			}
@@ -40,7 +40,7 @@ func (m *mover) findShortcut(id edge) bool {
 
 // tryShortcuts turns findShortcut on if it serves enough of a sample of the dropped edges.
 func (t *team) tryShortcuts() {
-	if t.Lengths == nil {
+	if t.Lengths == nil || t.Faults > 0 {
 		return
 	}
 	m, r, tried, served := &t.movers[0], kernel.RandomFor(0, 0), 0, 0

@@ -40,7 +40,7 @@ func newSpanner(m *work.Meter, g *kernel.Graph, d demand, kept kernel.Edges) *sp
 	count := kept.Count()
 	s := &spanner{
 		Subgraph: kernel.NewSubgraph(m, g, kept), demand: d, tactics: tacticsFor(g),
-		states: make([]int32, len(g.Ends)), slots: make([]slot, 0, count+count/64+8), pool: newPool(len(g.Ends)),
+		states: make([]int32, len(g.Ends)), slots: make([]slot, 0, count+count/64+8), pool: newPool(len(g.Ends), d.Faults+1),
 	}
 	m.Attach(&s.upkeep)
 	for e := range kept.Each {

@@ -8,6 +8,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/bitset"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
+	"github.com/sqlspanner/sqlspanner/lca/internal/whole/faults"
 )
 
 // team works on a spanner in batches. The workers plan a batch on the spanner as it was before, and one of them then
@@ -33,7 +34,9 @@ func newTeam(meter *work.Meter, s *spanner, moveSteps int) *team {
 	for i := range t.movers {
 		m := &t.movers[i]
 		m.spanner, m.marks = s, bitset.New[vertex](len(s.Vertices))
-		m.Init(meter, s.Subgraph, s.stretch, 3)
+		if m.Init(meter, s.Subgraph, s.Stretch, 3); s.Faults > 0 {
+			m.prover = faults.NewProver(meter, s.Subgraph, s.Promise, &m.Searches)
+		}
 	}
 	return t
 }
@@ -64,13 +67,13 @@ func (t *team) findDetours(allowance int) bool {
 		t.meter.For(len(batch), func(worker, i int) {
 			m, end := &t.movers[worker], min(batch[i]+edge(run), edge(len(t.Ends)))
 			first := len(m.detours)
-			m.Begin(noEdge, allowance/min(len(tasks), 64))
+			m.begin(noEdge, allowance/min(len(tasks), 64))
 			for id := batch[i]; id < end && !failed[i]; id++ {
 				if !t.Kept.Has(id) && (t.open == nil || t.open.Has(id)) {
 					m.prefetchFor(min(id+4, end-1), min(id+8, end-1))
 					owner, _ := t.Owner(id)
 					left := int(min(t.EndOf(owner), end) - id)
-					failed[i] = !m.findDetour(id, [2]vertex{owner, owner}, left/2+1) || len(m.detours)-first > longestMean*run
+					failed[i] = !m.findDetour(id, [2]vertex{owner, owner}, left/2+1) || len(m.detours)-first > longestMean*run*(t.Faults+1)
 				}
 			}
 			found[i] = m.detours[first:]

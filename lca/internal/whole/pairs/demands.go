@@ -67,8 +67,8 @@ func pairsOf(m *work.Meter, g *graph.Graph, p methods.Params) *graph.Graph {
 	}))
 }
 
-// list takes the edges of another graph as the pairs. Each goes to its end that has more of them.
-func (job *problem) list(g, listed *graph.Graph, stretch float64) {
+// list takes the edges of another graph as the pairs. Each goes to its end that has more of them, unless they only ask for groups to be connected.
+func (job *problem) list(g, listed *graph.Graph, stretch float64, inGroups bool) {
 	job.demands = demands{stretch: stretch, mostBounds: 8 << 20, isPlace: make([]bool, g.Order()), places: listed.Order()}
 	inGraph := make([]vertex, listed.Order())
 	for v := range inGraph {
@@ -87,7 +87,7 @@ func (job *problem) list(g, listed *graph.Graph, stretch float64) {
 			job.roots = append(job.roots, r)
 		}
 	}
-	if stretch == infinity && !job.arcs.Directed {
+	if inGroups {
 		for v, others := range job.groups(g, listed, inGraph) {
 			add(vertex(v), forwards, others)
 		}

@@ -10,11 +10,11 @@ import (
 )
 
 // measure finds the distances, drops the pairs that have none, and sorts the rest. It returns its steps.
-func (job *problem) measure() (steps int) {
+func (job *problem) measure(mayEstimate bool) (steps int) {
 	stage := job.meter.Stage(0.3)
 	trees := trees{job.arcs, stage, make([]*kernel.Tree, stage.Workers)}
 	keepsBounds := job.stretch < infinity && len(job.roots)*len(job.arcs.Vertices) <= job.mostBounds
-	job.isEstimated = !keepsBounds && job.estimate(trees)
+	job.isEstimated = mayEstimate && !keepsBounds && job.estimate(trees)
 	stage.For(len(job.roots), func(worker, i int) {
 		stage.Reached(i, len(job.roots))
 		t, r, reach := trees.of(worker), &job.roots[i], 0.0

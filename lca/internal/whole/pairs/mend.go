@@ -9,6 +9,8 @@ type pricing struct {
 	salt        kernel.Random
 	// barred is an edge that no path may take, or noEdge.
 	barred edge
+	// failed is what else it must avoid, or nil.
+	failed *failure
 	// isRetry says that lower prices have led to no path.
 	isRetry bool
 }
@@ -57,7 +59,7 @@ func (l *lane) mend(p *pair, prices pricing, budget float64) (found trail, ok bo
 				cost = l.priceOf(next, prices)
 			}
 			known := costs.Distances[next.To]
-			if cost += costs.Distances[v]; cost >= known || onward.added > budget || next.Edge == prices.barred || known < infinity && l.trails[next.To].settled {
+			if cost += costs.Distances[v]; cost >= known || onward.added > budget || next.Edge == prices.barred || prices.failed.blocks(next.Link) || known < infinity && l.trails[next.To].settled {
 				continue
 			}
 			if rest := bound(next.To); onward.length+rest <= p.limit {
@@ -103,16 +105,30 @@ func (l *lane) treeFrom(r *root) *kernel.Tree {
 
 // mendAnyway falls back on a shortest path. It returns the length of the path.
 func (l *lane) mendAnyway(p *pair, prices pricing) (length float64) {
-	for ; prices.kept < 1; prices.kept, prices.isRetry = 4*prices.kept+0.1, true {
-		if found, ok := l.mend(p, prices, infinity); ok {
-			return found.length
-		}
+	if found, ok := l.mendAtAnyPrice(p, prices); ok {
+		return found.length
 	}
+	l.keepShortest(p, nil)
+	return p.distance
+}
+
+// mendAtAnyPrice raises the price of kept edges until it finds a path.
+func (l *lane) mendAtAnyPrice(p *pair, prices pricing) (found trail, ok bool) {
+	for ; prices.kept < 1 && !ok; prices.kept, prices.isRetry = 4*prices.kept+0.1, true {
+		found, ok = l.mend(p, prices, infinity)
+	}
+	return found, ok
+}
+
+// keepShortest adds a shortest path that avoids a failure, and returns it.
+func (l *lane) keepShortest(p *pair, failed *failure) []edge {
 	if l.exact == nil {
 		l.exact = l.newExactTree()
 	}
-	for _, id := range l.exact.appendPaths(nil, &l.roots[p.root], []vertex{p.far}) {
+	l.exact.failed = failed
+	path := l.exact.appendPaths(nil, &l.roots[p.root], []vertex{p.far})
+	for _, id := range path {
 		l.keep(id)
 	}
-	return p.distance
+	return path
 }

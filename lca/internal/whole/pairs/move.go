@@ -88,25 +88,35 @@ func (l *lane) openPairs() {
 // try makes a move that starts at an edge, and widens so many times. The new edges may be longer than the old by some slack,
 // and a slack of minus infinity allows none. It reports whether the network has changed.
 func (l *lane) try(id edge, widenings int, prices pricing, slack float64) bool {
+	l.takeOutAround(id, widenings)
+	l.openPairs()
+	if l.mendOpened(prices, l.lengthOf(l.removed)+slack) {
+		return true
+	}
+	l.undo()
+	for i, at := range l.opened {
+		l.known[at] = l.before[i]
+	}
+	return false
+}
+
+// takeOutAround begins a move.
+func (l *lane) takeOutAround(id edge, widenings int) {
 	l.cut, l.removed, l.rim, l.opened, l.before, l.added = l.cut[:0], l.removed[:0], l.rim[:0], l.opened[:0], l.before[:0], l.added[:0]
 	l.takeOut(id)
 	for range widenings {
 		l.widen(l.random.IntN(2) == 0)
 	}
-	l.openPairs()
-	if l.mendOpened(prices, l.lengthOf(l.removed)+slack) {
-		return true
-	}
+}
+
+// undo gives the network the edges that it had before the move.
+func (l *lane) undo() {
 	for _, id := range l.added {
 		l.remove(id)
 	}
 	for _, id := range l.removed {
 		l.add(id)
 	}
-	for i, at := range l.opened {
-		l.known[at] = l.before[i]
-	}
-	return false
 }
 
 // mendOpened reports false if the new edges would be longer than a budget, or are just the old ones.

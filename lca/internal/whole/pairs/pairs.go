@@ -3,7 +3,7 @@
 // It finds those distances in the graph (measure.go), and takes the pairs from near to far. One that the network does not serve gets
 // a path on which kept edges are cheap (mend.go). A local search then takes parts of the network out, and mends the pairs again (search.go).
 // Two cases need less: a vertex with very many pairs (depot.go), and many places that are all paired (estimate.go).
-// Places that need only be connected go to the package steiner.
+// Places that need only be connected go to the package steiner. A network that must withstand a fault is added to afterwards (failures.go).
 package pairs
 
 import (
@@ -35,8 +35,11 @@ var infinity = math.Inf(1)
 // Build returns the shortest network that it finds for p.Pairs or p.Places, with the edges of p.Keep. The stretch may be infinite.
 // The number of workers plays no part.
 func Build(m *work.Meter, g *graph.Graph, p methods.Params) *graph.EdgeSet {
-	job := newProblem(m, g, p)
+	job := newProblem(m.Stage(1/float64(1+4*p.Faults())), g, p)
 	kept := job.solve(p.Units())
+	if p.Faults() > 0 {
+		kept = job.withstand(m, p, kept)
+	}
 	kept.AddAll(job.fixed)
 	return job.arcs.Export(m, kept)
 }
@@ -69,7 +72,7 @@ func newProblem(m *work.Meter, source *graph.Graph, p methods.Params) *problem {
 	if p.Keep != nil {
 		job.fixed = g.Common(m, p.Keep)
 	}
-	job.list(source, pairsOf(m, source, p), p.Stretch)
+	job.list(source, pairsOf(m, source, p), p.Stretch, p.Stretch == infinity && !g.Directed)
 	return job
 }
 
@@ -93,7 +96,7 @@ func (job *problem) solve(effort int) kernel.Edges {
 	} else if job.isTree {
 		return job.steinerTree(job.meter, effort)
 	}
-	unit := job.allowance(job.measure())
+	unit := job.allowance(job.measure(true))
 	results := make([]result, job.lanes())
 	job.meter.For(len(results), func(_, i int) { results[i] = job.newLane(i).search(unit, effort) })
 	kept := job.arcs.NoEdges()

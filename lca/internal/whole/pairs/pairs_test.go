@@ -115,7 +115,7 @@ func TestShapesGetOneNetworkFromAnyNumberOfWorkers(t *testing.T) {
 func searches(t *testing.T, g *graph.Graph, p methods.Params, lane int) (job *problem, count float64) {
 	job = newProblem(work.New(t.Context(), 2), g, p)
 	job.mostBounds = 0
-	measuring := job.measure()
+	measuring := job.measure(true)
 	l, kept := job.newLane(lane%job.lanes()), job.arcs.NoEdges()
 	l.build()
 	for _, e := range l.loose {

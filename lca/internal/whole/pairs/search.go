@@ -46,6 +46,17 @@ func (l *lane) prices(noise float64) pricing {
 	return prices
 }
 
+func (l *lane) drawMove() (id edge, widenings int, prices pricing) {
+	id, prices = l.loose[l.random.IntN(len(l.loose))], l.prices(mostNoise)
+	for l.random.IntN(2) == 0 {
+		widenings++
+	}
+	if l.random.IntN(2) == 0 {
+		prices.barred = id
+	}
+	return id, widenings, prices
+}
+
 // search returns the shortest network that it comes across. More effort only carries the same search further.
 func (l *lane) search(unit, effort int) (shortest result) {
 	note := func() {
@@ -62,13 +73,7 @@ func (l *lane) search(unit, effort int) (shortest result) {
 	for cycle := 1; cycle <= effort; cycle++ {
 		// Each unit of effort starts warm, and cools.
 		for end := start + cycle*unit; l.Steps < end && len(l.loose) > 0; l.Counter.Add(16 * kernel.VertexSteps) {
-			id, widenings, prices := l.loose[l.random.IntN(len(l.loose))], 0, l.prices(mostNoise)
-			for l.random.IntN(2) == 0 {
-				widenings++
-			}
-			if l.random.IntN(2) == 0 {
-				prices.barred = id
-			}
+			id, widenings, prices := l.drawMove()
 			warmth := max(float64(end-l.Steps)/float64(unit)-0.2, 0) * l.random.Float64()
 			if l.try(id, widenings, prices, heat*warmth*shortest.length/float64(l.places)) {
 				note()

@@ -12,13 +12,14 @@ import (
 type exactTree struct {
 	*problem
 	kernel.Labels
-	rests []float64
-	backs []edge
+	rests  []float64
+	backs  []edge
+	failed *failure
 }
 
 func (job *problem) newExactTree() *exactTree {
 	n := len(job.arcs.Vertices)
-	return &exactTree{job, kernel.NewLabels(n), make([]float64, n), make([]edge, n)}
+	return &exactTree{job, kernel.NewLabels(n), make([]float64, n), make([]edge, n), nil}
 }
 
 // appendPaths appends the edges of a shortest path from a root to each of some vertices that it leads to, each edge once.
@@ -46,7 +47,9 @@ func (t *exactTree) appendPaths(edges []edge, r *root, targets []vertex) []edge 
 func (t *exactTree) follow(v vertex, way int) {
 	t.meter.Poll(int(v))
 	for _, a := range t.arcs.Along[way].Of(v) {
-		if length, rest := exact.Add(t.Distances[v], t.rests[v], a.Length); length < t.Distances[a.To] || length == t.Distances[a.To] && rest < t.rests[a.To] {
+		if t.failed.blocks(a.Link) {
+			continue
+		} else if length, rest := exact.Add(t.Distances[v], t.rests[v], a.Length); length < t.Distances[a.To] || length == t.Distances[a.To] && rest < t.rests[a.To] {
 			t.Push(a.To, length)
 			t.rests[a.To], t.backs[a.To] = rest, a.Edge
 		}
