@@ -259,3 +259,14 @@ func TestShapesWithstandFaultsWithAnyNumberOfWorkers(t *testing.T) {
 		}
 	})
 }
+
+// The paths are so long that their bottlenecks are found in one pass.
+func TestPairsAlongAStringOfLoopsWithstandAFault(t *testing.T) {
+	eachSeed(t, 12, func(t *testing.T, seed int) {
+		g := testgraphs.Loops(150, seed).Graph()
+		p, last := withFaults(g, methods.Best, []float64{1.02, 2, math.Inf(1)}[seed%3], 1, seed/6 == 1), g.Find(graph.IntID(150))
+		pairs := []ends{{g.Find(graph.IntID(0)), last}, {g.Find(graph.IntID(0)), g.Find(graph.IntID(100))}}
+		p.Pairs = graphOf(g, pairs)
+		requirePromise(t, g, p, keptBy(t, g, p, 2), pairs)
+	})
+}

@@ -52,7 +52,7 @@ def assert_survives(rows, kept, stretch, option, directed=False, trips=None):
     ],
 )
 def test_every_failure_in_both_engines_and_python(sqlite, duck, stretch, option, more):
-    rows = with_weights(skewed(8, 22 if option[-1] == "2" else 40, len(more)))
+    rows = with_weights(skewed(7, 60) if option[-1] == "2" else skewed(8, 40, len(more)))
     options = f"weighted=true, {option}, {more}"
     kept = sqlite.table(rows).rows(f"SELECT * FROM {sqlite.spanner('edges', stretch, options)}")
     assert_survives(rows, kept, stretch, option, "directed" in more)

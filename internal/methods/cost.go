@@ -65,7 +65,9 @@ func LayeredCost(p Params) Cost {
 // GreedyCost is that of Greedy.
 func GreedyCost(p Params) Cost {
 	worker := Bytes{Vertex: 16}
-	if p.Directed {
+	if p.Faults() > 0 {
+		return faultsCost(p)
+	} else if p.Directed {
 		// Every arc may be kept.
 		return Cost{Building: Bytes{Vertex: 208, Edge: 88}, Worker: worker, Built: Bytes{Vertex: 20, Edge: 12}}
 	}
@@ -73,6 +75,19 @@ func GreedyCost(p Params) Cost {
 		return Cost{Building: Bytes{Vertex: 176, Edge: 32}, Worker: worker, Built: built}
 	}
 	return Cost{Building: Bytes{Vertex: 28, Edge: 8}, Worker: Bytes{Vertex: 4}, Built: built}
+}
+
+// faultsCost is greedy's with faults. Each of those adds a search to every worker, and a landmark.
+func faultsCost(p Params) Cost {
+	f := int64(p.Faults())
+	cost := Cost{Building: Bytes{Vertex: 72 + 8*f, Edge: 40}, Worker: Bytes{Vertex: 24 + 8*f}, Built: Bytes{Vertex: 20, Edge: 12}}
+	if p.Weighted {
+		cost.Building.Vertex, cost.Building.Edge, cost.Worker.Vertex = cost.Building.Vertex+48, 72, 2*cost.Worker.Vertex
+	}
+	if p.Directed {
+		cost.Building.Vertex += 64 + 8*f
+	}
+	return cost
 }
 
 // BestCost is the larger of greedy's and the search's, since one follows the other. The search's is for a spanner of all edges.
@@ -90,6 +105,13 @@ func BestCost(p Params) Cost {
 		} else if !p.JoinsPlaces() {
 			cost.Place = 280
 		}
+		if p.Faults() > 0 {
+			// The graph is searched in the same way as the network is.
+			cost.Building.Vertex, cost.Building.Edge = 352, 184
+		}
+	case p.Faults() > 0:
+		// Each dropped edge rests on several detours.
+		cost.Building.Edge, cost.Worker.Vertex = cost.Building.Edge+40+8*int64(p.Faults()), cost.Worker.Vertex+96
 	case p.Keep != nil:
 		// The edges that must stay are measured as in a check, and may be all.
 		cost.Building, cost.Worker.Vertex, cost.Built.Edge = Bytes{Vertex: 208, Edge: 152}, 112, 12

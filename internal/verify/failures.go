@@ -233,13 +233,18 @@ func (t *tester) measureEdge(trip Violation) {
 func (t *tester) measurePair(trip Violation) {
 	limit := limitOf(t.threshold(), trip.Length)
 	var worst *Harm
-	visit := func(f metric.Failure) {
-		after := trip
+	// A failure that parts the pair in the graph does it no harm. Once those have cost as much as a pass over the graph, one finds them all.
+	wasted := 0
+	visit := func(f metric.Failure) (harmless metric.Failure) {
+		after, before := trip, t.inGraph.Work()
 		if after.Length = t.inGraph.Distance(f); !math.IsInf(after.Length, 1) {
 			if h := t.harm(after, f); h.Exceeds(worst) {
 				worst = h
 			}
+		} else if wasted += t.inGraph.Work() - before; wasted > t.Request.Graph.Size() {
+			wasted, harmless = 0, t.inGraph.Bottlenecks()
 		}
+		return harmless
 	}
 	if !t.inKept.EachCut(limit, t.VertexFaults > 0, visit) {
 		if worst = t.harm(trip, metric.Failure{}); !worst.cutsOff() {

@@ -150,3 +150,101 @@ func TestTheWorstOfEqualFailuresDoesNotDependOnTheWorkers(t *testing.T) {
 		t.Errorf("%+v and %+v", one.Worst, many.Worst)
 	}
 }
+
+// The path is so long that its bottlenecks are found in one pass.
+func TestOnlyTheFailuresThatTheGraphSurvivesHarmAPair(t *testing.T) {
+	for seed := range 12 {
+		g := testgraphs.Loops(120, seed).Graph()
+		trip, all := ends{g.Find(graph.IntID(0)), g.Find(graph.IntID(120))}, testgraphs.EdgesOf(g)
+		lost := g.Find(graph.IntID(int64(seed*10 + 121)))
+		for id := int64(121); lost == graph.None; id++ {
+			lost = g.Find(graph.IntID(id + int64(seed*5)))
+		}
+		kept := slices.DeleteFunc(all, func(e ends) bool { return e[0] == lost || e[1] == lost })
+		r := Request{Graph: g, Kept: someOf(g, kept), Pairs: someOf(g, []ends{trip}), Stretch: 1.01, EdgeFaults: 1 - seed/6, VertexFaults: seed / 6}
+		var worst *Harm
+		for outage := range testgraphs.Outages(g, 1, r.VertexFaults) {
+			if h := harmOf(&r, kept, outage, trip); h.Exceeds(worst) {
+				worst = h
+			}
+		}
+		if report, _, err := r.Run(context.Background(), 1); err != nil || differ(report.Worst, worst) {
+			t.Errorf("%d: got %+v, want %+v; %v", seed, report.Worst, worst, err)
+		}
+	}
+}
+
+// Some vertices have so many edges that they get anchors, and the network is so sparse that it gets landmarks.
+func TestShortcutsChangeNoVerdict(t *testing.T) {
+	t.Parallel()
+	for seed := range 8 {
+		if testing.Short() && seed > 0 {
+			break
+		}
+		random, n := testgraphs.Rand(seed), 200
+		edges := testgraphs.Random(n, 0.4, seed).Weigh(func(_, _ int64) float64 { return float64(1 + random.IntN(30)) })
+		if seed%2 == 1 {
+			edges = edges.Orient(seed)
+		}
+		g := edges.Graph()
+		kept := slices.DeleteFunc(testgraphs.EdgesOf(g), func(e ends) bool {
+			length, _ := g.Edge(e[0], e[1])
+			return length > float64(3+2*(seed%2))
+		})
+		r := Request{Graph: g, Kept: someOf(g, kept), Stretch: []float64{1.5, 3}[seed/4], EdgeFaults: 1 - seed/2%2, VertexFaults: seed / 2 % 2, List: true}
+		worst := worstDistances(g, kept, r.VertexFaults > 0)
+		var want []Violation
+		for _, e := range testgraphs.EdgesOf(g) {
+			if length, _ := g.Edge(e[0], e[1]); worst[e[0]][e[1]] > r.Stretch*length && !slices.Contains(kept, e) {
+				want = append(want, Violation{e[0], e[1], length, worst[e[0]][e[1]]})
+			}
+		}
+		_, got, err := r.Run(context.Background(), 2)
+		for i := range got {
+			if math.IsNaN(got[i].Distance) {
+				got[i].Distance = math.Inf(1)
+			}
+		}
+		if err != nil || !slices.Equal(got, want) {
+			t.Errorf("%d: got %d violations, want %d; %v", seed, len(got), len(want), err)
+		}
+	}
+}
+
+// worstDistances has those of all pairs after their worst single failure, by Bellman and Ford's rule. Only one in a tree of shortest paths matters.
+func worstDistances(g *graph.Graph, kept []ends, ofVertices bool) (worst [][]float64) {
+	lists, lengths := make([][]graph.Vertex, g.Order()), make([][]float64, g.Order())
+	for _, e := range kept {
+		length, _ := g.Edge(e[0], e[1])
+		for end := 0; end == 0 || end == 1 && !g.Directed(); end++ {
+			lists[e[end]], lengths[e[end]] = append(lists[e[end]], e[1-end]), append(lengths[e[end]], length)
+		}
+	}
+	// The link from one vertex to another fails, or all the links that leave that.
+	from := func(source, tail, head graph.Vertex) ([]float64, []graph.Vertex) {
+		distances, parents := slices.Repeat([]float64{math.Inf(1)}, g.Order()), make([]graph.Vertex, g.Order())
+		distances[source] = 0
+		for open := []graph.Vertex{source}; len(open) > 0; open = open[1:] {
+			u := open[0]
+			for i, v := range lists[u] {
+				if sum := distances[u] + lengths[u][i]; sum < distances[v] && !(ofVertices && u == head || !ofVertices && u == tail && v == head) {
+					distances[v], parents[v], open = sum, u, append(open, v)
+				}
+			}
+		}
+		return distances, parents
+	}
+	for source := range graph.Vertex(g.Order()) {
+		own, parents := from(source, graph.None, graph.None)
+		for v := range graph.Vertex(g.Order()) {
+			if v != source && (!ofVertices || slices.Contains(parents, v)) {
+				after, _ := from(source, parents[v], v)
+				for w := range own {
+					own[w] = max(own[w], after[w])
+				}
+			}
+		}
+		worst = append(worst, own)
+	}
+	return worst
+}

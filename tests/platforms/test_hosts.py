@@ -18,7 +18,7 @@ from hosts import HOSTS, LAYOUTS, Host, artefact, windows_programs, wine_environ
 import packages
 from support import ROOT, Database, banded, output
 
-GOLDEN = re.compile(r"(.+) (\w+) stretch=(\S+) k=(\d+) r=(\d+) weighted=(\w+)(?: n=(\d+))?: (\d+ \w+)")
+GOLDEN = re.compile(r"(.+) (\w+) stretch=(\S+) k=(\d+) r=(\d+) weighted=(\w+)((?: \w+=\d+)*): (\d+ \w+)")
 pytestmark = pytest.mark.timeout(1800)
 
 
@@ -63,10 +63,10 @@ def test_golden_edges(host, graphs):
     if host.engine == "sqlite":
         statements = [f"ATTACH '{place}/all.db' AS golden"]
     for line in (ROOT / "lca" / "testdata" / "golden.txt").read_text().splitlines():
-        graph, method, stretch, k, r, weighted, n, want = GOLDEN.fullmatch(line).groups()
+        graph, method, stretch, k, r, weighted, more, want = GOLDEN.fullmatch(line).groups()
         table = f"{graph} {weighted}".replace(" ", "_")
         options = f"method={method}, weighted={weighted}, directed={graph.endswith('arcs')}"
-        options += f", r={r}" * (r != "0") + f", n={n}" * bool(n)
+        options += f", r={r}" * (r != "0") + "".join(f", {o}" for o in more.split() if not o.endswith("=0"))
         call = f"in_spanner(src, dst, {stretch}" if k == "0" else f"in_spanner_k2(src, dst, {k}"
         statements.append(f"SELECT group_concat(i) FROM {table} WHERE {call}, 42, '{table}', '{options}')")
         cases.append((line, table, want))

@@ -96,3 +96,15 @@ func Brittle(n int, density float64, seed int) *graph.Graph {
 	}
 	return e.Graph()
 }
+
+// Loops returns a path from the ID 0 to n, of which some parts have a way round. It has arcs for an odd seed.
+func Loops(n, seed int) Edges {
+	r, e := Rand(seed), Edges{Directed: seed%2 == 1}
+	for v := range n {
+		if e.Add(v, v+1); r.IntN(8) == 0 {
+			e.Add(v, n+1+v)
+			e.Add(n+1+v, min(v+1+r.IntN(4), n))
+		}
+	}
+	return e.Weigh(func(_, _ int64) float64 { return float64(1 + r.IntN(9)) })
+}

@@ -122,19 +122,26 @@ func (t *Tester) cutsWithOneOf(parts []part, limit float64, faults int, ofVertic
 }
 
 // EachCut visits each edge, and if asked each vertex, whose failure alone leaves the trip no path within a limit.
-// It reports false, and visits none, if there is no such path anyway. The visit may ask for a Distance.
-func (t *Tester) EachCut(limit float64, alsoVertices bool, visit func(Failure)) bool {
+// It reports false, and visits none, if there is no such path anyway. The visit may ask for a Distance,
+// and returns edges and vertices that need none.
+func (t *Tester) EachCut(limit float64, alsoVertices bool, visit func(Failure) Failure) bool {
 	path := t.find(limit)
 	if path == nil {
 		return false
 	}
 	var each func(parts []part)
+	harmless := map[part]bool{}
 	each = func(parts []part) {
+		if parts = slices.DeleteFunc(parts, func(p part) bool { return harmless[p] }); len(parts) == 0 {
+			return
+		}
 		t.bars = append(t.bars, parts...)
 		t.mark(true)
 		spared := t.find(limit) != nil
 		if t.lift(0); !spared && len(parts) == 1 {
-			visit(t.failureOf(parts))
+			for _, p := range t.partsOf(visit(t.failureOf(parts))) {
+				harmless[p] = true
+			}
 		} else if !spared {
 			each(parts[:len(parts)/2])
 			each(parts[len(parts)/2:])
@@ -146,14 +153,7 @@ func (t *Tester) EachCut(limit float64, alsoVertices bool, visit func(Failure)) 
 
 // Distance returns that of the trip after a failure, which is infinite if there is no path.
 func (t *Tester) Distance(f Failure) float64 {
-	for _, v := range f.Vertices {
-		t.bars = append(t.bars, part(v))
-	}
-	for _, ends := range f.Edges {
-		if e, ok := slices.BinarySearchFunc(t.ends, ends, func(a, b [2]vertex) int { return slices.Compare(a[:], b[:]) }); ok {
-			t.bars = append(t.bars, t.edgePart(link{onward: uint32(e)}))
-		}
-	}
+	t.bars = append(t.bars, t.partsOf(f)...)
 	t.mark(true)
 	defer t.lift(0)
 	t.fresh.start(t.Fallible, t.root, t.way, nil)
@@ -161,6 +161,49 @@ func (t *Tester) Distance(f Failure) float64 {
 		return math.Inf(1)
 	}
 	return t.length
+}
+
+// Bottlenecks returns the edges and vertices that all the trip's paths pass: those of one path past which nothing leads from its earlier vertices.
+func (t *Tester) Bottlenecks() Failure {
+	path := slices.Concat([]part{part(t.root)}, t.find(math.Inf(1)), []part{part(t.target)})
+	places, lists := slices.Repeat([]int32{-1}, t.ways[forward].order()), t.ways[min(t.way, len(t.ways)-1)]
+	for i := 0; i < len(path); i += 2 {
+		places[path[i]] = int32(i)
+	}
+	var found []part
+	furthest := 0
+	for i := 1; i < len(path); i += 2 {
+		for open := []vertex{vertex(path[i-1])}; len(open) > 0; open = open[1:] {
+			t.stop.poll(len(lists.of(open[0])))
+			for _, l := range lists.of(open[0]) {
+				if places[l.to] < 0 {
+					places[l.to], open = 0, append(open, l.to)
+				} else if t.edgePart(l) != path[i] {
+					furthest = max(furthest, int(places[l.to]))
+				}
+			}
+		}
+		if furthest < i {
+			found = append(found, path[i])
+		}
+		if furthest <= i+1 {
+			found = append(found, path[i+1])
+		}
+	}
+	return t.failureOf(found)
+}
+
+// partsOf leaves out the edges that the network does not have.
+func (t *Tester) partsOf(f Failure) (parts []part) {
+	for _, v := range f.Vertices {
+		parts = append(parts, part(v))
+	}
+	for _, ends := range f.Edges {
+		if e, ok := slices.BinarySearchFunc(t.ends, ends, func(a, b [2]vertex) int { return slices.Compare(a[:], b[:]) }); ok {
+			parts = append(parts, t.edgePart(link{onward: uint32(e)}))
+		}
+	}
+	return parts
 }
 
 func (t *Tester) isVertex(p part) bool { return int(p) < t.ways[forward].order() }

@@ -8,6 +8,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
+	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/bitset"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 )
 
@@ -20,8 +21,30 @@ type failure struct {
 	vertex vertex
 }
 
-func (f *failure) blocks(l kernel.Link) bool {
-	return f != nil && (l.Edge == f.edge || l.To == f.vertex)
+// outage is a set of failures.
+type outage struct {
+	edges    kernel.Edges
+	vertices bitset.Set[vertex]
+}
+
+func (o *outage) blocks(l kernel.Link) bool {
+	return o != nil && (o.edges.Has(l.Edge) || o.vertices.Has(l.To))
+}
+
+// during makes some failures the set's members for the time of a call.
+func (o *outage) during(failures []failure, call func()) {
+	each := func(ofEdge func(edge), ofVertex func(vertex)) {
+		for _, f := range failures {
+			if f.edge != noEdge {
+				ofEdge(f.edge)
+			} else {
+				ofVertex(f.vertex)
+			}
+		}
+	}
+	each(o.edges.Add, o.vertices.Add)
+	call()
+	each(o.edges.Remove, o.vertices.Remove)
 }
 
 // backups is a lane that gives the pairs those paths.
@@ -37,6 +60,12 @@ type backups struct {
 	witness []edge
 	pricing pricing
 	budget  float64
+	outage  outage
+	// Beyond so much work, one new path goes round many failures, where several short ways round might add less.
+	hasteFrom int
+	// bottlenecks are failures that are known to part the pair in the graph, and wasted is the work that has gone into finding such.
+	bottlenecks map[failure]bool
+	wasted      int
 }
 
 // withstand adds to a network that serves the pairs without faults, and then searches for a shorter one.
@@ -55,14 +84,15 @@ func (job *problem) withstand(m *work.Meter, p methods.Params, kept kernel.Edges
 	job.arcs.EachEdge(m, all.Add)
 	b.inNetwork.Init(b.stage, b.Subgraph, 1, 1)
 	b.inGraph.Init(b.stage, kernel.NewSubgraph(m, job.arcs.Graph, all), 1, 1)
-	b.pricing, b.budget = b.prices(0), infinity
+	b.pricing, b.budget, b.outage = b.prices(0), infinity, outage{b.NoEdges(), bitset.New[vertex](len(b.Vertices))}
+	b.hasteFrom = b.stage.Spent() + 8*unit
 	stage := b.stage.Stage(0.6)
 	for at := range int32(len(job.pairs)) {
 		stage.Reached(int(at), len(job.pairs))
 		b.serve(at)
 		b.hold(at, b.witness)
 	}
-	if b.witnesses == nil || job.stretch*(1-job.margin) < 1 {
+	if b.hasteFrom = math.MaxInt; b.witnesses == nil || job.stretch*(1-job.margin) < 1 {
 		return b.Kept
 	}
 	return b.search(unit, p.Units())
@@ -96,6 +126,7 @@ func (b *backups) serve(at int32) bool {
 		}
 		failures, last = append(failures, failure{e, graph.None}), b.Ends[e]
 	}
+	b.bottlenecks, b.wasted = nil, 0
 	ok := b.serveDespite(p, failures)
 	slices.Sort(b.witness)
 	b.witness = slices.Compact(b.witness)
@@ -104,13 +135,21 @@ func (b *backups) serve(at int32) bool {
 
 // serveDespite serves a pair after each of some failures. One path may well avoid them all, or half of them.
 func (b *backups) serveDespite(p *pair, failures []failure) bool {
-	if b.findPath(p, failures) {
+	failures = slices.DeleteFunc(failures, func(f failure) bool { return b.bottlenecks[f] })
+	before := b.stage.Spent()
+	if len(failures) == 0 || b.findPath(p, failures) {
 		return true
 	} else if half := len(failures) / 2; half > 0 {
+		if before > b.hasteFrom && half > 1 && b.searchIn(&b.inGraph, p, failures).To(p.far, b.goal(p.limit, false), 1) >= 0 {
+			return b.addPath(p, failures)
+		}
 		return b.serveDespite(p, failures[:half]) && b.serveDespite(p, failures[half:])
 	}
 	distance := b.searchIn(&b.inGraph, p, failures).To(p.far, b.goal(math.MaxFloat64, b.stretch < infinity), 1)
 	if distance < 0 {
+		if b.wasted += b.stage.Spent() - before; b.bottlenecks == nil && b.wasted > 8*len(b.Ends) {
+			b.bottlenecks = b.findBottlenecks(p)
+		}
 		return true
 	}
 	further := *p
@@ -150,18 +189,18 @@ func (b *backups) findPath(p *pair, failures []failure) bool {
 	return found
 }
 
-// addPath is findPath through new edges, for at most one failure.
+// addPath is findPath through new edges.
 func (b *backups) addPath(p *pair, failures []failure) bool {
 	if b.budget < 0 {
 		return false
 	}
 	prices, first := b.pricing, len(b.added)
-	if len(failures) > 0 {
-		prices.failed = &failures[0]
-	}
-	if _, ok := b.mendAtAnyPrice(p, prices); !ok || !b.findPath(p, failures) {
-		b.witness = append(b.witness, b.keepShortest(p, prices.failed)...)
-	}
+	prices.failed = &b.outage
+	b.outage.during(failures, func() {
+		if _, ok := b.mendAtAnyPrice(p, prices); !ok || !b.findPath(p, failures) {
+			b.witness = append(b.witness, b.keepShortest(p, prices.failed)...)
+		}
+	})
 	b.budget -= b.lengthOf(b.added[first:])
 	return b.budget >= 0
 }

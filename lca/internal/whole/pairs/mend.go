@@ -10,7 +10,7 @@ type pricing struct {
 	// barred is an edge that no path may take, or noEdge.
 	barred edge
 	// failed is what else it must avoid, or nil.
-	failed *failure
+	failed *outage
 	// isRetry says that lower prices have led to no path.
 	isRetry bool
 }
@@ -120,8 +120,8 @@ func (l *lane) mendAtAnyPrice(p *pair, prices pricing) (found trail, ok bool) {
 	return found, ok
 }
 
-// keepShortest adds a shortest path that avoids a failure, and returns it.
-func (l *lane) keepShortest(p *pair, failed *failure) []edge {
+// keepShortest adds a shortest path that avoids an outage, and returns it.
+func (l *lane) keepShortest(p *pair, failed *outage) []edge {
 	if l.exact == nil {
 		l.exact = l.newExactTree()
 	}

@@ -14,7 +14,7 @@ type exactTree struct {
 	kernel.Labels
 	rests  []float64
 	backs  []edge
-	failed *failure
+	failed *outage
 }
 
 func (job *problem) newExactTree() *exactTree {
