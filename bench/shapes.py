@@ -63,6 +63,8 @@ class Shape:
             methods |= {"local": t} | ({"paper": 3 if t <= 3 else 5} if self.lengths == "no" else {})
         count = "SELECT count(*) FROM edges WHERE in_spanner(src, dst, {}, 1, {})".format
         filters = {f"{method} at {at}": count(at, self.arguments(method)) for method, at in methods.items()}
+        fault = ("edge" if (self.lengths in ("no", "zero")) == self.directed else "vertex") + "_faults=1"
+        filters |= {f"{m}+fault at {t}": count(t, self.arguments(f"{m}, {fault}")) for m in ("greedy", "best")}
         return filters | {
             "infinite best": count("'inf'", self.arguments("best")),
             "importance": f"SELECT count(spanner_importance(src, dst, {self.arguments()})) FROM edges",
@@ -117,7 +119,7 @@ def shown(seconds: float) -> str:
 
 def beside_release(path: Path, query: str, seconds: float) -> str:
     """Return how many times as fast this build is as the last release, which could take hours on the large table."""
-    if seconds > LIMIT or "method=best" in query or "importance" in query:
+    if seconds > LIMIT or "method=best" in query or "importance" in query or "_faults" in query:
         return ""
     package = build_of(os.environ["SQLSPANNER_RELEASE"])
     try:

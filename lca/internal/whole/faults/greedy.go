@@ -45,7 +45,9 @@ func newPass(m *work.Meter, g *kernel.Graph, promise Promise, fixed kernel.Edges
 		})
 	}
 	for i := range p.provers {
-		p.provers[i] = newProver(m, p.h, promise)
+		if p.provers[i] = newProver(m, p.h, promise); g.Lengths != nil {
+			p.provers[i].hops = &fewestHops{at: make([]int32, len(g.Vertices))}
+		}
 	}
 	return p
 }

@@ -36,6 +36,7 @@ type Prover struct {
 
 	balls    sharedBalls
 	fan      fan
+	hops     *fewestHops // nil unless the proofs are greedy's, with lengths
 	edges    []edge
 	vertices []vertex
 }
@@ -208,7 +209,7 @@ func (p *Prover) detour() int {
 	} else if found, certain := p.searchShared(); found || certain {
 		return p.detours.lastIf(found)
 	}
-	return p.detours.lastIf(p.searchAfresh(p.DetourGoal(p.edge)))
+	return p.detours.lastIf(p.searchDetour())
 }
 
 // searchAfresh adds a path that avoids the barred parts, and reports whether there is one.
