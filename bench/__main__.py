@@ -26,7 +26,7 @@ PARTS = {
     "trees": ("jobs.trees", "Steiner trees of many places, beside NetworkX's and the best known"),
     "depot": ("jobs.depot", "how the time grows for the pairs from one vertex to all"),
     "matrices": ("jobs.matrices", "full matrices of distances, beside importance and the last release"),
-    "map": ("maps.coquimbo", "draws the map of the guide to pairs"),
+    "maps": ("maps.coquimbo maps.closure", "draws the maps of the guides"),
     "keep": ("purposes.changes purposes.planning", "the option keep and spanner_violations, beside a check"),
     "faults": ("faults.sizes faults.times", "edge_faults and vertex_faults, beside the same call without them"),
     "survivors": ("optimum.with_faults faults.augmentation", "one fault, beside the optimum and NetworkX"),

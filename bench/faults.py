@@ -31,7 +31,10 @@ def real_cases() -> list[tuple[Graph, float]]:
     if not (REAL.is_dir() and NETWORKS.is_dir()):
         print("The real graphs are absent; set SQLSPANNER_GRAPHS and SQLSPANNER_NETWORKS to their folders.")
         return [(table("US-flights"), 1.5)]
-    return [(table(name), t) for name, t in {"US-flights": 1.5, "routes": 1.5, "brain": 1.5, "pr1002": 1.3, "email": 3}.items()]
+    return [
+        (table(name), t)
+        for name, t in {"US-flights": 1.5, "routes": 1.5, "brain": 1.5, "pr1002": 1.3, "email": 3}.items()
+    ]
 
 
 def sizes() -> None:
@@ -71,12 +74,12 @@ def times() -> None:
 
 def augmentation_cases() -> Iterator[tuple[str, nx.Graph, nx.Graph]]:
     """Yield graphs that no edge splits, each with the part that is to stay."""
-    for n, seed in ((n, seed) for n in (8, 15, 30, 60, 150, 400, 2000) for seed in range(8 if n < 100 else 2)):
+    for n, seed in ((n, seed) for n in (8, 15, 30, 60, 120, 240) for seed in range(8 if n < 100 else 2)):
         r = random.Random(seed)
         near = nx.random_geometric_graph(n, math.sqrt(10 / n), seed=seed)
         at = nx.get_node_attributes(near, "pos")
         graphs = {"points": near, "random lengths": nx.gnm_random_graph(n, 6 * n, seed)}
-        graphs |= {"no lengths": nx.gnm_random_graph(n, 6 * n, seed)} | ({"clique": nx.complete_graph(n)} if n < 500 else {})
+        graphs |= {"no lengths": nx.gnm_random_graph(n, 6 * n, seed), "clique": nx.complete_graph(n)}
         for name, graph in graphs.items():
             for u, v, attributes in graph.edges(data=True):
                 lengths = {"points": math.dist(at[u], at[v]), "random lengths": r.uniform(1, 100)}

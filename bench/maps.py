@@ -1,13 +1,22 @@
-"""Draws docs/img/coquimbo.png."""
+"""Draws the maps of the guides, into docs/img."""
 
 import matplotlib.pyplot as plt
+import networkx as nx
 import numpy as np
+import pandas as pd
+from bokeh_sampledata import us_states
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from PIL import Image
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
 
 import sqlspanner
 from bench.data import ROOT
 from bench.streets import ask_project
+
+AIRPORTS = ROOT / "examples" / "airports.csv"
 
 
 def line_of(geometry: bytes) -> np.ndarray:
@@ -35,5 +44,46 @@ def coquimbo() -> None:
             aspect=1 / np.cos(np.radians(zones[0, 1])),
         )
         panel.set_axis_off()
-    figure.savefig(path := ROOT / "docs" / "img" / "coquimbo.png", dpi=110)
+    save(figure, "coquimbo")
+
+
+def save(figure: Figure, name: str) -> None:
+    figure.savefig(path := ROOT / "docs" / "img" / f"{name}.png", dpi=110)
     Image.open(path).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+
+
+def draw_network(panel: Axes, airports: pd.DataFrame, links: pd.DataFrame, title: str) -> None:
+    states = [np.c_[s["lons"], s["lats"]] for code, s in us_states.data.items() if code not in ("AK", "HI")]
+    panel.add_collection(LineCollection(states, colors="0.85", linewidths=0.5))
+    lines = np.stack([airports.loc[links[end], ["lon", "lat"]] for end in ("src", "dst")], axis=1)
+    panel.add_collection(LineCollection(list(lines), colors="C0", linewidths=0.4, alpha=0.6))
+    panel.plot(airports.lon, airports.lat, ".", color="0.2", markersize=2)
+    panel.set(title=title, aspect=1 / np.cos(np.radians(38)))
+    panel.set_axis_off()
+
+
+def closure() -> None:
+    """The worst closure is the one that lengthens a trip the most, of those that cut nothing off."""
+    flights, airports = pd.read_csv(ROOT / "examples" / "flights.csv"), pd.read_csv(AIRPORTS, index_col="id")
+    plain, robust = (sqlspanner.spanner(flights, 1.5, weight="km", edge_faults=f) for f in (0, 1))
+    at = {end: airports.index.get_indexer(flights[end]) for end in ("src", "dst")}
+    harms = []
+    for row in plain.index:
+        left = plain.index.drop(row)
+        network = coo_array((flights.km[left], (at["src"][left], at["dst"][left])), shape=(len(airports),) * 2)
+        stretches = (dijkstra(network, directed=False)[at["src"], at["dst"]] / flights.km).drop(row)
+        if stretches.max() < np.inf:
+            harms.append((stretches.max(), stretches.idxmax(), row))
+    trip, ends = ((flights.src[row], flights.dst[row]) for row in max(harms)[1:])
+    figure, panels = plt.subplots(1, 2, figsize=(8, 4.6), layout="constrained")
+    for panel, kept, name in zip(panels, (plain, robust), ("Without the option", "With edge_faults=1"), strict=True):
+        graph = nx.from_pandas_edgelist(kept, "src", "dst", "km")
+        km, route = nx.bidirectional_dijkstra(nx.restricted_view(graph, [], [ends]), *trip, weight="km")
+        draw_network(panel, airports, kept, f"{name}: {len(kept)} routes\n{trip[0]} to {trip[1]} takes {km:,} km")
+        panel.plot(*airports.loc[route, ["lon", "lat"]].T.values, "o-", color="C1", linewidth=2.2, markersize=4)
+        panel.plot(*airports.loc[list(ends), ["lon", "lat"]].T.values, color="C3", linewidth=2.2, linestyle=(0, (1, 1)))
+        for code in {*route, *ends}:
+            panel.annotate(code, airports.loc[code, ["lon", "lat"]].tolist(), (6, -3), textcoords="offset points")
+        panel.set(xlim=(-125.5, -109), ylim=(36.5, 49.2))
+    print(f"{ends} closes, and the flight {trip} has {flights.set_index(['src', 'dst']).km[trip]} km")
+    save(figure, "closure")

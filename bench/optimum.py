@@ -124,7 +124,9 @@ def optimum(graph: nx.Graph, stretch: float, faults: str = "") -> float | None:
     for i, demand in enumerate(demands):
         for path, variable in zip(demand, variables, strict=False):
             entries.append((i, variable, 1))
-            entries += [(capacities.setdefault((i, used), len(demands) + len(capacities)), variable, -1) for used in path]
+            entries += [
+                (capacities.setdefault((i, used), len(demands) + len(capacities)), variable, -1) for used in path
+            ]
     entries += [(constraint, used, 1) for (_, used), constraint in capacities.items()]
     rows, columns, values = zip(*entries, strict=True)
     matrix = coo_array((values, (rows, columns)))

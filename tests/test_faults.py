@@ -214,3 +214,10 @@ def test_what_cannot_take_faults_says_so(db):
     db.fails("SELECT spanner_check('edges', 3, 'edges', 'weighted=true, edge_faults=1')", "below 1e288")
     db.fails("SELECT spanner_importance(1, 2, 'hops', 'edge_faults=1')", "edge_faults picks one spanner")
     db.fails("SELECT in_spanner_k2(1, 2, 2, 1, 'hops', 'edge_faults=1')", "in_spanner_k2", "use in_spanner")
+
+
+def test_faults_are_charged_to_the_budget():
+    path = pd.DataFrame({"src": np.arange(300_000), "dst": np.arange(300_000) + 1})
+    assert len(sqlspanner.spanner(path, 3, memory="32MB")) == len(path)
+    with pytest.raises(MemoryError, match="32MB"):
+        sqlspanner.spanner(path, 3, memory="32MB", edge_faults=3)

@@ -56,7 +56,7 @@ def test_the_readmes_jobs(tmp_path):
         CREATE VIEW existing AS SELECT * FROM flights WHERE 'ATL' IN (src, dst);
         CREATE VIEW needs AS SELECT 1 AS src, 2 AS dst UNION SELECT 2, 3 UNION SELECT 1, 3;"""
     result = shell("duckdb", script + "".join(f"SELECT count(*) FROM ({job});" for job in jobs), tmp_path)
-    assert (result.stderr, result.stdout.split()) == ("", ["643", "1286", "600", "1", "736", "2", "1"])
+    assert (result.stderr, result.stdout.split()) == ("", ["643", "1286", "600", "1", "736", "948", "2", "1"])
 
 
 def script_of(page, engine):
@@ -69,7 +69,7 @@ def follow_guide(page, engine, folder):
     assert (result.stderr, result.stdout) == ("", "".join(blocks(page, "text")))
 
 
-@pytest.mark.parametrize("guide", ["choosing", "places", "links"])
+@pytest.mark.parametrize("guide", ["choosing", "places", "links", "failures"])
 def test_guides(engine, guide, tmp_path):
     follow_guide(f"docs/{guide}.md", engine, tmp_path)
 

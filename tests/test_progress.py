@@ -46,7 +46,7 @@ def until_shown(code, terminal):
 
 @pytest.mark.parametrize(
     ("graph", "keywords", "terminal"),
-    [("table", "", True), ("graph_of(rows)", "weight=None, progress=True", False)],
+    [("table", "", True), ("graph_of(rows)", "weight=None, progress=True", False), ("table", "vertex_faults=1", True)],
 )
 def test_a_bar_and_ctrl_c(graph, keywords, terminal):
     code = f"""

@@ -11,6 +11,7 @@ type fewestHops struct {
 	queues [2][]int32
 	// credit is the steps that it may lose. A detour has lately cost typical by length, and usual by hops.
 	credit, typical, usual int
+	calls                  int
 }
 
 type hop struct {
@@ -26,7 +27,10 @@ func (p *Prover) searchDetour() bool {
 	if f == nil {
 		return p.searchAfresh(p.DetourGoal(p.edge))
 	}
-	if f.credit > 0 {
+	// Only the searches that it has not tried show what it saves.
+	f.calls++
+	tries := f.credit > 0 && f.calls%64 > 0
+	if tries {
 		found := p.searchByHops(before + min(2*f.typical, 4096+32*f.usual))
 		if f.credit -= p.Steps - before; found {
 			f.usual += (p.Steps - before - f.usual) / 32
@@ -36,7 +40,7 @@ func (p *Prover) searchDetour() bool {
 	}
 	before = p.Steps
 	found := p.searchAfresh(p.DetourGoal(p.edge))
-	if f.credit += (p.Steps - before) / 32; found {
+	if f.credit += (p.Steps - before) / 32; found && !tries {
 		f.typical += (p.Steps - before - f.typical) / 32
 	}
 	return found
@@ -54,7 +58,7 @@ func (p *Prover) searchByHops(end int) bool {
 		for side, queue := range f.queues {
 			from, along := f.visits[queue[turn]-1], p.h.Along[p.way^side]
 			links, lengths := along.Links[from.To], along.Lengths[from.To]
-			p.Steps += 2 * kernel.ListSteps
+			p.Steps += 4 * kernel.ListSteps
 			for i, l := range links {
 				length, at := from.length+lengths[i], f.at[l.To]
 				if p.Steps += 4; length > limit || p.Steps > end {
@@ -62,7 +66,7 @@ func (p *Prover) searchByHops(end int) bool {
 				} else if p.isBarred.Has(p.partOf(l)) {
 					continue
 				} else if at == 0 || f.visits[at-1].side == from.side && length < f.visits[at-1].length-limit/8 {
-					f.visits = append(f.visits, hop{length, l, queue[turn], int8(side)})
+					f.visits, p.Steps = append(f.visits, hop{length, l, queue[turn], int8(side)}), p.Steps+8
 					f.at[l.To], f.queues[side] = int32(len(f.visits)), append(f.queues[side], int32(len(f.visits)))
 				} else if other := f.visits[at-1]; other.side != from.side && length+other.length <= limit {
 					p.edges = f.appendPath(f.appendPath(append(p.edges[:0], l.Edge), from), other)
