@@ -110,8 +110,9 @@ func (n *network) prune(steps int) {
 }
 
 // search swaps edges, in rounds, and returns the shortest network that it has had. Each unit of effort starts warm, and cools.
+// A small network has so many rounds that it does so several times, and from higher up.
 func (n *network) search(unit, effort int) kernel.Edges {
-	const heat, coldRounds, patience = 0.25, 4, 64
+	const heat, coldRounds, cycle, patience = 0.25, 4, 32, 64
 	n.sides = [2]bitset.Set[vertex]{bitset.New[vertex](len(n.Vertices)), bitset.New[vertex](len(n.Vertices))}
 	edges := n.loose()
 	shortest, least, start := slices.Clone(n.Kept), n.lengthOf(edges), n.prover.Steps
@@ -120,7 +121,8 @@ func (n *network) search(unit, effort int) kernel.Edges {
 		kernel.Shuffle(&n.Random, edges)
 		warmth := 0.0
 		if idle++; round >= coldRounds {
-			warmth = heat * max(0.85-float64((n.prover.Steps-start)%unit)/float64(unit), 0)
+			cooled := max(float64((n.prover.Steps-start)%unit)/float64(unit), float64(round%cycle)/cycle)
+			warmth = heat * float64(1+round/cycle%4) * max(0.85-cooled, 0)
 		}
 		for _, e := range edges {
 			if n.prover.Steps < start+unit*effort && n.Kept.Has(e) && n.swap(e, warmth, max(4*unit/len(edges), 1<<13)) {
