@@ -10,10 +10,11 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/faults"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/greedy"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/importance"
+	"github.com/sqlspanner/sqlspanner/lca/internal/whole/points"
 )
 
 func init() {
-	methods.Register(methods.Table{Methods: table, Rounds: hub.NewRounds, Detours: greedy.NewDetours, Importance: importance.Whole})
+	methods.Register(methods.Table{Methods: table, Rounds: hub.NewRounds, Detours: greedy.NewDetours, Importance: importance.Whole, Points: points.Whole})
 }
 
 // table has an entry for each method.

@@ -45,12 +45,13 @@ type Construction interface {
 	Survey(ctx context.Context, g *graph.Graph, p Params, workers int) (Survey, error)
 }
 
-// Table has the methods, and the bodies of NewRounds, NewDetours and Importance.
+// Table has the methods, and the bodies of NewRounds, NewDetours, Importance and Links.
 type Table struct {
 	Methods    []Entry
 	Rounds     func(g graph.Oracle, p Params, earlier Earlier) Rounds
 	Detours    func(g, spanner *graph.Graph, p Params) Detours
 	Importance func(ctx context.Context, g *graph.Graph, workers int) (Scores, error)
+	Points     func(ctx context.Context, job PointsJob) ([]graph.Link, error)
 }
 
 var registered Table

@@ -32,6 +32,8 @@ type Report struct {
 	Pairs *int `json:"pairs,omitempty"`
 	// Worst is the failure that stretches a trip the most, if faults are allowed and any trip can be longer than it is in the graph.
 	Worst *Harm `json:"-"`
+	// AllViolations is false, and otherwise absent, if the points have more than can be counted.
+	AllViolations *bool `json:"all_violations,omitempty"`
 	// Directed says whether paths had to follow arcs.
 	Directed bool `json:"directed"`
 	// These are for the caller to fill in.

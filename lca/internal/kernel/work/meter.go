@@ -97,6 +97,21 @@ func (m *Meter) For(tasks int, do func(worker, task int)) {
 	Fail(parallel.For(m.ctx, m.Workers, tasks, do))
 }
 
+// Each is For for tasks that are builds of their own, each with a meter. It reports how many of them have begun.
+func (m *Meter) Each(tasks int, build func(m *Meter, task int)) {
+	if tasks == 1 {
+		build(m, 0)
+		return
+	}
+	m.For(tasks, func(_, task int) {
+		m.Reached(task, tasks)
+		Must(Run(progress.Silent(m.ctx), m.Workers/tasks, func(own *Meter) (none any) {
+			build(own, task)
+			return nil
+		}))
+	})
+}
+
 // Range is For over the numbers below n, in runs of at most size.
 func (m *Meter) Range(n, size int, do func(worker, from, to int)) {
 	Fail(parallel.Range(m.ctx, m.Workers, n, size, do))
