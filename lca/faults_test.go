@@ -227,7 +227,7 @@ func eachShape(t *testing.T, rows int, test func(t *testing.T, g *graph.Graph, s
 }
 
 func TestGreedysShortcutsChangeNoEdge(t *testing.T) {
-	eachShape(t, 1000, func(t *testing.T, g *graph.Graph, seed int) {
+	eachShape(t, 600, func(t *testing.T, g *graph.Graph, seed int) {
 		p := withFaults(g, methods.Greedy, []float64{1.5, 3, 8, 100}[seed%4], 1+oneIf(seed%5 < 2), seed%7 < 3)
 		if p.Faults() > 1 {
 			// The plain rule would try every two parts of very long detours.

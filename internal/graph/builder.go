@@ -259,7 +259,7 @@ func (b *Builder) Build(ctx context.Context, workers int, budget int64) (*Graph,
 		}
 		weights = append(weights, p.weights...)
 	}
-	if g.labels = mergeLabels(parts, b.Grouped); b.KeepRows || g.labels.tags != nil {
+	if g.labels = mergeLabels(parts, b.Grouped); b.KeepRows || g.labels.tags != nil || g.labels.at != nil {
 		g.rows = edges
 	}
 	if b.Directed {

@@ -84,6 +84,9 @@ func (g *Graph) Group(ctx context.Context, workers int, group int32) (*Graph, er
 		}
 	}
 	part := &Graph{names: &someNames{g.names, g.renumber(ends)}}
+	if g.labels.at != nil {
+		part.rows, part.labels.at, part.labels.inTable = [][]Vertex{ends}, g.labels.at, members
+	}
 	if g.Directed() {
 		part.direct()
 	}

@@ -13,6 +13,11 @@ type labels struct {
 	tags    []tagRun
 	lengths [][]float64 // beside the graph's rows; nil if no two rows are of one edge, and there are no groups
 
+	// at has each row's position, in a table of points.
+	at []Position
+	// inTable has the number of each of a group's rows there.
+	inTable []int32
+
 	// Only a graph of groups has these.
 	groups []int32
 	keys   *dictionary // as blobs
@@ -53,7 +58,7 @@ func mergeLabels(parts []*part, grouped bool) (all labels) {
 		for _, run := range p.tags {
 			all.tags = append(all.tags, tagRun{all.count + run.row, run.tag})
 		}
-		all.count += p.rows
+		all.count, all.at = all.count+p.rows, append(all.at, p.at...)
 	}
 	if !grouped {
 		return all
@@ -76,7 +81,7 @@ func mergeLabels(parts []*part, grouped bool) (all labels) {
 }
 
 func (l *labels) bytes() int64 {
-	bytes := int64(16*len(l.tags) + 4*len(l.groups))
+	bytes := int64(16*len(l.tags) + 4*len(l.groups) + 24*len(l.at))
 	for _, block := range l.lengths {
 		bytes += int64(8 * cap(block))
 	}

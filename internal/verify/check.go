@@ -32,7 +32,7 @@ type Report struct {
 	Pairs *int `json:"pairs,omitempty"`
 	// Worst is the failure that stretches a trip the most, if faults are allowed and any trip can be longer than it is in the graph.
 	Worst *Harm `json:"-"`
-	// AllViolations is false, and otherwise absent, if the points have more than can be counted.
+	// AllViolations is false, and otherwise absent, if points have more than can be counted. Violations and MaxStretch are then those of some.
 	AllViolations *bool `json:"all_violations,omitempty"`
 	// Directed says whether paths had to follow arcs.
 	Directed bool `json:"directed"`

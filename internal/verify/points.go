@@ -30,6 +30,8 @@ type PointsRequest struct {
 const (
 	// fewPoints is the number up to which every pair is measured, which the mean needs.
 	fewPoints = 500
+	// manyPoints is the number above which the greatest stretch may be that of a pair near the greatest.
+	manyPoints = 5000
 	// mostMeasured bounds the pairs that are measured to count the violations: all those of each point that has any.
 	mostMeasured = 20_000 * 20_000
 )
@@ -48,27 +50,32 @@ func (r PointsRequest) Run(ctx context.Context, workers int) (report Report, lis
 		return report, nil, nil
 	}
 	c := census{PointsRequest: &r, atlas: metric.NewAtlas(r.Points, r.Links), turns: make([]int32, n)}
-	claim, proof := metric.Claim{Beyond: r.isBeyond, Stretch: r.Stretch, MostSuspects: mostMeasured / n}, metric.Proof{}
-	if n <= fewPoints {
+	claim, proof := metric.Claim{Beyond: r.isBeyond, Stretch: r.Stretch, MostSuspects: max(mostMeasured/n, 1)}, metric.Proof{}
+	if n > manyPoints {
+		claim.Leeway = 0.02
+	}
+	switch {
+	case n <= fewPoints:
 		for v := range graph.Vertex(n) {
 			proof.Suspects = append(proof.Suspects, v)
 		}
-	} else if proof, err = c.atlas.Prove(progress.Share(ctx, 0.9), claim, workers); err != nil {
-		return report, nil, err
+	case n > manyPoints && math.IsInf(r.Stretch, 1):
+		// One search shows whether all are connected. The greatest stretch of a tree would take far longer.
+		proof = metric.Proof{Most: r.Stretch, Suspects: []graph.Vertex{0}}
+	default:
+		if proof, err = c.atlas.Prove(progress.Share(ctx, 0.9), claim, workers); err != nil {
+			return report, nil, err
+		}
 	}
-	isWhole, err := c.take(progress.Share(ctx, 0.5), proof.Suspects, claim.MostSuspects, workers)
+	isWhole, err := c.take(progress.Share(ctx, 1), proof.Suspects, claim.MostSuspects, workers)
 	switch {
 	case err != nil:
 		return report, nil, err
 	case !isWhole && r.List:
 		return report, nil, fmt.Errorf("the violations are too many to list, since over %d of the %d points have some; "+
-			"spanner_check gives the greatest stretch, and spanner_points with the option keep mends them all", claim.MostSuspects, n)
+			"allow a greater stretch, or mend them all by spanner_points with the option keep", claim.MostSuspects, n)
 	case !isWhole:
-		// Two suspects may be the ends of one pair.
-		report.AllViolations, c.violations = &isWhole, max(c.violations, (len(proof.Suspects)+1)/2)
-		if proof, err = c.atlas.Prove(ctx, metric.Claim{Stretch: math.Inf(1)}, workers); err != nil {
-			return report, nil, err
-		}
+		report.AllViolations = &isWhole
 	}
 	report.Violations, report.OK, report.MaxStretch = c.violations, c.violations == 0, ifFinite(max(proof.Most, c.most))
 	if report.Length, report.MeanStretch = nil, nil; n <= fewPoints {
@@ -98,9 +105,9 @@ type count struct {
 	partners                 []graph.Vertex
 }
 
-// take reports false, and stops, once it has more than so many points to go through.
+// take reports false, and stops after the first few, once it has more than so many points to go through.
 func (c *census) take(ctx context.Context, points []graph.Vertex, most, workers int) (isWhole bool, err error) {
-	const violationBytes, wave = 64, 64
+	const violationBytes, wave = 64, 8
 	team, queue := make([]*metric.Walker, workers), []graph.Vertex(nil)
 	enlist := func(points []graph.Vertex) {
 		for _, v := range points {
@@ -111,8 +118,8 @@ func (c *census) take(ctx context.Context, points []graph.Vertex, most, workers 
 		}
 	}
 	enlist(points)
-	for done := 0; done < len(queue) && len(queue) <= most; {
-		each := make([]count, min(wave, len(queue)-done))
+	for done := 0; done < len(queue) && (done == 0 || len(queue) <= most); {
+		each := make([]count, min(wave+min(done, 8*wave), len(queue)-done))
 		err := parallel.For(ctx, workers, len(each), func(worker, i int) {
 			if progress.Note(ctx, done+i, len(queue)); team[worker] == nil {
 				team[worker] = c.atlas.NewWalker(ctx.Err)

@@ -1,4 +1,4 @@
-"""Graph spanners of dataframes, matrices and graphs, and as SQL functions for sqlite3 and DuckDB connections.
+"""Graph spanners of dataframes, matrices, graphs and points, and as SQL functions for sqlite3 and DuckDB connections.
 
 >>> kept = sqlspanner.spanner(flights, 1.5, weight="km")
 >>> con = sqlspanner.connect()
@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sqlspanner._direct import check, importance, spanner
+from sqlspanner._direct import check, importance, points, spanner
 from sqlspanner._progress import progress
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     import duckdb
 
-__all__ = ["LoadError", "__version__", "check", "connect", "importance", "load", "loadable_path", "progress", "spanner"]
+__all__ = ["LoadError", "__version__", "check", "connect", "importance", "load", "loadable_path", "points", "progress", "spanner"]
 __version__ = "0.4.0"
 
 _SCHEMA = "sqlspanner.main"

@@ -219,6 +219,8 @@ class Positions:
     columns: list[int]
     """Of src, dst and, if it is read, the weight."""
     per: list[int]
+    coordinates: list[int]
+    """Those of a table of points, whose IDs are both src and dst."""
 
 
 @dataclass(frozen=True)

@@ -190,9 +190,9 @@ func (c *invocation) request() error {
 		call, badOptions := r.parse(options)
 		name, nameKnown := constantIn(c.in[2].value(row))
 		if !nameKnown && !call.NamedByOption(r.Role) {
-			return "", fmt.Errorf("in DuckDB, %s must be a constant or a parameter", r.Role)
+			return "", fmt.Errorf("in DuckDB, %s must be a constant or a parameter", strings.Replace(r.Role, "edges", call.TableArgument(), 1))
 		}
-		if !known && call.GivesRows {
+		if !known && call.TableComesFirst() {
 			return "", errors.New("in DuckDB, every argument but the stretch must be a constant or a parameter")
 		}
 		if r.Table, err = r.tableName(name, c.in[3].value(row)); err == nil && known {

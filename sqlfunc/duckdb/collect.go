@@ -38,10 +38,11 @@ type collection struct {
 	maker  *adjacency.Maker // nil but for spanner_adjacency, whose one load goes there
 	err    error            // from merging
 
-	integers [2][]int64
-	values   [3][]value
-	per      [][]value
-	ends     []graph.ID
+	integers    [2][]int64
+	values      [3][]value
+	per         [][]value
+	coordinates [3][]value
+	ends        []graph.ID
 }
 
 // load is the rows of a collection as one graph has them.
@@ -153,12 +154,19 @@ func (c *collection) makeRoom(store *reuse.Store) {
 }
 
 func (c *collection) addTo(l *load, row *vector, from, to int) error {
-	if l.columns.Per != nil {
+	if l.columns.Per != nil || l.columns.Space != 0 {
 		if fields, _ := row.fields(); len(fields) != 4 {
 			return errInternal
 		} else if err := l.loader.Label(to-from, nil, groupValues(&l.columns, row.field(3), from, to, &c.per)); err != nil {
 			return err
 		}
+	}
+	if l.columns.Space != 0 {
+		var coordinates [][]value
+		for i, at := range l.columns.Coordinates {
+			coordinates = append(coordinates, row.field(3).field(at).values(from, to, &c.coordinates[i]))
+		}
+		return l.loader.AddPoints(row.field(0).values(from, to, &c.values[0]), coordinates)
 	}
 	src, dst := row.field(0), row.field(1)
 	var us, vs []int64

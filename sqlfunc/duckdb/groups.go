@@ -79,10 +79,14 @@ func spell(kind int, bits wideInteger) string {
 	}
 }
 
-// grouped(request) tells whether the table's rows are in groups.
-func (c *invocation) grouped() error {
+// needsRow(request, row) tells whether the table's rows are in groups, or are points.
+func (c *invocation) needsRow() error {
+	names, _ := c.in[1].fields()
 	return c.eachRequest(func(row int, r *tableRequest) error {
-		elements[bool](c.out)[row] = r.call.Mapping.Per != ""
+		r.Fields = names
+		// Bad columns are for sqlspanner_column to report.
+		columns, _ := r.columns(r.call.Mapping)
+		elements[bool](c.out)[row] = columns.Per != nil || columns.Space != 0
 		return nil
 	})
 }

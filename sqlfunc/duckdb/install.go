@@ -107,7 +107,7 @@ func scalars() []scalar {
 		{name: "sqlspanner_named", arguments: 2, result: text, run: (*invocation).named},
 		{name: "sqlspanner_column", arguments: 3, result: text, run: (*invocation).column},
 		{name: "sqlspanner_probes", arguments: 1, result: flag, run: (*invocation).probes},
-		{name: "sqlspanner_grouped", arguments: 1, result: flag, run: (*invocation).grouped},
+		{name: "sqlspanner_needs_row", arguments: 2, result: flag, run: (*invocation).needsRow},
 		{name: "sqlspanner_with_groups", arguments: 4, result: text, run: (*invocation).withGroups},
 		{name: "sqlspanner_group", arguments: 2, result: text, run: (*invocation).group},
 		{name: "sqlspanner_hold", arguments: 6, result: number, run: (*invocation).hold, binding: C.BIND_HOLDER},
@@ -116,7 +116,11 @@ func scalars() []scalar {
 		{name: "sqlspanner_adjacency", arguments: 2, result: listOf(adjacencyRowType), run: (*invocation).adjacencyRows},
 	}
 	for i := range functions {
-		if f := &functions[i]; f.GivesRows {
+		f := &functions[i]
+		if f.TableComesFirst() {
+			all = append(all, scalar{name: "sqlspanner_options_" + f.Name, serves: f, arguments: 1 + len(core.NamedOptions), result: text, run: (*invocation).options})
+		}
+		if f.GivesRows {
 			all = append(all, nativesOfSpanner(f)...)
 		} else if !hasOwnMacro(f) {
 			all = append(all, nativesOf(f)...)
@@ -282,7 +286,7 @@ func (c connection) addTableSignpost(f *core.Function, message string, anyType C
 	for range len(f.Arguments) - 1 {
 		C.dk_table_function_add_parameter(function, anyType)
 	}
-	if f.GivesRows {
+	if f.TableComesFirst() {
 		C.dk_table_function_add_parameter(function, anyType)
 		for _, name := range core.NamedOptions {
 			C.dk_table_function_add_named_parameter(function, cText(name), anyType)

@@ -94,9 +94,10 @@ func macros(f *core.Function) []string {
 	t.describeArguments(f)
 	t.describeTables(f)
 	t.describeResult(f)
-	if !f.GivesRows {
+	if !f.TableComesFirst() {
 		return []string{builtIn(t.expand(t[""]))}
 	}
+	t["signature"], t["table_argument"] = "{inner_signature}", f.TableArgument()
 	for _, name := range core.NamedOptions {
 		t["parameters"] += ", " + edgelist.Quote(name) + " := NULL"
 		t["named_arguments"] += ", " + edgelist.Quote(name)

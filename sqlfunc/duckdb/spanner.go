@@ -20,7 +20,6 @@ func nativesOfSpanner(f *core.Function) []scalar {
 		{name: nativeName(f) + "_contest", serves: f, arguments: shared + 2, run: (*invocation).contest,
 			result: structOf([]string{"slot", "rank", "stay"}, plain(typeBigint), wide, plain(typeUTinyint))},
 		{name: nativeName(f) + "_count", serves: f, arguments: shared + 1, result: wide, run: (*invocation).countRows},
-		{name: "sqlspanner_options", serves: f, arguments: 1 + len(core.NamedOptions), result: plain(typeVarchar), run: (*invocation).options},
 	}
 }
 

@@ -56,5 +56,5 @@ func columnsToRead(c *edgelist.Columns) map[string][]int {
 	if c.Weighted {
 		read = append(read, c.Weight)
 	}
-	return map[string][]int{"columns": read, "per": append([]int{}, c.Per...)}
+	return map[string][]int{"columns": read, "per": append([]int{}, c.Per...), "coordinates": append([]int{}, c.Coordinates...)}
 }

@@ -82,7 +82,7 @@ func sqliteOpen(owner *C.connection) (code C.int) {
 		code = max(code, C.sqlspanner_add_scalar(owner, cText(name), C.int(id), -1, flags))
 	}
 	for id, f := range functions {
-		if len(allArguments(&f)) > C.MAX_ARGUMENTS {
+		if len(f.AllArguments()) > C.MAX_ARGUMENTS {
 			return C.SQ_ERROR
 		}
 		columns := resultColumns(id)
@@ -94,7 +94,7 @@ func sqliteOpen(owner *C.connection) (code C.int) {
 			continue
 		}
 		schema := "CREATE TABLE x(" + strings.Join(columns, ", ") + ", arg_" +
-			strings.Join(allArguments(&f), " HIDDEN, arg_") + " HIDDEN)"
+			strings.Join(f.AllArguments(), " HIDDEN, arg_") + " HIDDEN)"
 		code = max(code, C.sqlspanner_add_table(owner, cText(f.Name), C.int(id), C.int(len(f.Arguments)), cText(schema), C.int(len(columns)), C.bool(f.SeesGroups)))
 	}
 	return code

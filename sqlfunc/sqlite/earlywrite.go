@@ -40,14 +40,14 @@ func (r request) compare(function string, arguments []bytecode.Argument) bytecod
 	required := len(f.Arguments)
 	if len(arguments) == 1 && arguments[0].IsPlan {
 		return bytecode.Other
-	} else if len(arguments) < required {
+	} else if len(arguments) < f.Required() {
 		return bytecode.Maybe
 	}
 	defaults := []bytecode.Argument{{Constant: true, Literal: true, Text: core.DefaultTable}, {Constant: true, Literal: true}}
 	arguments = slices.Concat(arguments, defaults[min(len(arguments)-required, 2):])
 	options := arguments[required+1]
 	table := options
-	if at := slices.Index(allArguments(f), r.Role); at >= 0 {
+	if at := slices.Index(f.AllArguments(), r.Role); at >= 0 {
 		table = arguments[at]
 	}
 	call, _ := f.Call(text(options.Text))

@@ -75,8 +75,9 @@ func (t *edgeTable) selection() string {
 // inRowOrder returns the FROM clause that reads the rows in the order in which a filter is likeliest to.
 func (t *edgeTable) inRowOrder() string { return " FROM " + t.String() + " NOT INDEXED" }
 
-func (t *edgeTable) perColumns() (list []string) {
-	for _, at := range t.columns.Per {
+// furtherColumns returns those of the groups, and then the coordinates.
+func (t *edgeTable) furtherColumns() (list []string) {
+	for _, at := range slices.Concat(t.columns.Per, t.columns.Coordinates) {
 		list = append(list, t.column(at))
 	}
 	return list

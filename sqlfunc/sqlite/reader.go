@@ -41,7 +41,7 @@ func (s *scope) openReader(found relation, m edgelist.Mapping, budget int64, rea
 	if r.columns, err = conn.columns(found, m); err != nil {
 		return nil, err
 	}
-	query := "SELECT " + strings.Join(append([]string{r.selection()}, r.perColumns()...), ", ") + r.inRowOrder()
+	query := "SELECT " + strings.Join(append([]string{r.selection()}, r.furtherColumns()...), ", ") + r.inRowOrder()
 	if m.Tagged {
 		if r.rowid, err = conn.rowidOf(found, r.columns.Names); err != nil {
 			return nil, err

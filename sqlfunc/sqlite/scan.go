@@ -98,14 +98,14 @@ func (t *edgeTable) scan() (*graph.Graph, error) {
 	return g, err
 }
 
-// A row of a scan has its endpoints and its weight, and then perhaps its tag and the values of its group.
+// A row of a scan has its endpoints and its weight, and then perhaps its tag, the values of its group and its coordinates.
 const tagCell, firstPerCell = C.EDGE_CELLS, C.EDGE_CELLS + 1
 
 func (t *edgeTable) scanWidth() int {
-	if !t.columns.Tagged && t.columns.Per == nil {
+	if !t.columns.Tagged && t.furtherColumns() == nil {
 		return C.EDGE_CELLS
 	}
-	return firstPerCell + len(t.columns.Per)
+	return firstPerCell + len(t.furtherColumns())
 }
 
 // readInto fills a batch with the table's rows, and calls flush each time that it is full, and at the end.
@@ -117,7 +117,7 @@ func (t *edgeTable) readInto(b *C.batch, flush func() error) error {
 			if !t.columns.Weighted {
 				list = append(list, "NULL")
 			}
-			list = append(append(list, cmp.Or(t.rowid, "NULL")), t.perColumns()...)
+			list = append(append(list, cmp.Or(t.rowid, "NULL")), t.furtherColumns()...)
 		}
 		if _, err := conn.query("SELECT sqlspanner_scan(" + strings.Join(list, ", ") + ")" + t.inRowOrder()); err != nil {
 			return err
@@ -148,7 +148,7 @@ type rowBuffer struct {
 	columns  *edgelist.Columns
 	width    int
 	tags     []int64
-	per      [][]value
+	further  [][]value
 	integers [2][]int64
 	lengths  []float64
 	ends     []graph.ID
@@ -157,24 +157,32 @@ type rowBuffer struct {
 
 // label gives the loader the cells that follow the weights.
 func (r *rowBuffer) label(loader *core.Loader, batch scanned) error {
-	if r.tags = r.tags[:0]; r.per == nil {
-		r.per = make([][]value, len(r.columns.Per))
+	if r.tags = r.tags[:0]; r.further == nil {
+		r.further = make([][]value, max(r.width-firstPerCell, 0))
 	}
 	for i := tagCell; i < len(batch.cells) && r.columns.Tagged; i += r.width {
 		r.tags = append(r.tags, *bits(&batch.cells[i]))
 	}
-	for column := range r.per {
-		r.per[column] = r.per[column][:0]
+	for column := range r.further {
+		r.further[column] = r.further[column][:0]
 		for i := firstPerCell + column; i < len(batch.cells); i += r.width {
-			r.per[column] = append(r.per[column], readCell(&batch.cells[i], &batch.texts))
+			r.further[column] = append(r.further[column], readCell(&batch.cells[i], &batch.texts))
 		}
 	}
-	return loader.Label(len(batch.cells)/r.width, r.tags, r.per)
+	return loader.Label(len(batch.cells)/r.width, r.tags, r.further[:len(r.columns.Per)])
 }
 
 func (r *rowBuffer) feed(loader *core.Loader, batch scanned, style *spelling) error {
 	if err := r.label(loader, batch); err != nil {
 		return err
+	} else if r.columns.Space != 0 {
+		ids := r.values[0][:0]
+		for i := 0; i < len(batch.cells); i += r.width {
+			ids = append(ids, readCell(&batch.cells[i], &batch.texts))
+			style.note(&ids[len(ids)-1])
+		}
+		r.values[0] = ids
+		return loader.AddPoints(ids, r.further[len(r.columns.Per):])
 	}
 	src, dst, cells, weighted := r.integers[0][:0], r.integers[1][:0], batch.cells, r.columns.Weighted
 	for ; !weighted && len(cells) > 0 && cells[0]._type == C.SQ_INTEGER && cells[1]._type == C.SQ_INTEGER; cells = cells[r.width:] {

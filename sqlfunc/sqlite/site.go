@@ -108,16 +108,12 @@ func parseCall(f *core.Function, arguments []value) (core.Call, error) {
 
 // argumentNamed returns one of those that follow the vertices, or its default.
 func argumentNamed(f *core.Function, arguments []value, name string) value {
-	if at := slices.Index(allArguments(f), name) - f.Vertices; 0 <= at && at < len(arguments) {
+	if at := slices.Index(f.AllArguments(), name) - f.Vertices; 0 <= at && at < len(arguments) {
 		return arguments[at]
 	} else if name == "edges" {
 		return text(core.DefaultTable)
 	}
 	return text("")
-}
-
-func allArguments(f *core.Function) []string {
-	return slices.Concat(f.Arguments, []string{"edges", "options"})
 }
 
 func (s *site) matches(cells []C.cell) bool {

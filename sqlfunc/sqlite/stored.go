@@ -26,7 +26,7 @@ type storedTable struct {
 	relation
 	conn      *connection
 	id        int
-	arguments []value // as allArguments names them
+	arguments []value // as AllArguments names them
 	call      core.Call
 	// source has the edge table's columns as they were on connecting, and declared the table's own.
 	source, declared []column

@@ -18,18 +18,21 @@ func parseArguments(f *core.Function, words []string) ([]value, error) {
 	order, example := append(slices.Clone(f.Arguments), "edges"), "(kept, 1.5, flights, weight=km, per=day)"
 	if f.GivesRows {
 		order, example = []string{"edges", "stretch"}, "(flights, 1.5, weight=km)"
+	} else if f.TableComesFirst() {
+		order, example = []string{"edges", "stretch"}, "(airports, 1.5, per=state)"
 	}
-	arguments := make([]value, len(allArguments(f)))
+	arguments := make([]value, len(f.AllArguments()))
 	for i, name := range order {
-		if i >= len(words) || isOption(strings.TrimPrefix(words[i], name+"=")) {
-			return nil, fmt.Errorf("the argument %s is missing; write CREATE VIRTUAL TABLE <name> USING %s%s", name, f.Name, example)
+		shown := strings.Replace(name, "edges", f.TableArgument(), 1)
+		if i >= len(words) || isOption(strings.TrimPrefix(words[i], shown+"=")) {
+			return nil, fmt.Errorf("the argument %s is missing; write CREATE VIRTUAL TABLE <name> USING %s%s", shown, f.Name, example)
 		}
-		word := strings.TrimPrefix(words[i], name+"=")
+		word := strings.TrimPrefix(words[i], shown+"=")
 		argument := text(unquoted(word, false))
 		if number, err := strconv.ParseFloat(argument.Bytes, 64); name == "stretch" && errors.Is(err, strconv.ErrRange) && math.IsInf(number, 0) {
 			argument = value{Kind: core.Float, Float: number}
 		}
-		arguments[slices.Index(allArguments(f), name)] = argument
+		arguments[slices.Index(f.AllArguments(), name)] = argument
 	}
 	var options []string
 	for _, word := range words[len(order):] {

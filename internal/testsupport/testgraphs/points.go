@@ -3,6 +3,7 @@ package testgraphs
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
@@ -80,4 +81,33 @@ func Points(layout string, n, seed int) graph.Points {
 		points.At = append(points.At, points.Space.Place(Layouts[layout].At(i, n, r)))
 	}
 	return points
+}
+
+// Stretches returns that of each pair of points along some links, by Floyd and Warshall's rule.
+func Stretches(points graph.Points, links []graph.Link) [][]float64 {
+	all := make([][]float64, len(points.At))
+	for u := range all {
+		all[u] = slices.Repeat([]float64{math.Inf(1)}, len(all))
+		all[u][u] = 0
+	}
+	for _, l := range links {
+		all[l[0]][l[1]], all[l[1]][l[0]] = points.Length(l[0], l[1]), points.Length(l[0], l[1])
+	}
+	for via, onwards := range all {
+		for _, row := range all {
+			for v, first := 0, row[via]; v < len(row) && !math.IsInf(first, 1); v++ {
+				if sum := first + onwards[v]; sum < row[v] {
+					row[v] = sum
+				}
+			}
+		}
+	}
+	for u, row := range all {
+		for v := range row {
+			if row[v] > 0 {
+				row[v] /= points.Length(graph.Vertex(u), graph.Vertex(v))
+			}
+		}
+	}
+	return all
 }

@@ -103,7 +103,7 @@ func (f *fringe) prove(p *prover, roots [2]int32) {
 		c.idle.toCells[side] = f.ofCells(root, func(at vertex) float64 { return c.idle.toPoints[side][at-own.from] })
 	}
 	c.last, c.due = p.stop.steps, p.stop.steps+256+2*members
-	for all := [][2]int32{roots}; len(all) > 0 && len(p.Suspects) <= p.MostSuspects && !math.IsInf(p.Most, 1); {
+	for all := [][2]int32{roots}; len(all) > 0 && len(p.Suspects) <= p.MostSuspects; {
 		both := all[len(all)-1]
 		if all = all[:len(all)-1]; c.isShown(both) {
 			continue

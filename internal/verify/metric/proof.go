@@ -25,9 +25,11 @@ type Proof struct {
 
 // Claim is what to prove.
 type Claim struct {
-	// Beyond says whether a pair is beyond the stretch. If it is nil, none is.
+	// Beyond says whether a pair is beyond the stretch.
 	Beyond  func(distance, length float64) bool
 	Stretch float64
+	// Leeway is the share by which Most may fall short. Without any, each pair that nearly ties for it takes a search.
+	Leeway float64
 	// MostSuspects is the number above which the proof gives up.
 	MostSuspects int
 }
@@ -53,7 +55,7 @@ func (a *Atlas) Prove(ctx context.Context, claim Claim, workers int) (Proof, err
 	var outlooks []outlook
 	var directions *spokes
 	run := func(ctx context.Context, tasks int, do func(p *prover, task int)) error {
-		for done := 0; done < tasks && len(total.Suspects) <= claim.MostSuspects && !math.IsInf(total.Most, 1); {
+		for done := 0; done < tasks && len(total.Suspects) <= claim.MostSuspects; {
 			wave := make([]prover, min(max(done/4, 8), tasks-done))
 			err := parallel.For(ctx, workers, len(wave), func(worker, i int) {
 				if progress.Note(ctx, done+i, tasks); team[worker] == nil {
@@ -80,7 +82,16 @@ func (a *Atlas) Prove(ctx context.Context, claim Claim, workers int) (Proof, err
 	}
 	const samples, size = 64, 256
 	n := int(a.distinct())
-	if err := run(progress.Share(ctx, 0), samples+1, func(p *prover, task int) { p.sample(task*n/samples, n) }); err != nil {
+	// A sample gives a first idea of the greatest stretch.
+	if err := run(progress.Share(ctx, 0.05), samples+1, func(p *prover, task int) {
+		if task == samples {
+			p.joinTwins()
+		} else if task%16 == 0 {
+			p.takeNearest(vertex(task*n/samples), n, true)
+		} else {
+			p.takeNearest(vertex(task*n/samples), 128, true)
+		}
+	}); err != nil {
 		return total, err
 	}
 	directions = newSpokes(a.Space == graph.Flat && a.cells[0].low[2] < a.cells[0].high[2], claim.bar(total.Most))
@@ -98,13 +109,16 @@ func (a *Atlas) Prove(ctx context.Context, claim Claim, workers int) (Proof, err
 
 // bar returns the stretch within which a pair needs no measuring, given the greatest so far.
 func (c Claim) bar(most float64) float64 {
+	if most*1.001 < c.Stretch {
+		most *= 1 + c.Leeway
+	}
 	return min(max(most, leastExact), c.Stretch, 1e100) * (1 + 1e-13)
 }
 
 // judge takes account of a pair's distance, and reports whether that is within the stretch.
 func (p *prover) judge(u, v vertex, distance float64) bool {
 	length := p.Length(u, v)
-	if p.Beyond != nil && p.Beyond(distance, length) {
+	if p.Beyond(distance, length) {
 		p.Suspects = append(p.Suspects, u)
 		return false
 	} else if distance > p.Most*length {
@@ -118,13 +132,9 @@ func (p *prover) measure(u, v vertex) bool {
 	return p.judge(u, v, p.between(u, v, p.bar(p.Most), p.Stretch*(1+1e-9)*p.Length(u, v)))
 }
 
-// sample gives a first idea of the greatest stretch. Past the last vertex, it sees that each twin is no way from its original.
-func (p *prover) sample(v, n int) {
-	if v < n {
-		p.takeNearest(vertex(v), 128, true)
-		return
-	}
-	isJoined := make([]bool, len(p.At))
+// joinTwins sees that each is no way from its original.
+func (p *prover) joinTwins() {
+	n, isJoined := int(p.distinct()), make([]bool, len(p.At))
 	for i, original := range p.originals {
 		if !isJoined[original] {
 			p.begin(original)

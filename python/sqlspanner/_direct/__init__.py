@@ -77,11 +77,59 @@ def spanner(
     return cast(_Graph, _solve(Job("spanner", reading, options, progress, stretch, others), graph))
 
 
+def points(
+    points: Any,
+    stretch: float,
+    *,
+    id: Hashable | None = None,
+    x: Hashable | None = None,
+    y: Hashable | None = None,
+    z: Hashable | None = None,
+    lon: Hashable | None = None,
+    lat: Hashable | None = None,
+    method: str = "best",
+    effort: int | None = None,
+    edge_faults: int | None = None,
+    vertex_faults: int | None = None,
+    keep: Any = None,
+    per: Hashable | list[Hashable] | None = None,
+    ids: str | None = None,
+    absent: str | None = None,
+    memory: str | int | None = None,
+    progress: bool | None = None,
+) -> Any:
+    """Return few straight links, along which the way between any two points is within ``stretch`` of their distance.
+
+    - A pandas, Polars or Arrow table gets one of its kind, with the columns src, dst and length. ``x``, ``y`` and ``z``
+      name coordinates, or ``lon`` and ``lat`` degrees on the Earth, whose lengths are kilometres. Columns of those
+      names need no keywords. The IDs are the column ``id``, or else pandas' index or the positions.
+    - An array of n × 2 or n × 3 gets a symmetric sparse matrix of SciPy's. For degrees, pass ``lon=0, lat=1``.
+    - A GeoDataFrame or GeoSeries of points gets a GeoDataFrame of lines. A geographic CRS puts them on the Earth.
+
+    The other keywords are those of ``spanner``. The method is ``best`` or ``greedy``.
+
+    >>> sqlspanner.points(airports, 1.5)
+    """
+    from sqlspanner._direct.job import Job, Reading
+
+    reading = Reading.of(None, None, UNSAID, None, None, ids, per)
+    options = {"method": method or None, "effort": effort, "absent": absent, "memory": memory}
+    options |= {"edge_faults": edge_faults, "vertex_faults": vertex_faults}
+    columns = {"id": id, "x": x, "y": y, "z": z, "lon": lon, "lat": lat}
+    return _solve(Job("points", reading, options, progress, stretch, {"keep": keep}, columns), points)
+
+
 def check(
     kept: Any,
     graph: Any,
     stretch: float,
     *,
+    id: Hashable | None = None,
+    x: Hashable | None = None,
+    y: Hashable | None = None,
+    z: Hashable | None = None,
+    lon: Hashable | None = None,
+    lat: Hashable | None = None,
     src: Hashable | None = None,
     dst: Hashable | None = None,
     weight: Hashable | None = UNSAID,
@@ -103,8 +151,8 @@ def check(
 ) -> dict[str, Any]:
     """Measure how far distances grow along the edges of ``kept``, and return the report of ``spanner_check``.
 
-    ``kept`` is what ``spanner`` gives, or anything that its ``keep`` takes. The other arguments are those of
-    ``spanner``, so that one set serves both; ``method``, ``effort`` and ``seed`` play no part.
+    ``kept`` is what ``spanner`` or ``points`` gives, or anything that ``keep`` takes. The other arguments are
+    theirs, so that one set serves both; ``method``, ``effort`` and ``seed`` play no part.
 
     >>> sqlspanner.check(kept, flights, 1.5, weight="km")["ok"]
     True
@@ -117,7 +165,8 @@ def check(
     options = {"method": method, "effort": effort, "seed": seed, "absent": absent, "memory": memory}
     options |= {"edge_faults": edge_faults, "vertex_faults": vertex_faults}
     others = {"kept": kept, "keep": keep, "pairs": pairs, "places": places}
-    return cast(dict[str, Any], _solve(Job("check", reading, options, progress, stretch, others), graph))
+    columns = {"id": id, "x": x, "y": y, "z": z, "lon": lon, "lat": lat}
+    return cast(dict[str, Any], _solve(Job("check", reading, options, progress, stretch, others, columns), graph))
 
 
 def importance(
@@ -147,10 +196,12 @@ def importance(
 
 
 def _solve(job: Job, graph: Any) -> Any:
-    from sqlspanner._direct import graphs, kinds, matrices, squares, tables
+    from sqlspanner._direct import coordinates, graphs, kinds, matrices, squares, tables
     from sqlspanner._direct.wording import in_python
 
     with in_python():
+        if job.name == "points" or (job.name == "check" and coordinates.are_points(job, graph)):
+            return coordinates.solve(job, graph)
         if kinds.is_graph(graph):
             return graphs.solve(job, graph)
         if kinds.is_matrix(graph):

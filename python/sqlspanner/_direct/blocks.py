@@ -19,6 +19,7 @@ def blocks_of(
     """Yield the messages of some rows at a time. Each has its part of the answers, if there is an array for those."""
     src, dst, *weight = (for_slices(table.column(position)) for position in positions.columns)
     per = [table.column(position) for position in positions.per]
+    coordinates = [table.column(position) for position in positions.coordinates]
     first, size = 0, _FEWEST_ROWS
     while first < len(src):
         rows = slice(first, first + size)
@@ -27,6 +28,7 @@ def blocks_of(
             "src": vertices(src[rows], first),
             "dst": vertices(dst[rows], first),
             "weight": encode(weight[0][rows]) if weight else [],
+            **{axis: encode(column[rows]) for axis, column in zip("xyz", coordinates, strict=False)},
             "per.codes": [codes for codes, _ in groups],
             "per.values": [message for _, values in groups for message in values],
             "answers": [] if answers is None else [answers[rows]],

@@ -14,7 +14,7 @@ import numpy as np
 from sqlspanner._direct import kinds
 from sqlspanner._direct.cells import Cells, each_block
 
-_STANDARD_ENDPOINTS = ({"src", "dst"}, {"source", "target"}, {"u", "v"}, {"from", "to"})
+STANDARD_ENDPOINTS = ({"src", "dst"}, {"source", "target"}, {"u", "v"}, {"from", "to"})
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def ends_of_table(frame: nw.DataFrame[Any], named: Sequence[str], needs_endpoint
     """The levels of pandas' index follow the columns: all, unless those have the endpoints, and else the named ones."""
     columns = {str(name).lower() for name in frame.columns}
     wanted = {name.lower() for name in named}
-    needs_all = needs_endpoints and not any(pair <= columns for pair in _STANDARD_ENDPOINTS)
+    needs_all = needs_endpoints and not any(pair <= columns for pair in STANDARD_ENDPOINTS)
     names, index, levels = [str(name) for name in frame.columns], nw.maybe_get_index(frame), []
     for level, given in enumerate([] if index is None else index.names):
         name = f"level_{level}" if given is None else str(given)

@@ -26,7 +26,7 @@ Encoder = Callable[[str, Any, int], list[Any]]
 _SPARE_EDGES = 1 << 18
 """Up to so many beyond the budget are left to the library, which knows those that do not count."""
 _watchers = itertools.count(1)
-_ENTRIES = {"spanner": "spanner", "importance": "spanner_importance", "check": "spanner_check"}
+_ENTRIES = {"spanner": "spanner", "importance": "spanner_importance", "check": "spanner_check", "points": "spanner_points"}
 
 
 def with_vertices(report: dict[str, Any], vertices: Sequence[Any]) -> dict[str, Any]:
@@ -79,6 +79,8 @@ class Job:
     stretch: float = 1
     others: Mapping[str, Any] = field(default_factory=dict)
     """The arguments that are tables besides the graph, by their roles."""
+    columns: Mapping[str, Hashable | None] = field(default_factory=dict)
+    """The keywords that name those of a table of points."""
 
     def __post_init__(self) -> None:
         for name, value in (("directed", self.reading.directed), ("progress", self.progress)):

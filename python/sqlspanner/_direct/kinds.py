@@ -22,6 +22,11 @@ def is_matrix(thing: object) -> bool:
     return isinstance(thing, np.ndarray) or is_sparse(thing)
 
 
+def is_geographic(thing: object) -> bool:
+    """Whether it is a GeoDataFrame or a GeoSeries."""
+    return any(isinstance(thing, getattr(sys.modules.get("geopandas"), kind, ())) for kind in ("GeoDataFrame", "GeoSeries"))
+
+
 def _is_pandas(thing: object, kind: str) -> bool:
     return isinstance(thing, getattr(sys.modules.get("pandas"), kind, ()))
 

@@ -43,7 +43,7 @@ def solve(job: Job, matrix: Any, labels: list[Any] | None = None) -> Any:
     result = Result(matrix, matrix.dtype if job.name == "spanner" else np.dtype(np.float64))
     streams = {"edges": _edges(job, matrix, survey), "asked": _asked(job, matrix, result)}
     position = None if labels is None else {str(label): at for at, label in enumerate(labels)}
-    reports = planned.run("rows", {}, streams, partial(_encode_positions, job, matrix.shape[0], position))
+    reports = planned.run("rows", {}, streams, partial(encode_positions, job, matrix.shape[0], position))
     return json.loads(reports[0]) if job.name == "check" else result.matrix()
 
 
@@ -70,7 +70,7 @@ def _how_to_square(shape: tuple[int, ...]) -> str:
         return "if it comes from scipy.spatial.distance.pdist, pass squareform(matrix)"
     return (
         "if its rows are edges, pass them as a dataframe with the columns src and dst; "
-        "if they are points, pass their distances, as from scipy.spatial.distance.cdist(points, points)"
+        "if they are points, use sqlspanner.points, or in more than three dimensions pass cdist(points, points)"
     )
 
 
@@ -87,7 +87,7 @@ def _one_for_each_edge(job: Job, matrix: Any, survey: Survey) -> Iterator[Cells]
         yield edges.where((cells.rows < cells.columns) | ~has_mirror)
 
 
-def _encode_positions(
+def encode_positions(
     job: Job, order: int, position: Mapping[str, int] | None, role: str, column: Any, first: int
 ) -> list[Any]:
     if isinstance(column, np.ndarray):  # the cells of a matrix

@@ -38,7 +38,7 @@ def solve(job: Job, given: Any, frame: nw.DataFrame[Any]) -> Any:
         messages = {} if answers is None else {"answers": [answers]}
         results = planned.run("rows", messages, streams, lambda _, ends, __: encode(ends))
     except ValueError as error:
-        raise ValueError(_in_terms_of(frame, str(error))) from None
+        raise ValueError(in_terms_of(frame, str(error))) from None
     if answers is None:
         return json.loads(results[0])
     if job.name == "spanner":
@@ -70,7 +70,7 @@ def _take(frame: nw.DataFrame[Any], rows: NDArray[np.intp]) -> Any:
     return _arrow.take(frame.to_native(), rows)
 
 
-def _in_terms_of(frame: nw.DataFrame[Any], message: str) -> str:
+def in_terms_of(frame: nw.DataFrame[Any], message: str) -> str:
     """Add to the library's error what it cannot know."""
     index = nw.maybe_get_index(frame)
     if index is not None and (match := re.match(rf"[\w.]+: in row (\d+) of {_NAME}", message)):
@@ -92,7 +92,5 @@ _LINES = (
     "src=shapely.to_wkb(shapely.get_point(lines.geometry, 0)), "
     "dst=shapely.to_wkb(shapely.get_point(lines.geometry, -1))). Split others first, with lines.explode()"
 )
-_POINTS = (
-    "For a network among shapes in a projected CRS, pass their distances: "
-    "numpy.ma.masked_invalid([shapes.distance(shape) for shape in shapes.geometry])"
+_POINTS = ("For a network among the shapes, use sqlspanner.points(shapes.representative_point(), stretch)"
 )

@@ -24,6 +24,14 @@
 -- {signature}
 sqlspanner.main.{function}({arguments} edges := '{default_table}', options := '')
 
+-- {named}
+-- A function whose table comes first only turns its named arguments into options, for a macro with the next part as its {signature}.
+CREATE MACRO sqlspanner.main.{function}({table_argument}, stretch, options := ''{parameters}) AS TABLE (
+  FROM sqlspanner.main.sqlspanner_rows_{function}({table_argument}, stretch, sqlspanner_options_{function}(options{named_arguments})))
+
+-- {inner_signature}
+sqlspanner.main.sqlspanner_rows_{function}(edges, stretch, options)
+
 -- {loaded}
 -- Bound before anything else. A transaction that began before LOAD sees no native function, and the error shows this name.
 "{loaded_name}"()
@@ -72,8 +80,8 @@ FROM (SELECT struct_pack(src := {column part=src}, dst := {column part=dst}, wei
 WHERE {scanning}
 
 -- {row_for_groups}
--- A function that has the option per gets this as its {per}, and any other nothing.
-, per := CASE WHEN sqlspanner_grouped({request}) THEN sqlspanner_row END
+-- A function that has the option per gets this as its {per}, and any other nothing. The row also has the coordinates of a point.
+, per := CASE WHEN sqlspanner_needs_row({request}, cast_to_type(NULL, sqlspanner_row)) THEN sqlspanner_row END
 
 -- {scanning}
 NOT sqlspanner_probes({request})

@@ -1,6 +1,6 @@
 -- The table is read twice: for the graph, and then for the rows of the kept edges. Of several rows that compete for a slot,
 -- the one of the lowest rank stays, and with faults some more. What is in braces is below, or in parts.sql.
-CREATE MACRO sqlspanner.main.sqlspanner_rows(edges, stretch, options) AS TABLE (
+CREATE MACRO {signature} AS TABLE (
   WITH sqlspanner_call AS MATERIALIZED (
     SELECT {checked} AS sqlspanner_checked, {ready} AS sqlspanner_ticket, options AS sqlspanner_options{renaming}),
   sqlspanner_kept AS MATERIALIZED (
@@ -15,11 +15,6 @@ CREATE MACRO sqlspanner.main.sqlspanner_rows(edges, stretch, options) AS TABLE (
     SELECT unnest(min({contest part=rank}, {contest part=stay})) FROM sqlspanner_kept WHERE {contest part=stay} IS NOT NULL GROUP BY {contest part=slot}
     UNION ALL
     SELECT sqlspanner_spanner_count({chosen}, (SELECT count_star() FROM sqlspanner_kept)) FROM sqlspanner_call))
-
--- {named}
--- The function itself only turns its named arguments into options.
-CREATE MACRO sqlspanner.main.{function}(edges, stretch, options := ''{parameters}) AS TABLE (
-  FROM sqlspanner.main.sqlspanner_rows(edges, stretch, sqlspanner_options(options{named_arguments})))
 
 -- {own_columns}
 COLUMNS('^sqlspanner=')

@@ -70,7 +70,11 @@ func (c *Call) Set(settings []Value) (err error) {
 		c.Params.Seed = 0
 	}
 	// One spanner has one value of Params, by which it is remembered.
-	if err = c.withStandIns().Validate(); err == nil && c.Params.Effort == 1 {
+	validate := methods.Params.Validate
+	if c.ofPoints {
+		validate = methods.Params.ValidateForPoints
+	}
+	if err = validate(c.withStandIns()); err == nil && c.Params.Effort == 1 {
 		c.Params.Effort = 0
 	}
 	return err
@@ -108,11 +112,11 @@ func (f *Function) Seed(v Value) (int64, error) {
 
 // CheckCount fails if the function does not take so many arguments.
 func (f *Function) CheckCount(count int) error {
-	required := len(f.Arguments)
-	if required <= count && count <= required+2 {
+	required, most := f.Required(), len(f.Arguments)+2
+	if required <= count && count <= most {
 		return nil
 	}
-	problem := fmt.Sprintf("takes %d to %d arguments, got %d", required, required+2, count)
+	problem := fmt.Sprintf("takes %d to %d arguments, got %d", required, most, count)
 	if f.seeded && count == required-1 {
 		return fmt.Errorf("%s, so the seed is missing; %s", problem, f.seedAdvice())
 	}
@@ -158,6 +162,9 @@ type Table struct {
 func (c *Call) Table(role string, argument Value) (t Table, named bool) {
 	t, named = Table{role, argument, c.Mapping, c.askedMemory}, true
 	t.Mapping.Kept, t.Mapping.Places = role != edgesRole, role == placesRole
+	if role != edgesRole {
+		t.Mapping.Points = edgelist.Points{}
+	}
 	t.Mapping.Tagged = t.Mapping.Tagged && role == edgesRole
 	if c.NamedByOption(role) {
 		// Only its endpoints matter, so no length can spoil it, and no similarity drop a row.

@@ -140,13 +140,11 @@ func (s *Snapshot) check(ctx context.Context, p methods.Params, kept *Snapshot, 
 			return found, err
 		}
 	}
-	// With similarity=weight, that column of spanner_edges has lengths, under the name of the similarities.
-	inverted := kept.columns.Similarity && kept.columns.LikeSpannerEdges() && verify.HasInverseWeights(s.graph, kept.graph)
-	request := verify.Request{
-		Graph: s.graph, Kept: kept.graph, OwnWeights: kept.graph.Weighted() && !inverted, Pairs: p.Pairs, Stretch: p.Stretch, List: lists,
-		EdgeFaults: p.EdgeFaults, VertexFaults: p.VertexFaults,
+	measure := s.checkEdges
+	if s.columns.Space != 0 {
+		measure = s.checkPoints
 	}
-	if found.Report, found.violations, err = request.Run(ctx, workers); err != nil || lists {
+	if found.Report, found.violations, err = measure(ctx, p, kept, lists, workers); err != nil || lists {
 		return found, err
 	}
 	for _, pair := range edgelist.Similar(s.graph, mostExamples) {
@@ -166,10 +164,23 @@ func (s *Snapshot) check(ctx context.Context, p methods.Params, kept *Snapshot, 
 	return found, nil
 }
 
+func (s *Snapshot) checkEdges(ctx context.Context, p methods.Params, kept *Snapshot, lists bool, workers int) (verify.Report, []verify.Violation, error) {
+	// With similarity=weight, that column of spanner_edges has lengths, under the name of the similarities.
+	inverted := kept.columns.Similarity && kept.columns.LikeSpannerEdges() && verify.HasInverseWeights(s.graph, kept.graph)
+	return verify.Request{
+		Graph: s.graph, Kept: kept.graph, OwnWeights: kept.graph.Weighted() && !inverted, Pairs: p.Pairs, Stretch: p.Stretch, List: lists,
+		EdgeFaults: p.EdgeFaults, VertexFaults: p.VertexFaults,
+	}.Run(ctx, workers)
+}
+
 // missingFrom counts the graph's edges that keep has, and kept lacks.
 func (s *Snapshot) missingFrom(kept *Snapshot, keep *graph.Graph) (count int) {
+	has := s.hasEdge
+	if s.columns.Space != 0 {
+		has = func(u, v graph.ID) bool { return s.hasEdge(u, graph.Anchor) && s.hasEdge(v, graph.Anchor) }
+	}
 	for from, to := range keep.Arcs(0, 2*keep.Size()) {
-		if u, v := keep.ID(from), keep.ID(to); (from < to || keep.Directed()) && s.hasEdge(u, v) && !kept.hasEdge(u, v) {
+		if u, v := keep.ID(from), keep.ID(to); (from < to || keep.Directed()) && has(u, v) && !kept.hasEdge(u, v) {
 			count++
 		}
 	}

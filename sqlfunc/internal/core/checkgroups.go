@@ -2,6 +2,7 @@ package core
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"math"
@@ -62,6 +63,7 @@ func (s *Snapshot) sum(key func(group int) string, each []findings) findings {
 				worst.Group = groupObject(&s.columns, key(at))
 			}
 		}
+		all.AllViolations = cmp.Or(all.AllViolations, own.AllViolations)
 		addCount(&all.Pairs, own.Pairs)
 		addCount(&all.PairsWithoutPath, own.PairsWithoutPath)
 		addCount(&all.MissingKeep, own.MissingKeep)

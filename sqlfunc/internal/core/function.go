@@ -32,6 +32,8 @@ type Function struct {
 	// GivesRows says that the function returns rows of the edge table, which is then its first argument. Each binding
 	// fetches those itself, by Input.Kept or its kin. The seed is an option, and the method is best unless one is named.
 	GivesRows bool
+	// ofPoints says that the table is one of points, and the first argument. The method is then best unless one is named.
+	ofPoints bool
 	// SeesGroups says that it has the option per. A table function then gives one more cell, with the key of each row's group.
 	SeesGroups bool
 	// scores says that the function is about the edges' scores, and not about one spanner.
@@ -106,13 +108,40 @@ func Named(functions []Function, name string) *Function {
 
 // Usage returns the function's signature.
 func (f *Function) Usage() string {
-	if f.GivesRows {
-		return f.Name + "(edges, stretch [, options])"
+	if f.TableComesFirst() {
+		return f.Name + "(" + f.TableArgument() + ", stretch [, options])"
 	}
 	if len(f.Arguments) == 0 {
 		return f.Name + "([edges [, options]])"
 	}
 	return f.Name + "(" + strings.Join(f.Arguments, ", ") + " [, edges [, options]])"
+}
+
+// TableComesFirst reports whether the arguments are the table, the stretch and the options, each of which may also be an argument of its own.
+func (f *Function) TableComesFirst() bool { return f.GivesRows || f.ofPoints }
+
+// TableArgument returns what the user knows the argument edges as.
+func (f *Function) TableArgument() string {
+	if f.ofPoints {
+		return "points"
+	}
+	return edgesRole
+}
+
+// Required returns how many arguments a call must have.
+func (f *Function) Required() int {
+	if f.TableComesFirst() {
+		return len(f.Arguments) + 1
+	}
+	return len(f.Arguments)
+}
+
+// AllArguments names the required arguments and the others, in their order.
+func (f *Function) AllArguments() []string {
+	if f.TableComesFirst() {
+		return slices.Concat([]string{edgesRole}, f.Arguments, []string{"options"})
+	}
+	return slices.Concat(f.Arguments, []string{edgesRole, "options"})
 }
 
 // Seeded reports whether the last required argument is a seed.

@@ -121,5 +121,12 @@ func init() {
 			Example: "SELECT * FROM spanner('edges', 1.5, weight := 'km')",
 			bulk:    keptInBulk, wholeGraph: true,
 		},
+		{
+			Name: "spanner_points", stretch: ofSpanner, ofPoints: true, SeesGroups: true, optionTables: []string{keepRole},
+			Summary: "The straight links of a network in which no two points are further apart than the stretch times their distance, as a table.",
+			Example: "SELECT * FROM spanner_points('points', 1.5)",
+			Columns: []result.Column{{Name: "src", Type: result.ID}, {Name: "dst", Type: result.ID}, {Name: "length", Type: result.Double}},
+			rows:    linkRows, wholeGraph: true, job: func(in *Input) job { return linksJob(in) },
+		},
 	}
 }

@@ -62,13 +62,13 @@ func (l *Loader) nextKeys(rows int) []graph.ID {
 
 // checkGroups makes the checks of a table's IDs for each group by itself.
 func (l *Loader) checkGroups(ctx context.Context, g *graph.Graph, workers int) error {
-	if err := checkGroupValues(&l.columns, g); err != nil || l.columns.Places || !l.columns.MayFail(g) {
+	if err := checkGroupValues(&l.columns, g); err != nil || l.columns.Space == 0 && (l.columns.Places || !l.columns.MayFail(g)) {
 		return err
 	}
 	return namingGroup(&l.columns, groups.Job{
 		Tables: []*graph.Graph{g}, Workers: max(workers, 1),
 		Visit: func(_ context.Context, _ int, tables []*graph.Graph, _ int) error {
-			return l.columns.CheckGraph(tables[0])
+			return l.check(ctx, tables[0], 1, true)
 		},
 	}.Run(ctx))
 }

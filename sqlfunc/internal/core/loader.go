@@ -230,7 +230,7 @@ func (l *Loader) Merge(other *Loader) {
 
 // Counts returns how many rows there were, or an error that only all of them together show.
 func (l *Loader) Counts() (edgelist.Counts, error) {
-	if l.counts.Rows > 0 && l.counts.Skipped == l.counts.Rows && !l.partial {
+	if l.counts.Rows > 0 && l.counts.Skipped == l.counts.Rows && !l.partial && l.columns.Space == 0 {
 		return l.counts, l.columns.NoEdges(l.skipped)
 	}
 	return l.counts, l.spaces.Check(&l.columns)
@@ -271,6 +271,8 @@ func (l *Loader) check(ctx context.Context, g *graph.Graph, workers int, allIDs 
 	switch {
 	case g.Grouped():
 		return l.checkGroups(ctx, g, workers)
+	case l.columns.Space != 0:
+		return l.checkPoints(g)
 	case l.columns.Places:
 		return nil
 	case allIDs:

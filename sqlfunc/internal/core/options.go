@@ -17,11 +17,30 @@ import (
 )
 
 // NamedOptions lists all the options, for a binding that takes each as an argument of its own.
-var NamedOptions = strings.Fields("src dst weight similarity directed ids absent effort edge_faults vertex_faults keep pairs places per method seed weighted r n memory probe")
+var NamedOptions = slices.Concat(edgeOptions, coordinateOptions)
+
+var (
+	edgeOptions       = strings.Fields("src dst weight similarity directed ids absent effort edge_faults vertex_faults keep pairs places per method seed weighted r n memory probe")
+	coordinateOptions = strings.Fields("id x y z lon lat")
+	pointOptions      = slices.Concat(coordinateOptions, strings.Fields("method effort edge_faults vertex_faults keep per ids absent memory"))
+)
 
 const edgeFaults, vertexFaults = "edge_faults", "vertex_faults"
 
-var validOptions = "the valid options are " + strings.Join(NamedOptions[:len(NamedOptions)-1], ", ") + " and " + NamedOptions[len(NamedOptions)-1]
+// options returns those that the function knows.
+func (f *Function) options() []string {
+	if f.ofPoints {
+		return pointOptions
+	} else if f.stretch == asLimit {
+		return NamedOptions
+	}
+	return edgeOptions
+}
+
+func (f *Function) validOptions() string {
+	all := f.options()
+	return "the valid options are " + strings.Join(all[:len(all)-1], ", ") + " and " + all[len(all)-1]
+}
 
 // spannerOptions say which spanner is meant, or how it is found, and not what the graph is.
 var spannerOptions = []string{"method", "effort", edgeFaults, vertexFaults, "r", "n", keepRole, pairsRole, placesRole}
@@ -34,21 +53,28 @@ func (c *Call) parseOptions(text string) error {
 	seen := map[string]bool{}
 	separates := func(r rune) bool { return r == ',' || unicode.IsSpace(r) }
 	for text = strings.TrimLeftFunc(text, separates); text != ""; {
-		key, value, rest, err := cutOption(text)
+		key, value, rest, err := c.cutOption(text)
 		switch text = strings.TrimLeftFunc(rest, separates); {
 		case err != nil:
 			return err
 		case c.scores && slices.Contains(spannerOptions, key):
 			return fmt.Errorf("option %s picks one spanner, and the scores serve every stretch; leave it out", key)
+		case slices.Contains(coordinateOptions, key) && !slices.Contains(c.options(), key):
+			return fmt.Errorf("option %s is for a table of points; use spanner_points, or leave it out", key)
+		case !slices.Contains(c.options(), key):
+			return fmt.Errorf("unknown option %q; %s", edgelist.Shorten(key), c.validOptions())
 		case seen[key]:
-			return fmt.Errorf("option %q is repeated; give it once (%s)", key, validOptions)
+			return fmt.Errorf("option %q is repeated; give it once (%s)", key, c.validOptions())
 		}
 		seen[key] = true
 		if err := c.setOption(key, value); err != nil {
 			return err
 		}
 	}
+	c.Mapping.Points.Allowed, c.Mapping.Points.Needed = c.ofPoints || c.stretch == asLimit, c.ofPoints
 	switch m := &c.Mapping; {
+	case m.Points.Check() != nil:
+		return m.Points.Check()
 	case seen["src"] != seen["dst"]:
 		return errors.New("the options src and dst go together, as in 'src=origin, dst=destination'")
 	case seen["weight"] && seen["similarity"]:
@@ -72,7 +98,7 @@ func (c *Call) parseOptions(text string) error {
 		return fmt.Errorf("the method is always %s, got method=%s; leave that out, or use in_spanner", fixed, c.Params.Method)
 	case fixed != "":
 		c.Params.Method = fixed
-	case (c.GivesRows || seen[keepRole] || seen[pairsRole] || seen[placesRole] || seen[edgeFaults] || seen[vertexFaults]) && !seen["method"]:
+	case (c.TableComesFirst() || seen[keepRole] || seen[pairsRole] || seen[placesRole] || seen[edgeFaults] || seen[vertexFaults]) && !seen["method"]:
 		c.Params.Method = methods.Best
 	case c.Params.Directed && !seen["method"]:
 		c.Params.Method = methods.Layered
@@ -81,12 +107,12 @@ func (c *Call) parseOptions(text string) error {
 }
 
 // cutOption returns the first of a list of options, and the rest. A value may be in double quotes.
-func cutOption(text string) (key, value, rest string, err error) {
+func (f *Function) cutOption(text string) (key, value, rest string, err error) {
 	item, rest, _ := strings.Cut(text, ",")
 	key, value, ok := strings.Cut(item, "=")
 	if !ok {
 		return "", "", "", fmt.Errorf("option %q is not of the form key=value, and a list is written as in 'per=day+airline'; %s",
-			edgelist.Shorten(strings.TrimSpace(item)), validOptions)
+			edgelist.Shorten(strings.TrimSpace(item)), f.validOptions())
 	}
 	if strings.EqualFold(strings.TrimSpace(key), "per") {
 		value, rest, err = cutNames(text[len(key)+1:])
@@ -121,7 +147,8 @@ func cutNames(text string) (list, rest string, err error) {
 func (c *Call) setOption(key, value string) error {
 	var ok bool
 	var expected string
-	if column := map[string]*string{"src": &c.Mapping.Src, "dst": &c.Mapping.Dst, "weight": &c.Mapping.Weight, "similarity": &c.Mapping.Weight}[key]; column != nil {
+	columns := map[string]*string{"src": &c.Mapping.Src, "dst": &c.Mapping.Dst, "weight": &c.Mapping.Weight, "similarity": &c.Mapping.Weight}
+	if column := cmp.Or(columns[key], c.Mapping.Points.Column(key)); column != nil {
 		if value == "" {
 			return fmt.Errorf("option %s must be the name of a column", key)
 		}
@@ -183,8 +210,6 @@ func (c *Call) setOption(key, value string) error {
 	case "memory":
 		c.askedMemory, ok, expected = parseSize(value)
 		c.Memory = min(c.askedMemory, memory.MaxBudget())
-	default:
-		return fmt.Errorf("unknown option %q; %s", edgelist.Shorten(key), validOptions)
 	}
 	if !ok {
 		return fmt.Errorf("option %s must be %s, got %q", key, expected, edgelist.Shorten(value))

@@ -71,6 +71,9 @@ func (s *Snapshot) admit(c *Call, role string, table *Snapshot) error {
 		name += ", the table of the option " + role
 		subject = name + ","
 	}
+	if s.columns.Space != 0 {
+		return s.admitToPoints(c, role, subject, other)
+	}
 	inGraph := make([]graph.Vertex, other.Order())
 	for v := range inGraph {
 		id := other.ID(graph.Vertex(v))

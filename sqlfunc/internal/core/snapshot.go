@@ -3,6 +3,7 @@ package core
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/memory"
@@ -44,6 +45,8 @@ type Snapshot struct {
 
 	findUntidy sync.Once
 	untidy     map[graph.ID]graph.ID // graph's vertices that are not in their tidy form, by that
+
+	links atomic.Pointer[builtLinks]
 
 	probing sync.Mutex // held while table is in use
 	met     metIDs

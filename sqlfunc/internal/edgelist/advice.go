@@ -63,6 +63,8 @@ func (m Mapping) explain(c Columns) error {
 	case c.Src < 0 && m.Kept && m.Src != "":
 		return fail(fmt.Sprintf("has neither the columns %s and %s nor standard ones (%s)", quoted(m.Src), quoted(m.Dst), standardNames()),
 			"Give its endpoint columns such names")
+	case c.Src < 0 && !m.Kept && (Points{}).areIn(c.Names):
+		return fail("has no endpoint columns ("+standardNames()+")", "If each row is a point, use "+c.inSQL("sqlspanner.points", "spanner_points")+". "+c.proposeEndpoints())
 	case c.Src < 0:
 		return fail("has no endpoint columns ("+standardNames()+")", c.proposeEndpoints())
 	case m.Weight != "":

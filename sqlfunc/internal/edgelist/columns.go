@@ -3,6 +3,7 @@
 package edgelist
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -29,6 +30,8 @@ type Mapping struct {
 	Per NameList
 	// Places is for a table that has a vertex in each row.
 	Places bool
+	// Points says whether the table is one of points, and by which columns.
+	Points Points
 	// Tagged has the graph remember which row each edge has come from.
 	Tagged bool
 }
@@ -39,6 +42,8 @@ type Columns struct {
 	Names            []string
 	Src, Dst, Weight int // Weight is -1 if there is none
 	Per              []int
+	// Coordinates are those of a table of points, whose IDs are both Src and Dst.
+	Coordinates []int
 
 	Rules
 
@@ -59,6 +64,8 @@ type Columns struct {
 // and is then part of the Key.
 type Rules struct {
 	Weighted, Similarity, Directed, ExactIDs, Kept, Places, Tagged bool
+	// Space is 0 unless the table is one of points.
+	Space graph.Space
 	// Adjacency says that the table is spanner_adjacency's. Src, Dst and Weight are then its vertex, neighbours and graph.
 	Adjacency bool
 	// TwoIDSpaces says that the endpoints' names forbid an ID to stand in both columns.
@@ -68,13 +75,13 @@ type Rules struct {
 // Key is equal for two readings of one state of a table only if they give the same graph.
 type Key struct {
 	Src, Dst, Weight string
-	Per              NameList
+	Per, Coordinates NameList
 	Rules
 }
 
 // Key returns the key of the graph.
 func (c *Columns) Key() Key {
-	key := Key{Src: c.Names[c.Src], Dst: c.Names[c.Dst], Per: ListOf(c.PerNames()), Rules: c.Rules}
+	key := Key{Src: c.Names[c.Src], Dst: c.Names[c.Dst], Per: ListOf(c.PerNames()), Coordinates: ListOf(c.CoordinateNames()), Rules: c.Rules}
 	if c.Weighted {
 		key.Weight = c.Names[c.Weight]
 	}
@@ -173,7 +180,10 @@ func (m Mapping) Find(engine Engine, table string, names []string) (Columns, err
 	c.Rules = Rules{Weighted: m.Weighted, Similarity: m.Similarity, Directed: m.Directed, ExactIDs: m.ExactIDs, Kept: m.Kept, Places: m.Places, Tagged: m.Tagged}
 	// What is wrong with the endpoints comes first, since that shows a failed import.
 	noGroups := c.findPer(m.Per)
-	if m.Places && noGroups != nil {
+	if m.arePoints(names) {
+		err := c.findPoints(m)
+		return c, cmp.Or(err, noGroups)
+	} else if m.Places && noGroups != nil {
 		return c, noGroups
 	} else if m.Places {
 		return c.ofPlaces()
@@ -247,6 +257,9 @@ func (m Mapping) MayRead(name string) bool {
 		return true // it may be the only one
 	}
 	wanted := append(m.Per.Names(), m.Src, m.Dst, AdjacencyVertex, AdjacencyNeighbors, AdjacencyGraph)
+	if m.Points.Allowed {
+		wanted = append(wanted, m.Points.candidates()...)
+	}
 	for _, pair := range StandardEndpoints {
 		if m.Src == "" || m.Kept {
 			wanted = append(wanted, pair[:]...)
@@ -260,6 +273,9 @@ func (m Mapping) MayRead(name string) bool {
 
 // Measure says what lengths are, and names a column weight that has no part in them.
 func (c *Columns) Measure() (measure, ignored string) {
+	if c.Space != 0 {
+		return strings.Join(c.CoordinateNames(), ", "), ""
+	}
 	if standard := position(c.Names, StandardWeight); standard >= 0 && (!c.Weighted || standard != c.Weight) {
 		ignored = c.Names[standard]
 	}

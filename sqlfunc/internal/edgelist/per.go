@@ -41,8 +41,10 @@ func (c *Columns) findPer(per NameList) error {
 }
 
 // PerNames returns those of the columns by which the rows are grouped.
-func (c *Columns) PerNames() (names []string) {
-	for _, at := range c.Per {
+func (c *Columns) PerNames() []string { return c.namesAt(c.Per) }
+
+func (c *Columns) namesAt(positions []int) (names []string) {
+	for _, at := range positions {
 		names = append(names, c.Names[at])
 	}
 	return names

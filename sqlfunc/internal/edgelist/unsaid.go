@@ -11,7 +11,7 @@ type Said struct{ Lengths, Direction bool }
 
 // CheckSaid fails if the table has a column that would change the graph, and the call does not say whether it should.
 func (c *Columns) CheckSaid(said Said) error {
-	if c.Kept {
+	if c.Kept || c.Space != 0 {
 		return nil
 	}
 	others := c.besides(c.Src, c.Dst)

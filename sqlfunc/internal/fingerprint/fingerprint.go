@@ -65,6 +65,16 @@ func (r *Rows) Add(ends []graph.ID, weights []float64, groups []graph.ID) {
 	r.product = product.reduced()
 }
 
+// AddLocated adds a point, whose position stands in the place of v. groups is empty, or has its own.
+func (r *Rows) AddLocated(id graph.ID, position string, groups []graph.ID) {
+	at := graph.BlobID(position)
+	row := ofEnds(ofID(&id), ofID(&at))
+	if len(groups) > 0 {
+		row = row.plus(pointW.times(ofID(&groups[0])))
+	}
+	r.product = r.product.times(row).reduced()
+}
+
 // AddInts is Add for the rows (src[i], dst[i]).
 func (r *Rows) AddInts(src, dst []int64, weights []float64) {
 	// Two products take turns, so that a multiplication need not wait for the one before it.

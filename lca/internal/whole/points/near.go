@@ -99,7 +99,10 @@ func (s *searcher) closeDirections(u vertex, view *view) bool {
 	before := open.count()
 	s.start(u)
 	for v := s.next(); v != graph.None; v = s.next() {
-		if view.close(open, &s.spots[v].at, s.Distances[v]/s.stretch, s.from); open.count() == 0 {
+		// A path that has left the open directions is unlikely to come back. Only in space does passing over it pay.
+		if len(s.axes) == 3 && s.Distances[v] > 0.4*s.from && !open.has(view.cellOf(&s.spots[v].at)) {
+			continue
+		} else if view.close(open, &s.spots[v].at, s.Distances[v]/s.stretch, s.from); open.count() == 0 {
 			break
 		} else if seen++; seen > s.crowd {
 			return true

@@ -75,7 +75,7 @@ func (c *Call) parse(f *core.Function) (err error) {
 	for _, name := range f.Settings {
 		settings = append(settings, c.Batches(name)[0].Values(nil)...)
 	}
-	c.Parsed.Mapping.Tagged = f.GivesRows && c.Step == "rows" && !c.Numbered || c.Parsed.Mapping.Per != ""
+	c.Parsed.Mapping.Tagged = f.TableComesFirst() && c.Step == "rows" && (!c.Numbered || !f.GivesRows) || c.Parsed.Mapping.Per != ""
 	if err = c.Parsed.Set(settings); err == nil {
 		c.Edges, err = c.columnsOf(c.Parsed.Mapping, c.Table, c.Columns)
 	}

@@ -33,8 +33,10 @@ type groupColumn struct {
 	values []core.Value
 }
 
-// Chunk has src, dst and weight. The last is empty unless it is read.
-type Chunk [3]Batch
+// Chunk has the columns that chunkColumns names. Those after the first two are empty unless they are read.
+type Chunk [len(chunkColumns)]Batch
+
+var chunkColumns = [...]string{"src", "dst", "weight", "x", "y", "z"}
 
 // TableOf returns the table of a stream, before its first block.
 func TableOf(stream string, columns edgelist.Columns) *Table {
@@ -48,7 +50,7 @@ func (c *Call) Advance(t *Table) bool {
 	}
 	t.Block, t.Chunks, t.per = c.Next(t.stream), t.Chunks[:0], t.per[:0]
 	var rest Chunk
-	for i, name := range []string{"src", "dst", "weight"} {
+	for i, name := range chunkColumns {
 		if batches := t.Block.batches(name); batches != nil {
 			rest[i] = batches[0]
 		}
@@ -61,14 +63,18 @@ func (c *Call) Advance(t *Table) bool {
 		t.per = append(t.per, column)
 	}
 	for len(rest[0].Kinds) > 0 {
-		t.Chunks = append(t.Chunks, Chunk{rest[0].cut(), rest[1].cut(), rest[2].cut()})
+		var chunk Chunk
+		for i := range chunk {
+			chunk[i] = rest[i].cut()
+		}
+		t.Chunks = append(t.Chunks, chunk)
 	}
 	return len(t.Block) > 0
 }
 
 // Reader has one worker's buffers.
 type Reader struct {
-	values   [3][]core.Value
+	values   [len(chunkColumns)][]core.Value
 	lengths  []float64
 	ids      []graph.ID
 	vertices [2][]graph.Vertex
@@ -114,11 +120,22 @@ func (t *Table) blame(i int, failure error) error {
 	columns.Per, columns.Tagged = nil, false
 	loader := core.NewLoader(columns, math.MaxInt64, new(atomic.Int64))
 	for row := range r.values[0] {
-		if err := loader.Add(r.values[0][row:row+1], r.values[1][row:], r.values[2][min(row, len(r.values[2])):]); err != nil {
+		values := r.values
+		for column := range values {
+			values[column] = values[column][min(row, len(values[column])):min(row+1, len(values[column]))]
+		}
+		if err := addValues(loader, &columns, values[:]); err != nil {
 			return fmt.Errorf("in row %d of %s: %w", t.first+i*ChunkRows+row, t.columns.Table, err)
 		}
 	}
 	return failure
+}
+
+func addValues(loader *core.Loader, columns *edgelist.Columns, values [][]core.Value) error {
+	if columns.Space != 0 {
+		return loader.AddPoints(values[0], values[3:][:len(columns.Coordinates)])
+	}
+	return loader.Add(values[0], values[1], values[2])
 }
 
 // room returns the buffer of IDs, with so many.
@@ -152,6 +169,10 @@ func (r *Reader) label(loader *core.Loader, t *Table, chunk int) error {
 }
 
 func (r *Reader) add(loader *core.Loader, t *Table, c Chunk) error {
+	if t.columns.Space != 0 {
+		r.read(c)
+		return addValues(loader, &t.columns, r.values[:])
+	}
 	if t.rewrite == nil && c[0].Integers() && c[1].Integers() {
 		if !t.columns.Weighted {
 			return loader.AddInts(c[0].Words, c[1].Words)

@@ -11,7 +11,7 @@ import (
 
 // Rows is a whole job, for a table that Python streams as the columns src, dst and perhaps weight and per. It gives
 // the check's report, or an answer for each row: a byte that says whether it stays, or its score.
-// Those go into the message answers, or else into that of each block of the stream asked.
+// Those go into the message answers, or else into that of each block of the stream asked. For points, it gives their links.
 func Rows(c *call.Call) error {
 	loader, err := c.Load(call.TableOf("edges", c.Edges))
 	switch {
@@ -27,7 +27,9 @@ func Rows(c *call.Call) error {
 		return err
 	}
 	defer in.Graph().Stop()
-	if !c.Parsed.GivesRows {
+	if c.Edges.Space != 0 {
+		return emitLinks(c, in)
+	} else if !c.Parsed.GivesRows {
 		scores := call.One[float64](c, "answers")
 		return in.ScoresByGroup(func(row int64, score float64) { scores[row] = score })
 	}
@@ -39,6 +41,26 @@ func Rows(c *call.Call) error {
 		}
 	}
 	return err
+}
+
+// emitLinks gives the rows at the two ends of each link, and then the lengths.
+func emitLinks(c *call.Call, in *core.Input) error {
+	all, err := in.Links()
+	if err != nil {
+		return err
+	}
+	var rows []int64
+	var lengths []float64
+	g := in.Graph().Graph()
+	for _, own := range all {
+		for _, l := range own.Ends {
+			rows = append(rows, g.Tag(int(own.Rows[l[0]])), g.Tag(int(own.Rows[l[1]])))
+		}
+		lengths = append(lengths, own.Lengths...)
+	}
+	c.Emit(call.BytesOf(rows))
+	c.Emit(call.BytesOf(lengths))
+	return nil
 }
 
 func report(c *call.Call, loader *core.Loader) error {
