@@ -74,7 +74,8 @@ def times() -> None:
 
 def augmentation_cases() -> Iterator[tuple[str, nx.Graph, nx.Graph]]:
     """Yield graphs that no edge splits, each with the part that is to stay."""
-    for n, seed in ((n, seed) for n in (8, 15, 30, 60, 120, 240) for seed in range(8 if n < 100 else 2)):
+    sizes = (8, 15, 30, 60, 120, 240)
+    for n, seed in [(size, seed) for size in sizes for seed in range(8 if size < 100 else 2)]:
         r = random.Random(seed)
         near = nx.random_geometric_graph(n, math.sqrt(10 / n), seed=seed)
         at = nx.get_node_attributes(near, "pos")
@@ -107,5 +108,5 @@ def augmentation() -> None:
     for name, graph, keep in augmentation_cases():
         ours, theirs = added_lengths(name, graph, keep)
         ratios.setdefault(name, []).append(ours / theirs)
-    for name, values in [*ratios.items(), ("All", [value for values in ratios.values() for value in values])]:
+    for name, values in [*ratios.items(), ("All", [value for own in ratios.values() for value in own])]:
         row([name, len(values), f"{geometric_mean(values):.3f}", f"{max(values):.3f}"])

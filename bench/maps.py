@@ -87,3 +87,15 @@ def closure() -> None:
         panel.set(xlim=(-125.5, -109), ylim=(36.5, 49.2))
     print(f"{ends} closes, and the flight {trip} has {flights.set_index(['src', 'dst']).km[trip]} km")
     save(figure, "closure")
+
+
+def points() -> None:
+    airports = pd.read_csv(AIRPORTS, index_col="id")
+    figure, panels = plt.subplots(1, 2, figsize=(11, 3.3), layout="constrained")
+    for panel, stretch in zip(panels, (1.5, 1.1), strict=True):
+        links = sqlspanner.points(airports, stretch)
+        draw_network(
+            panel, airports, links, f"Stretch {stretch}: {len(links):,} links, {links['length'].sum():,.0f} km"
+        )
+        panel.collections[-1].set(linewidth=0.8, alpha=1)
+    save(figure, "points")

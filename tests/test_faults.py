@@ -38,7 +38,7 @@ def assert_survives(rows, kept, stretch, option, directed=False, trips=None):
         after = distances(spanner, *outage)
         for trip, before in distances(graph, *outage).items():
             if trips is None or trip in trips:
-                assert stretch == math.inf and trip in after or after[trip] <= Fraction(stretch) * before
+                assert (stretch == math.inf and trip in after) or after[trip] <= Fraction(stretch) * before
 
 
 @pytest.mark.parametrize(

@@ -9,13 +9,15 @@ import pandas as pd
 import pytest
 from nbclient import NotebookClient
 
+import sqlspanner
 from support import ROOT, banded, lacking, output, shell, spanner_of
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "examples" / "README.md", ROOT / "node" / "README.md"]
 FLIGHTS = ROOT / "examples" / "flights.csv"
+AIRPORTS = FLIGHTS.with_name("airports.csv")
 LOAD_FLIGHTS = {
-    "sqlite": f".import --csv '{FLIGHTS}' flights\n",
-    "duckdb": f"CREATE TABLE flights AS FROM '{FLIGHTS}';",
+    "sqlite": f".import --csv '{FLIGHTS}' flights\n.import --csv '{AIRPORTS}' airports\n",
+    "duckdb": f"CREATE TABLE flights AS FROM '{FLIGHTS}'; CREATE TABLE airports AS FROM '{AIRPORTS}';",
 }
 
 
@@ -56,12 +58,12 @@ def test_the_readmes_jobs(tmp_path):
         CREATE VIEW existing AS SELECT * FROM flights WHERE 'ATL' IN (src, dst);
         CREATE VIEW needs AS SELECT 1 AS src, 2 AS dst UNION SELECT 2, 3 UNION SELECT 1, 3;"""
     result = shell("duckdb", script + "".join(f"SELECT count(*) FROM ({job});" for job in jobs), tmp_path)
-    assert (result.stderr, result.stdout.split()) == ("", ["643", "1286", "600", "1", "736", "948", "2", "1"])
+    assert (result.stderr, result.stdout.split()) == ("", ["643", "579", "1286", "600", "1", "736", "948", "2", "1"])
 
 
 def script_of(page, engine):
     other = {"sqlite": "-- DuckDB", "duckdb": "-- SQLite"}[engine]
-    return "".join(sql for sql in blocks(page, "sql") if not sql.startswith(other))
+    return "".join(sql for sql in blocks(page, "sql") if not sql.startswith((other, "-- With the spatial")))
 
 
 def follow_guide(page, engine, folder):
@@ -69,7 +71,7 @@ def follow_guide(page, engine, folder):
     assert (result.stderr, result.stdout) == ("", "".join(blocks(page, "text")))
 
 
-@pytest.mark.parametrize("guide", ["choosing", "places", "links", "failures"])
+@pytest.mark.parametrize("guide", ["choosing", "places", "links", "failures", "points"])
 def test_guides(engine, guide, tmp_path):
     follow_guide(f"docs/{guide}.md", engine, tmp_path)
 
@@ -85,6 +87,20 @@ def test_the_plot_of_a_budget(tmp_path):
     shutil.copy(FLIGHTS, tmp_path)
     output([sys.executable, "-c", *blocks("docs/budget.md", "python")], cwd=tmp_path)
     assert (tmp_path / "budget.png").stat().st_size > 5000
+
+
+def test_lines_from_points_and_endpoints_from_lines(tmp_path):
+    shutil.copy(AIRPORTS, tmp_path)
+    script = "".join(blocks("docs/points.md", "python")) + "print(len(geopandas.read_file('links.gpkg')), len(kept))"
+    lines, kept = map(int, output([sys.executable, "-c", script], cwd=tmp_path).split())
+    assert 320 < kept < lines == 579
+
+
+def test_the_airports_are_those_of_the_flights():
+    airports, flights = pd.read_csv(AIRPORTS, index_col="id"), pd.read_csv(FLIGHTS)
+    links = sqlspanner.points(airports, 1.5, keep=flights).merge(flights)
+    assert len(links) == len(flights)
+    assert (links["length"] - links.km).abs().max() < 0.6
 
 
 def test_the_drawn_examples(engine, tmp_path):

@@ -271,12 +271,15 @@ def test_geopandas_gets_lines():
     airports = pd.read_csv(AIRPORTS)[:60]
     places = geopandas.GeoDataFrame(airports[["id"]], geometry=shapely.points(airports[["lon", "lat"]]), crs=4326)
     lines = sqlspanner.points(places, 1.5)
-    assert (lines.crs, rows_of(lines.drop(columns="geometry"))) == (places.crs, rows_of(sqlspanner.points(airports, 1.5)))
+    assert (lines.crs, rows_of(lines.drop(columns="geometry"))) == (
+        places.crs,
+        rows_of(sqlspanner.points(airports, 1.5)),
+    )
     assert shapely.get_point(lines.geometry, 1).tolist() == places.set_index("id").geometry[lines.dst].tolist()
     assert sqlspanner.check(lines, places, 1.5)["ok"]
     projected = sqlspanner.points(places.geometry.to_crs(5070), 1.5)
     assert projected["length"].to_numpy() == pytest.approx(projected.geometry.length)
-    with pytest.raises(ValueError, match="row 0 has a Polygon.*representative_point"):
+    with pytest.raises(ValueError, match=r"row 0 has a Polygon.*representative_point"):
         sqlspanner.points(places.to_crs(5070).buffer(1), 1.5)
 
 

@@ -7,6 +7,10 @@
 // With LENGTHS, it writes one of testgraphs.Families or DAGs. Without arguments, it lists the former and the kinds of lengths.
 //
 //	generate FAMILY EDGES LENGTHS
+//
+// It also writes all the first coordinates of one of testgraphs.Layouts, as doubles, then the second and then the third.
+//
+//	generate points COUNT LAYOUT
 package main
 
 import (
@@ -39,6 +43,9 @@ func main() {
 			fmt.Println(strings.Join(names, " "))
 		}
 		return
+	case len(os.Args) == 4 && os.Args[1] == "points":
+		writePoints(os.Args[3], os.Args[2])
+		return
 	case len(os.Args) == 4 && (testgraphs.Families[os.Args[1]] != nil || testgraphs.DAGs[os.Args[1]] != nil):
 		shapes[os.Args[1]] = func(m int) testgraphs.Edges { return testgraphs.Shape(os.Args[1], os.Args[3], false, m, seed) }
 	case len(os.Args) != 3 || shapes[os.Args[1]] == nil:
@@ -58,6 +65,20 @@ func main() {
 	if err := out.Flush(); err != nil {
 		log.Fatal(err)
 	}
+}
+
+func writePoints(layout, count string) {
+	n, err := strconv.Atoi(count)
+	if err != nil || testgraphs.Layouts[layout].At == nil {
+		log.Fatal("usage: generate points COUNT LAYOUT")
+	}
+	columns, r := make([]float64, 3*n), testgraphs.Rand(1001)
+	for i := range n {
+		for axis, x := range testgraphs.Layouts[layout].At(i, n, r) {
+			columns[axis*n+i] = x
+		}
+	}
+	write(os.Stdout, columns)
 }
 
 func write[T int64 | float64](out io.Writer, column []T) {

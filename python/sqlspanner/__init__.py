@@ -20,7 +20,18 @@ if TYPE_CHECKING:
 
     import duckdb
 
-__all__ = ["LoadError", "__version__", "check", "connect", "importance", "load", "loadable_path", "points", "progress", "spanner"]
+__all__ = [
+    "LoadError",
+    "__version__",
+    "check",
+    "connect",
+    "importance",
+    "load",
+    "loadable_path",
+    "points",
+    "progress",
+    "spanner",
+]
 __version__ = "0.4.0"
 
 _SCHEMA = "sqlspanner.main"

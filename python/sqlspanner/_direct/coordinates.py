@@ -19,7 +19,10 @@ from sqlspanner._direct.job import Encoder, Job, Planned
 from sqlspanner._direct.matrices import encode_positions
 from sqlspanner._direct.tables import in_terms_of
 
-_PAIRS_OF_COORDINATES = [{"x", "y"}, *({lon, lat} for lon in ("lon", "lng", "longitude") for lat in ("lat", "latitude"))]
+_PAIRS_OF_COORDINATES = [
+    {"x", "y"},
+    *({lon, lat} for lon in ("lon", "lng", "longitude") for lat in ("lat", "latitude")),
+]
 
 
 def are_points(job: Job, given: Any) -> bool:
@@ -29,7 +32,9 @@ def are_points(job: Job, given: Any) -> bool:
     if isinstance(given, np.ndarray):
         is_narrow = given.shape[1:] in ((2,), (3,))
         is_square = given.shape[:1] == given.shape[1:]
-        return is_narrow and not (is_square and (job.reading.directed is not None or np.allclose(given, given.T, equal_nan=True)))
+        return is_narrow and not (
+            is_square and (job.reading.directed is not None or np.allclose(given, given.T, equal_nan=True))
+        )
     if kinds.is_geographic(given) and given.geom_type.eq("Point").all():
         return True
     if (frame := kinds.as_table(job.function, "graph", given)) is None or kinds.is_square(given):
@@ -56,12 +61,16 @@ def solve(job: Job, given: Any) -> Any:
 def _plan(job: Job, table: Ends, columns: Mapping[str, object], shape: tuple[int, int] | None = None) -> Planned:
     options = {key: getattr(job.reading, key) for key in ("src", "dst", "directed", "ids", "per")}
     measure, lengths = job.measure("a column")
-    return job.plan("the table" if shape is None else "the array", table.names, {**options, measure: lengths, **columns}, shape)
+    return job.plan(
+        "the table" if shape is None else "the array", table.names, {**options, measure: lengths, **columns}, shape
+    )
 
 
 def _run(job: Job, planned: Planned, table: Ends, vertices: Encoder) -> Any:
     """Return the check's report, or the rows at the two ends of each link and the lengths."""
-    results = planned.run("rows", {}, {"edges": blocks_of(table, planned.plan.edges, lambda ids, _: encode(ids))}, vertices)
+    results = planned.run(
+        "rows", {}, {"edges": blocks_of(table, planned.plan.edges, lambda ids, _: encode(ids))}, vertices
+    )
     if job.name == "check":
         return json.loads(results[0])
     return np.frombuffer(results[0], np.int64).reshape(-1, 2), np.frombuffer(results[1]).copy()

@@ -26,7 +26,12 @@ Encoder = Callable[[str, Any, int], list[Any]]
 _SPARE_EDGES = 1 << 18
 """Up to so many beyond the budget are left to the library, which knows those that do not count."""
 _watchers = itertools.count(1)
-_ENTRIES = {"spanner": "spanner", "importance": "spanner_importance", "check": "spanner_check", "points": "spanner_points"}
+_ENTRIES = {
+    "spanner": "spanner",
+    "importance": "spanner_importance",
+    "check": "spanner_check",
+    "points": "spanner_points",
+}
 
 
 def with_vertices(report: dict[str, Any], vertices: Sequence[Any]) -> dict[str, Any]:

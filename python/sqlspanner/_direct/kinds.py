@@ -24,7 +24,9 @@ def is_matrix(thing: object) -> bool:
 
 def is_geographic(thing: object) -> bool:
     """Whether it is a GeoDataFrame or a GeoSeries."""
-    return any(isinstance(thing, getattr(sys.modules.get("geopandas"), kind, ())) for kind in ("GeoDataFrame", "GeoSeries"))
+    return any(
+        isinstance(thing, getattr(sys.modules.get("geopandas"), kind, ())) for kind in ("GeoDataFrame", "GeoSeries")
+    )
 
 
 def _is_pandas(thing: object, kind: str) -> bool:

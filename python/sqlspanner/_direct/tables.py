@@ -92,5 +92,4 @@ _LINES = (
     "src=shapely.to_wkb(shapely.get_point(lines.geometry, 0)), "
     "dst=shapely.to_wkb(shapely.get_point(lines.geometry, -1))). Split others first, with lines.explode()"
 )
-_POINTS = ("For a network among the shapes, use sqlspanner.points(shapes.representative_point(), stretch)"
-)
+_POINTS = "For a network among the shapes, use sqlspanner.points(shapes.representative_point(), stretch)"

@@ -11,8 +11,7 @@ import (
 func Shorten(m *work.Meter, source, start, fixed *graph.Graph, stretch float64, unit, effort int) [][2]graph.Vertex {
 	g, d := number(m, source, true, stretch)
 	kept, open := g.Common(m, start), g.NoEdges()
-	measuring := m.Stage(0)
-	beyond := unserved(measuring, kernel.NewSubgraph(m, g, kept), stretch)
+	beyond := unserved(m.Stage(0), kernel.NewSubgraph(m, g, kept), stretch)
 	for e := range edge(len(g.Ends)) {
 		if !beyond.Has(e) {
 			open.Add(e)
@@ -20,7 +19,7 @@ func Shorten(m *work.Meter, source, start, fixed *graph.Graph, stretch float64, 
 	}
 	d.fixed, d.open = g.Common(m, fixed), open
 	plan := newSchedule(m, g, d, kept)
-	plan.unit, plan.first, plan.most = unit+measuring.Spent(), 16*measuring.Spent()+unit, len(g.Ends)
+	plan.unit, plan.first, plan.firstIsFree, plan.most = unit, 16*unit, true, len(g.Ends)
 	plan.heat *= 3
 	plan.run(effort)
 	return g.PairsOf(plan.shortest)

@@ -17,6 +17,8 @@ type schedule struct {
 	*team
 	// unit is the work that one unit of effort buys, and first what it allows the first detours.
 	unit, first int
+	// firstIsFree says that those do not count against the units.
+	firstIsFree bool
 	// most is how many edges the result may have.
 	most   int
 	rounds int
@@ -80,12 +82,16 @@ func (s *schedule) run(effort int) {
 	if s.tryShortcuts(); !s.findDetours(s.first * max(effort, 1)) {
 		return
 	}
+	free := 0
+	if s.firstIsFree {
+		free = s.meter.Spent()
+	}
 	if s.Directed || s.fixed != nil || s.Faults > 0 {
 		s.prune(s.meter.Spent() + s.unit)
 	}
 	const coldRounds, patience = 4, 32
 	for cycle, idle := 1, 0; cycle <= effort; cycle++ {
-		for end := cycle * s.unit; s.meter.Spent() < end; {
+		for end := free + cycle*s.unit; s.meter.Spent() < end; {
 			// Each unit of effort starts warm, and cools.
 			heat := 0.0
 			if s.rounds >= coldRounds {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
-	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/bitset"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 )
@@ -73,7 +72,7 @@ func greedy(m *work.Meter, space graph.Space, t *tree, stretch float64, given []
 	p.open, p.crowd = slices.Repeat(p.all(), n), int(min(12*math.Pow(1.2*float64(len(p.axes))/math.Acos(1/stretch), float64(len(p.axes))), 4096))
 	p.closing = make(directions, len(p.open))
 	for range m.Workers {
-		p.team = append(p.team, &searcher{pass: p, Labels: kernel.NewLabels(n), Counter: m.NewCounter(), parents: make([]vertex, n)})
+		p.team = append(p.team, p.newSearcher())
 	}
 	for _, l := range given {
 		p.connect(&pair{p.distance(l[0], l[1]), l[0], l[1]}, 0)

@@ -2,6 +2,7 @@ package points
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
@@ -42,6 +43,14 @@ type searcher struct {
 	// tight has the pairs that have had little to spare.
 	tight []graph.Link
 	_     [64]byte // keeps the workers off each other's cache lines
+}
+
+func (p *pass) newSearcher() *searcher {
+	// Small buffers of two workers would share cache lines.
+	const room = 256
+	s := &searcher{pass: p, Labels: kernel.NewLabels(len(p.spots)), Counter: p.meter.NewCounter(), parents: make([]vertex, len(p.spots))}
+	s.Reached, s.Queue, s.near = slices.Grow(s.Reached, room), slices.Grow(s.Queue, room), slices.Grow(s.near, room)
+	return s
 }
 
 func (s *searcher) start(v vertex) {

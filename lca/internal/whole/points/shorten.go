@@ -16,7 +16,7 @@ const (
 	// tilePoints is the most that a tile has, and nearPoints how many of a point's nearest the search heeds.
 	tilePoints, nearPoints = 8192, 32
 	// stepsPerStep is how many a round may take for each of greedy's.
-	stepsPerStep = 24
+	stepsPerStep = 22
 )
 
 // shorten runs best's search on the likely pairs alone. Greedy's rule then mends the few others that have lost their detours,
@@ -33,9 +33,6 @@ func shorten(m *work.Meter, job methods.PointsJob, t *tree, stretch float64, giv
 		links, more = greedy(stage.Stage(1), job.Space, t, stretch, shorter, job.MostLinks())
 		if tight = append(tight, more...); t.lengthOf(job.Space, links) < t.lengthOf(job.Space, shortest) {
 			shortest = links
-		}
-		if len(links) == len(shorter) {
-			break
 		}
 		likely = inOrder(len(t.spots), slices.Concat(likely, links))
 	}
