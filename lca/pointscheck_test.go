@@ -60,10 +60,10 @@ func TestBestJoinsItsTiles(t *testing.T) {
 		t.Skip()
 	}
 	points := testgraphs.Points("sphere", 9000, 1)
-	links := linksOf(t, points, methods.Params{Method: methods.Best, Stretch: 2}, nil, 2)
-	if report, _, err := requestFor(points, links, 2).Run(context.Background(), 2); err != nil || !report.OK {
+	links := linksOf(t, points, methods.Params{Method: methods.Best, Stretch: 1.5}, nil, 2)
+	if report, _, err := requestFor(points, links, 1.5).Run(context.Background(), 2); err != nil || !report.OK {
 		t.Fatalf("%+v, %v", report, err)
-	} else if *report.KeptLength > 0.95*totalOf(points, linksOf(t, points, methods.Params{Method: methods.Greedy, Stretch: 2}, nil, 2)) {
+	} else if *report.KeptLength > 0.95*totalOf(points, linksOf(t, points, methods.Params{Method: methods.Greedy, Stretch: 1.5}, nil, 2)) {
 		t.Error("hardly shorter than greedy's")
 	}
 }

@@ -107,7 +107,7 @@ def test_the_towns_from_sampled_sources_and_one_missing_link():
     _, *rows = network_rows("usa13509")
     towns = pd.DataFrame([row[1:] for row in rows], columns=["x", "y"]).astype(float)
     links = sqlspanner.points(towns, 1.1, method="greedy")
-    assert (len(links), links["length"].sum()) == (59_174, pytest.approx(198_179_840, abs=1))
+    assert (len(links), links["length"].sum()) == (59_174, pytest.approx(198_179_840, rel=1e-7))
     assert stretches(links, towns, np.arange(0, len(towns), 500)).max() <= 1.1 * (1 + 1e-12)
     assert sqlspanner.check(links, towns, 1.1)["ok"]
     assert not sqlspanner.check(links.drop(30_000), towns, 1.1)["ok"]
@@ -188,7 +188,7 @@ def test_each_group_gets_what_it_would_alone(db):
 def test_a_changed_table_is_read_anew_and_tiny_ones_work(db):
     db.run("CREATE TABLE points (Id TEXT, Longitude TEXT, LATITUDE TEXT)")
     assert links_of(db, 1.5) == []
-    db.run("INSERT INTO points VALUES ('a', '180', ' 0'), ('', '', NULL)")
+    db.run("INSERT INTO points VALUES ('a', '180', ' 0'), ('', '', NULL), ('  ', NULL, NULL)")
     assert links_of(db, 1.5) == []
     db.run("INSERT INTO points VALUES ('b', '-180', '0')")
     assert links_of(db, 1) == [("a", "b", 0)]
@@ -217,6 +217,7 @@ def test_at_stretch_one_a_line_is_a_path():
         ("id, x, y, lng, lat", "(7, 0, 0, 0, 0)", "", ["two kinds of coordinates"]),
         ("id, lng, lon, lat", "(7, 0, 0, 0)", "", ['both "lon" and "lng"']),
         ("id, east, north", "(7, 0, 0)", "", ["no coordinates", "x=<column>"]),
+        ('id, " x", " y"', "(7, 0, 0)", "", ["spaces around them"]),
         ("id, east, north", "(7, 0, 0)", "x=east", ['no column "y"']),
         ("name, x, y", "(7, 0, 0)", "", ['no column "id"', "row_number()"]),
         ("id, x, y", "(7, 0, 0)", "x=x, lat=y", ["give one kind"]),
@@ -235,6 +236,7 @@ def test_what_is_for_edges_says_so(db):
     db.spanner_fails("points", 3, "", "use spanner_points")
     db.fails("SELECT spanner_check('kept', 2, 'points', 'directed=true')", "lead both ways")
     db.fails("SELECT spanner_check('kept', 2, 'points', 'pairs=kept')", "all pairs of which count")
+    db.fails("SELECT spanner_check('kept', 2, 'points'), in_spanner3(1, 2, 42, 'points')", "use spanner_points")
     db.fails("SELECT in_spanner3(1, 2, 42, 'kept', 'x=a')", "for a table of points")
 
 

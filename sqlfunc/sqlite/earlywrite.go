@@ -53,7 +53,7 @@ func (r request) compare(function string, arguments []bytecode.Argument) bytecod
 	call, _ := f.Call(text(options.Text))
 	switch other, _ := call.Table(r.Role, text(table.Text)); {
 	case !slices.Contains(f.Roles(), r.Role), table.Literal && other.Name != r.Name,
-		options.Literal && (other.Mapping != r.Mapping || other.Memory != r.Memory):
+		options.Literal && (!other.Mapping.IsLike(r.Mapping) || other.Memory != r.Memory):
 		return bytecode.Other
 	case table.Literal && options.Literal:
 		return bytecode.Same

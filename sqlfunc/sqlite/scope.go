@@ -182,7 +182,7 @@ func (s *scope) reader(reading bytecode.Reading, wanted core.Table, budget int64
 		return nil, err
 	}
 	at := slices.IndexFunc(s.readers, func(r *reader) bool {
-		return r.relation == found && r.requests[0].Mapping == wanted.Mapping && r.requests[0].Memory == wanted.Memory
+		return r.relation == found && r.requests[0].Mapping.IsLike(wanted.Mapping) && r.requests[0].Memory == wanted.Memory
 	})
 	if at < 0 {
 		r, err := s.openReader(found, wanted.Mapping, budget, reading)

@@ -89,6 +89,12 @@ func (s *scope) openSite(id int, arguments []value, stored *storedTable) (found 
 		found.readers = append(found.readers, r)
 	}
 	found.reader, found.isFilter, found.needsRows = found.readers[0], f.IsFilter(), found.call.NeedsRows()
+	if c := &found.reader.columns; c.Space != 0 {
+		// The reader may be that of a check, which takes points where this call does not.
+		if _, err := found.call.Mapping.Find(c.Engine, c.Table, c.Names); err != nil {
+			return nil, err
+		}
+	}
 	return found, found.reader.columns.CheckSaid(found.call.Said)
 }
 

@@ -14,7 +14,7 @@ import (
 // Function is an entry of the table of functions: all that there is to one but its body. Each binding offers the function from it.
 type Function struct {
 	Name string
-	// Summary is one line, and Example a query on the tables edges and kept.
+	// Summary is one line, and Example a query on the tables edges, kept and points.
 	Summary, Example string
 
 	// The required arguments come in the order of these fields. Every function also takes the optional edges and options.

@@ -21,7 +21,8 @@ func (l *Loader) AddPoints(ids []Value, coordinates [][]Value) error {
 		if l.rows != nil {
 			keys = l.nextKeys(1)
 		}
-		isBlank := ids[row].missing() && !slices.ContainsFunc(coordinates, func(column []Value) bool { return !column[row].missing() })
+		hasNoID := ids[row].missing() || ids[row].Kind == Text && strings.TrimSpace(ids[row].Bytes) == ""
+		isBlank := hasNoID && !slices.ContainsFunc(coordinates, func(column []Value) bool { return !column[row].missing() })
 		if l.passLabel(!isBlank); isBlank {
 			l.counts.Skipped++
 			continue

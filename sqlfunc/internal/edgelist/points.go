@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
@@ -77,12 +78,21 @@ func (m Mapping) arePoints(names []string) bool {
 	return src < 0 && p.areIn(names)
 }
 
+// IsLike reports whether two mappings give the same graph of any table in which both find one.
+func (m Mapping) IsLike(other Mapping) bool {
+	m.Points.Allowed = other.Points.Allowed
+	return m == other
+}
+
 // CoordinateNames returns those of a table of points.
 func (c *Columns) CoordinateNames() []string { return c.namesAt(c.Coordinates) }
 
 func (c *Columns) findPoints(m Mapping) error {
 	p := m.Points
 	fail := func(cause, remedy string) error {
+		if slices.ContainsFunc(c.Names, func(name string) bool { return name != strings.TrimSpace(name) }) {
+			remedy = "Some have spaces around them; trim those, and any around the IDs. " + remedy
+		}
 		return fmt.Errorf("%s %s; its columns are %s. %s%s", c.Table, cause, listed(c.Names), oddity(c.Names), remedy)
 	}
 	syntax := func(first, second string) string {
