@@ -199,7 +199,7 @@ def test_the_places_where_the_manual_says_that_duckdb_allows_no_call(duck, state
 
 def test_each_function_has_a_description_and_an_example_that_runs(duck):
     duck.table([(1, 2, 1.0), (2, 3, 1.0), (1, 3, 1.5)], columns="src INT, dst INT, km DOUBLE").run(
-        "CREATE TABLE kept AS FROM edges LIMIT 2"
+        "CREATE TABLE kept AS FROM edges LIMIT 2", "CREATE TABLE points AS SELECT 1 AS id, 0 AS x, 0 AS y"
     )
     (query,) = re.findall(r"SELECT function_name, comment .*;", (ROOT / "docs" / "duckdb.md").read_text())
     listed = dict(duck.rows(query))

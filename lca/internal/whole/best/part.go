@@ -19,8 +19,10 @@ func Shorten(m *work.Meter, source, start, fixed *graph.Graph, stretch float64, 
 	}
 	d.fixed, d.open = g.Common(m, fixed), open
 	plan := newSchedule(m, g, d, kept)
-	plan.unit, plan.first, plan.firstIsFree, plan.most = unit, 16*unit, true, len(g.Ends)
-	plan.heat *= 3
+	plan.unit, plan.first, plan.isPart, plan.most = unit, 64*unit, true, len(g.Ends)
+	plan.heat, plan.longestMean = 3*plan.heat, 1024
+	// A few long links have so many pairs that trying them could take all the steps.
+	plan.stepsPerLength = float64(8*unit) / totalLength(g, kept)
 	plan.run(effort)
 	return g.PairsOf(plan.shortest)
 }

@@ -17,8 +17,8 @@ type schedule struct {
 	*team
 	// unit is the work that one unit of effort buys, and first what it allows the first detours.
 	unit, first int
-	// firstIsFree says that those do not count against the units.
-	firstIsFree bool
+	// isPart says that the graph is a part of a network that greedy has made. The first detours then do not count against the units.
+	isPart bool
 	// most is how many edges the result may have.
 	most   int
 	rounds int
@@ -83,10 +83,9 @@ func (s *schedule) run(effort int) {
 		return
 	}
 	free := 0
-	if s.firstIsFree {
+	if s.isPart {
 		free = s.meter.Spent()
-	}
-	if s.Directed || s.fixed != nil || s.Faults > 0 {
+	} else if s.Directed || s.fixed != nil || s.Faults > 0 {
 		s.prune(s.meter.Spent() + s.unit)
 	}
 	const coldRounds, patience = 4, 32

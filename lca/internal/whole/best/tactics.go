@@ -18,11 +18,13 @@ type tactics struct {
 	heat float64
 	// movesPerUnit is how many of the most expensive moves one unit of effort pays for.
 	movesPerUnit int
+	// longestMean is the number of edges in a detour above which there is no search.
+	longestMean int
 }
 
 var (
-	withoutLengths = tactics{scale: 1, tries: 2, wander: 40, draws: 4, fewDependents: 6, heat: 0.2, movesPerUnit: 256}
-	withLengths    = tactics{scale: 1.5, tries: 4, wander: 45, fewDependents: 32, heat: 0.05, movesPerUnit: 16}
+	withoutLengths = tactics{scale: 1, tries: 2, wander: 40, draws: 4, fewDependents: 6, heat: 0.2, movesPerUnit: 256, longestMean: 64}
+	withLengths    = tactics{scale: 1.5, tries: 4, wander: 45, fewDependents: 32, heat: 0.05, movesPerUnit: 16, longestMean: 64}
 )
 
 func tacticsFor(g *kernel.Graph) tactics {

@@ -17,8 +17,9 @@ type team struct {
 	*spanner
 	meter  *work.Meter
 	movers []mover
-	// moveSteps is the most work that one move may take.
-	moveSteps int
+	// moveSteps is the most work that one move may take. stepsPerLength, unless it is 0, bounds that by the edge's length too.
+	moveSteps      int
+	stepsPerLength float64
 
 	moves    []move
 	size     int // of the next batch
@@ -52,7 +53,7 @@ func (t *team) endBatch() {
 // findDetours gives every dropped edge a detour. It gives up, and reports false, as soon as it expects to need more than
 // so much work, or if the detours are very long.
 func (t *team) findDetours(allowance int) bool {
-	const tasksPerBatch, longestMean = 32, 64
+	const tasksPerBatch = 32
 	run := min(max(len(t.Ends)/1024, 256), 4096)
 	tasks := make([]edge, (len(t.Ends)+run-1)/run)
 	for i := range tasks {
@@ -73,7 +74,7 @@ func (t *team) findDetours(allowance int) bool {
 					m.prefetchFor(min(id+4, end-1), min(id+8, end-1))
 					owner, _ := t.Owner(id)
 					left := int(min(t.EndOf(owner), end) - id)
-					failed[i] = !m.findDetour(id, [2]vertex{owner, owner}, left/2+1) || len(m.detours)-first > longestMean*run*(t.Faults+1)
+					failed[i] = !m.findDetour(id, [2]vertex{owner, owner}, left/2+1) || len(m.detours)-first > t.longestMean*run*(t.Faults+1)
 				}
 			}
 			found[i] = m.detours[first:]
@@ -160,7 +161,7 @@ func (t *team) play(r round, slots []slotID, limit int) (made int) {
 		run := len(batch)/128 + 1
 		t.meter.ForBriefly(workers, (len(batch)+run-1)/run, func(worker, task int) {
 			for i := task * run; i < min((task+1)*run, len(batch)); i++ {
-				t.moves[i] = t.movers[worker].planIn(r, batch[i], t.moveSteps)
+				t.moves[i] = t.movers[worker].planIn(r, batch[i], t.stepsFor(batch[i]))
 			}
 		})
 		t.batch++
@@ -183,6 +184,13 @@ func (t *team) play(r round, slots []slotID, limit int) (made int) {
 		t.size = min(t.size, len(t.slots)/32+1, 4096)
 	}
 	return made
+}
+
+func (t *team) stepsFor(at slotID) int {
+	if e := t.slots[at].edge; t.stepsPerLength > 0 && e != noEdge {
+		return int(min(t.stepsPerLength*t.Length(e), float64(t.moveSteps)))
+	}
+	return t.moveSteps
 }
 
 // planIn is plan, with the choices that a round makes. The move has noEdge if the slot is passed over.
