@@ -60,6 +60,17 @@ except KeyboardInterrupt:
     assert until_shown(code, terminal) == "[] 4\n"
 
 
+def test_a_bar_and_ctrl_c_for_points():
+    code = """
+import numpy as np
+try:
+    sqlspanner.points(np.random.default_rng(0).random((20_000, 2)), 1.5, effort=1000)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    assert until_shown(code, terminal=True) == "stopped\n"
+
+
 def test_a_bar_for_sql(engine):
     code = f"""
 import signal, threading

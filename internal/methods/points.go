@@ -2,7 +2,9 @@ package methods
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"math"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 )
@@ -27,11 +29,18 @@ func (p Params) TakesAllPairs() bool { return p.Faults() > 0 || p.Stretch < leas
 // What a job takes for each point, for each that each worker sees, and for each link.
 const pointBytes, workerBytes, linkBytes = 320, 24, 96
 
+// TilePoints is how many a worker of Best's has in hand, and tileBytes what it takes for each.
+const TilePoints, tileBytes = 8192, 5000
+
 // PointsBytes returns about the least that a PointsJob takes with so many points.
 func (p Params) PointsBytes(points, workers int) int64 {
 	n := int64(points)
 	if !p.TakesAllPairs() {
-		return n * (pointBytes + int64(workers)*workerBytes + linkBytes)
+		bytes := n * (pointBytes + int64(workers)*workerBytes + linkBytes)
+		if p.Method == Best && !math.IsInf(p.Stretch, 1) {
+			bytes += tileBytes * min(n, int64(workers)*TilePoints)
+		}
+		return bytes
 	}
 	p.Weighted = true
 	pairs, cost := n*(n-1)/2, p.Cost()
@@ -48,7 +57,7 @@ func (p Params) ValidateForPoints() error {
 	if p.Weighted = true; p.Method != Greedy && p.Method != Best {
 		return fmt.Errorf("points have method=best and method=greedy alone, got method=%s; name one of those, or leave the method out", p.Method)
 	} else if p.Directed || p.HasPairs() || p.K > 0 {
-		return fmt.Errorf("points have no Directed, Pairs or K, since their links lead both ways and serve all pairs")
+		return errors.New("points have no Directed, Pairs or K, since their links lead both ways and serve all pairs")
 	}
 	return p.Validate()
 }

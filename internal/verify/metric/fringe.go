@@ -155,7 +155,7 @@ func (c *facing) addBeacon(u, v vertex) {
 	p, start, roots := c.p, c.p.stop.steps, [2]*cell{&c.cells[c.roots[0]], &c.cells[c.roots[1]]}
 	_, most := roots[0].chords(roots[1])
 	limit, allowance := p.bar(p.Most)*c.Space.Along(most), 8*(start-c.last)
-	if p.between(u, v, 0, limit) <= limit {
+	if p.between(u, v, 0, limit, start+allowance/2) <= limit {
 		centre := p.halfway(v)
 		gap := func(side int, x vertex) float64 {
 			least, _ := roots[side].chords(&cell{low: c.At[x], high: c.At[x]})

@@ -129,7 +129,7 @@ func (p *prover) judge(u, v vertex, distance float64) bool {
 
 // measure is judge after a search.
 func (p *prover) measure(u, v vertex) bool {
-	return p.judge(u, v, p.between(u, v, p.bar(p.Most), p.Stretch*(1+1e-9)*p.Length(u, v)))
+	return p.judge(u, v, p.between(u, v, p.bar(p.Most), p.Stretch*(1+1e-9)*p.Length(u, v), math.MaxInt))
 }
 
 // joinTwins sees that each is no way from its original.

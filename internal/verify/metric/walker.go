@@ -70,12 +70,12 @@ func (w *Walker) Flood(source graph.Vertex) {
 	}
 }
 
-// between returns the distance between two vertices, or infinity if that is beyond a limit. It returns 0 as soon as
-// a path leads so far that the rest, at a stretch times its straight line, would leave all the way within that stretch.
-func (w *Walker) between(u, v vertex, stretch, limit float64) float64 {
+// between returns the distance between two vertices, or infinity if that is beyond a limit or the work comes to an end.
+// It returns 0 as soon as a path leads so far that the rest, at a stretch times its straight line, would leave all the way within that stretch.
+func (w *Walker) between(u, v vertex, stretch, limit float64, until int) float64 {
 	rest, enough := func(x vertex) float64 { return w.Length(x, v) }, stretch*w.Length(u, v)*(1-1e-14)
 	w.begin(u)
-	for x := w.step(rest, limit); x != graph.None; x = w.step(rest, limit) {
+	for x := w.step(rest, limit); x != graph.None && w.stop.steps < until; x = w.step(rest, limit) {
 		if x == v {
 			return w.Distances[v]
 		} else if stretch > 0 && w.Distances[x]+stretch*rest(x) <= enough {

@@ -69,6 +69,9 @@ func greedy(m *work.Meter, space graph.Space, t *tree, stretch float64, given []
 		links: make([][]link, n), due: make([]float64, n), isRemote: bitset.New[vertex](n), unsettled: bitset.New[vertex](n),
 		remote: slices.Repeat([]box{noBox}, len(t.nodes)),
 	}
+	if p.most -= 2 * (p.words - 1) * n / wordsPerLink; p.most < n {
+		work.Fail(graph.ErrBudget)
+	}
 	p.open, p.crowd = slices.Repeat(p.all(), n), int(min(12*math.Pow(1.2*float64(len(p.axes))/math.Acos(1/stretch), float64(len(p.axes))), 4096))
 	p.closing = make(directions, len(p.open))
 	for range m.Workers {

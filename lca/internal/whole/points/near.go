@@ -5,16 +5,20 @@ import (
 	"sync/atomic"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
+	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 )
 
 // run is how many points a worker takes at a time. It is a whole number of a set's words.
 const run = 256
 
+// pairsPerLink is how many take the memory of one, and likewise wordsPerLink.
+const pairsPerLink, wordsPerLink = 6, 12
+
 // nearPairs returns the round's pairs that have no detour along the earlier links, but for those of two remote points.
 func (p *pass) nearPairs() [][]pair {
 	n := len(p.spots)
 	pairs, remote := make([][]pair, (n+run-1)/run), make([][]vertex, (n+run-1)/run)
-	var done atomic.Int64
+	var done, found atomic.Int64
 	p.meter.Range(n, run, func(worker, from, to int) {
 		count := 0
 		for v := vertex(from); int(v) < to; v++ {
@@ -26,7 +30,9 @@ func (p *pass) nearPairs() [][]pair {
 				count++
 			}
 		}
-		done.Add(int64(count))
+		if done.Add(int64(count)); found.Add(int64(len(pairs[from/run]))) > pairsPerLink*int64(p.most) {
+			work.Fail(graph.ErrBudget)
+		}
 	})
 	p.meter.Reached(int(done.Load())*9/10, n)
 	for _, v := range slices.Concat(remote...) {
@@ -46,7 +52,7 @@ func (p *pass) nearPairs() [][]pair {
 			before := s.Steps
 			found := s.detour(&e, anyBridge) != graph.None
 			if s.Steps-before > tightSteps {
-				s.tight = append(s.tight, graph.Link{e.a, e.b})
+				s.noteTight(&e)
 			}
 			return found
 		})

@@ -115,7 +115,7 @@ func (r *region) serves(s *searcher, p *pair) bool {
 	before := s.Steps
 	found := s.detour(p, anyBridge) != graph.None
 	if r.spent += s.Steps - before; len(r.hubs) > 0 || s.Steps-before > tightSteps {
-		s.tight = append(s.tight, graph.Link{p.a, p.b})
+		s.noteTight(p)
 	}
 	return found
 }
@@ -126,13 +126,14 @@ func (r *region) tryHub(s *searcher, spots [2]int32, frontier *pair) {
 		return
 	}
 	p, before := r.pairOf(s, spots), s.Steps
-	if p.a != p.b && s.path(&p, 2*s.stretch*p.length, frontier, wholePath) != graph.None {
+	if s.Allow(4 * r.spent); p.a != p.b && s.path(&p, 2*s.stretch*p.length, frontier, wholePath) != graph.None {
 		r.addHub(s, s.waist(&p), frontier)
 		r.price = max((s.Steps-before)/2, 512+4*(len(r.sides[0].spots)+len(r.sides[1].spots)))
 	} else {
-		r.price = max(r.price, s.Steps-before)
+		r.price = max(r.price, (s.Steps-before)/2)
 	}
 	r.spent = 0
+	s.Allow(math.MaxInt)
 }
 
 // waist returns a point on the path that has just been found, through which many like it may lead:

@@ -91,6 +91,13 @@ func (s *searcher) isThere(l *link, p *pair, hope bool) bool {
 // tightSteps is what a search takes if a pair has little to spare.
 const tightSteps = 40
 
+// noteTight remembers a pair. At a stretch near 1 most pairs are tight, and so none is worth that.
+func (s *searcher) noteTight(p *pair) {
+	if s.stretch > 1.02 {
+		s.tight = append(s.tight, graph.Link{p.a, p.b})
+	}
+}
+
 // A goal says at what a search for a detour may stop.
 type goal int
 
@@ -99,6 +106,7 @@ const (
 	anyBridge goal = iota
 	// anyHope is also one through links that may yet be made.
 	anyHope
+	// wholePath gives up when the searcher's allowance ends.
 	wholePath
 )
 
@@ -109,7 +117,7 @@ func (s *searcher) detour(p *pair, g goal) vertex { return s.path(p, s.stretch*p
 func (s *searcher) path(p *pair, limit float64, turn *pair, g goal) vertex {
 	target := &s.spots[p.b].at
 	s.start(p.a)
-	for v := s.next(); v != graph.None; v = s.next() {
+	for v := s.next(); v != graph.None && (g != wholePath || s.Left() > 0); v = s.next() {
 		if v == p.b || g == anyHope && s.unsettled.Has(v) {
 			return v
 		}

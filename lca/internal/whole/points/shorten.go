@@ -1,7 +1,7 @@
 package points
 
 import (
-	"math"
+	"cmp"
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
@@ -14,7 +14,9 @@ import (
 const (
 	rounds = 2
 	// tilePoints is the most that a tile has, and nearPoints how many of a point's nearest the search heeds.
-	tilePoints, nearPoints = 8192, 32
+	tilePoints, nearPoints = methods.TilePoints, 32
+	// twoStepPairs is the most that it heeds of those two steps from a point.
+	twoStepPairs = 256
 	// stepsPerStep is how many a round may take for each of greedy's.
 	stepsPerStep = 22
 )
@@ -27,7 +29,10 @@ func shorten(m *work.Meter, job methods.PointsJob, t *tree, stretch float64, giv
 	shortest, likely := links, links
 	for round := range rounds {
 		stage := m.Stage(1 / float64(rounds-round))
-		all := tile{tree: t, space: job.Space, stretch: stretch, links: t.listsOf(links), likely: t.listsOf(likely), tight: t.listsOf(tight), given: given, steps: stepsPerStep * first.Spent() / len(t.spots)}
+		all := tile{
+			tree: t, space: job.Space, stretch: stretch, given: given, steps: stepsPerStep * first.Spent() / len(t.spots),
+			links: t.listsOf(links), likely: t.listsOf(likely), tight: t.listsOf(tight),
+		}
 		shorter := all.shortenEach(stage.Stage(0.7), job.Units())
 		var more []graph.Link
 		links, more = greedy(stage.Stage(1), job.Space, t, stretch, shorter, job.MostLinks())
@@ -104,7 +109,8 @@ func (t *tile) shorten(m *work.Meter, effort int) (links []graph.Link) {
 		}
 		near = append(near, t.tight.Of(u)...)
 		for _, v := range t.likely.Of(u) {
-			near = append(append(near, v), t.likely.Of(v)...)
+			onwards := t.likely.Of(v)
+			near = append(append(near, v), onwards[:min(len(onwards), twoStepPairs/len(t.likely.Of(u)))]...)
 		}
 		for _, v := range near {
 			if t.has(v) {
@@ -141,8 +147,6 @@ func (t *tree) nearestTo(buffer []vertex, u vertex, count int) []vertex {
 			radius = middle
 		}
 	}
-	slices.SortFunc(buffer, func(a, b vertex) int {
-		return int(math.Copysign(1, squareOf(at, &t.spots[a].at)-squareOf(at, &t.spots[b].at)))
-	})
+	slices.SortFunc(buffer, func(a, b vertex) int { return cmp.Compare(squareOf(at, &t.spots[a].at), squareOf(at, &t.spots[b].at)) })
 	return buffer[:count]
 }
