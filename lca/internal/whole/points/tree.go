@@ -19,8 +19,6 @@ type box struct{ low, high position }
 
 var noBox = box{position{infinity, infinity, infinity}, position{-infinity, -infinity, -infinity}}
 
-func boxAt(at *position) box { return box{*at, *at} }
-
 func (b *box) isEmpty() bool { return b.low[0] > b.high[0] }
 
 func (b *box) add(at *position) {
