@@ -208,6 +208,10 @@ func Endpoints(u, v *Value) (a, b graph.ID, ok bool, err error) {
 func ErrorText(function string, err error) string {
 	const most = 2000
 	message := err.Error()
+	if f := Named(entries, function); f != nil && f.ofPoints {
+		// Its table has the role of the edges.
+		message = strings.NewReplacer("argument edges", "argument points", "edges must be the name", "points must be the name").Replace(message)
+	}
 	if len(message) > most {
 		message = message[:most/2] + " … " + message[len(message)-most/2:]
 	}

@@ -76,6 +76,9 @@ func expect(t *testing.T, db *sql.DB, query, want string) {
 
 func TestEveryEntryHasASummaryAndAnExampleThatRuns(t *testing.T) {
 	inBothEngines(t, func(t *testing.T, db *sql.DB, isSQLite bool) {
+		if _, err := db.Exec("CREATE TABLE points AS SELECT 1 AS id, 0 AS x, 0 AS y UNION ALL SELECT 2, 3, 4"); err != nil {
+			t.Fatal(err)
+		}
 		for _, f := range core.Functions() {
 			if isSQLite && f.GivesRows {
 				// Only DuckDB shows the examples, and this one is written otherwise here.
