@@ -54,7 +54,8 @@ def mended(pattern, **names):
 lines = mended(r"lines\.assign.*\)\)\)", lines=roads.drop(columns=["u", "v"]))
 assert list(sqlspanner.spanner(lines, 1.5, weight="m").m) == [3, 4]
 corners = geopandas.GeoDataFrame(geometry=shapely.points([(0, 0), (3, 0), (3, 4), (3, 4)]))
-assert sqlspanner.spanner(mended(r"numpy\..*", shapes=corners), 1.5).count() == 2 * 3
+stretch = 1.5
+assert mended(r"sqlspanner\.points.*", shapes=corners)["length"].tolist() == [3, 4, 0]
 """
     run_with("geopandas", tmp_path, "-c", TOWN + code)
 
