@@ -152,6 +152,14 @@ def test_a_kept_row_may_have_a_length_of_its_own_and_a_foreign_end(db):
     assert (report["ok"], report["foreign_edges"], report["violations"]) == (False, 1, 0)
 
 
+def test_the_checks_options_may_vary_by_row(db):
+    store(db, scattered("xy", 30).assign(id=range(30))).run(
+        "CREATE TABLE kept AS SELECT * FROM spanner_points('points', 1.5)"
+    )
+    db.table([("",), ("edge_faults=1",)], "asked", "o TEXT")
+    assert db.rows("SELECT spanner_check('kept', 1.5, 'points', o) ->> '$.vertices' = 30 FROM asked") == [(1,), (1,)]
+
+
 def test_keep_and_faults(db):
     frame = scattered("xy", 25)
     store(db, frame.assign(id=frame.index)).table([(0, 1), (2, 20)], "built")
@@ -208,6 +216,7 @@ def test_at_stretch_one_a_line_is_a_path():
     [
         ("id, x, y", "(7, 0, 0), (7, 1, 1)", "", ["the ID 7 in more than one row", "per"]),
         ("id, x, y", "(7, 0, NULL), (8, 1, 1)", "", ["the point 7 has NULL", '"y"', "missing"]),
+        ("id, x, y", "(CAST(NULL AS INT), NULL, NULL)", "", ["only empty rows"]),
         ("id, x, y", "(NULL, 3, 4), (8, 1, 1)", "", ["(3, 4) has no ID"]),
         ("id, x, y", "(7, '1,5', 0)", "", ["the point 7", "decimal commas"]),
         ("id, x, y", "(7, 1e200, 0)", "", ["the point 7", "at most 1e100"]),

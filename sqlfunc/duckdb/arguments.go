@@ -238,6 +238,9 @@ func (c *invocation) probes() error {
 func (c *invocation) reads() error {
 	fields, _ := c.in[3].fields()
 	options, known := constantIn(c.in[2].value(0))
+	if !known {
+		options = value{Kind: core.Text}
+	}
 	call, _ := c.requestAt(0).parse(options)
 	m := call.Mapping
 	m.Weighted = m.Weighted || !known

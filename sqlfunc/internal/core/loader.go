@@ -230,7 +230,10 @@ func (l *Loader) Merge(other *Loader) {
 
 // Counts returns how many rows there were, or an error that only all of them together show.
 func (l *Loader) Counts() (edgelist.Counts, error) {
-	if l.counts.Rows > 0 && l.counts.Skipped == l.counts.Rows && !l.partial && l.columns.Space == 0 {
+	if l.counts.Rows > 0 && l.counts.Skipped == l.counts.Rows && !l.partial {
+		if l.columns.Space != 0 {
+			return l.counts, fmt.Errorf("%s has only empty rows in its columns of IDs and coordinates; fill them in, or name other columns", l.columns.Table)
+		}
 		return l.counts, l.columns.NoEdges(l.skipped)
 	}
 	return l.counts, l.spaces.Check(&l.columns)
