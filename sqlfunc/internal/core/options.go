@@ -72,9 +72,10 @@ func (c *Call) parseOptions(text string) error {
 		}
 	}
 	c.Mapping.Points.Allowed, c.Mapping.Points.Needed = c.ofPoints || c.stretch == asLimit, c.ofPoints
+	if err := c.Mapping.Points.Check(); err != nil {
+		return err
+	}
 	switch m := &c.Mapping; {
-	case m.Points.Check() != nil:
-		return m.Points.Check()
 	case seen["src"] != seen["dst"]:
 		return errors.New("the options src and dst go together, as in 'src=origin, dst=destination'")
 	case seen["weight"] && seen["similarity"]:

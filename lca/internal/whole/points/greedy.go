@@ -163,7 +163,7 @@ func (p *pass) decideSideBySide() (left []int32) {
 	for i := range left {
 		left[i] = int32(i)
 	}
-	for turn, before := 0, math.MaxInt; len(left) > 64 && 4*len(left)/3 < before; turn++ {
+	for before := math.MaxInt; len(left) > 64 && 4*len(left)/3 < before; {
 		before = len(left)
 		for _, g := range [2]goal{anyHope, anyBridge} {
 			verdicts := make([]verdict, len(left))
