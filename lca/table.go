@@ -14,7 +14,7 @@ import (
 )
 
 func init() {
-	methods.Register(methods.Table{Methods: table, Rounds: hub.NewRounds, Detours: greedy.NewDetours, Importance: importance.Whole, Points: points.Whole})
+	methods.Register(methods.Table{Methods: table, Rounds: hub.NewRounds, Batches: greedy.NewBatches, Detours: greedy.NewDetours, Importance: importance.Whole, Points: points.Whole})
 }
 
 // table has an entry for each method.

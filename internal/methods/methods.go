@@ -45,10 +45,11 @@ type Construction interface {
 	Survey(ctx context.Context, g *graph.Graph, p Params, workers int) (Survey, error)
 }
 
-// Table has the methods, and the bodies of NewRounds, NewDetours, Importance and Links.
+// Table has the methods, and the bodies of NewRounds, NewBatches, NewDetours, Importance and Links.
 type Table struct {
 	Methods    []Entry
 	Rounds     func(g graph.Oracle, p Params, earlier Earlier) Rounds
+	Batches    func(n int, p Params, workers int) Batches
 	Detours    func(g, spanner *graph.Graph, p Params) Detours
 	Importance func(ctx context.Context, g *graph.Graph, workers int) (Scores, error)
 	Points     func(ctx context.Context, job PointsJob) ([]graph.Link, error)

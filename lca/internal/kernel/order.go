@@ -18,12 +18,16 @@ type Order struct {
 
 // HubsFirst is the order by falling degree, then ID. Arcs count at both their ends. Greedy's released edges depend on it.
 func HubsFirst(g *graph.Graph) Order {
-	degree := func(v vertex) int { return g.Degree(v) + g.Transpose().Degree(v) }
+	return ByDegree(g.Order(), func(v vertex) int { return g.Degree(v) + g.Transpose().Degree(v) })
+}
+
+// ByDegree is HubsFirst for so many vertices, given their degrees.
+func ByDegree(n int, degree func(graph.Vertex) int) Order {
 	most := 0
-	for v := range vertex(g.Order()) {
+	for v := range vertex(n) {
 		most = max(most, degree(v))
 	}
-	o := Order{SortByKey(g.Order(), most+1, func(v vertex) int { return most - degree(v) }).Items, make([]vertex, g.Order())}
+	o := Order{SortByKey(n, most+1, func(v vertex) int { return most - degree(v) }).Items, make([]vertex, n)}
 	for at, v := range o.Vertices {
 		o.Position[v] = vertex(at)
 	}

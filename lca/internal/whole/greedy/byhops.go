@@ -1,6 +1,7 @@
 package greedy
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -15,7 +16,7 @@ import (
 // in order. A turn that has read a list which an earlier one of the batch has changed is played again.
 type hopBuild struct {
 	meter   *work.Meter
-	order   order
+	graph   outline
 	lists   [2]*hopLists
 	players []player // one for each worker
 	changed bitset.Set[vertex]
@@ -47,25 +48,37 @@ type turn struct {
 }
 
 func byHops(m *work.Meter, o order, stretch float64) (keptLists, int) {
-	n, workers := len(o.Vertices), m.Workers
+	b := newHopBuild(m, o.outline(), stretch)
+	steps := b.run(b.spanSmallComponents(stretch), o.eachEdge)
+	return func(list []vertex, u vertex) []vertex { return append(list, b.lists[forwards].of(u)...) }, steps + b.landmarks.work
+}
+
+func newHopBuild(m *work.Meter, g outline, stretch float64) *hopBuild {
 	b := &hopBuild{
-		meter: m, order: o, lists: twoWays(o.g.Directed(), func() *hopLists { return newHopLists(n) }),
-		players: make([]player, workers), changed: bitset.New[vertex](n), stretch: math.Floor(min(stretch, float64(n))),
+		meter: m, graph: g, lists: twoWays(g.directed, func() *hopLists { return newHopLists(g.n) }),
+		players: make([]player, m.Workers), changed: bitset.New[vertex](g.n), stretch: math.Floor(min(stretch, float64(g.n))),
 		outlook: outlook{byHops: true},
 	}
-	// Single precision has the whole numbers up to 2²⁴, and two distances are added.
-	horizon, steps := min(b.stretch, 1<<23), 0
-	b.landmarks = newLandmarks(n, o.g.Directed(), 0, workers, func(s *fullSearch, way int, source vertex, horizon float64) []float32 {
+	b.landmarks = newLandmarks(g.n, g.directed, 0, m.Workers, func(s *fullSearch, way int, source vertex, horizon float64) []float32 {
 		return s.hopsFrom(m, source, b.lists[way], horizon)
 	})
 	for i := range b.players {
 		b.players[i].hopSearch = hopSearch{meter: m, stretch: int(b.stretch)}
 	}
-	batches, turns := newBatchSizer(workers, 2*workers, 1024), []turn(nil)
-	for first := b.spanSmallComponents(stretch); int(first) < n; first += vertex(len(turns)) {
+	return b
+}
+
+// horizon bounds the landmarks' distances. Single precision has the whole numbers up to 2²⁴, and two distances are added.
+func (b *hopBuild) horizon() float64 { return min(b.stretch, 1<<23) }
+
+// run plays the turns from that of a vertex on, and returns their work. edges are for the outlook.
+func (b *hopBuild) run(first vertex, edges iter.Seq[edge]) (steps int) {
+	m, n := b.meter, b.graph.n
+	batches, turns := newBatchSizer(m.Workers, 2*m.Workers, 1024), []turn(nil)
+	for ; int(first) < n; first += vertex(len(turns)) {
 		m.Reached(int(first), n)
 		turns = append(turns[:0], make([]turn, min(batches.size(), n-int(first)))...)
-		b.outlook.makeIfPaid(m, o, b.wasted, o.eachEdge)
+		b.outlook.makeIfPaid(m, b.graph, b.wasted, edges)
 		together := batches.together()
 		if together {
 			m.Range(len(turns), len(turns)/64+1, func(worker, from, to int) {
@@ -86,22 +99,31 @@ func byHops(m *work.Meter, o order, stretch float64) (keptLists, int) {
 		}
 		batches.note(all, repeated)
 		b.endBatch()
-		b.landmarks.renew(m, horizon)
+		b.landmarks.renew(m, b.horizon())
 		steps += all + repeated
 	}
-	return func(list []vertex, u vertex) []vertex { return append(list, b.lists[forwards].of(u)...) }, steps + b.landmarks.work
+	return steps
+}
+
+// resume adds edges that are known to be kept, in their order.
+func (b *hopBuild) resume(kept []edge) {
+	for i, e := range kept {
+		b.meter.Poll(i)
+		b.lists[forwards].push(e.from, e.to)
+		b.lists[backwards].push(e.to, e.from)
+	}
 }
 
 // spanSmallComponents plays the first turns, for as long as no component can hold a path that is longer than the stretch.
 // An edge is then kept just if it joins two. It returns the vertex whose turn is next.
 func (b *hopBuild) spanSmallComponents(stretch float64) (next vertex) {
-	if b.order.g.Directed() {
+	if b.graph.directed {
 		return 0
 	}
-	parts, p := forest.NewComponents(len(b.order.Vertices)), &b.players[0]
+	parts, p := forest.NewComponents(b.graph.n), &b.players[0]
 	for ; int(next) < len(parts); next++ {
 		b.meter.Check()
-		p.later, p.kept = b.order.appendLater(p.later[:0], next, forwards), p.kept[:0]
+		p.later, p.kept = b.graph.appendLater(p.later[:0], next, forwards), p.kept[:0]
 		for _, v := range p.later {
 			if parts.Join(next, v) {
 				p.kept = append(p.kept, v)
@@ -121,9 +143,9 @@ func (b *hopBuild) play(p *player, u, watched vertex) (t turn) {
 	p.watched, p.work, p.miss = watched, 0, miss{}
 	read := len(p.read)
 	for way := range t.kept {
-		if way == forwards || b.order.g.Directed() {
+		if way == forwards || b.graph.directed {
 			first := len(p.kept)
-			p.later = b.order.appendLater(p.later[:0], u, way)
+			p.later = b.graph.appendLater(p.later[:0], u, way)
 			t.sifted += b.sift(p, u, way)
 			p.kept = p.appendKept(p.kept, u, p.later, p.sure, b.outlook.windowAround(b.stretch, 1, way, u, p.later...), b.lists[way], b.lists[1-way])
 			t.kept[way] = p.kept[first:]
@@ -139,7 +161,7 @@ func (b *hopBuild) sift(p *player, u vertex, way int) (byLandmarks int) {
 	if p.sure = p.sure[:0]; !b.outlook.tried && len(b.landmarks.tables) == 0 {
 		return 0
 	}
-	left, limit := p.later[:0], float32(min(b.stretch, 1<<23))
+	left, limit := p.later[:0], float32(b.horizon())
 	for _, v := range p.later {
 		ends := [2]vertex{u, v}
 		switch verdict := b.outlook.decide(ends[way], ends[1-way], b.stretch+0.5); {

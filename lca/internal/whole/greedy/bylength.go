@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/sqlspanner/sqlspanner/internal/helpers/prefetch"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 )
 
@@ -15,6 +16,7 @@ import (
 // one that has a detour without the batch is dropped. The few others are decided one by one.
 type lengthBuild struct {
 	meter   *work.Meter
+	graph   outline
 	rule    *plain
 	margins margins
 	// In the lists and the landmarks, vertices that edges of length 0 join are one.
@@ -35,46 +37,78 @@ type outcome struct {
 }
 
 func byLength(m *work.Meter, o order, stretch float64) (keptLists, int) {
-	n, directed, workers := len(o.Vertices), o.g.Directed(), m.Workers
-	hubs := o.hubs()
-	if hubs > 0 && (n > math.MaxInt32/2 || !m.TakeSpare(2*linkListBytes*int64(n))) {
+	b := newLengthBuild(m, o.outline(), stretch)
+	b.run(o.edges(m), 0)
+	return b.rule.keptLists(), b.work + b.landmarks.work
+}
+
+func newLengthBuild(m *work.Meter, g outline, stretch float64) *lengthBuild {
+	hubs := g.hubs()
+	if hubs > 0 && (g.n > math.MaxInt32/2 || !m.TakeSpare(2*linkListBytes*int64(g.n))) {
 		hubs = 0
 	}
 	b := &lengthBuild{
-		meter: m, rule: newPlain(n, stretch, directed), margins: margins{stretch: stretch, unit: math.MaxFloat32},
-		lists:    twoWays(directed, func() *linkLists { return newLinkLists(n, hubs) }),
-		searches: make([]quickSearch, workers), batches: newBatchSizer(workers, 64, 4096),
-	}
-	edges := o.edges(m)
-	if len(edges) == 0 {
-		return b.rule.keptLists(), 0
+		meter: m, graph: g, rule: newPlain(g.n, stretch, g.directed), margins: margins{stretch: stretch, unit: math.MaxFloat32},
+		lists:    twoWays(g.directed, func() *linkLists { return newLinkLists(g.n, hubs) }),
+		searches: make([]quickSearch, m.Workers), batches: newBatchSizer(m.Workers, 64, 4096),
 	}
 	for i := range b.searches {
 		b.searches[i].lists = b.lists
 	}
-	b.landmarks = newLandmarks(n, directed, min((len(edges)/(4*n)+1)/2, 16), workers, func(s *fullSearch, way int, source vertex, horizon float64) []float32 {
+	b.landmarks = newLandmarks(g.n, g.directed, min((g.size/max(4*g.n, 1)+1)/2, 16), m.Workers, func(s *fullSearch, way int, source vertex, horizon float64) []float32 {
 		return s.from(m, source, b.lists[way], horizon)
 	})
-	heaviest := edges[len(edges)-1].weight
-	for done := b.mergeZeros(edges); done < len(edges); {
-		b.outlook.makeIfPaid(m, o, b.work, oneAfterAnother(b.rule.kept, edges[done:]))
+	return b
+}
+
+// run decides some edges in their order, of which so many at the start are known to be kept. It overwrites the others.
+func (b *lengthBuild) run(edges []edge, known int) {
+	if len(edges) == 0 {
+		return
+	}
+	m, heaviest := b.meter, edges[len(edges)-1].weight
+	b.rule.kept = slices.Grow(b.rule.kept, known)
+	done := b.mergeZeros(edges)
+	if done < known {
+		b.resume(edges[done:known])
+	}
+	for done = max(done, known); done < len(edges); {
+		b.outlook.makeIfPaid(m, b.graph, b.work, oneAfterAnother(b.rule.kept, edges[done:]))
 		span := edges[done:min(done+min(max(done/128, 256), 1<<16), len(edges))]
 		done += len(span)
 		b.margins.note(span)
 		for span = b.sift(span); len(span) > 0; {
 			m.Reached(done-len(span), len(edges))
 			batch := span[:min(b.batches.size(), len(span))]
-			searched, measured := b.work, b.landmarks.work
-			span = span[len(batch):]
-			b.decide(batch)
-			b.landmarks.renew(m, max(stretch*min(2*batch[0].weight, heaviest), 2e-30))
-			// Where each search is long, new landmarks cannot wait for the next span.
-			if b.landmarks.work > measured && b.work-searched > 1024*len(batch) {
-				span = b.sift(span)
-			}
+			span = b.decideWith(b.decide, batch, span[len(batch):], heaviest)
 		}
 	}
-	return b.rule.keptLists(), b.work + b.landmarks.work
+}
+
+// resume adds edges that are known to be kept.
+func (b *lengthBuild) resume(kept []edge) {
+	b.margins.note(kept)
+	for i, e := range kept {
+		b.meter.Poll(i)
+		ahead := kept[min(i+16, len(kept)-1)]
+		prefetch.Value(&b.lists[forwards].all[ahead.from])
+		prefetch.Value(&b.lists[backwards].all[ahead.to])
+		b.rule.byComponents(e)
+		b.rule.add(e)
+		b.push(e, 0)
+	}
+}
+
+// decideWith has a function decide a batch, renews the landmarks, and returns those of the later edges that are still to be searched.
+func (b *lengthBuild) decideWith(decide func([]edge), batch, later []edge, heaviest float64) []edge {
+	searched, measured := b.work, b.landmarks.work
+	decide(batch)
+	b.landmarks.renew(b.meter, max(b.margins.stretch*min(2*batch[0].weight, heaviest), 2e-30))
+	// Where each search is long, new landmarks cannot wait for the next span.
+	if b.landmarks.work > measured && b.work-searched > 1024*len(batch) {
+		return b.sift(later)
+	}
+	return later
 }
 
 func oneAfterAnother(parts ...[]edge) iter.Seq[edge] {
@@ -212,6 +246,11 @@ func (b *lengthBuild) try(batch []edge) {
 			b.lists[backwards].holding(e.to, e.from).pop()
 		}
 	}()
+	b.searchAll(batch)
+}
+
+// searchAll searches in parallel for those edges of a batch whose outcomes are unsure.
+func (b *lengthBuild) searchAll(batch []edge) {
 	b.meter.Range(len(batch), 4, func(worker, from, to int) {
 		for i := from; i < to; i++ {
 			if b.outcomes[i].verdict == unsure {

@@ -2,7 +2,7 @@
 //
 // plain.go has the rule. Everything else reaches the same answers sooner: bylength.go for edges with
 // lengths (and sources.go at stretch 1), and byhops.go for those without. They rest on one fact, that the spanner only grows. So a
-// detour in an earlier state of it is still one later, whichever thread finds it.
+// detour in an earlier state of it is still one later, whichever thread finds it, or in cluster.go whichever machine.
 //
 // The searches here are not the kernel's. The released edges depend on how plain.go rounds, and the others are
 // several times as fast as a search can be that allows for edges to go: see BenchmarkOwnSearches.

@@ -13,6 +13,8 @@ import (
 type hopSearch struct {
 	meter   *work.Meter
 	stretch int
+	// sifts says that an edge without a detour may yet be dropped, and so is no part of a detour for the next.
+	sifts bool
 	// ahead are the lists that lead from the near end, and behind those that lead from the far one.
 	ahead, behind *hopLists
 	u, meeting    vertex
@@ -82,7 +84,7 @@ func (s *hopSearch) appendKept(kept []vertex, u vertex, later []vertex, sure []b
 			if kept = append(kept, v); searched {
 				s.noteRead(s.far.inside)
 			}
-			if i+1 < len(later) {
+			if i+1 < len(later) && !s.sifts {
 				s.mendNear(v)
 			}
 		}

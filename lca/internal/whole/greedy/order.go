@@ -1,12 +1,14 @@
 package greedy
 
 import (
+	"iter"
 	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel"
+	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/strong"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 )
 
@@ -18,21 +20,51 @@ type order struct {
 
 func hubsFirst(g *graph.Graph) order { return order{g, kernel.HubsFirst(g)} }
 
-func (o order) degree(v vertex) int { return o.g.Degree(v) + o.g.Transpose().Degree(v) }
+// outline is what a build needs of a graph, or of a part of one, besides a list of its edges.
+type outline struct {
+	n, size  int
+	directed bool
+	// degree counts the edges, or the arcs at both their ends.
+	degree func(v vertex) int
+	// appendLater appends, in order, the vertices after u that an edge leads to from u, or backwards.
+	appendLater func(later []vertex, u vertex, way int) []vertex
+	// links returns at least some arcs, with their lengths or as hops. It is nil if there is no room for them.
+	links func(arcs iter.Seq[edge], byHops bool) strong.Links
+}
 
-// hubs returns how many vertices have so many edges that a search cannot afford to read them.
-func (o order) hubs() (count int) {
-	least := 4 * math.Sqrt(float64(o.g.Size()))
-	if !o.g.Directed() {
-		least *= 2 // as the degrees are
+func (o order) outline() outline {
+	degree := func(v vertex) int {
+		if v = o.Vertices[v]; o.g.Directed() {
+			return o.g.Degree(v) + o.g.Transpose().Degree(v)
+		}
+		return o.g.Degree(v)
 	}
-	for count < len(o.Vertices) && float64(o.degree(o.Vertices[count])) > least {
+	return outline{len(o.Vertices), o.g.Size(), o.g.Directed(), degree, o.appendLater, o.links}
+}
+
+// hubs returns how many of the first vertices have so many edges that a search cannot afford to read them.
+func (g outline) hubs() (count int) {
+	for count < g.n && float64(g.degree(vertex(count))) > 4*math.Sqrt(float64(g.size)) {
 		count++
 	}
 	return count
 }
 
-// appendLater appends, in order, the vertices after u that an edge leads to from u, or backwards.
+func (o order) links(_ iter.Seq[edge], byHops bool) strong.Links {
+	graphs := [2]*graph.Graph{o.g, o.g.Transpose()}
+	return func(way int, u vertex, i int) (vertex, float64) {
+		g, v := graphs[way], o.Vertices[u]
+		switch list := g.List(v); {
+		case i == len(list):
+			return none, 0
+		case byHops:
+			return o.Position[list[i]], 1
+		default:
+			return o.Position[list[i]], g.Weights(v, i, i+1)[0]
+		}
+	}
+}
+
 func (o order) appendLater(later []vertex, u vertex, way int) []vertex {
 	g := o.g
 	if way == backwards {

@@ -4,7 +4,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/strong"
 	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 	"github.com/sqlspanner/sqlspanner/lca/internal/whole/forest"
@@ -20,50 +19,51 @@ type outlook struct {
 	// byHops says that every edge counts as 1.
 	byHops bool
 	tried  bool
+	// partial says that it is asked about other edges than it is made of. It then has the roots of the forest.
+	partial bool
+	roots   []vertex
 }
 
 // makeIfPaid is told the work of the searches so far. Of the edges before the present one, the kept ones are enough.
-func (l *outlook) makeIfPaid(m *work.Meter, o order, steps int, edges iter.Seq[edge]) {
-	n := len(o.Vertices)
-	if l.tried || steps < 8*(o.g.Size()+n) {
+func (l *outlook) makeIfPaid(m *work.Meter, g outline, steps int, edges iter.Seq[edge]) {
+	n := g.n
+	if l.tried || steps < 8*(g.size+n) {
 		return
 	}
 	switch l.tried = true; {
 	case !m.TakeSpare(int64(n) * max(forest.BytesPerVertex, strong.BytesPerVertex)):
-	case o.g.Directed():
-		links := l.linksOf(o)
+	case g.directed:
+		links := g.links(edges, l.byHops)
+		if links == nil {
+			return
+		}
 		l.levels = strong.NewLevels(m, n, links.Arcs())
-		if l.levels.MayHaveRings() && m.TakeSpare(int64(n)*strong.CutBytesPerVertex+int64(o.g.Size())*strong.CutBytesPerEdge) {
+		if l.levels.MayHaveRings() && m.TakeSpare(int64(n)*strong.CutBytesPerVertex+int64(g.size)*strong.CutBytesPerEdge) {
 			if l.cut = l.levels.Cut(m, links); l.cut != nil {
 				l.bottlenecks = l.cut.Bottlenecks(m, links)
 			}
 		}
 	default:
 		l.forest = forest.New(m, n, func(yield func([2]vertex, float64) bool) {
-			edges(func(e edge) bool { return yield([2]vertex{e.from, e.to}, e.weight) })
+			edges(func(e edge) bool { return yield([2]vertex{e.from, e.to}, l.lengthOf(e)) })
 		})
+		if l.partial {
+			l.roots = l.forest.Roots()
+		}
 	}
 }
 
-func (l *outlook) linksOf(o order) strong.Links {
-	graphs := [2]*graph.Graph{o.g, o.g.Transpose()}
-	return func(way int, u vertex, i int) (vertex, float64) {
-		g, v := graphs[way], o.Vertices[u]
-		switch list := g.List(v); {
-		case i == len(list):
-			return none, 0
-		case l.byHops:
-			return o.Position[list[i]], 1
-		default:
-			return o.Position[list[i]], g.Weights(v, i, i+1)[0]
-		}
+func (l *outlook) lengthOf(e edge) float64 {
+	if l.byHops {
+		return 1
 	}
+	return e.weight
 }
 
 // decide is unsure unless it knows that an edge has no detour at all, or one of at most limit.
 func (l *outlook) decide(from, to vertex, limit float64) verdict {
 	switch {
-	case l.forest != nil && l.forest.Has(from, to):
+	case l.forest != nil && l.forest.Has(from, to), l.roots != nil && l.roots[from] != l.roots[to]:
 		return keep
 	case l.forest != nil && l.forest.Within(from, to, limit):
 		return drop

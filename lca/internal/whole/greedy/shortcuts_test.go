@@ -48,6 +48,7 @@ func requirePlainEdges(t *testing.T, g *graph.Graph, stretch float64) {
 		}
 		ruletest.RequireEqual(t, ruletest.Collect(g, kept), want)
 	}
+	ruletest.RequireEqual(t, inBatches(t, g, stretch), want)
 }
 
 // eachLargeGraph gives graphs that are large enough for landmarks and for batches, with edges and with arcs.
