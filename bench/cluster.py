@@ -1,11 +1,13 @@
 """The Dask job beside one process, on the same Parquet file."""
 
 import json
+import os
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
+from statistics import median
 
 import psutil
 from distributed import Client, LocalCluster
@@ -13,16 +15,32 @@ from distributed import Client, LocalCluster
 import sqlspanner
 from bench import measure
 from bench.data import HUGE, Graph, cached, open_duckdb
+from bench.dense import SHAPES, dense
 from bench.report import duration, heading, megabytes, ratio, row
+from bench.rows import grouped_rows
 from sqlspanner.dask import spanner
+
+COLUMNS = ("Workers", "Partitions", "Time", "Processor time", "Each process's peak")
+
+
+@dataclass
+class Run:
+    """No workers means DuckDB alone, with two threads. A worker has one."""
+
+    path: str
+    workers: int
+    partitions: int | None = None
+    stretch: float = 3
+    options: str = ""
 
 
 @dataclass
 class Usage:
     kept: int
+    partitions: int
     seconds: float
     cpu: float
-    peak: int  # of one process, in bytes
+    peaks: list[int]  # in bytes; on a cluster, the first is the scheduler's
 
 
 def parquet(graph: Graph) -> Path:
@@ -34,46 +52,86 @@ def parquet(graph: Graph) -> Path:
 
 
 def cpu() -> float:
-    """Return the processor time of this process, which has the scheduler, and of its workers."""
-    return sum(sum(process.cpu_times()[:2]) for process in [psutil.Process(), *psutil.Process().children(True)])
+    """Return the processor time of this process, which has the scheduler, and of all that it starts."""
+    return sum(sum(process.cpu_times()[:4]) for process in [psutil.Process(), *psutil.Process().children(True)])
 
 
-def alone(path: Path) -> Usage:
+def alone(run: Run) -> Usage:
+    query = f"SELECT count(*) FROM '{run.path}' WHERE in_spanner(src, dst, ?, 42, '{run.path}', ?)"
     with sqlspanner.connect(config={"threads": 2}) as con:
         con.execute("SET enable_progress_bar = false")
         start, used = time.perf_counter(), cpu()
-        kept = con.execute(f"SELECT count(*) FROM '{path}' WHERE in_spanner3(src, dst, 42, '{path}')").fetchall()[0][0]
-        return Usage(kept, time.perf_counter() - start, cpu() - used, measure.peak())
+        kept = con.execute(query, [run.stretch, run.options]).fetchall()[0][0]
+        return Usage(kept, 0, time.perf_counter() - start, cpu() - used, [measure.peak()])
 
 
-def on_cluster(path: Path, workers: int, partitions: int) -> Usage:
+def on_cluster(run: Run) -> Usage:
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(n_workers=workers, **options) as cluster, Client(cluster) as client:
+    with LocalCluster(n_workers=run.workers, **options) as cluster, Client(cluster) as client:
         start, used = time.perf_counter(), cpu()
-        kept = int(spanner(path, 3, 42, partitions=partitions).map_partitions(len).compute().sum())
-        return Usage(kept, time.perf_counter() - start, cpu() - used, max(client.run(measure.peak).values()))
+        frame = spanner(run.path, run.stretch, 42, options=run.options, partitions=run.partitions)
+        kept = int(frame.map_partitions(len).compute().sum())
+        seconds, used = time.perf_counter() - start, cpu() - used
+        return Usage(kept, frame.npartitions, seconds, used, [measure.peak(), *client.run(measure.peak).values()])
 
 
-def fresh(path: Path, workers: int, partitions: int) -> Usage:
-    """Measure in a new process. No workers means DuckDB alone."""
-    command = [sys.executable, "-m", "bench.cluster", str(path), str(workers), str(partitions)]
-    usage = Usage(**json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
-    name = f"{workers} of one thread" if workers else "DuckDB alone, two threads"
-    row([name, partitions or "", duration(usage.seconds), duration(usage.cpu), megabytes(usage.peak)])
+def fresh(run: Run) -> Usage:
+    """Measure in a new process."""
+    command = [sys.executable, "-m", "bench.cluster", json.dumps(asdict(run))]
+    return Usage(**json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
+
+
+def shown(run: Run, beside: Usage | None = None) -> Usage:
+    usage = fresh(run)
+    if beside and beside.kept != usage.kept:
+        sys.exit("the answers differ")
+    cells = [duration(usage.seconds), duration(usage.cpu), ", ".join(map(megabytes, usage.peaks))]
+    row([run.workers or "DuckDB alone", usage.partitions or "", *cells])
     return usage
 
 
-def main() -> None:
-    heading(f"Filtering {HUGE.name}", "Workers", "Partitions", "Time", "Processor time", "A process's peak")
-    single, few, many, one = (fresh(parquet(HUGE), *shape) for shape in [(0, 0), (2, 4), (2, 16), (1, 16)])
-    if len({usage.kept for usage in (single, few, many, one)}) > 1:
-        sys.exit("the answers differ")
-    heading("Ratios at 16 partitions", "What", "Ratio")
-    row(["A worker's peak against one process's", ratio(many.peak / single.peak)])
-    row(["Processor time against one process's", ratio(many.cpu / single.cpu)])
-    row(["Time with one worker against two", ratio(one.seconds / many.seconds)])
+def ratios(single: Usage, two: Usage, one: Usage) -> None:
+    print(
+        f"\n{single.kept:,} rows are kept. Two workers take {ratio(two.cpu / single.cpu)} the processor time of DuckDB "
+        f"and each {ratio(max(two.peaks) / single.peaks[0])} its memory, and are {ratio(one.seconds / two.seconds)} "
+        "as fast as one.",
+        flush=True,
+    )
+
+
+def local() -> None:
+    heading(f"Filtering {HUGE.name}", *COLUMNS)
+    path = str(parquet(HUGE))
+    single = shown(Run(path, 0))
+    ratios(single, shown(Run(path, 2, 16), single), shown(Run(path, 1, 16), single))
+
+
+def greedy() -> None:
+    """The cluster's budget is a quarter of DuckDB's peak."""
+    for shape in os.environ.get("SQLSPANNER_SHAPES", " ".join(SHAPES)).split():
+        path, options = str(dense(shape, 100)), "method=greedy, weighted=true, memory="
+        heading(f"Greedy on {shape}-100M at 1.5", *COLUMNS)
+        single = shown(Run(path, 0, None, 1.5, options + "16GB"))
+        two, one = (shown(Run(path, n, None, 1.5, options + str(single.peaks[0] // 4)), single) for n in (2, 1))
+        ratios(single, two, one)
+
+
+def partitions() -> None:
+    graph = Graph("communities", 3)
+    heading(f"Processor time of two workers on {graph.name}", "4 partitions", "16 partitions", "Ratio")
+    runs = [[fresh(Run(str(parquet(graph)), 2, count)).cpu for count in (4, 16)] for _ in range(5)]
+    few, many = map(median, zip(*runs, strict=True))
+    row([duration(few), duration(many), ratio(many / few)])
+
+
+def groups() -> None:
+    path = str(cached("1000-groups.parquet", lambda path: grouped_rows(1000, 5000).to_parquet(path)))
+    heading("1,000 groups of 5,000 rows, by best at 1.5", *COLUMNS)
+    two = shown(Run(path, 2, None, 1.5, "per=day, weighted=true"))
+    one = shown(Run(path, 1, None, 1.5, "per=day, weighted=true"), two)
+    print(f"\nTwo workers are {ratio(one.seconds / two.seconds)} as fast as one.")
 
 
 if __name__ == "__main__":
-    file, workers, partitions = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
-    print(json.dumps(vars(on_cluster(file, workers, partitions) if workers else alone(file))))
+    asked = Run(**json.loads(sys.argv[1]))
+    print(json.dumps(asdict(on_cluster(asked) if asked.workers else alone(asked))))

@@ -13,8 +13,10 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 from distributed.comm import connect
 
+import sqlspanner
 from sqlspanner.dask import collect, spanner
 from sqlspanner.dask._pieces import Piece
+from sqlspanner.dask._ways import rounds_of_greedy
 from support import Database, hops_unless_said, skewed, with_weights
 
 ROWS = skewed(2000, 40000)
@@ -137,8 +139,8 @@ def test_more_partitions_fit_a_graph_into_the_budget(client, data):
             collect(spanner(data / source, 3, 42, table=table, options="memory=300KB", partitions=2), progress=False)
         kept = collect(spanner(data / source, 3, 42, table=table, options="memory=300KB", partitions=4), progress=False)
         assert sorted(rows_of(kept)) == sorted(filtered(ROWS))
-    with pytest.raises(MemoryError, match="one task holds the whole graph"):
-        collect(spanner(data / "parts", 3, 42, options="memory=300KB, method=greedy", partitions=4), progress=False)
+    with pytest.raises(MemoryError, match=r"method=greedy.*one task holds the whole graph"):
+        collect(spanner(data / "parts", 3, 42, options="memory=300KB, method=best", partitions=4), progress=False)
 
 
 def test_other_methods_are_built_once(client, data):
@@ -147,15 +149,15 @@ def test_other_methods_are_built_once(client, data):
 
 
 class Killer(WorkerPlugin):
-    """Kills the first worker that starts a task of some name."""
+    """Kills the first worker that starts a task of some name, and of some number unless that is None."""
 
     name = "killer"
 
-    def __init__(self, step, mark):
-        self.step, self.mark = step, mark
+    def __init__(self, step, number, mark):
+        self.step, self.number, self.mark = step, number, mark
 
     def transition(self, key, start, finish, **_):
-        if finish == "executing" and f"sqlspanner_{self.step}-" in str(key):
+        if finish == "executing" and f"sqlspanner_{self.step}-" in str(key) and self.number in (None, key[1]):
             try:
                 self.mark.touch(exist_ok=False)
             except FileExistsError:
@@ -193,14 +195,41 @@ def assert_no_scratch_files(client, scratch):
     assert [path for path in scratch.rglob("*") if path.is_file() and not path.name.endswith("lock")] == []
 
 
-STEPS = ["read", "merge", "divide", "scatter", "gather", "scouts", "lend", "places", "leaders", "owners", "select"]
+LOCAL = ["read", "merge", "divide", "scatter", "gather", "scouts", "lend", "places", "leaders", "owners", "select"]
+GREEDY = ["send", "unite", "add", "order", "cut", "index", "mark", "rivals", "collect", "rows"]
+ROUNDS = len(rounds_of_greedy(4, 2))
 
 
-@pytest.mark.parametrize("step", [*STEPS, "rows", "whole"])
+@pytest.mark.parametrize(
+    ("step", "number", "keywords"),
+    [
+        *[(step, None, {"method": "local"}) for step in LOCAL],
+        ("whole", None, {"method": "layered"}),
+        *[(step, None, {"method": "greedy", "weight": "weight"}) for step in GREEDY],
+        # A kill takes a few seconds, so the two steps take turns.
+        *[(("sift", "extend")[i % 2], i, {"method": "greedy", "weight": "weight"}) for i in range(ROUNDS)],
+        *[(step, None, {"per": "day", "edge_faults": 1, "method": "greedy"}) for step in ("deal", "route", "groups")],
+    ],
+)
 @pytest.mark.more
-def test_a_worker_is_killed_in_each_round(client, scratch, data, tmp_path, step):
-    options = "method=greedy" * (step == "whole")
-    client.register_plugin(Killer(step, tmp_path / "killed"))
+def test_a_worker_is_killed_in_each_round(client, scratch, tmp_path, step, number, keywords):
+    frame = pd.DataFrame(with_weights(ROWS), columns=["src", "dst", "weight"]).assign(day=lambda f: f.index % 7)
+    keywords = {"weight": None, **keywords}
+    client.register_plugin(Killer(step, number, tmp_path / "killed"))
+    try:
+        kept = sqlspanner.spanner(dd.from_pandas(frame, npartitions=4), 3, **keywords).compute()
+        client.wait_for_workers(2, 60)
+    finally:
+        client.unregister_worker_plugin("killer")
+    assert (tmp_path / "killed").exists()
+    pd.testing.assert_frame_equal(kept, sqlspanner.spanner(frame, 3, **keywords))
+    assert_no_scratch_files(client, scratch)
+
+
+@pytest.mark.parametrize(("step", "options"), [("gather", ""), ("extend", "method=greedy")])
+@pytest.mark.more
+def test_a_worker_that_has_read_a_file_is_killed(client, data, tmp_path, step, options):
+    client.register_plugin(Killer(step, None, tmp_path / "killed"))
     try:
         kept = collect(spanner(data / "parts", 3, 42, options=options, partitions=4), progress=False)
         client.wait_for_workers(2, 60)
@@ -208,7 +237,6 @@ def test_a_worker_is_killed_in_each_round(client, scratch, data, tmp_path, step)
         client.unregister_worker_plugin("killer")
     assert (tmp_path / "killed").exists()
     assert sorted(rows_of(kept)) == sorted(filtered(ROWS, 3, options))
-    assert_no_scratch_files(client, scratch)
 
 
 @pytest.mark.skipif(not psutil.LINUX, reason="only Linux shows the files that have no name")

@@ -129,8 +129,8 @@ class Call:
     """The columns of its other tables, such as keep."""
     bothways: Sequence[str] = ()
     """Those of them that come from an undirected graph."""
-    direct: bool = False
-    """Whether one step does the whole job, and the user has given the options as keywords."""
+    keywords: bool = False
+    """Whether the user has given the options as those."""
 
     def run(
         self,
@@ -145,7 +145,7 @@ class Call:
         if not isinstance(self.options, str):
             given = reprlib.repr(self.options)
             raise TypeError(f"{self.function}: options must be text, such as 'weight=km', got {given}")
-        shared = ("options", "table", "columns", "entry", "numbered", "others", "bothways", "direct")
+        shared = ("options", "table", "columns", "entry", "numbered", "others", "bothways", "keywords")
         request = {"step": step, **{name: getattr(self, name) for name in shared}, **details}
         named = {**messages, "stretch": encode([self.stretch]), "seed": encode([self.seed])}
         listed = _listed(named)
@@ -227,12 +227,17 @@ class Positions:
 class Plan:
     edges: Positions
     others: dict[str, Positions]
-    rounds: bool
     rows: int
     """How many fit in the budget."""
+    way: str
+    """How a cluster divides the work."""
+    picks: bool
+    """Whether only the shortest of parallel rows stays."""
+    probes: bool
+    """Whether SQLite can answer without loading the graph."""
 
     @classmethod
     def of(cls, call: Call) -> Plan:
         plan = json.loads(call.run("plan", {}, bytes)[0])
         others = {role: Positions(**positions) for role, positions in plan["others"].items()}
-        return cls(Positions(**plan["edges"]), others, plan["rounds"], plan["rows"])
+        return cls(Positions(**plan["edges"]), others, plan["rows"], plan["way"], plan["picks"], plan["probes"])

@@ -2,6 +2,7 @@ package python
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/helpers/progress"
@@ -26,10 +27,16 @@ func run(c *call.Call) error {
 	if step == nil || function == nil {
 		return errors.New("the Python package and the library are of different versions")
 	}
-	if r.Direct {
-		// A job that holds its rows can tell their groups, which the arguments of a score in SQL cannot.
-		seeing := *function
-		seeing.SeesGroups, function = true, &seeing
+	// A job that holds its rows can tell their groups, which the arguments of a filter or a score in SQL cannot.
+	seeing := *function
+	seeing.SeesGroups, function = true, &seeing
+	if parsed, err := function.Call(core.Value{Kind: core.Text, Bytes: c.Options}); err == nil && function.Seeded() && parsed.Mapping.Per != "" {
+		// No filter has an answer for groups, so they get that of spanner.
+		seed, err := function.Seed(c.Batches("seed")[0].Values(nil)[0])
+		if err != nil {
+			return err
+		}
+		function, c.Options = core.Named(functions, "spanner"), fmt.Sprint(c.Options, ", seed=", seed)
 	}
 	return c.Run(function, step)
 }
@@ -44,7 +51,8 @@ func plan(c *call.Call) error {
 	}
 	return c.EmitJSON(map[string]any{
 		"edges": columnsToRead(&c.Edges), "others": others,
-		"rounds": dask.InRounds(c), "rows": c.Parsed.Memory / graph.Footprint(1, 0, c.Edges.Weighted),
+		"way": dask.WayOf(c), "picks": c.Parsed.GivesRows, "probes": c.Parsed.Local(),
+		"rows": c.Parsed.Memory / graph.Footprint(1, 0, c.Edges.Weighted),
 	})
 }
 

@@ -54,6 +54,7 @@ def spanner(
       ``weight`` one of lengths or ``similarity`` one in which larger means closer. Without either, hops count.
       Beside a column called weight, that takes ``weight=None``. Of parallel rows, the shortest stays. Levels of
       pandas' index count as columns. ``per`` names one or several by which the rows are many graphs.
+    - Of a Dask dataframe, the same rows, lazily. The work is divided with ``per``, or with ``method="greedy"``.
     - Of a square NumPy array or SciPy sparse matrix, a matrix without what is dropped. It holds lengths, or with
       ``similarity=True`` similarities. As in SciPy's csgraph, NaN, infinity and a plain array's 0 are no edge,
       and a zero that is stored or unmasked is one. A dataframe whose index is its columns is such a matrix.
@@ -202,6 +203,10 @@ def _solve(job: Job, graph: Any) -> Any:
     with in_python():
         if job.name == "points" or (job.name == "check" and coordinates.are_points(job, graph)):
             return coordinates.solve(job, graph)
+        if job.name == "spanner" and kinds.is_dask(graph):
+            from sqlspanner.dask._frames import solve
+
+            return solve(job, graph)
         if kinds.is_graph(graph):
             return graphs.solve(job, graph)
         if kinds.is_matrix(graph):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from sqlspanner._direct.columns import encode, encode_groups, for_slices
@@ -11,6 +11,15 @@ from sqlspanner._native import Messages, Positions, size_of
 
 _BLOCK_BYTES = 4 << 20
 _FEWEST_ROWS, _MOST_ROWS = 256, 1 << 17
+
+
+def group_messages(columns: Sequence[Any]) -> dict[str, list[Any]]:
+    """Return those of the columns of per."""
+    groups = [encode_groups(column) for column in columns]
+    return {
+        "per.codes": [codes for codes, _ in groups],
+        "per.values": [message for _, values in groups for message in values],
+    }
 
 
 def blocks_of(
@@ -23,14 +32,12 @@ def blocks_of(
     first, size = 0, _FEWEST_ROWS
     while first < len(src):
         rows = slice(first, first + size)
-        groups = [encode_groups(column[rows]) for column in per]
         block = {
             "src": vertices(src[rows], first),
             "dst": vertices(dst[rows], first),
             "weight": encode(weight[0][rows]) if weight else [],
             **{axis: encode(column[rows]) for axis, column in zip("xyz", coordinates, strict=False)},
-            "per.codes": [codes for codes, _ in groups],
-            "per.values": [message for _, values in groups for message in values],
+            **group_messages([column[rows] for column in per]),
             "answers": [] if answers is None else [answers[rows]],
         }
         first, size = rows.stop, max(min(size * _BLOCK_BYTES // size_of(block), 16 * size, _MOST_ROWS), _FEWEST_ROWS)

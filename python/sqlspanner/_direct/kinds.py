@@ -22,6 +22,10 @@ def is_matrix(thing: object) -> bool:
     return isinstance(thing, np.ndarray) or is_sparse(thing)
 
 
+def is_dask(thing: object) -> bool:
+    return isinstance(thing, getattr(sys.modules.get("dask.dataframe"), "DataFrame", ()))
+
+
 def is_geographic(thing: object) -> bool:
     """Whether it is a GeoDataFrame or a GeoSeries."""
     return any(
@@ -50,6 +54,8 @@ def as_table(function: str, argument: str, thing: Any) -> nw.DataFrame[Any] | No
     """Return a table in Narwhals' wrapper, which is the same for all libraries, and None for anything else."""
     if is_edge_series(thing):
         thing = thing.to_frame()
+    if is_dask(thing):
+        raise TypeError(f"{function}: {argument} is a Dask dataframe, and must be in memory here; use .compute()")
     try:
         frame = nw.from_native(thing, pass_through=True)
     except DuplicateError as error:
@@ -57,7 +63,7 @@ def as_table(function: str, argument: str, thing: Any) -> nw.DataFrame[Any] | No
     if isinstance(frame, nw.DataFrame):
         return frame
     if isinstance(frame, nw.LazyFrame):
-        advice = "read its rows first, as with .collect() or .df(); for Dask, use sqlspanner.dask.spanner"
+        advice = "read its rows first, as with .collect() or .df()"
     elif hasattr(thing, "__arrow_c_stream__") and not isinstance(frame, nw.Series):
         advice = "make a table of it, as with pyarrow.table(...)"
     else:

@@ -14,22 +14,27 @@ from sqlspanner._direct import kinds
 from sqlspanner._direct.blocks import blocks_of
 from sqlspanner._direct.columns import encode
 from sqlspanner._direct.ends import Ends, ends_of_table
-from sqlspanner._direct.job import Job
+from sqlspanner._direct.job import Job, Planned
 
 _NAME = "the table"
 
 
-def solve(job: Job, given: Any, frame: nw.DataFrame[Any]) -> Any:
-    reading, table = job.reading, ends_of_table(frame, job.reading.names())
+def plan(job: Job, table: Ends) -> Planned:
     measure, column = job.measure("a column")
     if column is None:
         job.need_whole_stretch("name the column of lengths with weight='...', or one of similarities with similarity=")
-    options = {key: getattr(reading, key) for key in ("src", "dst", "directed", "ids", "per")} | {measure: column}
-    if column is None and reading.weight_is_said:
+    options = {key: getattr(job.reading, key) for key in ("src", "dst", "directed", "ids", "per")} | {measure: column}
+    if column is None and job.reading.weight_is_said:
         options["weighted"] = False
+    planned = job.plan(_NAME, table.names, options)
+    _refuse_durations(job, table, planned.plan.edges.columns[2:])
+    return planned
+
+
+def solve(job: Job, given: Any, frame: nw.DataFrame[Any]) -> Any:
+    table = ends_of_table(frame, job.reading.names())
     try:
-        planned = job.plan(_NAME, table.names, options)
-        _refuse_durations(job, table, planned.plan.edges.columns[2:])
+        planned = plan(job, table)
         answers = None if job.name == "check" else job.no_answers(len(frame))
         streams = {
             "edges": blocks_of(table, planned.plan.edges, lambda ends, _: encode(ends)),

@@ -1,37 +1,49 @@
-"""How a job's tasks depend on each other."""
+"""Makes Dask's tasks of the library's steps."""
 
 from __future__ import annotations
 
+import itertools
 import operator
 import uuid
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from sqlspanner.dask._job import Job
+import distributed
+
+from sqlspanner.dask._job import Job, Step
 
 Key = tuple[str, int]
 _MERGED_AT_ONCE = 4
+_READ = ("names", "ends", "lengths", "labels", "groups", "rows")
+
+
+def current_client() -> distributed.Client | None:
+    try:
+        client: distributed.Client = distributed.default_client()
+    except ValueError:
+        return None
+    return client
+
+
+def workers() -> int:
+    client = current_client()
+    return max(len(client.nthreads()), 1) if client else 1
 
 
 class Graph:
     """The tasks of a job, by their keys. Those of one step are named after it."""
 
-    def __init__(self, job: Job, frames: Sequence[Any] | None) -> None:
-        self.job, self.token = job, uuid.uuid4().hex
+    def __init__(self, job: Job, parts: int, frames: Sequence[Any]) -> None:
+        self.token = uuid.uuid4().hex
         self.tasks: dict[Key, Any] = {}
         self.counts: dict[str, int] = {}
-        # As a task of its own, the job goes to each worker once.
-        self.key = self.add("job", partial(operator.getitem, [job], 0))
-        self.shares = range(job.count)
-        reads = [self.add("read", Job.read, self.key, i, *([frames[i]] if frames else [])) for i in self.shares]
-        names, ends = ([self.pick(read, j) for read in reads] for j in range(2))
-        if job.plan.rounds:
-            kept = self.rounds(names, ends)
-        else:
-            kept = self.step("whole", 0, job.count, names=names, ends=ends, lengths=[self.pick(r, 2) for r in reads])
-        rows = [[self.pick(read, 3)] if frames else [] for read in reads]
-        self.results = [self.add("rows", Job.finish, self.key, i, kept[i], *rows[i]) for i in self.shares]
+        self.picks: dict[tuple[Key, int], Key] = {}
+        self.shares, self.parts = range(job.count), range(parts)
+        # As a task of its own, the job goes to each worker once. Dask starts a task only on a worker that has
+        # one of its inputs, so a single copy would leave the others idle at first.
+        self.jobs = itertools.cycle([self.add("job", partial(operator.getitem, [job], 0)) for _ in range(workers())])
+        self.reads = [self.add("read", Job.read, next(self.jobs), i, *frames[i : i + 1]) for i in self.shares]
 
     def add(self, name: str, function: Callable[..., Any], *arguments: Any) -> Key:
         self.counts[name] = self.counts.get(name, -1) + 1
@@ -40,40 +52,42 @@ class Graph:
         return key
 
     def pick(self, results: Key, index: int) -> Key:
-        return self.add("pick", operator.getitem, results, index)
+        if (results, index) not in self.picks:
+            self.picks[results, index] = self.add("pick", operator.getitem, results, index)
+        return self.picks[results, index]
 
-    def step(self, step: str, number: int, results: int, **inputs: Key | list[Key]) -> list[Key]:
-        key = self.add(step, partial(_step, step, number, tuple(inputs)), self.key, *inputs.values())
-        return [self.pick(key, i) for i in range(results)]
+    def share(self, number: int, *names: str) -> dict[str, Key]:
+        """Return some of what has been read of one."""
+        return {name: self.pick(self.reads[number], _READ.index(name)) for name in names}
 
-    def rounds(self, names: list[Key], ends: list[Key]) -> list[Key]:
-        def join(parts: Iterable[Key]) -> Key:
-            return self.step("join", 0, 1, parts=list(parts))[0]
+    def of_all(self, name: str) -> list[Key]:
+        return [self.share(i, name)[name] for i in self.shares]
 
-        def each_part(step: str, **inputs: Key | list[Key]) -> list[Key]:
-            return [self.step(step, i, 1, bounds=bounds, lists=lists[i], degrees=degrees, **inputs)[0] for i in parts]
+    def step(
+        self, name: str, number: int, results: int, fractions: Sequence[float] = (), /, **inputs: Key | list[Key]
+    ) -> list[Key]:
+        step = Step(name, tuple(inputs), number, len(self.parts), results, tuple(fractions))
+        key = self.add(name, step, next(self.jobs), *inputs.values())
+        return [key] if results == 1 else [self.pick(key, i) for i in range(results)]
 
-        merged, parts = names, self.shares
-        while len(merged) > 1:
-            groups = [merged[i : i + _MERGED_AT_ONCE] for i in range(0, len(merged), _MERGED_AT_ONCE)]
-            merged = [self.step("merge", 0, 1, names=group)[0] for group in groups]
-        bounds, keys = self.step("divide", 0, 2, names=merged[0])
-        known = {"bounds": bounds, "all": merged[0]}
-        scattered = [
-            self.step("scatter", i, 1 + len(parts), names=names[i], ends=ends[i], **known) for i in self.shares
-        ]
-        routes, *pieces = map(list, zip(*scattered, strict=True))
-        gathered = [self.step("gather", i, 3, bounds=bounds, keys=keys, pieces=pieces[i]) for i in parts]
-        lists, degrees, ranks = [g[0] for g in gathered], join(g[1] for g in gathered), join(g[2] for g in gathered)
-        lent = each_part("lend", wanted=each_part("scouts", ranks=ranks))
-        places = join(each_part("places", ranks=ranks, lent=lent))
-        led = each_part("leaders", ranks=ranks, places=places)
-        found = {"bounds": bounds, "degrees": degrees, "keys": keys, "ranks": ranks, "places": places}
-        verdicts = [
-            self.step("owners", i, 1, lists=lists[i], pieces=pieces[i], lent=lent, led=led, **found)[0] for i in parts
-        ]
-        return [self.step("select", i, 1, all=merged[0], routes=routes[i], verdicts=verdicts)[0] for i in self.shares]
+    def one(self, name: str, number: int = 0, /, **inputs: Key | list[Key]) -> Key:
+        return self.step(name, number, 1, **inputs)[0]
 
+    def reduce(self, step: str, name: str, keys: list[Key]) -> Key:
+        while len(keys) > 1:
+            groups = [keys[i : i + _MERGED_AT_ONCE] for i in range(0, len(keys), _MERGED_AT_ONCE)]
+            keys = [self.one(step, **{name: group}) for group in groups]
+        return keys[0]
 
-def _step(step: str, number: int, names: Sequence[str], job: Job, *inputs: Any) -> Any:
-    return job.step(step, number, names, *inputs)
+    def shuffle(
+        self, step: str, known: dict[str, Key], *names: str, stays: Sequence[Key] = ()
+    ) -> tuple[list[Key], list[list[Key]]]:
+        """Run a step on some of what has been read of each share. Return the shares' routes, and each part's pieces."""
+        own = [self.share(i, *names) | ({"stays": stays[i]} if stays else {}) for i in self.shares]
+        sent = [self.step(step, i, 1 + len(self.parts), **known, **own[i]) for i in self.shares]
+        routes, *pieces = map(list, zip(*sent, strict=True))
+        return routes, pieces
+
+    def back(self, step: str, every: Key, routes: list[Key], verdicts: list[Key]) -> list[Key]:
+        """Take the parts' verdicts back to the shares."""
+        return [self.one(step, i, all=every, routes=routes[i], verdicts=verdicts) for i in self.shares]

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import pickle
 import reprlib
-import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import distributed
+import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sqlspanner._native import Call, Plan
+from sqlspanner._direct.blocks import group_messages
+from sqlspanner._direct.ends import ends_of_table
+from sqlspanner._direct.wording import in_python
+from sqlspanner._native import Call, Messages, Plan, Streams
 from sqlspanner.dask._columns import encode
+from sqlspanner.dask._origins import Checksum, changed, origin_of
 from sqlspanner.dask._parquet import Parquet
 from sqlspanner.dask._pieces import Piece, Pieces, mapped
-from sqlspanner.dask._sources import NAME, Source
+from sqlspanner.dask._sources import BATCH_ROWS, Source
 from sqlspanner.dask._sqlite import SQLite
 
 
@@ -34,17 +38,30 @@ class _TooLarge:
         return self
 
 
-def _changed() -> RuntimeError:
-    return RuntimeError(
-        f"{NAME}: some rows came out differently, or in another order, when they were read again; "
-        "store them first, as with to_parquet"
-    )
+@dataclass(frozen=True)
+class Step:
+    """One of the library's, as a task runs it."""
+
+    name: str
+    inputs: tuple[str, ...]
+    number: int
+    """That of its share or part."""
+    count: int
+    """How many parts there are."""
+    results: int
+    """If there is one, the task gives it as it is."""
+    fractions: tuple[float, ...] = ()
+
+    def __call__(self, job: Job, *inputs: Any) -> Any:
+        results = job.step(self, *inputs)
+        return results[0] if self.results == 1 else results
 
 
-def _checksum(messages: Iterable[Any], value: int = 0) -> int:
-    for message in messages:
-        value = zlib.crc32(message, value)
-    return value
+def _column(frame: pd.DataFrame, at: int, named: Sequence[str]) -> pd.Series:
+    """The levels of the index follow the columns."""
+    if at < len(frame.columns):
+        return frame.iloc[:, at]
+    return ends_of_table(nw.from_native(frame, eager_only=True), named).column(at).to_native()
 
 
 def _threads() -> int:
@@ -56,10 +73,7 @@ def _threads() -> int:
 
 @dataclass(frozen=True)
 class Job:
-    """A task changes nothing, so Dask may run it again if a worker dies.
-
-    Each piece has the checksums of the shares that it comes from, or one for them all, so that no two runs mix.
-    """
+    """A task changes nothing, so Dask may run it again if a worker dies."""
 
     call: Call
     plan: Plan
@@ -67,30 +81,37 @@ class Job:
     source: Source | None
     """None for a dataframe."""
     columns: pd.Index
+    named: Sequence[str] = ()
+    """The names that the call gives columns, by which a dataframe's index may count as one."""
+    others: Mapping[str, Sequence[Messages]] = field(default_factory=dict)
+    """The blocks of the tables keep, pairs and places."""
 
-    def run(self, step: str, number: int, messages: dict[str, Any], origin: tuple[int, ...]) -> Any:
+    def run(self, step: str, messages: Messages, streams: Streams, **details: int) -> Any:
         try:
-            keep = partial(Piece, origin=origin)
-            return Pieces(self.call.run(step, messages, keep, number=number, count=self.count, threads=_threads()))
+            with in_python() if self.call.keywords else contextlib.nullcontext():
+                return Pieces(self.call.run(step, messages, Piece, streams, threads=_threads(), **details))
         except MemoryError as error:
-            if isinstance(self.source, SQLite):
+            if isinstance(self.source, SQLite) and self.plan.probes:
                 return _TooLarge(str(error))
             raise
 
-    def step(self, step: str, number: int, names: Sequence[str], *inputs: Any) -> Any:
-        groups = [given if isinstance(given, list) else [given] for given in inputs]
-        pieces = [piece for group in groups for piece in group]
+    def step(self, step: Step, *inputs: Any) -> Any:
+        groups = {
+            name: given if isinstance(given, list) else [given] for name, given in zip(step.inputs, inputs, strict=True)
+        }
+        pieces = [piece for group in groups.values() for piece in group]
         if refusal := next((piece for piece in pieces if isinstance(piece, _TooLarge)), None):
             return refusal
-        origin = _origin(step, number, dict(zip(names, groups, strict=True)))
+        origin = origin_of(self.call.function, step.name, step.number, groups)
         arrays = iter(mapped(pieces))
-        messages = {name: [next(arrays) for _ in group] for name, group in zip(names, groups, strict=True)}
-        if step == "join":
+        messages = {name: [next(arrays) for _ in group] for name, group in groups.items()}
+        if step.name == "join":
             return Pieces([Piece(np.concatenate(messages["parts"]), origin)])
-        results = self.run(step, number, messages, origin)
-        if step == "whole" and not isinstance(results, _TooLarge):
-            for piece, checksum in zip(results, origin, strict=True):
-                piece.origin = (checksum,)
+        streams = {role: iter(blocks) for role, blocks in self.others.items()}
+        messages["fractions"] = [np.array(step.fractions, np.float64)]
+        results = self.run(step.name, messages, streams, number=step.number, count=step.count)
+        for i, piece in enumerate(results if isinstance(results, Pieces) else ()):
+            piece.origin = origin[i : i + 1] if step.name == "whole" else origin
         return results
 
     def share(self, number: int) -> range:
@@ -105,41 +126,54 @@ class Job:
         if len(frame.columns) == len(self.columns) == len(frame.columns.intersection(self.columns)):
             return frame.reindex(columns=self.columns)
         raise ValueError(
-            f"{NAME}: a partition has the columns {reprlib.repr(list(frame.columns))}, and the dataframe "
+            f"{self.call.function}: a partition has the columns {reprlib.repr(list(frame.columns))}, and the dataframe "
             f"{reprlib.repr(list(self.columns))}; give all partitions the same ones"
         )
 
-    def encode(self, column: pd.Series) -> list[Any]:
-        return encode(column, nan_is_null=not isinstance(self.source, Parquet))
+    def block(self, columns: Sequence[pd.Series]) -> Messages:
+        """Encode some rows, given the columns that the plan reads."""
+        ends, per = columns[: len(self.plan.edges.columns)], columns[len(self.plan.edges.columns) :]
+        nan_is_null = not isinstance(self.source, Parquet)
+        block = {
+            name: encode(column, nan_is_null) for name, column in zip(("src", "dst", "weight"), ends, strict=False)
+        }
+        return block | group_messages([nw.from_native(column, series_only=True) for column in per])
+
+    @property
+    def positions(self) -> list[int]:
+        return self.plan.edges.columns + self.plan.edges.per
+
+    def batches(self, number: int, frame: pd.DataFrame | None) -> Generator[list[pd.Series], None, None]:
+        """Yield the columns that the plan reads, of some rows at a time."""
+        if self.source:
+            self.source.check_unchanged()
+            distinct = sorted(set(self.positions))
+            for batch in self.source.batches(self.share(number), distinct):
+                yield [batch.iloc[:, distinct.index(i)] for i in self.positions]
+            return
+        assert frame is not None
+        columns = [_column(frame, i, self.named) for i in self.positions]
+        for first in range(0, len(frame), BATCH_ROWS):
+            yield [column.iloc[first : first + BATCH_ROWS] for column in columns]
 
     def read(self, number: int, frame: pd.DataFrame | None = None) -> Any:
         """Return what the step read gives and, for a dataframe, its rows."""
-        batches: Iterable[pd.DataFrame]
-        if self.source:
-            self.source.check_unchanged()
-            batches = self.source.batches(self.share(number), self.plan.edges.columns)
-        else:
-            assert frame is not None
-            frame = self.lined_up(frame)
-            batches = [frame.iloc[:, self.plan.edges.columns]]
-        messages: dict[str, list[Any]] = {name: [] for name in ("src", "dst", "weight")[: len(self.plan.edges.columns)]}
-        checksum = rows = 0
-        for batch in batches:
-            for i, column in enumerate(messages.values()):
-                column += self.encode(batch.iloc[:, i])
-                checksum = _checksum(column[-3:], checksum)
-            if (rows := rows + len(batch)) > self.plan.rows:
-                break  # the step refuses so many
-        results = self.run("read", number, messages, (checksum,))
-        del messages
+        frame, checksum = None if frame is None else self.lined_up(frame), Checksum()
+        with contextlib.closing(self.batches(number, frame)) as batches:
+            blocks = (checksum.add(self.block(batch)) for batch in batches if len(batch[0]))
+            results = self.run("read", {}, {"edges": blocks})
         pa.default_memory_pool().release_unused()
-        return results if self.source else Pieces([*results, Piece(pickle.dumps(frame, 5), (checksum,))])
+        if not self.source:
+            results.append(Piece(pickle.dumps(frame, 5)))
+        for piece in results if isinstance(results, Pieces) else ():
+            piece.origin = checksum.origin
+        return results
 
     def finish(self, number: int, kept: Piece | _TooLarge, rows: Piece | None = None) -> pd.DataFrame:
         if rows:
             assert isinstance(kept, Piece)
             if rows.origin != kept.origin:
-                raise _changed()
+                raise changed(self.call.function)
             return pickle.loads(mapped([rows])[0])[mapped([kept])[0].view(bool)]
         assert self.source
         try:
@@ -153,16 +187,16 @@ class Job:
 
     def filtered(self, number: int, kept: Piece) -> Iterator[pd.DataFrame]:
         assert self.source
-        mask, checksum = mapped([kept])[0].view(bool), 0
+        mask, checksum = mapped([kept])[0].view(bool), Checksum()
         for batch in self.source.batches(self.share(number), range(len(self.source.empty.columns))):
             if len(batch) > len(mask):
-                raise _changed()
-            for i in self.plan.edges.columns:
-                checksum = _checksum(self.encode(batch.iloc[:, i]), checksum)
+                raise changed(self.call.function)
+            if len(batch):
+                checksum.add(self.block([batch.iloc[:, i] for i in self.positions]))
             yield batch[mask[: len(batch)]]
             mask = mask[len(batch) :]
-        if len(mask) or (checksum,) != kept.origin:
-            raise _changed()
+        if len(mask) or checksum.origin != kept.origin:
+            raise changed(self.call.function)
 
     def probed(self, number: int, refusal: _TooLarge) -> Iterator[pd.DataFrame]:
         assert isinstance(self.source, SQLite)
@@ -173,27 +207,3 @@ class Job:
                 raise
             advice = "; or run spanner_index on the table, so that it can be probed" * ("spanner_index" in str(error))
             raise MemoryError(refusal.message + advice) from error
-
-
-def _origin(step: str, number: int, groups: dict[str, list[Piece]]) -> tuple[int, ...]:
-    """Return the origin of a step's results, or fail if its inputs come from different readings of the rows."""
-
-    def agreed(*origins: tuple[int, ...]) -> tuple[int, ...]:
-        if len(set(origins)) > 1:
-            raise _changed()
-        return origins[0]
-
-    if step in ("merge", "whole"):
-        shares = zip(*groups.values(), strict=True)
-        return tuple(checksum for share in shares for checksum in agreed(*(piece.origin for piece in share)))
-    if step == "divide":
-        return (hash(groups["names"][0].origin),)
-    if step in ("scatter", "select"):
-        every = groups["all"][0].origin
-        own = agreed(
-            every[number : number + 1], *(p.origin for name in ("names", "ends") for p in groups.get(name, []))
-        )
-        others = [p.origin for name, group in groups.items() if name not in ("all", "names", "ends") for p in group]
-        job = agreed((hash(every),), *others)
-        return job if step == "scatter" else own
-    return agreed(*(piece.origin for group in groups.values() for piece in group))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import glob
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -17,11 +18,18 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sqlspanner import _literal
-from sqlspanner._reader import quote
+from sqlspanner._reader import inspect, quote
 from sqlspanner.dask._sources import BATCH_ROWS, NAME, Source, frame_of, pandas_type
 
 # pandas and Dask store an index that has no name under the last two, and do not count it as a column.
 _NO_COLUMN = re.compile(r"sqlspanner_file|__index_level_\d+__|__null_dask_index__")
+
+
+@functools.cache
+def _database(process: int) -> duckdb.DuckDBPyConnection:
+    """Return an empty one, which a process's tasks share."""
+    settings = {"threads": 1, "enable_external_file_cache": False, "autoinstall_known_extensions": False}
+    return duckdb.connect(config={**settings, "temp_directory": ""})
 
 
 def _listed(files: Sequence[str]) -> str:
@@ -56,6 +64,8 @@ class Parquet(Source):
     def __init__(self, path: str) -> None:
         self.path = self.name = path
         self.paths = self.files()
+        self.seen: set[tuple[int, ...]] = set()
+        """What stat says of the files that have proved to be Parquet."""
         self.fingerprint = self.digest()
         self.listed = _listed(self.paths)
         self.rows = self.with_folders = f"read_parquet({self.listed}, filename = 'sqlspanner_file')"
@@ -83,6 +93,15 @@ class Parquet(Source):
         if not found:
             raise FileNotFoundError(f"{NAME}: there is no SQLite file or Parquet data at {self.path}")
         return sorted(set(found))
+
+    def inspect(self, files: Sequence[str]) -> Iterable[tuple[str | None, bytes]]:
+        """Starting a process takes longer than reading a small share, so only a new or a changed file needs one."""
+        marks = [(stat.st_dev, stat.st_ino, stat.st_size, stat.st_ctime_ns) for stat in map(os.stat, files)]
+        if self.seen.issuperset(marks):
+            return inspect(files)
+        found = list(super().inspect(files))
+        self.seen |= {mark for mark, (kind, _) in zip(marks, found, strict=True) if kind == self.format}
+        return found
 
     def leave_out_folders_above(self, con: duckdb.DuckDBPyConnection) -> None:
         """DuckDB takes every folder such as day=1 for a column, however far above the given path it is."""
@@ -113,9 +132,8 @@ class Parquet(Source):
 
     @contextlib.contextmanager
     def connect(self) -> Iterator[duckdb.DuckDBPyConnection]:
-        settings = {"threads": 1, "enable_external_file_cache": False, "autoinstall_known_extensions": False}
         try:
-            with duckdb.connect(config={**settings, "temp_directory": ""}) as con:
+            with _database(os.getpid()).cursor() as con:
                 con.execute("SET enable_progress_bar = false")
                 yield con
         except (duckdb.Error, pa.ArrowException, OSError) as error:

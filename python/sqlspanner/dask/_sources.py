@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -34,10 +34,13 @@ class Source:
     def batches(self, share: range, columns: Sequence[int]) -> Iterator[pd.DataFrame]:
         raise NotImplementedError
 
+    def inspect(self, files: Sequence[str]) -> Iterable[tuple[str | None, bytes]]:
+        return elsewhere(inspect, files)
+
     def digest(self) -> str:
         """Digest the files, which must be of the format. Only then may this process open a Parquet file."""
         digest, files = hashlib.sha256(), self.files()
-        for name, (found, part) in zip(files, elsewhere(inspect, files), strict=True):
+        for name, (found, part) in zip(files, self.inspect(files), strict=True):
             if found != self.format and name != self.path + "-wal":
                 raise ValueError(
                     f"{NAME}: {name} is neither a single SQLite file nor Parquet; "

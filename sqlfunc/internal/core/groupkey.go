@@ -20,8 +20,8 @@ import (
 
 const signBit = 1 << 63
 
-// appendKey appends the key of a row, given the values of some rows in each of those columns.
-func appendKey(key []byte, c *edgelist.Columns, per [][]Value, row int) ([]byte, error) {
+// AppendKey appends the key of a row, given the values of some rows in each of those columns.
+func AppendKey(key []byte, c *edgelist.Columns, per [][]Value, row int) ([]byte, error) {
 	for i, column := range per {
 		v := &column[row]
 		id, isID := v.id()
@@ -68,7 +68,7 @@ func GroupValues(key string) (values []Value) {
 func (s *Snapshot) FindGroups(per [][]Value, found []int32) (err error) {
 	var key []byte
 	for row := range found {
-		if key, err = appendKey(key[:0], &s.columns, per, row); err != nil {
+		if key, err = AppendKey(key[:0], &s.columns, per, row); err != nil {
 			return err
 		}
 		found[row] = s.graph.FindGroup(packed.Text(key))
@@ -82,11 +82,16 @@ func namingGroup(c *edgelist.Columns, err error) error {
 	if !errors.As(err, &failure) {
 		return err
 	}
+	return InGroup(c, failure.Key, failure.Err)
+}
+
+// InGroup adds to an error the group that it is about.
+func InGroup(c *edgelist.Columns, key string, err error) error {
 	var parts []string
-	for i, v := range GroupValues(failure.Key) {
+	for i, v := range GroupValues(key) {
 		parts = append(parts, c.Names[c.Per[i]]+" = "+v.String())
 	}
-	return fmt.Errorf("in the group %s: %w", strings.Join(parts, ", "), failure.Err)
+	return fmt.Errorf("in the group %s: %w", strings.Join(parts, ", "), err)
 }
 
 // groupObject returns a group's values by their columns, for JSON.
@@ -102,15 +107,15 @@ func groupObject(c *edgelist.Columns, key string) map[string]any {
 	return object
 }
 
-// checkGroupValues fails if one group seems to be written in two ways.
-func checkGroupValues(c *edgelist.Columns, g *graph.Graph) (err error) {
+// CheckGroupKeys fails if one of so many groups, whose keys rise, seems to be written in two ways.
+func CheckGroupKeys(c *edgelist.Columns, count int, key func(group int) string) (err error) {
 	// Only text can be, and it sorts after numbers.
-	if g.Groups() == 0 || len(c.Per) == 1 && Kind(g.GroupKey(g.Groups() - 1)[0]) < Text {
+	if count == 0 || len(c.Per) == 1 && Kind(key(count - 1)[0]) < Text {
 		return nil
 	}
 	columns := make([][]graph.ID, len(c.Per))
-	for group := range g.Groups() {
-		for i, v := range GroupValues(g.GroupKey(group)) {
+	for group := range count {
+		for i, v := range GroupValues(key(group)) {
 			if id, isID := v.id(); isID {
 				columns[i] = append(columns[i], id)
 			}

@@ -21,6 +21,8 @@ type Input struct {
 	// RowsRead tells how many rows of the edge table have been read for the call so far.
 	RowsRead func() int
 	Work     *Work
+	// Elsewhere, if it is set, reports whether a group is among the edges that another task has.
+	Elsewhere func(key string) bool
 }
 
 // Graph returns the snapshot of the edge table.

@@ -24,7 +24,7 @@ func (l *Loader) Label(rows int, tags []int64, per [][]Value) (err error) {
 	next := &l.next
 	next.tags, next.groups, next.taken = tags, next.groups[:0], 0
 	for row := 0; row < rows && l.builder.Grouped; row++ {
-		if next.key, err = appendKey(next.key[:0], &l.columns, per, row); err != nil {
+		if next.key, err = AppendKey(next.key[:0], &l.columns, per, row); err != nil {
 			return err
 		}
 		if row > 0 && bytes.Equal(next.key, next.lastKey) {
@@ -62,7 +62,7 @@ func (l *Loader) nextKeys(rows int) []graph.ID {
 
 // checkGroups makes the checks of a table's IDs for each group by itself.
 func (l *Loader) checkGroups(ctx context.Context, g *graph.Graph, workers int) error {
-	if err := checkGroupValues(&l.columns, g); err != nil || l.columns.Space == 0 && (l.columns.Places || !l.columns.MayFail(g)) {
+	if err := CheckGroupKeys(&l.columns, g.Groups(), g.GroupKey); err != nil || l.columns.Space == 0 && (l.columns.Places || !l.columns.MayFail(g)) {
 		return err
 	}
 	return namingGroup(&l.columns, groups.Job{

@@ -134,6 +134,9 @@ func (l *Loader) AddEdges(ends []graph.ID, lengths []float64) error {
 	return l.add(ends, lengths)
 }
 
+// AddNonEdge notes a row of similarity 0.
+func (l *Loader) AddNonEdge(u, v graph.ID) { l.counts.Zeros.Add(u, v) }
+
 // Divert has the rows go to a function, once they are checked, and not into a graph. Those that are no edges
 // are left out or become self-loops. It returns l.
 func (l *Loader) Divert(to func(ends []graph.ID, lengths []float64) error) *Loader {

@@ -38,7 +38,7 @@ func (in *Input) bind() (err error) {
 		if !slices.Contains(purposeRoles, role) || table == nil {
 			continue
 		} else if table.graph.Grouped() {
-			admit = in.Graph().admitEachGroup
+			admit = in.admitEachGroup
 		}
 		if err = in.Work.once(in.Graph(), table, role, func() error { return admit(in.Call, role, table) }); err != nil {
 			return err
@@ -49,8 +49,12 @@ func (in *Input) bind() (err error) {
 }
 
 // admitEachGroup is admit for tables of groups.
-func (s *Snapshot) admitEachGroup(c *Call, role string, table *Snapshot) error {
+func (in *Input) admitEachGroup(c *Call, role string, table *Snapshot) error {
+	s := in.Graph()
 	job := groups.Job{Tables: []*graph.Graph{s.graph, table.graph}, Extra: groups.Lacking(s.graph, table.graph), Workers: s.host.Workers}
+	if in.Elsewhere != nil {
+		job.Extra = slices.DeleteFunc(job.Extra, in.Elsewhere)
+	}
 	job.Visit = func(ctx context.Context, _ int, both []*graph.Graph, _ int) error {
 		if both[0].Size() == 0 && (both[1].Size() == 0 || role == keepRole && c.ignoresAbsent) {
 			return nil

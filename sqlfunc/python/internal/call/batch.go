@@ -54,8 +54,8 @@ func (b *Batch) textIDs(ids []graph.ID, stride int) {
 	}
 }
 
-// Skip passes over a chunk.
-func (b *Batch) Skip() { b.Kinds, b.Words = b.Kinds[b.Chunk():], b.Words[b.Chunk():] }
+// skip passes over a chunk.
+func (b *Batch) skip() { b.Kinds, b.Words = b.Kinds[b.Chunk():], b.Words[b.Chunk():] }
 
 // cut takes a chunk, as a batch of its own.
 func (b *Batch) cut() Batch {
@@ -67,7 +67,7 @@ func (b *Batch) cut() Batch {
 			break
 		}
 	}
-	b.Skip()
+	b.skip()
 	return part
 }
 
@@ -103,6 +103,6 @@ func (b *Batch) Values(into []core.Value) []core.Value {
 		}
 		into = append(into, v)
 	}
-	b.Skip()
+	b.skip()
 	return into
 }

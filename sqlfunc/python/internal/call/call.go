@@ -18,8 +18,8 @@ type Request struct {
 	// Entry names one in the table of functions. Each of its settings comes as a message of that name.
 	Entry, Step string
 	Options     string
-	// Direct says that one step does the whole job, and that the user has given the options as keywords.
-	Direct bool
+	// Keywords says that the user has given the options as those.
+	Keywords bool
 	// Table names the rows in errors, and Columns are theirs.
 	Table   string
 	Columns []string
@@ -53,6 +53,8 @@ type Call struct {
 	OtherTables map[string]edgelist.Columns // by role
 	// IDs has the ID of each position, if it has another.
 	IDs []graph.ID
+
+	others []*core.Snapshot
 }
 
 // Run parses the call of a function, and runs a step of it.
@@ -88,7 +90,7 @@ func (c *Call) parse(f *core.Function) (err error) {
 		if !named {
 			continue
 		} else if c.Others[role] == nil {
-			return fmt.Errorf("the option %s names a table, which only SQL can read; use spanner in SQLite or DuckDB", role)
+			return fmt.Errorf("the option %s names a table, which only SQL can read; pass a Dask dataframe to sqlspanner.spanner, with %[1]s=<a table in memory>", role)
 		} else if c.OtherTables[role], err = c.columnsOf(table.Mapping, role, c.Others[role]); err != nil {
 			return err
 		}
@@ -98,7 +100,7 @@ func (c *Call) parse(f *core.Function) (err error) {
 
 func (c *Call) columnsOf(m edgelist.Mapping, table string, names []string) (edgelist.Columns, error) {
 	engine := edgelist.Dask
-	if c.Direct {
+	if c.Keywords {
 		engine = edgelist.Python
 	}
 	columns, err := m.Find(engine, table, names)

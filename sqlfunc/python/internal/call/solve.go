@@ -40,21 +40,31 @@ func (c *Call) untilStopped() (_ context.Context, release func()) {
 	}
 }
 
-// Input builds the graph of a loader's rows, and those of the call's other tables. The caller must Stop the first.
+// Input builds the graph of a loader's rows, and the first time those of the call's other tables. The caller must Stop the first.
 func (c *Call) Input(loader *core.Loader) (*core.Input, error) {
 	edges, err := c.snapshotOf(loader, c.Edges)
 	if err != nil {
 		return nil, err
 	}
-	in := &core.Input{Call: &c.Parsed, Snapshots: []*core.Snapshot{edges}, Work: &core.Work{}}
-	for _, role := range c.Parsed.Roles()[1:] {
+	for _, role := range c.Parsed.Roles()[1+len(c.others):] {
 		table, err := c.otherTable(role, edges.Graph())
 		if err != nil {
 			return nil, err
 		}
-		in.Snapshots = append(in.Snapshots, table)
+		c.others = append(c.others, table)
 	}
-	return in, nil
+	return &core.Input{Call: &c.Parsed, Snapshots: append([]*core.Snapshot{edges}, c.others...), Work: &core.Work{}}, nil
+}
+
+// MarkPicked sets the flags of the rows that the function spanner gives, by their tags.
+func MarkPicked(in *core.Input, stays []bool) error {
+	picked, err := in.PickedRows()
+	for row, isPicked := range picked.Rows {
+		if isPicked {
+			stays[picked.Graph.Tag(row)] = true
+		}
+	}
+	return err
 }
 
 // Solve works out the function for all the edges of a loader's rows.

@@ -153,19 +153,25 @@ func (r *Reader) read(c Chunk) {
 // label tags the rows of a chunk with their positions, and gives them their groups.
 func (r *Reader) label(loader *core.Loader, t *Table, chunk int) error {
 	first, rows := chunk*ChunkRows, len(t.Chunks[chunk][0].Kinds)
-	if r.tags = r.tags[:0]; r.per == nil {
-		r.per = make([][]core.Value, len(t.per))
-	}
+	r.tags = r.tags[:0]
 	for row := first; row < first+rows && t.columns.Tagged; row++ {
 		r.tags = append(r.tags, int64(t.first+row))
 	}
+	return loader.Label(rows, r.tags, r.Groups(t, chunk))
+}
+
+// Groups returns a chunk's values in each column of the option per.
+func (r *Reader) Groups(t *Table, chunk int) [][]core.Value {
+	if r.per == nil {
+		r.per = make([][]core.Value, len(t.per))
+	}
 	for i, column := range t.per {
 		r.per[i] = r.per[i][:0]
-		for _, code := range column.codes[first : first+rows] {
+		for _, code := range column.codes[chunk*ChunkRows:][:len(t.Chunks[chunk][0].Kinds)] {
 			r.per[i] = append(r.per[i], column.values[code])
 		}
 	}
-	return loader.Label(rows, r.tags, r.per)
+	return r.per
 }
 
 func (r *Reader) add(loader *core.Loader, t *Table, c Chunk) error {

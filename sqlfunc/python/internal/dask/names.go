@@ -107,12 +107,12 @@ func (s step) merge() error {
 // divide numbers the vertices by their order among all names, and cuts them into parts with about as many edges. It gives:
 //   - bounds: the first vertex of each part, and the number of vertices
 //   - keys: each vertex's
+//   - size: the number of edges, in which one counts again for each further share that has it
 func (s step) divide() error {
 	names := s.In["names"][0]
 	var keys []uint64
-	total := 0
-	for c := cursorOn(names); c.next(); total += c.count {
-		keys = append(keys, c.id.Key())
+	for id := range idsIn(names) {
+		keys = append(keys, id.Key())
 	}
 	if err := cmp.Or(s.tallyOfAll().check(&s.Edges), s.Edges.CheckIDs(idsIn(names), len(keys))); err != nil {
 		return err
@@ -120,16 +120,48 @@ func (s step) divide() error {
 	if len(keys) >= math.MaxInt32 {
 		return errors.New("the graph has 2³¹ vertices or more, which is too many to number")
 	}
-	bounds, vertex, sum := make([]graph.Vertex, 1, s.Count+1), graph.Vertex(0), 0
-	for c := cursorOn(names); c.next(); vertex, sum = vertex+1, sum+c.count {
-		for len(bounds) < s.Count && sum+c.count/2 >= (total/s.Count+1)*len(bounds) {
-			bounds = append(bounds, vertex)
-		}
-	}
-	for len(bounds) <= s.Count {
-		bounds = append(bounds, vertex)
-	}
+	bounds, total := evenBounds(names, s.Count)
 	s.Emit(call.BytesOf(bounds))
 	s.Emit(call.BytesOf(keys))
+	s.Emit(call.BytesOf([]int64{int64(total / 2)}))
 	return nil
+}
+
+// evenBounds cuts some names into so many parts, whose counts add up to about as much. It also returns the sum of all.
+func evenBounds(names []byte, parts int) (bounds []graph.Vertex, total int) {
+	for c := cursorOn(names); c.next(); {
+		total += c.count
+	}
+	bounds, at, sum := make([]graph.Vertex, 1, parts+1), graph.Vertex(0), 0
+	for c := cursorOn(names); c.next(); at, sum = at+1, sum+c.count {
+		for len(bounds) < parts && sum+c.count/2 >= (total/parts+1)*len(bounds) {
+			bounds = append(bounds, at)
+		}
+	}
+	for len(bounds) <= parts {
+		bounds = append(bounds, at)
+	}
+	return bounds, total
+}
+
+// home is a name's number among all, and its part.
+type home struct {
+	number graph.Vertex
+	part   uint16
+}
+
+// homesOf returns those of a share's names, for a step that has all names and the bounds.
+func (s step) homesOf(names []byte) (homes []home, err error) {
+	bounds, all, at := call.One[graph.Vertex](s.Call, "bounds"), cursorOn(s.In["all"][0]), home{number: -1}
+	for own := cursorOn(names); own.next(); homes = append(homes, at) {
+		for found := false; !found; found = all.id == own.id {
+			if at.number++; !all.next() {
+				return nil, errors.New("the rows have changed during the job")
+			}
+		}
+		for at.number >= bounds[at.part+1] {
+			at.part++
+		}
+	}
+	return homes, nil
 }

@@ -1,8 +1,6 @@
 package dask
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -15,34 +13,18 @@ import (
 // A row goes to the part of each of its ends, as a pair with that end first.
 type pair struct{ near, far graph.Vertex }
 
-// nowhere is in place of a part, for a row that joins no two vertices.
-const nowhere = math.MaxUint16
-
 // scatter takes a share's names and ends, and all names. It gives the share's routes, which
 // have the part that each end went to, and then a piece for each part: its pairs, in the order of the rows.
 func (s step) scatter() error {
-	type home struct {
-		vertex graph.Vertex
-		part   uint16
-	}
-	bounds, all := call.One[graph.Vertex](s.Call, "bounds"), cursorOn(s.In["all"][0])
-	var homes []home
-	at := home{vertex: -1}
-	for own := cursorOn(s.In["names"][0]); own.next(); homes = append(homes, at) {
-		for found := false; !found; found = all.id == own.id {
-			if at.vertex++; !all.next() {
-				return errors.New("the rows have changed during the job")
-			}
-		}
-		for at.vertex >= bounds[at.part+1] {
-			at.part++
-		}
+	homes, err := s.homesOf(s.In["names"][0])
+	if err != nil {
+		return err
 	}
 	ends := call.One[graph.Vertex](s.Call, "ends")
 	routes, numbers, sizes := make([]uint16, len(ends)), make([]graph.Vertex, len(ends)), make([]int, s.Count)
 	for i, end := range ends {
 		if routes[i] = nowhere; end != graph.None {
-			numbers[i], routes[i] = homes[end].vertex, homes[end].part
+			numbers[i], routes[i] = homes[end].number, homes[end].part
 		}
 	}
 	for _, part := range routes {
@@ -50,19 +32,14 @@ func (s step) scatter() error {
 			sizes[part]++
 		}
 	}
-	pieces := make([][]pair, s.Count)
-	for part, size := range sizes {
-		pieces[part] = make([]pair, 0, size)
-	}
+	pieces := piecesOf[pair](sizes)
 	for i, part := range routes {
 		if part != nowhere {
 			pieces[part] = append(pieces[part], pair{numbers[i], numbers[i^1]})
 		}
 	}
 	s.Emit(call.BytesOf(routes))
-	for _, piece := range pieces {
-		s.Emit(call.BytesOf(piece))
-	}
+	emitAll(s, pieces)
 	return nil
 }
 
@@ -75,9 +52,8 @@ func (s step) gather() error {
 	for _, piece := range s.In["pieces"] {
 		total += len(call.ArrayOf[pair](piece))
 	}
-	if s.reserve(vertexBytes*g.Order()) != nil {
-		return fmt.Errorf("%w; every task holds %d bytes for each of the %d vertices, however many partitions there are",
-			s.Parsed.OverBudget(graph.ErrBudget, ""), vertexBytes, g.Order())
+	if err := s.reserveForVertices(vertexBytes); err != nil {
+		return err
 	}
 	if err := s.reserve(pairBytes*total + vertexBytes*g.Order()); err != nil || total >= math.MaxInt32/2 {
 		return graph.ErrBudget
@@ -86,21 +62,13 @@ func (s step) gather() error {
 	count := int(g.end - g.first)
 	message := make([]graph.Vertex, count+total)
 	ends, neighbors := message[:count], message[count:]
-	for _, piece := range s.In["pieces"] {
-		for _, p := range call.ArrayOf[pair](piece) {
-			ends[p.near-g.first]++
+	fillLists(ends, neighbors, func(add func(int, graph.Vertex)) {
+		for _, piece := range arrays[pair](s, "pieces") {
+			for _, p := range piece {
+				add(int(p.near-g.first), p.far)
+			}
 		}
-	}
-	start := graph.Vertex(0)
-	for i, size := range ends {
-		ends[i], start = start, start+size
-	}
-	for _, piece := range s.In["pieces"] {
-		for _, p := range call.ArrayOf[pair](piece) {
-			neighbors[ends[p.near-g.first]] = p.far
-			ends[p.near-g.first]++
-		}
-	}
+	})
 	degrees, from, to := make([]int32, count), graph.Vertex(0), 0
 	for i, end := range ends {
 		list := neighbors[from:end]
@@ -120,8 +88,7 @@ func (s step) gather() error {
 	return nil
 }
 
-// verdictsOn returns a bit for each of a part's pairs, which says whether its far end is in the list that its near end keeps.
-// The message begins with the position of each piece's first bit.
+// verdictsOn returns a part's, which say of each pair whether its far end is in the list that its near end keeps.
 func (s step) verdictsOn(first graph.Vertex, ends, kept []graph.Vertex) []byte {
 	pieces := s.In["pieces"]
 	words, at := make([]uint64, len(pieces)), 64*len(pieces)
@@ -150,23 +117,4 @@ func (s step) verdictsOn(first graph.Vertex, ends, kept []graph.Vertex) []byte {
 		}
 	}
 	return call.BytesOf(words)
-}
-
-// selectRows takes a share's routes and every part's verdicts. It gives a byte for each row, which is 1 if that is kept.
-func (s step) selectRows() error {
-	verdicts, next := make([][]uint64, s.Count), make([]uint64, s.Count)
-	for part, message := range s.In["verdicts"] {
-		verdicts[part] = call.ArrayOf[uint64](message)
-		next[part] = verdicts[part][s.Number]
-	}
-	routes := call.One[uint16](s.Call, "routes")
-	kept := make([]byte, len(routes)/2)
-	for i, part := range routes {
-		if part != nowhere {
-			kept[i/2] |= byte(verdicts[part][next[part]/64] >> (next[part] % 64) & 1)
-			next[part]++
-		}
-	}
-	s.Emit(kept)
-	return nil
 }

@@ -33,14 +33,7 @@ func Rows(c *call.Call) error {
 		scores := call.One[float64](c, "answers")
 		return in.ScoresByGroup(func(row int64, score float64) { scores[row] = score })
 	}
-	picked, err := in.PickedRows()
-	stays := call.One[bool](c, "answers")
-	for row, isPicked := range picked.Rows {
-		if isPicked {
-			stays[picked.Graph.Tag(row)] = true
-		}
-	}
-	return err
+	return call.MarkPicked(in, call.One[bool](c, "answers"))
 }
 
 // emitLinks gives the rows at the two ends of each link, and then the lengths.
