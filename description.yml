@@ -1,4 +1,4 @@
-# The entry for DuckDB's community extensions. docs/building.md lists what must replace each TO-BE-CHOSEN.
+# The entry for DuckDB's community extensions. docs/maintainers/building.md lists what must replace each TO-BE-CHOSEN.
 extension:
   name: sqlspanner
   description: Graph spanners as SQL functions, for fewer edges with a guaranteed bound on every distance

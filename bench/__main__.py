@@ -5,6 +5,7 @@ import sys
 
 # Each part's functions, and what they measure.
 PARTS = {
+    "headline": ("headline.main", "the README's times and shares of edges"),
     "whole": ("whole.tables", "filters of whole tables, by local and layered"),
     "ids": ("whole.untidy_ids", "the cost of looking for IDs that are written twice"),
     "peers": ("whole.beside_peers", "time beside NetworkX, igraph and JGraphT"),
@@ -26,7 +27,8 @@ PARTS = {
     "trees": ("jobs.trees", "Steiner trees of many places, beside NetworkX's and the best known"),
     "depot": ("jobs.depot", "how the time grows for the pairs from one vertex to all"),
     "matrices": ("jobs.matrices", "full matrices of distances, beside importance and the last release"),
-    "maps": ("maps.coquimbo maps.closure maps.points", "draws the maps of the guides"),
+    "pictures": ("pictures.main", "sqlspanner.draw with bundles, beside Matplotlib alone"),
+    "maps": ("maps.bundles maps.coquimbo maps.closure maps.points", "draws the maps of the guides"),
     "keep": ("purposes.changes purposes.planning", "the option keep and spanner_violations, beside a check"),
     "faults": ("faults.sizes faults.times", "edge_faults and vertex_faults, beside the same call without them"),
     "survivors": ("optimum.with_faults faults.augmentation", "one fault, beside the optimum and NetworkX"),

@@ -49,17 +49,29 @@ def coquimbo() -> None:
 
 def save(figure: Figure, name: str) -> None:
     figure.savefig(path := ROOT / "docs" / "img" / f"{name}.png", dpi=110)
-    Image.open(path).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    Image.open(path).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        path, optimize=True
+    )
 
 
-def draw_network(panel: Axes, airports: pd.DataFrame, links: pd.DataFrame, title: str) -> None:
+def draw_network(
+    panel: Axes, airports: pd.DataFrame, links: pd.DataFrame, title: str, graph: pd.DataFrame | None = None
+) -> None:
+    """With the whole graph, its other edges are bundled."""
     states = [np.c_[s["lons"], s["lats"]] for code, s in us_states.data.items() if code not in ("AK", "HI")]
-    panel.add_collection(LineCollection(states, colors="0.85", linewidths=0.5))
-    lines = np.stack([airports.loc[links[end], ["lon", "lat"]] for end in ("src", "dst")], axis=1)
-    panel.add_collection(LineCollection(list(lines), colors="C0", linewidths=0.4, alpha=0.6))
-    panel.plot(airports.lon, airports.lat, ".", color="0.2", markersize=2)
-    panel.set(title=title, aspect=1 / np.cos(np.radians(38)))
-    panel.set_axis_off()
+    panel.add_collection(LineCollection(states, colors="0.85", linewidths=0.5, zorder=0))
+    sqlspanner.draw(links, graph, airports, bundle=graph is not None, ax=panel, weight=None if graph is None else "km")
+    panel.set(title=title, xlim=(-125.5, -66.5), ylim=(24, 50))
+
+
+def bundles() -> None:
+    flights, airports = pd.read_csv(ROOT / "examples" / "flights.csv"), pd.read_csv(AIRPORTS, index_col="id")
+    kept = sqlspanner.spanner(flights, 1.5, weight="km")
+    figure, (left, right) = plt.subplots(1, 2, figsize=(14, 4.3), layout="constrained")
+    draw_network(left, airports, flights, f"All {len(flights):,} routes")
+    left.collections[1].set(alpha=0.45)
+    draw_network(right, airports, kept, f"The {len(kept)} kept, and the others bundled along their detours", flights)
+    save(figure, "bundles")
 
 
 def closure() -> None:
@@ -80,10 +92,13 @@ def closure() -> None:
         graph = nx.from_pandas_edgelist(kept, "src", "dst", "km")
         km, route = nx.bidirectional_dijkstra(nx.restricted_view(graph, [], [ends]), *trip, weight="km")
         draw_network(panel, airports, kept, f"{name}: {len(kept)} routes\n{trip[0]} to {trip[1]} takes {km:,} km")
-        panel.plot(*airports.loc[route, ["lon", "lat"]].T.values, "o-", color="C1", linewidth=2.2, markersize=4)
+        panel.plot(
+            *airports.loc[route, ["lon", "lat"]].T.values, "o-", color="C1", linewidth=2.2, markersize=4, zorder=4
+        )
         panel.plot(*airports.loc[list(ends), ["lon", "lat"]].T.values, color="C3", linewidth=2.2, linestyle=(0, (1, 1)))
         for code in {*route, *ends}:
             panel.annotate(code, airports.loc[code, ["lon", "lat"]].tolist(), (6, -3), textcoords="offset points")
+        panel.collections[1].set(alpha=0.3)
         panel.set(xlim=(-125.5, -109), ylim=(36.5, 49.2))
     print(f"{ends} closes, and the flight {trip} has {flights.set_index(['src', 'dst']).km[trip]} km")
     save(figure, "closure")
@@ -97,5 +112,4 @@ def points() -> None:
         draw_network(
             panel, airports, links, f"Stretch {stretch}: {len(links):,} links, {links['length'].sum():,.0f} km"
         )
-        panel.collections[-1].set(linewidth=0.8, alpha=1)
     save(figure, "points")

@@ -1,4 +1,4 @@
-"""The paper's table of results, by experiment. Prints the tables of docs/theorems.md, and redraws its plot."""
+"""The paper's table of results, by experiment. Prints the tables of the package paper, and redraws their plot."""
 
 import json
 import subprocess

@@ -17,10 +17,25 @@ import (
 // Spanner answers queries about one spanner of an oracle's graph, locally. It serves one goroutine.
 type Spanner struct{ inner methods.Spanner }
 
-// Decision is the answer for one pair of vertices.
+// Decision is the answer for one pair of vertices. Its Rule, which spanner_explain shows too, says that the edge is as follows.
+// The names from low to no_center are terms of the paper.
+//
+//   - hub: kept, as an edge to a hub.
+//   - hub_path: dropped, for a path of hub edges.
+//   - first: kept, as the first edge of one of its ends (layered).
+//   - balls: dropped, since the balls of its ends meet (layered).
+//   - owner: kept or dropped by its owner's pass.
+//   - low: kept, for an endpoint of low degree (paper).
+//   - center, representative: kept, as the edge to a centre or a representative.
+//   - high, super, crowded: kept if it is the first into some cluster, in the scan of H_high, H_super or H_rep.
+//   - bucket: kept if it is the first between two buckets.
+//   - no_center: kept, because a centre or representative that would give a detour is missing.
+//   - stretch_1, stretch_2: kept, since so small a stretch leaves no rule.
+//   - greedy, best: decided by that method, on the whole graph.
+//   - not_an_edge: not in the graph.
 type Decision struct {
 	Kept bool
-	// Rule names what decided; docs/algorithms.md lists the names.
+	// Rule names what decided.
 	Rule string
 }
 

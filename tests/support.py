@@ -248,11 +248,16 @@ def shell(engine, script, cwd, database=":memory:"):
     )
 
 
-RECIPES = {section.split("\n")[0]: section for section in (ROOT / "docs" / "data.md").read_text().split("\n## ")[1:]}
+RECIPES = {
+    section.split("\n")[0]: section
+    for page in ("data.md", "details/formats.md")
+    for section in (ROOT / "docs" / page).read_text().split("\n## ")[1:]
+    if "```text\n" in section
+}
 
 
 def recipe(engine, title, folder, content=None):
-    """Write the file of a recipe in docs/data.md, or another in its place. Return its script, and what that prints."""
+    """Write the file of a recipe in the manual, or another in its place. Return its script, and what that prints."""
     script = printed = ""
     for kind, name, block in re.findall(r"```(\w+)(?: file=(\S+))?\n(.*?)```", RECIPES[title], re.DOTALL):
         if name:

@@ -36,7 +36,7 @@ def follow(engine, folder, content, separator=None, options=""):
             options += ", weighted=false"
         elif named := re.search(r"'(src=[^<]*?)'", error):
             options += ", " + named[1]
-        elif "docs/data.md shows how to import" in error:
+        elif "docs/details/formats.md shows how to import" in error:
             return error
         else:
             sections = re.findall(r'"([^"]+)"(?= or "| in the manual)', error)

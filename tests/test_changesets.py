@@ -99,7 +99,7 @@ def test_the_stored_guards_are_recognised(any_sqlite):
 
 
 def test_the_manuals_way_to_replicate():
-    (code,) = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "sqlite.md").read_text())
+    (code,) = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "details" / "sqlite.md").read_text())
     with indexed() as source, indexed() as replica:
         exec(code, {"apsw": apsw, "source": source.con, "replica": replica.con})
         assert replica.rows("SELECT * FROM edges") == source.rows("SELECT * FROM edges") != ROWS

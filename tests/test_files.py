@@ -2,9 +2,7 @@
 
 import pytest
 
-from support import RECIPES, ROOT, recipe, shell
-
-GUIDE = (ROOT / "docs" / "data.md").read_text()
+from support import RECIPES, recipe, shell
 
 
 @pytest.mark.parametrize("title", RECIPES)

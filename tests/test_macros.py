@@ -201,10 +201,10 @@ def test_each_function_has_a_description_and_an_example_that_runs(duck):
     duck.table([(1, 2, 1.0), (2, 3, 1.0), (1, 3, 1.5)], columns="src INT, dst INT, km DOUBLE").run(
         "CREATE TABLE kept AS FROM edges LIMIT 2", "CREATE TABLE points AS SELECT 1 AS id, 0 AS x, 0 AS y"
     )
-    (query,) = re.findall(r"SELECT function_name, comment .*;", (ROOT / "docs" / "duckdb.md").read_text())
+    (query,) = re.findall(r"SELECT function_name, comment .*;", (ROOT / "docs" / "details" / "duckdb.md").read_text())
     listed = dict(duck.rows(query))
-    documented = re.findall(r"(?m)^## `(\w+)\(", (ROOT / "docs" / "functions.md").read_text())
-    assert set(listed) == set(documented) - {"spanner_index"}
+    documented = re.findall(r"(?m)^(?:##|\|) `(\w+)\(", (ROOT / "docs" / "functions.md").read_text())
+    assert set(listed) == set(documented) - {"spanner_index", "spanner_drop_index"}
     duck.run("RESET search_path")
     for name, comment in listed.items():
         summary, example = comment.split(" Example: ")

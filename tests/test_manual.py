@@ -10,9 +10,9 @@ import pytest
 from nbclient import NotebookClient
 
 import sqlspanner
-from support import ROOT, banded, lacking, output, shell, spanner_of
+from support import ROOT, banded, lacking, output, pairs, shell, spanner_of
 
-PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "examples" / "README.md", ROOT / "node" / "README.md"]
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), ROOT / "examples" / "README.md", ROOT / "node" / "README.md"]
 FLIGHTS = ROOT / "examples" / "flights.csv"
 AIRPORTS = FLIGHTS.with_name("airports.csv")
 LOAD_FLIGHTS = {
@@ -36,6 +36,24 @@ def test_links(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_manual_keeps_to_its_budget():
+    words = {page: len(page.read_text().split()) for page in PAGES}
+    assert sum(count for page, count in words.items() if page.parent in (ROOT, ROOT / "docs")) < 12_000
+    assert sum(words.values()) < 25_000
+
+
+def test_errors_point_to_sections_that_exist():
+    with pytest.raises(ValueError) as one_way:
+        sqlspanner.spanner(pd.DataFrame({"src": [1], "dst": 2, "oneway": 1}), 3)
+    with pytest.raises(ValueError) as reverse:
+        sqlspanner.spanner(pd.DataFrame({"src": [1], "dst": 2, "reverse_cost": 1}), 3)
+    with pytest.raises(ValueError) as commas:
+        sqlspanner.spanner(pd.DataFrame({"src": [1], "dst": 2, "km": "1,234"}), 3, weight="km")
+    for caught in (one_way, reverse, commas):
+        section, page = re.search(r'"([^"]+)" in the manual\'s (\S+\.md)', str(caught.value)).groups()
+        assert f"\n## {section}\n" in (ROOT / page).read_text().replace("`", "")
 
 
 def test_the_readme(engine):
@@ -71,27 +89,30 @@ def follow_guide(page, engine, folder):
     assert (result.stderr, result.stdout) == ("", "".join(blocks(page, "text")))
 
 
-@pytest.mark.parametrize("guide", ["choosing", "places", "links", "failures", "points"])
+@pytest.mark.parametrize("guide", ["choosing", "budget", "places", "links", "failures", "points"])
 def test_guides(engine, guide, tmp_path):
     follow_guide(f"docs/{guide}.md", engine, tmp_path)
 
 
-def test_a_budget_of_edges(engine, tmp_path):
-    follow_guide("docs/budget.md", engine, tmp_path)
-    exported = pd.read_csv(tmp_path / "gephi.csv")
-    assert list(exported) == ["Source", "Target", "Type", "importance"]
-    assert exported.importance.between(0, 10).sum() == len(pd.read_csv(FLIGHTS))
+def test_the_scores_for_gephi_are_finite(engine, tmp_path):
+    script = LOAD_FLIGHTS[engine] + script_of("docs/budget.md", engine)
+    result = shell(engine, script + "SELECT count(*) FROM gephi WHERE importance BETWEEN 0 AND 10;", tmp_path)
+    assert int(result.stdout.split()[-1]) == len(pd.read_csv(FLIGHTS))
 
 
-def test_the_plot_of_a_budget(tmp_path):
-    shutil.copy(FLIGHTS, tmp_path)
-    output([sys.executable, "-c", *blocks("docs/budget.md", "python")], cwd=tmp_path)
-    assert (tmp_path / "budget.png").stat().st_size > 5000
+@pytest.mark.more
+def test_pictures(tmp_path):
+    for file in (FLIGHTS, AIRPORTS):
+        shutil.copy(file, tmp_path)
+    script = "".join(blocks("docs/pictures.md", "python")) + "print(image.max().item() > 50, layer.edge.tolist())"
+    assert output([sys.executable, "-c", script], cwd=tmp_path) == f"True {list(range(2843))}\n"
+    assert (tmp_path / "flights.png").stat().st_size > 50_000
 
 
 def test_lines_from_points_and_endpoints_from_lines(tmp_path):
     shutil.copy(AIRPORTS, tmp_path)
-    script = "".join(blocks("docs/points.md", "python")) + "print(len(geopandas.read_file('links.gpkg')), len(kept))"
+    script = "".join(blocks("docs/points.md", "python") + blocks("docs/details/formats.md", "python"))
+    script += "print(len(geopandas.read_file('links.gpkg')), len(kept))"
     lines, kept = map(int, output([sys.executable, "-c", script], cwd=tmp_path).split())
     assert 320 < kept < lines == 579
 
@@ -104,8 +125,8 @@ def test_the_airports_are_those_of_the_flights():
 
 
 def test_the_drawn_examples(engine, tmp_path):
-    result = shell(engine, "".join(blocks("docs/algorithms.md", "sql")), tmp_path)
-    assert (result.stderr, result.stdout) == ("", "".join(blocks("docs/algorithms.md", "text")))
+    result = shell(engine, "".join(blocks("docs/maintainers/insides.md", "sql")), tmp_path)
+    assert (result.stderr, result.stdout) == ("", "".join(blocks("docs/maintainers/insides.md", "text")))
 
 
 def test_single_edges(engine, tmp_path):
@@ -124,12 +145,15 @@ def test_single_edges(engine, tmp_path):
 
 def test_a_cluster(tmp_path):
     rows = [(u, v) for u in range(60) for v in range(u) if (u * v) % 7 < 3]
-    pd.DataFrame(rows, columns=["src", "dst"]).to_parquet(tmp_path / "edges.parquet")
+    edges = pd.DataFrame(rows, columns=["src", "dst"]).assign(km=lambda table: table.src - table.dst)
+    edges.to_parquet(tmp_path / "edges.parquet")
     with_workers, alone = blocks("docs/cluster.md", "python")
-    for script, result in [(with_workers, "kept"), (alone + "kept.to_parquet('alone')", "alone")]:
-        (tmp_path / "job.py").write_text(script)
-        output([sys.executable, "job.py"], cwd=tmp_path)
-        assert set(map(frozenset, pd.read_parquet(tmp_path / result).values.tolist())) == spanner_of(rows)
+    (tmp_path / "job.py").write_text(with_workers)
+    output([sys.executable, "job.py"], cwd=tmp_path)
+    want = sqlspanner.spanner(edges, 1.5, weight="km", method="greedy")
+    assert pd.read_parquet(tmp_path / "kept").values.tolist() == want.values.tolist()
+    output([sys.executable, "-c", alone + "kept.to_parquet('alone')"], cwd=tmp_path)
+    assert pairs(pd.read_parquet(tmp_path / "alone").values.tolist()) == spanner_of(rows)
 
 
 def shown(notebook):
@@ -142,7 +166,7 @@ def shown(notebook):
 def test_the_notebook_is_committed_with_its_results(tmp_path):
     notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
     committed = shown(notebook)
-    assert sum(picture for _, picture in committed) == 4
+    assert sum(picture for _, picture in committed) == 7
     notebook.cells.append(nbformat.v4.new_code_cell("con.execute(\"COPY flights TO 'flights.csv'\");"))
     NotebookClient(notebook, timeout=200, resources={"metadata": {"path": tmp_path}}).execute()
     assert shown(notebook) == committed

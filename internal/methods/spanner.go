@@ -10,7 +10,7 @@ import (
 // Decision is the answer for one pair of vertices.
 type Decision struct {
 	Kept bool
-	// Rule names what decided; docs/algorithms.md lists the names.
+	// Rule names what decided; lca.Decision lists the names.
 	Rule string
 }
 

@@ -1,8 +1,3 @@
-// Package paths finds shortest paths between any two vertices of a spanner.
-//
-// However a path is found, the answer is the same to the last bit. A distance is the least sum of a path's lengths,
-// added in floating point from the source on, as Dijkstra's search adds them. Among the paths that are
-// shortest all the way, the route has the fewest edges, and then the lowest IDs from the source on.
 package paths
 
 import (

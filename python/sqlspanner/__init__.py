@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sqlspanner._direct import check, importance, points, spanner
+from sqlspanner._pictures import bundle, draw
 from sqlspanner._progress import progress
 
 if TYPE_CHECKING:
@@ -23,8 +24,10 @@ if TYPE_CHECKING:
 __all__ = [
     "LoadError",
     "__version__",
+    "bundle",
     "check",
     "connect",
+    "draw",
     "importance",
     "load",
     "loadable_path",

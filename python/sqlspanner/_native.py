@@ -235,9 +235,11 @@ class Plan:
     """Whether only the shortest of parallel rows stays."""
     probes: bool
     """Whether SQLite can answer without loading the graph."""
+    degrees: bool
+    """Whether the coordinates are longitude and latitude."""
 
     @classmethod
     def of(cls, call: Call) -> Plan:
         plan = json.loads(call.run("plan", {}, bytes)[0])
-        others = {role: Positions(**positions) for role, positions in plan["others"].items()}
-        return cls(Positions(**plan["edges"]), others, plan["rows"], plan["way"], plan["picks"], plan["probes"])
+        others = {role: Positions(**positions) for role, positions in plan.pop("others").items()}
+        return cls(Positions(**plan.pop("edges")), others, **plan)

@@ -1,9 +1,3 @@
-// Package duckdb binds the sqlspanner functions to DuckDB.
-//
-// A function cannot query the connection that calls it, and a second connection would miss the
-// caller's transaction, temporary tables and CTEs. So each function is a macro, whose subquery feeds
-// the table to an aggregate from within the caller's own plan. The macros live in an in-memory
-// database named sqlspanner, so that nothing is written to the user's.
 package duckdb
 
 // #include "glue.h"

@@ -19,7 +19,9 @@ func run(c *call.Call) error {
 	if r.Step == "progress" {
 		return c.EmitJSON(progress.Running(r.Watcher))
 	}
-	step := map[string]func(*call.Call) error{"plan": plan, "refuse": refuse, "rows": direct.Rows, "lists": direct.Lists}[r.Step]
+	step := map[string]func(*call.Call) error{
+		"plan": plan, "refuse": refuse, "rows": direct.Rows, "lists": direct.Lists, "number": direct.Number, "routes": direct.Routes,
+	}[r.Step]
 	if step == nil {
 		step = dask.Step(r.Step)
 	}
@@ -51,7 +53,8 @@ func plan(c *call.Call) error {
 	}
 	return c.EmitJSON(map[string]any{
 		"edges": columnsToRead(&c.Edges), "others": others,
-		"way": dask.WayOf(c), "picks": c.Parsed.GivesRows, "probes": c.Parsed.Local(),
+		"way": dask.WayOf(c), "picks": c.Parsed.GivesRows, "probes": c.Parsed.Local(), "degrees": c.Edges.Space == graph.Earth,
+
 		"rows": c.Parsed.Memory / graph.Footprint(1, 0, c.Edges.Weighted),
 	})
 }

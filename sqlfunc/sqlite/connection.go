@@ -1,5 +1,3 @@
-// Package sqlite binds the sqlspanner functions to SQLite. They read the edge table through the
-// caller's own connection: by indexed probes when few edges are asked about, and otherwise by one scan.
 package sqlite
 
 // #include "glue.h"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 from collections.abc import Hashable, Mapping
 from functools import partial
@@ -19,10 +20,7 @@ from sqlspanner._direct.job import Encoder, Job, Planned
 from sqlspanner._direct.matrices import encode_positions
 from sqlspanner._direct.tables import in_terms_of
 
-_PAIRS_OF_COORDINATES = [
-    {"x", "y"},
-    *({lon, lat} for lon in ("lon", "lng", "longitude") for lat in ("lat", "latitude")),
-]
+PAIRS_OF_COORDINATES = [("x", "y"), *itertools.product(("lon", "lng", "longitude"), ("lat", "latitude"))]
 
 
 def are_points(job: Job, given: Any) -> bool:
@@ -42,7 +40,7 @@ def are_points(job: Job, given: Any) -> bool:
     names = {name.lower() for name in ends_of_table(frame, job.reading.names()).names}
     named = [{str(job.reading.src).lower()}, {str(job.reading.dst).lower()}]
     has_ends = any(pair <= names for pair in (STANDARD_ENDPOINTS if job.reading.src is None else named))
-    return not has_ends and any(pair <= names for pair in _PAIRS_OF_COORDINATES)
+    return not has_ends and any(names.issuperset(pair) for pair in PAIRS_OF_COORDINATES)
 
 
 def solve(job: Job, given: Any) -> Any:
@@ -98,7 +96,7 @@ def _of_array(job: Job, array: NDArray[Any]) -> Any:
     return csr_array((np.repeat(lengths, 2), (ends.ravel(), ends[:, ::-1].ravel())), shape=(count, count))
 
 
-def _with_ids(job: Job, frame: nw.DataFrame[Any], columns: Mapping[str, Hashable | None]) -> Ends:
+def with_ids(job: Job, frame: nw.DataFrame[Any], columns: Mapping[str, Hashable | None]) -> Ends:
     """Without a column of IDs, those are pandas' index, or the positions."""
     named = [*job.reading.names(), *(str(name) for name in columns.values() if name is not None)]
     table = ends_of_table(frame, [*named, "id"], needs_endpoints=False)
@@ -116,7 +114,7 @@ def _with_ids(job: Job, frame: nw.DataFrame[Any], columns: Mapping[str, Hashable
 
 def _of_table(job: Job, frame: nw.DataFrame[Any], columns: Mapping[str, Hashable | None]) -> tuple[Any, Any]:
     """Return the result, and the rows at the two ends of each link."""
-    table = _with_ids(job, frame, columns)
+    table = with_ids(job, frame, columns)
     planned = _plan(job, table, columns)
     read = planned.plan.edges
     if taken := {table.names[at].lower() for at in read.per} & {"src", "dst", "length"}:
@@ -134,8 +132,8 @@ def _of_table(job: Job, frame: nw.DataFrame[Any], columns: Mapping[str, Hashable
     return nw.from_dict(result, backend=frame.implementation).to_native(), ends
 
 
-def _of_geometries(job: Job, given: Any) -> Any:
-    import geopandas
+def table_of_geometries(job: Job, given: Any) -> tuple[nw.DataFrame[Any], dict[str, Hashable | None]]:
+    """Return a layer of points as a table with coordinates, and the keywords that name its columns."""
     import pandas as pd
     import shapely
 
@@ -149,13 +147,20 @@ def _of_geometries(job: Job, given: Any) -> Any:
             f"row {bad[0]} has {what}, and not a point; leave it out, or for other shapes pass .representative_point()"
         )
     at, keys = shapely.get_coordinates(shapes), ("x", "y")
-    measured = at
     if shapes.crs is not None and shapes.crs.is_geographic:
-        keys, measured = ("lon", "lat"), at * np.round(np.degrees(shapes.crs.axis_info[0].unit_conversion_factor), 12)
+        keys, at = ("lon", "lat"), at * np.round(np.degrees(shapes.crs.axis_info[0].unit_conversion_factor), 12)
     names = {key: f"geometry.{key}" for key in keys}
     others = pd.DataFrame(given).drop(columns=shapes.name) if given.ndim == 2 else pd.DataFrame(index=given.index)
-    frame = nw.from_native(others.assign(**dict(zip(names.values(), measured.T, strict=True))), eager_only=True)
-    result, ends = _of_table(job, frame, {"id": job.columns["id"], **names})
+    frame = nw.from_native(others.assign(**dict(zip(names.values(), at.T, strict=True))), eager_only=True)
+    return frame, {"id": job.columns["id"], **names}
+
+
+def _of_geometries(job: Job, given: Any) -> Any:
+    import geopandas
+    import shapely
+
+    result, ends = _of_table(job, *table_of_geometries(job, given))
     if job.name == "check":
         return result
-    return geopandas.GeoDataFrame(result, geometry=shapely.linestrings(at[ends]), crs=shapes.crs)
+    lines = shapely.linestrings(shapely.get_coordinates(given.geometry)[ends])
+    return geopandas.GeoDataFrame(result, geometry=lines, crs=given.crs)

@@ -13,17 +13,16 @@ from typing import Any
 from sqlspanner import _lists, _native
 from sqlspanner._direct.columns import values_of
 from sqlspanner._direct.ends import Ends
-from sqlspanner._direct.job import Job, with_vertices
+from sqlspanner._direct.job import Job, Planned, with_vertices
 
 
-def solve(job: Job, graph: Any) -> Any:
+def plan(job: Job, graph: Any, lists: _lists.Lists) -> Planned:
     job.refuse("a NetworkX graph", "src", "dst", "ids")
     name, directed = type(graph).__name__, graph.is_directed()
     if job.reading.directed not in (None, directed):
         change = "to_undirected" if directed else "to_directed"
         raise job.error(f"directed={job.reading.directed} does not fit a {name}; leave it out, or pass G.{change}()")
     measure, attribute = job.measure("an attribute of the edges")
-    lists, keys = dict(graph.adjacency()), None
     # This checks keep itself, since the library knows the nodes only by their positions.
     options = {"directed": directed, "ids": "exact", "absent": job.options.get("absent") or "ignore"}
     if attribute is None:
@@ -36,6 +35,13 @@ def solve(job: Job, graph: Any) -> Any:
     options |= {"weighted": False} if attribute is None else {measure: "weight"}
     planned = job.plan("the graph", ["src", "dst", "weight"], options, (), attribute)
     planned.refuse_beyond_budget((sum(map(len, lists.values())) - len(lists)) // (1 if directed else 2))
+    return planned
+
+
+def solve(job: Job, graph: Any) -> Any:
+    lists, keys = dict(graph.adjacency()), None
+    planned = plan(job, graph, lists)
+    measure, attribute = job.measure("an attribute of the edges")
     if graph.is_multigraph():
         keys = {u: {v: _shortest(job, u, v, edges, measure, attribute) for v, edges in lists[u].items()} for u in lists}
         lists = {u: {v: lists[u][v][best[0]] for v, best in keys[u].items()} for u in lists}

@@ -31,6 +31,8 @@ _ENTRIES = {
     "importance": "spanner_importance",
     "check": "spanner_check",
     "points": "spanner_points",
+    "bundle": "spanner_check",
+    "draw": "spanner_check",
 }
 
 
@@ -178,6 +180,10 @@ class Planned:
         streams = dict(streams)
         for role, table in self.others.items():
             streams[role] = blocks_of(table, self.plan.others[role], functools.partial(vertices, role))
+        return self.run_alone(step, messages, streams)
+
+    def run_alone(self, step: str, messages: Messages, streams: Streams) -> list[bytes]:
+        """Run a step that reads none of the other tables."""
         watcher = next(_watchers)
         if not self.shows_progress:
             return self.call.run_aside(step, messages, streams, watcher=watcher)

@@ -14,12 +14,13 @@ from sqlspanner import _native
 from sqlspanner._direct import kinds
 from sqlspanner._direct.cells import Cells, Result, bands, by_rows, cells_in, each_block
 from sqlspanner._direct.columns import encode_numbers, values_of
-from sqlspanner._direct.job import Job, is_flag
+from sqlspanner._direct.job import Job, Planned, is_flag
 from sqlspanner._direct.matrix_checks import Survey, check_symmetry, check_values
 from sqlspanner._native import Messages
 
 
-def solve(job: Job, matrix: Any, labels: list[Any] | None = None) -> Any:
+def plan(job: Job, matrix: Any) -> tuple[Planned, Iterator[Messages]]:
+    """Check the matrix. Also return the blocks of its edges."""
     job.refuse("a matrix", "src", "dst", "weight", "ids")
     similarity, directed = job.reading.similarity, job.reading.directed
     if similarity is not None and not is_flag(similarity):
@@ -40,8 +41,13 @@ def solve(job: Job, matrix: Any, labels: list[Any] | None = None) -> Any:
         planned.refuse_beyond_budget((matrix.nnz - matrix.shape[0]) // 2)
     survey = Survey.of(job, planned, matrix)
     check_values(job, matrix, survey)
+    return planned, _edges(job, matrix, survey)
+
+
+def solve(job: Job, matrix: Any, labels: list[Any] | None = None) -> Any:
+    planned, edges = plan(job, matrix)
     result = Result(matrix, matrix.dtype if job.name == "spanner" else np.dtype(np.float64))
-    streams = {"edges": _edges(job, matrix, survey), "asked": _asked(job, matrix, result)}
+    streams = {"edges": edges, "asked": _asked(job, matrix, result)}
     position = None if labels is None else {str(label): at for at, label in enumerate(labels)}
     reports = planned.run("rows", {}, streams, partial(encode_positions, job, matrix.shape[0], position))
     return json.loads(reports[0]) if job.name == "check" else result.matrix()

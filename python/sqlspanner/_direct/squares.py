@@ -13,11 +13,16 @@ from sqlspanner._direct import kinds, matrices
 from sqlspanner._direct.job import Job, with_vertices
 
 
+def as_matrices(job: Job, frame: Any) -> tuple[Job, Any]:
+    """Return the job and the graph, with every square dataframe as a matrix in the order of the graph's index."""
+    others = {role: _aligned(job, role, given, list(frame.index)) for role, given in job.others.items()}
+    return dataclasses.replace(job, others=others), _aligned(job, "graph", frame, list(frame.index))
+
+
 def solve(job: Job, frame: Any) -> Any:
     labels = list(frame.index)
-    others = {role: _aligned(job, role, given, labels) for role, given in job.others.items()}
     try:
-        result = matrices.solve(dataclasses.replace(job, others=others), _aligned(job, "graph", frame, labels), labels)
+        result = matrices.solve(*as_matrices(job, frame), labels)
     except ValueError as error:
         raise ValueError(_with_labels(str(error), labels)) from None
     if job.name == "check":

@@ -1,7 +1,3 @@
-// Package adjacency is the table of spanner_adjacency: its format, how it is made, and how it is read.
-//
-// A row has a vertex, its neighbour lists in a few blobs, and the text of a Graph, which is the same in all rows.
-// docs/adjacency.md describes format 1, which must stay readable as it is.
 package adjacency
 
 import (

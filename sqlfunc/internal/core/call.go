@@ -1,5 +1,3 @@
-// Package core says what each function means: its arguments, options, errors and results.
-// It is written once for the three bindings, which are SQLite's, DuckDB's and Python's.
 package core
 
 import (
@@ -194,11 +192,16 @@ func (c *Call) OverBudget(err error, alternative string) error {
 
 // Endpoints returns the IDs of the arguments u and v. ok is false if either is NULL or empty text.
 func Endpoints(u, v *Value) (a, b graph.ID, ok bool, err error) {
+	return EndpointsIn(u, v, "argument u", "argument v")
+}
+
+// EndpointsIn is Endpoints for values from other places, which an error names.
+func EndpointsIn(u, v *Value, first, second string) (a, b graph.ID, ok bool, err error) {
 	if u.missing() || v.missing() {
 		return a, b, false, nil
 	}
-	if a, err = u.ID("argument u"); err == nil {
-		b, err = v.ID("argument v")
+	if a, err = u.ID(first); err == nil {
+		b, err = v.ID(second)
 	}
 	return a, b, err == nil, err
 }

@@ -23,16 +23,20 @@ const (
 // HasSQL reports whether advice may have SQL in it.
 func (e Engine) HasSQL() bool { return e == SQLite || e == DuckDB }
 
-// guide points to sections of the manual's page on data. Advice does that wherever a command would be a guess.
-func guide(sections ...string) string {
-	return `"` + strings.Join(sections, `" or "`) + `" in the manual's docs/data.md`
+// guide points to a section of the manual. Advice does that wherever a command would be a guess.
+func guide(section string) string {
+	if section == oneWay {
+		return `"` + section + `" in the manual's docs/data.md`
+	}
+	return `"` + section + `" in the manual's ` + formatsPage
 }
+
+const formatsPage = "docs/details/formats.md"
 
 // The sections.
 const (
 	oneWay      = "One-way flags"
 	reverseCost = "pgRouting: reverse_cost"
-	twoKinds    = "Two kinds of vertex whose IDs overlap"
 )
 
 // explain says why Find found no graph, and what to do.
@@ -159,7 +163,7 @@ func oddity(names []string) string {
 // nameEndpoints is the advice that guesses nothing.
 func (c *Columns) nameEndpoints() string {
 	return "If those are the names of the columns and each row is one edge, name the endpoints with " + c.endpointSyntax("", "") +
-		". Otherwise the manual's docs/data.md shows how to import the file"
+		". Otherwise the manual's " + formatsPage + " shows how to import the file"
 }
 
 // proposeEndpoints never proposes columns for their position alone.

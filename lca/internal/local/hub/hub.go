@@ -1,5 +1,3 @@
-// Package hub is method=local: the hub rule, which keeps each vertex's edge to a high-ranked neighbour and
-// few others. It leaves edges between heavy vertices to the paper's constructions.
 package hub
 
 import (
@@ -13,7 +11,7 @@ type vertex = graph.Vertex
 
 const none = graph.None
 
-// hubLimits are the constants of the hub rule. docs/algorithms.md gives the reasons for them.
+// hubLimits are the constants of the hub rule. doc.go gives the reasons for them.
 type hubLimits struct {
 	window  int // how many of its first neighbours a vertex picks its hub from
 	scouts  int // how many neighbours' windows a vertex of higher degree also searches

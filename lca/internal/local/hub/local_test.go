@@ -16,7 +16,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
 )
 
-// globalHubs is the hub rule as docs/algorithms.md states it.
+// globalHubs is the hub rule as doc.go states it.
 type globalHubs struct {
 	g                   *graph.Graph
 	limits              hubLimits

@@ -14,7 +14,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
 )
 
-// global is the rule as docs/algorithms.md gives it, for a whole graph and with no shortcuts. It shares only the ranks and
+// global is the rule as doc.go gives it, for a whole graph and with no shortcuts. It shares only the ranks and
 // the constants with the real one. It adds in floating point, so its weights must be ones whose sums are exact.
 type global struct {
 	plan

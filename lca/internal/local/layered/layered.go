@@ -1,13 +1,3 @@
-// Package layered is method=layered: the greedy spanner in a fixed number of rounds, which makes it local.
-//
-// Each vertex puts its edges in order, and an edge's round comes from its better position at its two
-// ends (order.go). Round 0 is kept. In each later round, every vertex has a ball of the vertices that
-// are nearest to it by the edges kept so far (ball.go). Any edge whose two balls meet within the stretch
-// is dropped. Each of the round's other edges is decided by one of its ends, its owner, which goes through
-// them as the greedy algorithm would, but knows only the balls of its neighbours (pass.go).
-//
-// query.go does so for one edge, by recursion on the round, and rounds.go for all edges at once.
-// docs/algorithms.md has the rule in full, and its bounds.
 package layered
 
 import (

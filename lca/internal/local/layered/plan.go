@@ -3,7 +3,7 @@ package layered
 import "github.com/sqlspanner/sqlspanner/internal/methods"
 
 // A plan holds the constants of the rule. Released spanners depend on every one of them, and
-// docs/algorithms.md gives the reasons.
+// doc.go gives the reasons.
 type plan struct {
 	// layers are the positions at which the layers end. The edges before the last position are a vertex's
 	// shortlist, of at most 32. Those after it form one more layer.

@@ -1,5 +1,3 @@
-// Package paper holds the constructions of Parter, Rubinfeld, Vakilian and Yodpinyanee, "Local Computation
-// Algorithms for Spanners" (ITCS 2019), for undirected graphs without weights. Section numbers refer to the full version.
 package paper
 
 import (

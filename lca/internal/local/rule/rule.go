@@ -1,4 +1,3 @@
-// Package rule says what a local construction is, and runs one: edge by edge, or on a whole graph.
 package rule
 
 import (
@@ -15,7 +14,7 @@ type Edge struct{ From, To graph.Vertex }
 // Decision is the answer for one edge.
 type Decision struct {
 	Kept bool
-	// Rule names what decided; docs/algorithms.md lists the names.
+	// Rule names what decided; lca.Decision lists the names.
 	Rule string
 	// Detour, for a dropped edge, returns a short walk of kept edges from either endpoint to the other.
 	// For an arc it goes from the tail to the head.

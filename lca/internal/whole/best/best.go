@@ -1,8 +1,3 @@
-// Package best is method=best: greedy's spanner, made shorter by a local search.
-//
-// Every dropped edge has a detour, and every kept edge a list of the dropped ones that depend on it (dependents.go).
-// A move drops a kept edge, and finds new detours for that list, if need be through new edges (move.go).
-// Workers plan moves side by side (team.go), in rounds, until an allowance of counted work is spent (schedule.go).
 package best
 
 import (

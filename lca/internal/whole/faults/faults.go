@@ -3,6 +3,10 @@
 // That holds just if every dropped edge survives: no set of faults cuts all its detours. A Prover decides this for one edge (prover.go).
 // Greedy keeps the edges that do not survive when their turn comes (greedy.go), and the package best shortens that spanner.
 // At an infinite stretch only connections matter, and connected.go has a search of its own.
+//
+// f + 1 disjoint detours settle an edge. Otherwise every cut has a part of the first detour, so the proof bars those in turn, and
+// asks again with one fault fewer. The time for an edge can therefore grow exponentially with f.
+// To best, a dropped edge depends on all the kept ones that its proof has used.
 package faults
 
 import (

@@ -4,6 +4,9 @@
 // lengths (and sources.go at stretch 1), and byhops.go for those without. They rest on one fact, that the spanner only grows. So a
 // detour in an earlier state of it is still one later, whichever thread finds it, or in cluster.go whichever machine.
 //
+// Distances to a few central vertices show most detours at once, a spanning forest shows those of a large stretch, and levels bound the
+// searches among arcs. Ties go to the edges of the vertices of highest degree, which makes the spanner smaller than JGraphT's.
+//
 // The searches here are not the kernel's. The released edges depend on how plain.go rounds, and the others are
 // several times as fast as a search can be that allows for edges to go: see BenchmarkOwnSearches.
 package greedy

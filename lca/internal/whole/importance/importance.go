@@ -1,8 +1,3 @@
-// Package importance gives each edge a score, so that for every t ≥ 1 the edges above t form a t-spanner.
-//
-// Vertices that are no distance apart become one (zeros.go), and the edges that no stretch needs are set aside.
-// The rest are scored by a spanner that grows as its stretch falls (nest.go), in as many steps
-// as an allowance of counted work pays for (schedule.go).
 package importance
 
 import (

@@ -4,6 +4,9 @@
 // a path on which kept edges are cheap (mend.go). A local search then takes parts of the network out, and mends the pairs again (search.go).
 // Two cases need less: a vertex with very many pairs (depot.go), and many places that are all paired (estimate.go).
 // Places that need only be connected go to the package steiner. A network that must withstand a fault is added to afterwards (failures.go).
+//
+// A rounded sum counts as within the stretch only with a margin. Stretch 1 has none, so unless all sums are exact, each pair then gets
+// a shortest path, and there are no moves. Without arcs, a second search starts from a Steiner tree, and the shorter result wins.
 package pairs
 
 import (

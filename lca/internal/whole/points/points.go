@@ -1,7 +1,3 @@
-// Package points builds spanners of all the pairs of some points, without a table of those.
-//
-// greedy.go has the greedy rule, shorten.go the search of method=best, and spanning.go the minimum spanning tree.
-// Faults, and a stretch so near 1 that most pairs need a link, go through all pairs (pairs.go).
 package points
 
 import (

@@ -1,7 +1,10 @@
 // Package reach thins a directed graph so that whatever was reachable stays so, and no arc can be spared.
 //
-// Between strongly connected components there is one best answer, the transitive reduction (reduce.go).
-// Within a component the best is as hard to find as a Hamiltonian cycle, and cycles.go searches for a good one.
+// Between strongly connected components there is one best answer, the transitive reduction (reduce.go), in which the shortest
+// of several arcs between two components stays. That takes at worst n × m / 256 steps for m arcs, and mostly far less: a long arc is
+// found to have a detour along a longest path, and searches from both ends decide the rest of a sparse DAG (meet.go).
+// Within a component the best is as hard to find as a Hamiltonian cycle. cycles.go swaps trees of paths for cheaper ones, and
+// then drops arcs until none can be spared.
 package reach
 
 import (

@@ -1,6 +1,7 @@
 // Package steiner finds a short tree that joins some places, or one for each component of the graph.
 //
-// It starts from Mehlhorn's tree (start.go), and anneals that (anneal.go) by two kinds of move. One takes paths out of the tree and
+// It starts from Mehlhorn's tree (start.go), which is at most twice as long as the shortest, and with every vertex a place is a minimum
+// spanning forest. It anneals that (anneal.go) by two kinds of move, and never ends longer. One takes paths out of the tree and
 // joins the parts again (rejoin.go). The other brings paths in, and breaks the cycles that they close (insert.go).
 //
 // A key vertex is a place or a junction of the tree, and a key path leads along the tree from one to the next.

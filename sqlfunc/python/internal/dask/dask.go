@@ -1,7 +1,22 @@
 // Package dask has the steps of a job that filters an edge table on a cluster. They know nothing of the scheduler:
 // each turns some messages, which are plain bytes, into others, and gives the same ones if it is run again.
 //
-// The rows come in shares, and a job goes one of four Ways. python/sqlspanner/dask/_ways.py connects the steps.
+// The rows come in shares, and a job goes one of four Ways. python/sqlspanner/dask/_ways.py connects the steps,
+// and Dask's dashboard shows the tasks under their names. Every way begins with read, and ends with the kept rows.
+//
+//   - Local: merge and divide number the vertices, and cut them into parts. scatter and gather collect each part's lists. scouts and
+//     lend pass on the few lists that other parts need. places, leaders and owners run the hub rule, and select takes the verdicts back.
+//   - Greedy: merge and divide as before. send and unite make one edge of each pair's rows, and add and order find greedy's order.
+//     cut divides that into ranges, on which sift and extend take turns. index and mark find the rows of the kept edges.
+//   - Groups: merge and deal cut the groups into parts, route sends their rows, groups solves them, and collect takes the verdicts back.
+//   - Whole is one step.
+//
+// For the function spanner, the first two end with send, rivals and collect, which leave the shortest of parallel rows.
+//
+// A shuffle has a task for each share and part. One task merges all IDs, and a part can have about a billion ends of edges.
+// With Local, every worker reads from its disk the lists of all heavy vertices, which in a very dense graph are most.
+// Scaled up from 100 million edges, ten billion among 500 million vertices would take Local about 3 processor hours and 400 GB of
+// disk. Each worker would need 12 GB for the vertices and 25 GB of that disk, and with 400 partitions a task 1.5 GB more.
 package dask
 
 import (

@@ -1,8 +1,3 @@
-// Package index defines the objects that spanner_index stores in a SQLite database, and says when
-// they can be trusted. docs/internals.md describes them.
-//
-// Stored degrees count only if every table and trigger has exactly the text generated here, so that
-// text must not change within a format.
 package index
 
 import (
