@@ -241,3 +241,8 @@ def test_bad_groups(rows, cause):
     for given in (frame, dd.from_pandas(frame, npartitions=len(rows))):
         with pytest.raises(ValueError, match=f"sqlspanner.spanner: .*{cause}"):
             dask.compute(sqlspanner.spanner(given, 3, per="day"))
+
+
+def test_ids_of_rows_that_are_no_edges_are_not_judged():
+    frame = pd.DataFrame([("a", "b", 1), ("A", "NA", 0), ("b", "c", 1)], columns=["src", "dst", "s"])
+    assert_as_in_memory(frame, 2, 2, similarity="s", method="greedy")

@@ -14,13 +14,14 @@ from support import ROOT, output
 pytestmark = pytest.mark.more
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 # The tests' own tools, of the same age.
-OLD_TOOLS = ["pandas==2.1.4", "scipy==1.11.4", "polars==1.33.1"]
+OLD_TOOLS = ["scipy==1.11.4", "polars==1.33.1"]
 TESTS = [
     "direct_tables",
     "direct_graphs",
     "defaults_python",
     "dask_rows",
     "dask_ways",
+    "pictures",
     "progress.py::test_when_there_is_a_bar",
 ]
 

@@ -261,8 +261,8 @@ def test_given_axes_are_used():
     ("arguments", "keywords", "kind", "cause"),
     [
         ((KITE, KITE[:3], KITE_AT), {}, ValueError, r"kept has the pair \('a', 'd'\), which is no edge"),
-        ((KITE, KITE, {"a": (0, 0)}), {}, ValueError, "vertex 'b' has no position.*3 more"),
-        ((KITE, KITE, KITE_AT | {"d": (0, np.nan)}), {}, ValueError, "vertex 'd' has no position"),
+        ((KITE, KITE, {"a": (0, 0), "b ": (0, 0)}), {}, ValueError, "'b' has no position.*3 more.*such as 'b '"),
+        ((KITE, KITE, KITE_AT | {"d": (0, np.nan)}), {}, ValueError, "vertex 'd' has a coordinate that"),
         ((KITE, KITE, dict.fromkeys("abcde", 1)), {}, ValueError, "two or three numbers"),
         ((KITE, KITE, "airports"), {}, ValueError, "two or three numbers"),
         ((KITE, KITE, pd.DataFrame({"id": ["a"], "east": 1})), {}, ValueError, "pos has no coordinates"),

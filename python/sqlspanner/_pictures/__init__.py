@@ -102,7 +102,7 @@ def _job(name: str, keywords: Keywords, *packages: str) -> Job:
             + ", ".join(Keywords.__annotations__)
         )
     given: dict[str, Any] = dict(keywords)
-    ends, others = map(given.get, ("src", "dst")), map(given.get, ("similarity", "directed", "ids", "per"))
-    reading = Reading.of(*ends, given.get("weight", UNSAID), *others)
+    named = {key: given.get(key) for key in ("src", "dst", "similarity", "directed", "ids", "per")}
+    reading = Reading.of(weight=given.get("weight", UNSAID), **named)
     columns = {key: given.get(key) for key in ("id", "x", "y", "z", "lon", "lat")}
     return Job(name, reading, {"memory": given.get("memory")}, given.get("progress"), columns=columns)

@@ -64,6 +64,8 @@ class _Numbered:
     """That of each vertex, or -1 if it is none of the points."""
     at: Reals
     name: Callable[[int], str]
+    unused: str | None
+    """A point that has no edge."""
 
 
 def read(job: Job, kept: Any, graph: Any, pos: Any, for_detours: bool) -> Scene:
@@ -91,10 +93,9 @@ def _without_doubts(job: Job, graph: Any, kept: Any) -> Job:
 def _of_edges(job: Job, kept: Any, graph: Any, pos: Any, for_detours: bool) -> Scene:
     graph = kept if graph is None else graph
     given = input_of(dataclasses.replace(job, others={"kept": kept}), graph)
-    if pos is not None:
-        points = positions.points_of(job, pos, given.labels)
-    else:
-        points = positions.of_nodes(job, graph) if kinds.is_graph(graph) else None
+    points = None if pos is None else positions.points_of(job, pos, given.labels)
+    if pos is None and kinds.is_graph(graph):
+        points = positions.of_nodes(job, graph)
     found = _number(job, given, points)
     edges, own, count = found.graph, found.kept, len(found.at)
     if for_detours:
@@ -120,7 +121,7 @@ def _of_edges(job: Job, kept: Any, graph: Any, pos: Any, for_detours: bool) -> S
         )
     elif points is None:
         at = layout(job, count, own.ends, edges.ends)
-    _check_places(job, found.name, at, degrees, np.unique(edges.ends))
+    _check_places(job, found, at, degrees, np.unique(edges.ends))
     return Scene(given.planned, edges, own, np.isin(keys, own_keys), at, degrees, np.unique(own.ends))
 
 
@@ -131,7 +132,7 @@ def _of_points(job: Job, kept: Any, pos: Any, for_detours: bool) -> Scene:
     points = positions.points_of(job, pos, given.labels)
     found = _number(job, given, points)
     dots = np.flatnonzero(found.groups >= 0)
-    _check_places(job, found.name, found.at, points.degrees, np.union1d(dots, found.kept.ends))
+    _check_places(job, found, found.at, points.degrees, np.union1d(dots, found.kept.ends))
 
     def edges_of(ends: Numbers) -> Edges:
         return Edges(np.arange(len(ends)), ends, _distances(found.at[ends], points.degrees))
@@ -142,7 +143,7 @@ def _of_points(job: Job, kept: Any, pos: Any, for_detours: bool) -> Scene:
         given.planned.refuse_beyond_budget(_ROWS_FOR_A_CURVE * sum(len(group) ** 2 // 2 for group in members))
         pairs = [group[np.column_stack(np.triu_indices(len(group), 1))] for group in members]
         edges = edges_of(np.concatenate([np.empty((0, 2), np.int64), *pairs]))
-    is_kept = np.isin(*(some.keys(len(found.at), False) for some in (edges, own)))
+    is_kept = np.isin(edges.keys(len(found.at), False), own.keys(len(found.at), False))
     return Scene(given.planned, edges, own, is_kept, found.at, points.degrees, dots)
 
 
@@ -182,15 +183,20 @@ def _number(job: Job, given: Input, points: positions.Points | None) -> _Numbere
     wanted = distinct % len(ids) if is_shared else distinct
     groups = np.where(np.isin(wanted, point_keys), distinct // len(ids), -1)
     graph, kept = (Edges(rows[i], ends[i], lengths[i][rows[i]]) for i in range(2))
-    return _Numbered(graph, kept, groups, places.reindex(wanted).to_numpy(), lambda v: name_of(distinct[v]))
+    unused = next(map(name_of, point_keys[~np.isin(point_keys, wanted[ends[0]])]), None)
+    return _Numbered(graph, kept, groups, places.reindex(wanted).to_numpy(), lambda v: name_of(distinct[v]), unused)
 
 
-def _check_places(job: Job, name: Callable[[int], str], at: Reals, degrees: bool, vertices: Numbers) -> None:
-    if (lost := vertices[~np.isfinite(at[vertices]).all(axis=1)]).size:
+def _check_places(job: Job, found: _Numbered, at: Reals, degrees: bool, vertices: Numbers) -> None:
+    name, lost = found.name, vertices[~np.isfinite(at[vertices]).all(axis=1)]
+    if (broken := lost[found.groups[lost] >= 0]).size:
+        raise job.error(f"the vertex {name(broken[0])} has a coordinate that is missing or no finite number; mend it")
+    if lost.size:
         others = f", nor have {len(lost) - 1:,} more" * (len(lost) > 1)
+        hint = f"; pos has other IDs, such as {found.unused}" if found.unused else ""
         raise job.error(
-            f"the vertex {name(lost[0])} has no position of finite numbers{others}; give it one in pos, "
-            "or leave its edges out. A table of points has the IDs in its column id, or in the one that id= names"
+            f"the vertex {name(lost[0])} has no position{others}{hint}. Give it one, or leave its edges out. "
+            "A table of points has the IDs in its column id, or in the one that id= names"
         )
     if degrees and (beyond := vertices[(np.abs(at[vertices]) > (360, 90)).any(axis=1)]).size:
         lon, lat = at[beyond[0]]

@@ -114,7 +114,11 @@ func (s step) divide() error {
 	for id := range idsIn(names) {
 		keys = append(keys, id.Key())
 	}
-	if err := cmp.Or(s.tallyOfAll().check(&s.Edges), s.Edges.CheckIDs(idsIn(names), len(keys))); err != nil {
+	withEdges := func(yield func(graph.ID) bool) {
+		for c := cursorOn(names); c.next() && (c.count == 0 || yield(c.id)); {
+		}
+	}
+	if err := cmp.Or(s.tallyOfAll().check(&s.Edges), s.Edges.CheckIDs(withEdges, len(keys))); err != nil {
 		return err
 	}
 	if len(keys) >= math.MaxInt32 {
@@ -153,6 +157,7 @@ type home struct {
 // homesOf returns those of a share's names, for a step that has all names and the bounds.
 func (s step) homesOf(names []byte) (homes []home, err error) {
 	bounds, all, at := call.One[graph.Vertex](s.Call, "bounds"), cursorOn(s.In["all"][0]), home{number: -1}
+	homes = make([]home, 0, min(len(names)/2, int(bounds[len(bounds)-1])))
 	for own := cursorOn(names); own.next(); homes = append(homes, at) {
 		for found := false; !found; found = all.id == own.id {
 			if at.number++; !all.next() {

@@ -58,7 +58,7 @@ type reader struct {
 }
 
 // read numbers the vertices of a share. It gives:
-//   - names: a tally, and the IDs in order, each with its number of neighbours in the share
+//   - names: a tally, and the IDs in order, each with its number of neighbours in the share, or 0 if all its similarities are
 //   - ends and lengths
 //   - labels: as names, for the keys of the groups, each with its number of edges
 //   - groups: for each row the number of its label
@@ -87,13 +87,22 @@ func (s step) read() error {
 	}
 	counts, _ := r.loader.Counts()
 	rows := tally{counts.Rows - counts.Skipped, r.loader.Skipped()}
-	names := rows.writer()
+	names, ends := rows.writer(), endsOf(g.Rows(), r.joins)
+	hasEdge := make([]bool, g.Order())
+	for row := 0; s.Edges.Similarity && row < len(r.lengths); row++ {
+		if !math.IsNaN(r.lengths[row]) {
+			hasEdge[ends[2*row]], hasEdge[ends[2*row+1]] = true, true
+		}
+	}
 	for v := range graph.Vertex(g.Order()) {
-		names.ID(g.ID(v))
-		names.Number(g.Degree(v))
+		if names.ID(g.ID(v)); s.Edges.Similarity && !hasEdge[v] {
+			names.Number(0)
+		} else {
+			names.Number(g.Degree(v))
+		}
 	}
 	s.Emit(names.Bytes)
-	s.Emit(call.BytesOf(endsOf(g.Rows(), r.joins)))
+	s.Emit(call.BytesOf(ends))
 	s.Emit(call.BytesOf(r.lengths))
 	s.Emit(r.labels(rows))
 	s.Emit(call.BytesOf(r.groups))

@@ -35,7 +35,7 @@ func Number(c *call.Call) error {
 		return err
 	} else if err := n.table("kept", kept); err != nil {
 		return err
-	} else if err := c.Edges.CheckIDs(maps.Keys(n.vertices), len(n.vertices)); err != nil {
+	} else if err := c.Edges.CheckIDs(slices.Values(slices.SortedFunc(maps.Keys(n.vertices), graph.ID.Compare)), len(n.vertices)); err != nil {
 		return err
 	} else if err := n.table("pos", c.Edges); err != nil {
 		return err
