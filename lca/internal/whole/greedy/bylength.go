@@ -74,7 +74,7 @@ func (b *lengthBuild) run(edges []edge, known int) {
 	}
 	for done = max(done, known); done < len(edges); {
 		b.outlook.makeIfPaid(m, b.graph, b.work, oneAfterAnother(b.rule.kept, edges[done:]))
-		span := edges[done:min(done+min(max(done/128, 256), 1<<16), len(edges))]
+		span := edges[done:min(done+spanAfter(done-known), len(edges))]
 		done += len(span)
 		b.margins.note(span)
 		for span = b.sift(span); len(span) > 0; {
@@ -84,6 +84,9 @@ func (b *lengthBuild) run(edges []edge, known int) {
 		}
 	}
 }
+
+// spanAfter returns how many edges to take next, after so many. The first spans are short, so that shortcuts come as soon as they pay.
+func spanAfter(done int) int { return min(max(done/128, 256), 1<<16) }
 
 // resume adds edges that are known to be kept.
 func (b *lengthBuild) resume(kept []edge) {

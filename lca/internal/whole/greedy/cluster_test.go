@@ -9,6 +9,7 @@ import (
 	"github.com/sqlspanner/sqlspanner/internal/graph"
 	"github.com/sqlspanner/sqlspanner/internal/methods"
 	"github.com/sqlspanner/sqlspanner/internal/testsupport/testgraphs"
+	"github.com/sqlspanner/sqlspanner/lca/internal/kernel/work"
 	"github.com/sqlspanner/sqlspanner/lca/internal/local/rule"
 	"github.com/sqlspanner/sqlspanner/lca/internal/ruletest"
 )
@@ -86,5 +87,22 @@ func TestSiftLeavesJustTheEdgesWithoutADetour(t *testing.T) {
 		if !slices.Equal(left, want) || len(want) == 0 || len(want) == len(edges[cut:]) {
 			t.Errorf("seed %d: %d of %d edges are left, and %d have no detour", seed, len(left), len(edges[cut:]), len(want))
 		}
+	}
+}
+
+// Without the levels, a search for an arc that has no detour goes through all the layers that lie ahead.
+func TestSiftingTakesItsShortcutsEarly(t *testing.T) {
+	g := testgraphs.Shape("layers", "heavy-tailed", true, 40_000, 1).Graph()
+	c, m := cluster{g.Order(), paramsOf(g, 3), 1}, work.New(context.Background(), 1)
+	ordered, _ := inOrder(g, c)
+	cut := len(ordered) * 3 / 4
+	kept, _ := c.Extend(context.Background(), nil, [][]methods.Edge{ordered[:cut]})
+	var all []edge
+	for _, e := range slices.Concat(kept, ordered[cut:]) {
+		all = append(all, edge{e.From, e.To, e.Length})
+	}
+	b := newLengthBuild(m, c.outline(m, all, len(kept)), 3)
+	if b.unserved(all, len(kept)); b.work > 100*g.Size() {
+		t.Errorf("%d steps an edge", b.work/g.Size())
 	}
 }

@@ -43,7 +43,7 @@ func (b *lengthBuild) unserved(edges []edge, known int) []edge {
 	}
 	for rest := edges[known:]; len(rest) > 0; {
 		b.outlook.makeIfPaid(b.meter, b.graph, b.work, forOutlook(b.graph.directed, edges[:known], rest))
-		span := rest[:min(len(rest), 1<<14)]
+		span := rest[:min(len(rest), spanAfter(len(edges)-known-len(rest)))]
 		rest, found = rest[len(span):], found[:0]
 		for span = b.sift(span); len(span) > 0; {
 			batch := span[:min(len(span), 128*b.meter.Workers)]
