@@ -34,8 +34,9 @@ def result(
     stays = {"whole": _whole, "groups": _groups, "greedy": _greedy, "local": _local}[job.plan.way](g, job)
     rows = [g.share(i, "rows").values() if inputs else () for i in g.shares]
     keys = [g.add("rows", Job.finish, next(g.jobs), i, stays[i], *rows[i]) for i in g.shares]
+    layer: dict[Any, Any] = {**(inputs[0].dask if inputs else {}), **g.tasks}
     # With a layer that they all share, Dask goes through the tasks once, and not for each partition.
-    tasks = HighLevelGraph({g.token: {**(inputs[0].dask if inputs else {}), **g.tasks}}, {g.token: set()})
+    tasks = HighLevelGraph({g.token: layer}, {g.token: set()})
     # Dask would otherwise turn a column of mixed IDs, or of blobs, into strings.
     with dask.config.set({"dataframe.convert-string": False}):
         parts = [Delayed(key, tasks, layer=g.token) for key in keys]
