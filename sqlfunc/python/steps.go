@@ -32,7 +32,7 @@ func run(c *call.Call) error {
 	// A job that holds its rows can tell their groups, which the arguments of a filter or a score in SQL cannot.
 	seeing := *function
 	seeing.SeesGroups, function = true, &seeing
-	if parsed, err := function.Call(core.Value{Kind: core.Text, Bytes: c.Options}); err == nil && function.Seeded() && parsed.Mapping.Per != "" {
+	if function.Seeded() && hasGroups(function, c.Options) {
 		// No filter has an answer for groups, so they get that of spanner.
 		seed, err := function.Seed(c.Batches("seed")[0].Values(nil)[0])
 		if err != nil {
@@ -41,6 +41,12 @@ func run(c *call.Call) error {
 		function, c.Options = core.Named(functions, "spanner"), fmt.Sprint(c.Options, ", seed=", seed)
 	}
 	return c.Run(function, step)
+}
+
+// hasGroups reports whether some options are valid, and have per.
+func hasGroups(f *core.Function, options string) bool {
+	parsed, err := f.Call(core.Value{Kind: core.Text, Bytes: options})
+	return err == nil && parsed.Mapping.Per != ""
 }
 
 var functions = core.Functions()
@@ -54,7 +60,6 @@ func plan(c *call.Call) error {
 	return c.EmitJSON(map[string]any{
 		"edges": columnsToRead(&c.Edges), "others": others,
 		"way": dask.WayOf(c), "picks": c.Parsed.GivesRows, "probes": c.Parsed.Local(), "degrees": c.Edges.Space == graph.Earth,
-
 		"rows": c.Parsed.Memory / graph.Footprint(1, 0, c.Edges.Weighted),
 	})
 }

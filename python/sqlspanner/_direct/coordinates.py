@@ -74,6 +74,13 @@ def _run(job: Job, planned: Planned, table: Ends, vertices: Encoder) -> Any:
     return np.frombuffer(results[0], np.int64).reshape(-1, 2), np.frombuffer(results[1]).copy()
 
 
+def table_of_array(job: Job, ids: Any, axes: NDArray[np.float64]) -> tuple[Ends, Mapping[str, Hashable | None]]:
+    """Return an array's columns as a table with IDs, and the keywords that name its coordinates."""
+    named = {key: column for key, column in job.columns.items() if column is not None}
+    table = Ends(["id", *map(str, range(len(axes)))], [ids, *axes].__getitem__)
+    return table, named or dict(zip("xyz", range(len(axes)), strict=False))
+
+
 def _of_array(job: Job, array: NDArray[Any]) -> Any:
     job.refuse("an array", "src", "dst", "ids")
     if array.shape[1:] not in ((2,), (3,)):
@@ -84,9 +91,8 @@ def _of_array(job: Job, array: NDArray[Any]) -> Any:
     if array.dtype.kind not in "iuf":
         raise TypeError(f"{job.function}: an array must hold real numbers, got {array.dtype}; use .astype(float)")
     count, axes = len(array), np.asarray(np.ma.filled(array.astype(np.float64), np.nan)).T
-    named = {key: column for key, column in job.columns.items() if column is not None}
-    table = Ends(["id", *map(str, range(len(axes)))], [np.arange(count), *axes].__getitem__)
-    planned = _plan(job, table, named or dict(zip("xyz", range(len(axes)), strict=False)), (count, count))
+    table, named = table_of_array(job, np.arange(count), axes)
+    planned = _plan(job, table, named, (count, count))
     found = _run(job, planned, table, partial(encode_positions, job, count, None))
     if job.name == "check":
         return found

@@ -60,10 +60,7 @@ def _as_array(job: Job, places: Any) -> NDArray[np.float64]:
 
 
 def _of_array(job: Job, ids: Any, places: Any) -> Points:
-    axes = _as_array(job, places).T
-    named = {key: column for key, column in job.columns.items() if column is not None}
-    table = Ends(["id", *map(str, range(len(axes)))], [ids, *axes].__getitem__)
-    return _of_table(job, table, named or dict(zip("xyz", range(len(axes)), strict=False)))
+    return _of_table(job, *coordinates.table_of_array(job, ids, _as_array(job, places).T))
 
 
 def _of_table(job: Job, table: Ends, named: Mapping[str, Hashable | None]) -> Points:
@@ -116,7 +113,7 @@ def ends_of_lines(lines: Any, ends: NDArray[np.int64], count: int) -> NDArray[np
         for end in (0, 1)
         for tip, at in enumerate(tips)
     )
-    counted = votes[votes.vertex >= 0].groupby(["vertex", "x", "y"], as_index=False).sum()
+    counted = votes.groupby(["vertex", "x", "y"], as_index=False).sum()
     best = counted.sort_values("votes", kind="stable").drop_duplicates("vertex", keep="last")
     places = np.full((count, 2), np.nan)
     places[best.vertex] = best[["x", "y"]]
